@@ -1,0 +1,169 @@
+// Package atomicfile writes outputs so that no reader ever sees half of one.
+//
+// A regular file is written under a temporary name beside it and then renamed.
+// Devices, pipes and open descriptors cannot be replaced, and are written directly.
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// maxLinks is the longest chain of symbolic links followed, as in Linux.
+const maxLinks = 40
+
+// A Target is a path that was writable when it was checked.
+type Target struct {
+	name   string      // as the user gave it, for messages
+	path   string      // absolute and free of symbolic links, unless direct
+	info   fs.FileInfo // nil if nothing is there yet
+	direct bool
+}
+
+// Check returns the target at path, or an error that says why it cannot be written.
+// It leaves nothing on disk, so a process killed before Write leaves no litter.
+func Check(path string) (*Target, error) {
+	t := &Target{name: path, path: path}
+	return t, t.describe(t.check())
+}
+
+func (t *Target) check() error {
+	info, err := os.Stat(t.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("is a directory")
+	default:
+		t.info = info
+		// Opening a pipe to try it would block, or show its reader an empty file.
+		if t.direct = !info.Mode().IsRegular() || isDescriptor(t.path); t.direct {
+			return nil
+		}
+		// A rename would replace even a file that its owner has made read-only.
+		if err := probe(os.OpenFile(t.path, os.O_WRONLY, 0)); err != nil {
+			return err
+		}
+	}
+	if t.path, err = resolve(t.path); err != nil {
+		return err
+	}
+	f, err := t.createTemp()
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Close(), os.Remove(f.Name()))
+}
+
+func probe(f *os.File, err error) error {
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+// isDescriptor reports whether path names an open descriptor. Its holder would not
+// see a file renamed over the one it has open.
+func isDescriptor(path string) bool {
+	return path == "/dev/stdout" || path == "/dev/stderr" ||
+		strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/fd/")
+}
+
+// resolve follows symbolic links, dangling ones too, so that the rename replaces
+// the file that a link points to and not the link.
+func resolve(path string) (string, error) {
+	for range maxLinks {
+		dir, base := filepath.Split(path)
+		if base == "" {
+			return "", errors.New("not a file name")
+		}
+		dir, err := filepath.EvalSymlinks(dir + ".")
+		if err != nil {
+			return "", err
+		}
+		path = filepath.Join(dir, base)
+		link, err := os.Readlink(path)
+		if err != nil {
+			return filepath.Abs(path)
+		}
+		if path = link; !filepath.IsAbs(link) {
+			path = dir + string(filepath.Separator) + link
+		}
+	}
+	return "", errors.New("too many symbolic links")
+}
+
+// createTemp differs from os.CreateTemp in leaving the permissions to the umask.
+func (t *Target) createTemp() (*os.File, error) {
+	name := filepath.Join(filepath.Dir(t.path), fmt.Sprintf(".%016x.tmp", rand.Uint64()))
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// Is reports whether the target is the existing file that info describes.
+func (t *Target) Is(info fs.FileInfo) bool { return t.info != nil && os.SameFile(t.info, info) }
+
+// Replaces reports whether writing t would undo the writing of other.
+func (t *Target) Replaces(other *Target) bool {
+	return !t.direct && (t.path == other.path || other.info != nil && t.Is(other.info))
+}
+
+// Write gives the target what fill writes. If that fails, a regular file keeps its
+// old content. The writer is not buffered.
+//
+// The data is not forced to disk, which would take longer than many a fit: Write
+// guards against a failing process, not against a loss of power.
+func (t *Target) Write(fill func(io.Writer) error) error {
+	if !t.direct {
+		return t.describe(t.replace(fill))
+	}
+	f, err := os.OpenFile(t.path, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return t.describe(err)
+	}
+	return t.describe(fillAndClose(f, fill))
+}
+
+func (t *Target) replace(fill func(io.Writer) error) error {
+	f, err := t.createTemp()
+	if err != nil {
+		return err
+	}
+	if t.info != nil {
+		_ = f.Chmod(t.info.Mode().Perm()) // some file systems have no permissions to keep
+	}
+	if err = fillAndClose(f, fill); err == nil {
+		err = os.Rename(f.Name(), t.path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name()) // the first error is the one to report
+	}
+	return err
+}
+
+func fillAndClose(f *os.File, fill func(io.Writer) error) error {
+	if err := fill(f); err != nil {
+		_ = f.Close() // the first error is the one to report
+		return err
+	}
+	return f.Close()
+}
+
+// describe names the user's path in err, in place of the temporary one.
+func (t *Target) describe(err error) error {
+	if err == nil {
+		return nil
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("%s: cannot write: %w", t.name, err)
+}

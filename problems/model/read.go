@@ -1,0 +1,134 @@
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Read reads and validates a model that [Model.Write] wrote. A model in a newer
+// version of the format is refused with an error that says so.
+func Read(r io.Reader) (*Model, error) {
+	// Editors and shells on Windows add a byte-order mark, or turn text into UTF-16.
+	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	if err != nil {
+		return nil, fmt.Errorf("model: %w", err)
+	}
+	m, err := decode(text)
+	if err != nil {
+		return nil, fmt.Errorf("model: %w", err)
+	}
+	return m, nil
+}
+
+func decode(text []byte) (*Model, error) {
+	// The version comes first, since a newer file may differ in anything else.
+	var s stamp
+	if err := json.Unmarshal(text, &s); err != nil {
+		return nil, explain(err, text)
+	}
+	switch {
+	case s.Format != formatName:
+		return nil, fmt.Errorf("not a saved model: format is %q, want %q", s.Format, formatName)
+	case s.Version > version:
+		return nil, fmt.Errorf("the file has version %d, and this program reads up to version %d: upgrade msbacon-sparse", s.Version, version)
+	case s.Version < 1:
+		return nil, errors.New("version is missing or below 1")
+	}
+
+	var file struct {
+		header
+		Indices integers `json:"indices"`
+		Coef    floats   `json:"coef"`
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields() // an unknown field may change what the rest means
+	if err := decoder.Decode(&file); err != nil {
+		return nil, explain(err, text)
+	}
+	if file.IndexBase == nil || file.Cols == nil {
+		return nil, errors.New("index_base or cols is missing")
+	}
+	m := &Model{
+		Loss:        file.Loss,
+		Penalty:     file.Penalty,
+		Classes:     file.Classes,
+		IndexBase:   *file.IndexBase,
+		Indices:     file.Indices,
+		Coef:        file.Coef,
+		Intercept:   file.Intercept,
+		Certificate: file.Certificate,
+	}
+	if err := m.validate(); err != nil {
+		return nil, err
+	}
+	if cols, _ := m.Dims(); cols != *file.Cols {
+		return nil, fmt.Errorf("coefficients for %d columns, but cols is %d", cols, *file.Cols)
+	}
+	return m, nil
+}
+
+// explain words an error of encoding/json in terms of the file.
+func explain(err error, text []byte) error {
+	line := func(offset int64) int {
+		return 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n"))
+	}
+	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: %w", line(e.Offset), err)
+	}
+	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("line %d: unexpected %s", line(e.Offset), e.Value)
+	}
+	return err
+}
+
+// floats and integers are arrays of numbers. They decode themselves because
+// encoding/json would silently read a null entry as 0.
+type (
+	floats   []float64
+	integers []uint64
+)
+
+func (s *floats) UnmarshalJSON(text []byte) (err error) {
+	*s, err = parseArray(text, "a finite number", func(b []byte) (float64, error) {
+		return strconv.ParseFloat(string(b), 64)
+	})
+	return err
+}
+
+func (s *integers) UnmarshalJSON(text []byte) (err error) {
+	*s, err = parseArray(text, "a feature index", func(b []byte) (uint64, error) {
+		return strconv.ParseUint(string(b), 10, 64)
+	})
+	return err
+}
+
+// parseArray parses text, which is valid JSON, as a flat array. An empty one is nil.
+func parseArray[T any](text []byte, want string, parse func([]byte) (T, error)) ([]T, error) {
+	if string(text) == "null" {
+		return nil, nil
+	}
+	if text[0] != '[' {
+		return nil, fmt.Errorf("found %.24q, want an array", text)
+	}
+	if text = bytes.TrimSpace(text[1 : len(text)-1]); len(text) == 0 {
+		return nil, nil
+	}
+	comma := []byte(",")
+	values := make([]T, 0, bytes.Count(text, comma)+1)
+	for entry := range bytes.SplitSeq(text, comma) {
+		entry = bytes.TrimSpace(entry)
+		v, err := parse(entry)
+		if err != nil {
+			return nil, fmt.Errorf("entry %d of an array is %.24q, want %s", len(values)+1, entry, want)
+		}
+		values = append(values, v)
+	}
+	return values, nil
+}
