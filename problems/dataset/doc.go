@@ -1,0 +1,8 @@
+// Package dataset reads matrices and targets from LIBSVM and Matrix Market files.
+//
+// [Open] and [Read] recognise the format by content, parse on several threads, and
+// round every number as [strconv.ParseFloat] does. The result is the same for any
+// number of threads. Bad input is an [*Error] that names the file and the line.
+//
+// The repository's docs/formats.md gives the accepted syntax and the limits.
+package dataset

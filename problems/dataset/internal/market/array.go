@@ -1,0 +1,95 @@
+package market
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+// numbers is the format with one number a line. It stores them as labels.
+type numbers struct{}
+
+func (numbers) Bound(chunk []byte) block.Size { return block.Size{Labels: countLines(chunk)} }
+
+func (numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
+	for i := 0; i < len(chunk); b.Lines++ {
+		k := b.Used.Labels
+		start, blank := endLine(chunk, i)
+		if blank {
+			b.Skip(k)
+			i = start + 1
+			continue
+		}
+		v, end, err := text.Float(chunk, start, "value")
+		if err != nil {
+			return err
+		}
+		end, ok := endLine(chunk, end)
+		if !ok {
+			return fmt.Errorf("expected one number a line, found also %s", text.Quote(text.Field(chunk, end)))
+		}
+		if k >= len(b.Labels) {
+			return text.ErrChanged
+		}
+		b.Labels[k], b.Used.Labels, i = v, k+1, end+1
+	}
+	return nil
+}
+
+// readArray returns the values in the order of the file.
+func (h *header) readArray(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
+	list, err := parseBody(ctx, h, src, threads, numbers{})
+	if err != nil {
+		return nil, err
+	}
+	return list.Join().Labels, nil
+}
+
+// compress returns the nonzeros of an array, which is stored by columns: whole
+// ones, or with symmetry their parts in the lower triangle.
+func (h *header) compress(array []float64) (*sparse.Matrix, error) {
+	// Each row meets its columns in ascending order: the stored ones up to the
+	// diagonal, then those mirrored from the column of the same number.
+	each := func(visit func(i, j int, v float64)) {
+		rest := array
+		for j := range h.cols {
+			top := 0
+			if h.mirror > 0 {
+				top = j
+			} else if h.mirror < 0 {
+				top = j + 1
+			}
+			for k, v := range rest[:h.rows-top] {
+				if i := top + k; v != 0 {
+					visit(i, j, v)
+					if h.mirror != 0 && i != j {
+						visit(j, i, h.mirror*v)
+					}
+				}
+			}
+			rest = rest[h.rows-top:]
+		}
+	}
+	counts := make([]int64, h.rows+2)
+	each(func(i, _ int, _ float64) { counts[i+2]++ })
+	next, total := cursors(counts)
+	indices, values := block.Make[int32](total), block.Make[float64](total)
+	each(func(i, j int, v float64) {
+		indices[next[i]], values[next[i]] = int32(j), v
+		next[i]++
+	})
+	return sparse.New(h.rows, h.cols, counts[:h.rows+1], indices, values)
+}
+
+// cursors takes the length of row i in counts[i+2] and returns where each row starts.
+// The result shares counts, so that once every cursor has moved to the end of its
+// row, counts begins with the row offsets.
+func cursors(counts []int64) (next []int64, total int) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+	return counts[1:], int(counts[len(counts)-1])
+}

@@ -1,0 +1,111 @@
+// Package market reads the real forms of the Matrix Market exchange format, and
+// plain lists of numbers, which are its arrays without the header.
+package market
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+// Recognise reports whether a file that starts with head is meant as Matrix Market.
+// The test is loose, so that a misspelt banner is reported as such.
+func Recognise(head []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeftFunc(head, text.IsSpace), []byte{'%'})
+}
+
+// Read parses a matrix. A vector becomes one column.
+func Read(ctx context.Context, src *text.Source, threads int) (*sparse.Matrix, error) {
+	h, err := readHeader(src)
+	if err != nil {
+		return nil, err
+	}
+	if !h.array {
+		return h.readCoordinates(ctx, src, threads)
+	}
+	values, err := h.readArray(ctx, src, threads)
+	if err != nil {
+		return nil, err
+	}
+	return h.compress(values)
+}
+
+// ReadVector parses a vector, or a matrix of one row or one column.
+func ReadVector(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
+	h, err := readHeader(src)
+	if err != nil {
+		return nil, err
+	}
+	if h.rows != 1 && h.cols != 1 {
+		return nil, h.errorf("expected a vector, found a %d × %d matrix", h.rows, h.cols)
+	}
+	if h.array {
+		values, err := h.readArray(ctx, src, threads)
+		if err == nil && h.mirror < 0 {
+			return []float64{0}, nil // 1 × 1, and the diagonal is not stored
+		}
+		return values, err
+	}
+	m, err := h.readCoordinates(ctx, src, threads)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, h.rows*h.cols)
+	m.DoNonZero(func(i, j int, v float64) { values[i+j] = v })
+	return values, nil
+}
+
+// ReadList parses text that has one number a line.
+func ReadList(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
+	list, err := block.Parse(ctx, src, threads, numbers{})
+	if err != nil {
+		return nil, err
+	}
+	if list.Size.Labels == 0 {
+		return nil, errors.New("the file has no data")
+	}
+	return list.Join().Labels, nil
+}
+
+// parseBody parses the entries and holds them against the header, which until then
+// has decided no allocation.
+func parseBody[T any](ctx context.Context, h *header, src *text.Source, threads int, f block.Format[T]) (*block.List[T], error) {
+	list, err := block.Parse(ctx, src, threads, f)
+	found := list.Size.Entries + list.Size.Labels
+	switch {
+	case int64(found) > h.entries: // this comes before any other fault
+		err = fmt.Errorf("more entries than the %d that line %d declares", h.entries, h.line)
+		return nil, &text.Error{Line: list.Lines()(int(h.entries)), Err: err}
+	case err != nil:
+		return nil, err
+	case int64(found) < h.entries:
+		return nil, h.errorf("this line declares %d entries, but the file ends after %d", h.entries, found)
+	case h.rows == 0 || h.cols == 0:
+		return nil, h.errorf("the matrix is empty: its size is %d × %d", h.rows, h.cols)
+	case !block.Affordable(uint64(max(h.rows, h.cols)), 2*found):
+		return nil, h.errorf("size %d × %d is too large for %d entries: above %d rows or columns, there must be an entry for every two",
+			h.rows, h.cols, found, block.FreeDim)
+	}
+	return list, nil
+}
+
+// errorf blames the size line.
+func (h *header) errorf(format string, args ...any) error {
+	return &text.Error{Line: h.line, Err: fmt.Errorf(format, args...)}
+}
+
+// countLines bounds the entries of a chunk, each of which takes two bytes or more.
+func countLines(chunk []byte) int { return min(bytes.Count(chunk, []byte{'\n'}), len(chunk)/2) }
+
+// endLine returns the position of the newline, if only a comment lies between it and b[i].
+func endLine(b []byte, i int) (end int, ok bool) {
+	if i = text.Skip(b, i); isComment(b[i]) {
+		i += bytes.IndexByte(b[i:], '\n')
+	}
+	return i, b[i] == '\n'
+}
