@@ -1,0 +1,100 @@
+// Package design holds the matrix as the solver sees it: this process's rows, an
+// implicit column of ones for the intercept, parallel products, and a tally of the
+// work done with them.
+package design
+
+import (
+	"sort"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/team"
+)
+
+const (
+	// rowOverhead is the cost of starting a row, in stored entries.
+	rowOverhead = 2
+	// entriesPerSum bounds the threads' partial sums: each thread beyond the second
+	// must sweep this many entries for each column that it has to clear and add.
+	entriesPerSum = 2
+)
+
+// Tally counts the work of one fit. A matrix shares it with its submatrices.
+type Tally struct {
+	Passes      float64 // sweeps over the whole matrix
+	Solves      int
+	CGSteps     int
+	OracleCalls int
+}
+
+// Matrix is the operator [A 1], or A alone without an intercept. It is not safe
+// for concurrent use.
+type Matrix struct {
+	csr       kernel.CSR
+	stored    int // columns of A
+	intercept bool
+	rows      *rows.Set
+	work      float64 // of one pass, over all processes
+	wholeWork float64 // of one pass over the matrix that the tally counts
+	tally     *Tally
+
+	gather  []int       // row bounds of the threads for Ax
+	scatter []int       // the same for products that need partial sums
+	partial [][]float64 // the threads' partial sums
+	pairs   []float64   // the interleaved sums of MulTransDiagonal
+}
+
+// New returns the operator of a, whose indices must all be below cols.
+func New(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
+	m := &Matrix{csr: a, stored: cols, intercept: intercept, rows: set, tally: new(Tally)}
+	work := a.NNZ() + rowOverhead*a.Rows()
+	m.work = max(1, set.SumOf(float64(work)))
+	m.wholeWork = m.work
+	m.gather = Cut(a, team.Parts(set.Threads, work))
+	m.scatter = Cut(a, scatterParts(set.Threads, work, cols))
+	m.partial = make([][]float64, len(m.scatter)-1)
+	return m
+}
+
+// scatterParts returns how many threads may each keep sums for all the columns
+// while those sums stay in proportion to the matrix.
+func scatterParts(threads, work, cols int) int {
+	return min(team.Parts(threads, work), 2+work/(entriesPerSum*max(cols, 1)))
+}
+
+// Cut returns the row bounds that divide the work of a sweep evenly among parts.
+func Cut(a kernel.CSR, parts int) []int {
+	before := func(i int) int { return int(a.Offsets[i]-a.Offsets[0]) + rowOverhead*i }
+	bounds := make([]int, parts+1)
+	for p := range bounds {
+		share := before(a.Rows()) * p / parts
+		bounds[p] = sort.Search(a.Rows(), func(i int) bool { return before(i) >= share })
+	}
+	return bounds
+}
+
+// Rows returns the rows held here.
+func (m *Matrix) Rows() *rows.Set { return m.rows }
+
+// Cols returns the number of columns. The intercept's, if any, is the last.
+func (m *Matrix) Cols() int {
+	if m.intercept {
+		return m.stored + 1
+	}
+	return m.stored
+}
+
+// Intercept reports whether the last column is the implicit one.
+func (m *Matrix) Intercept() bool { return m.intercept }
+
+// Stored returns the stored entries, which leave out the intercept.
+func (m *Matrix) Stored() kernel.CSR { return m.csr }
+
+// Work returns the cost of one pass over all processes, in stored entries.
+func (m *Matrix) Work() float64 { return m.work }
+
+// Tally returns the counts of work done so far.
+func (m *Matrix) Tally() *Tally { return m.tally }
+
+// CountPass records one sweep over this matrix's entries.
+func (m *Matrix) CountPass() { m.tally.Passes += m.work / m.wholeWork }

@@ -1,0 +1,104 @@
+package design
+
+import (
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// Mul sets z = Ax.
+func (m *Matrix) Mul(z, x []float64) {
+	m.check(z, x)
+	m.CountPass()
+	team.Run(len(m.gather)-1, func(p int) {
+		lo, hi := m.gather[p], m.gather[p+1]
+		kernel.Mul(m.csr.Slice(lo, hi), z[lo:hi], x, m.interceptOf(x))
+	})
+}
+
+// MulTrans sets y = Aᵀu.
+func (m *Matrix) MulTrans(y, u []float64) {
+	m.check(u, y)
+	m.accumulate(y, func(sum []float64, lo, hi int) {
+		kernel.AddTrans(m.csr.Slice(lo, hi), sum, u[lo:hi])
+		if m.intercept {
+			sum[m.stored] = vec.Sum(u[lo:hi])
+		}
+	})
+}
+
+// MulGram sets y = Aᵀ diag(w) A x in one sweep.
+func (m *Matrix) MulGram(y, w, x []float64) {
+	m.check(w, x)
+	m.check(w, y)
+	m.accumulate(y, func(sum []float64, lo, hi int) {
+		total := kernel.AddGram(m.csr.Slice(lo, hi), sum, w[lo:hi], x, m.interceptOf(x))
+		if m.intercept {
+			sum[m.stored] = total
+		}
+	})
+}
+
+// MulTransDiagonal sets y = Aᵀu, and diagonal to that of Aᵀ diag(w) A, in one sweep.
+func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
+	m.check(u, y)
+	m.check(w, diagonal)
+	if m.pairs == nil {
+		m.pairs = make([]float64, 2*m.Cols())
+	}
+	m.accumulate(m.pairs, func(sum []float64, lo, hi int) {
+		kernel.AddTransSquares(m.csr.Slice(lo, hi), sum, u[lo:hi], w[lo:hi])
+		if m.intercept {
+			sum[2*m.stored], sum[2*m.stored+1] = vec.Sum(u[lo:hi]), vec.Sum(w[lo:hi])
+		}
+	})
+	for j := range diagonal {
+		y[j], diagonal[j] = m.pairs[2*j], m.pairs[2*j+1]
+	}
+}
+
+// Diagonal sets dst to the diagonal of Aᵀ diag(w) A.
+func (m *Matrix) Diagonal(dst, w []float64) { m.MulTransDiagonal(dst, dst, w, w) }
+
+// accumulate makes one pass in which each thread adds its rows' terms to a vector
+// of its own. dst becomes the sum of those vectors, taken in a fixed order.
+func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) {
+	m.CountPass()
+	parts := len(m.scatter) - 1
+	team.Run(parts, func(p int) {
+		sum := dst
+		if p > 0 {
+			if len(m.partial[p]) < len(dst) {
+				m.partial[p] = make([]float64, len(dst), len(dst)+cacheLine)
+			}
+			sum = m.partial[p][:len(dst)]
+		}
+		clear(sum)
+		add(sum, m.scatter[p], m.scatter[p+1])
+	})
+	if parts > 1 {
+		team.Each(m.rows.Threads, len(dst), func(lo, hi int) {
+			for _, sum := range m.partial[1:] {
+				vec.AddScaled(dst[lo:hi], dst[lo:hi], 1, sum[lo:hi])
+			}
+		})
+	}
+	m.rows.Reducer.Sum(dst)
+}
+
+// cacheLine, in numbers, pads short partial sums so that no two share a line.
+const cacheLine = 16
+
+func (m *Matrix) interceptOf(x []float64) float64 {
+	if m.intercept {
+		return x[m.stored]
+	}
+	return 0
+}
+
+// check stands between callers and the kernels, which check no bounds.
+func (m *Matrix) check(byRow, byColumn []float64) {
+	if len(byRow) != m.rows.Len || len(byColumn) != m.Cols() {
+		panic("sparse: vector lengths do not match the matrix")
+	}
+}

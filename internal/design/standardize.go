@@ -1,0 +1,242 @@
+package design
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/team"
+)
+
+const (
+	// cachedColumns is how many columns stay in the first-level cache in any order.
+	cachedColumns = 2048
+	// safeMagnitude bounds the entries, and their reciprocals, that can be squared
+	// and weighted with no danger of overflow or underflow.
+	safeMagnitude = 0x1p100
+)
+
+// Basis relates the solver's columns to the user's. Column k of the solver is
+// Scale[k]·(a − Shift[k]), where a is the user's column Source[k].
+//
+// Every step is exact in floating point, so both matrices pose the same problem:
+// scales are powers of two, and a column is shifted only where Sterbenz's lemma
+// makes each difference exact.
+type Basis struct {
+	Cols   int       // of the user's matrix
+	Source []int32   // leaves out the empty columns
+	Scale  []float64 // nil for all 1
+	Shift  []float64 // nil for all 0
+}
+
+// Standardize returns the solver's form of a. No column is scaled up by more than
+// maxScale. Storage is shared with a wherever nothing changes.
+func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
+	given := New(a, cols, false, set)
+	counts := make([]float64, cols)
+	given.accumulate(counts, func(sum []float64, lo, hi int) {
+		for _, j := range a.Indices[a.Offsets[lo]:a.Offsets[hi]] {
+			sum[j]++
+		}
+	})
+	basis := &Basis{Cols: cols, Source: order(counts)}
+	if len(basis.Source) < cols || !slices.IsSorted(basis.Source) {
+		given.CountPass()
+		a.Indices = renumber(a.Indices, basis, set.Threads)
+	}
+	full := make([]bool, len(basis.Source))
+	for k, j := range basis.Source {
+		full[k] = intercept && int(counts[j]) == set.Total
+	}
+	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Threads)) > 0 {
+		given.CountPass()
+		basis.fit(a, full, maxScale, set)
+		a.Values = basis.transform(a, set.Threads)
+	}
+	m := New(a, len(basis.Source), intercept, set)
+	m.tally = given.tally
+	return m, basis
+}
+
+// order lists the columns that occur. Where a few hold most of the entries, as in
+// text, those come first and so share cache lines. Columns of like frequency keep
+// their order, and with it any locality that they had.
+func order(counts []float64) []int32 {
+	class := func(count float64) int { return bits.LeadingZeros64(uint64(count)) }
+	var columns, entries [65]int
+	total := 0
+	for _, c := range counts {
+		columns[class(c)]++
+		entries[class(c)] += int(c)
+		total += int(c)
+	}
+	used, hotColumns, hotEntries := len(counts)-columns[64], 0, 0
+	for c := 0; 2*hotEntries < total; c++ {
+		hotColumns, hotEntries = hotColumns+columns[c], hotEntries+entries[c]
+	}
+	// Skewed: half of the entries lie in an eighth of the columns.
+	skewed := used > cachedColumns && 8*hotColumns <= used
+	var next [65]int
+	for c := 1; skewed && c < 64; c++ {
+		next[c] = next[c-1] + columns[c-1]
+	}
+	source := make([]int32, used)
+	for j, count := range counts {
+		if count == 0 {
+			continue
+		}
+		c := 0
+		if skewed {
+			c = class(count)
+		}
+		source[next[c]] = int32(j)
+		next[c]++
+	}
+	return source
+}
+
+func renumber(indices []int32, b *Basis, threads int) []int32 {
+	place, renumbered := make([]int32, b.Cols), make([]int32, len(indices))
+	for k, j := range b.Source {
+		place[j] = int32(k)
+	}
+	team.Each(threads, len(indices), func(lo, hi int) {
+		dst := renumbered[lo:hi]
+		for k, j := range indices[lo:hi] {
+			dst[k] = place[j]
+		}
+	})
+	return renumbered
+}
+
+// hasExtremes returns 1 if any value is outside the safe range, and 0 if none is.
+func hasExtremes(values []float64, threads int) float64 {
+	parts := team.Parts(threads, len(values))
+	found := make([]float64, parts)
+	low, span := math.Float64bits(1/safeMagnitude), math.Float64bits(safeMagnitude)-math.Float64bits(1/safeMagnitude)
+	team.Run(parts, func(p int) {
+		lo, hi := team.Span(len(values), parts, p)
+		for _, v := range values[lo:hi] {
+			if math.Float64bits(v)&^(1<<63)-low > span && v != 0 {
+				found[p] = 1
+				return
+			}
+		}
+	})
+	return slices.Max(found)
+}
+
+// fit chooses the shifts and scales. Only a full column can lie close to the
+// intercept's, so centring those alone costs no sparsity.
+func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) {
+	d := len(b.Source)
+	extremes := slices.Repeat([]float64{math.Inf(-1)}, 2*d)
+	top, negatedBottom := extremes[:d], extremes[d:]
+	for k, j := range a.Indices {
+		v := valueAt(a.Values, k)
+		if v > top[j] {
+			top[j] = v
+		}
+		if -v > negatedBottom[j] {
+			negatedBottom[j] = -v
+		}
+	}
+	set.Reducer.Max(extremes)
+	shift, scale := make([]float64, d), make([]float64, d)
+	for k := range d {
+		lo, hi := -negatedBottom[k], top[k]
+		if full[k] {
+			shift[k] = ExactShift(lo, hi)
+		}
+		scale[k] = 1
+		if size := max(hi-shift[k], shift[k]-lo); size > safeMagnitude || size > 0 && size < 1/safeMagnitude {
+			scale[k] = PowerOfTwo(min(1/size, max(maxScale, 1)))
+		}
+		if shift[k] != 0 {
+			b.Shift = shift
+		}
+		if scale[k] != 1 {
+			b.Scale = scale
+		}
+	}
+}
+
+// ExactShift returns the middle of [lo, hi] if subtracting it from any number in
+// that range is exact, and otherwise 0. A wider range is not far from centred.
+func ExactShift(lo, hi float64) float64 {
+	if lo > 0 && hi/2 <= lo || hi < 0 && lo/2 >= hi {
+		return lo + (hi-lo)/2
+	}
+	return 0
+}
+
+// PowerOfTwo returns a power of two within a factor 2 of v, held where both it
+// and its reciprocal are normal numbers.
+func PowerOfTwo(v float64) float64 {
+	_, e := math.Frexp(min(max(v, 0x1p-1020), 0x1p1020))
+	return math.Ldexp(1, e-1)
+}
+
+func (b *Basis) transform(a kernel.CSR, threads int) []float64 {
+	if b.Scale == nil && b.Shift == nil {
+		return a.Values
+	}
+	values := make([]float64, len(a.Indices))
+	team.Each(threads, len(values), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			j := int(a.Indices[k])
+			values[k] = (valueAt(a.Values, k) - b.shiftOf(j)) * b.ScaleOf(j)
+		}
+	})
+	return values
+}
+
+// valueAt returns values[k], where nil stands for all ones.
+func valueAt(values []float64, k int) float64 {
+	if values == nil {
+		return 1
+	}
+	return values[k]
+}
+
+// ScaleOf returns the scale of the solver's column k.
+func (b *Basis) ScaleOf(k int) float64 { return valueAt(b.Scale, k) }
+
+func (b *Basis) shiftOf(k int) float64 {
+	if b.Shift == nil {
+		return 0
+	}
+	return b.Shift[k]
+}
+
+// ToUser converts the solver's x, which has one number for each output in each of
+// its columns, to coefficients and intercepts.
+func (b *Basis) ToUser(x []float64, outputs int) (coef, intercept []float64) {
+	coef, intercept = make([]float64, b.Cols*outputs), make([]float64, outputs)
+	copy(intercept, x[len(b.Source)*outputs:])
+	for k, j := range b.Source {
+		for c := range outputs {
+			v := x[k*outputs+c] * b.ScaleOf(k)
+			coef[int(j)*outputs+c] = v
+			intercept[c] -= v * b.shiftOf(k)
+		}
+	}
+	return coef, intercept
+}
+
+// FromUser is the inverse of ToUser. It overwrites x.
+func (b *Basis) FromUser(x, coef, intercept []float64) {
+	outputs := len(intercept)
+	constant := x[len(b.Source)*outputs:] // empty without an intercept
+	copy(constant, intercept)
+	for k, j := range b.Source {
+		for c, v := range coef[int(j)*outputs:][:outputs] {
+			x[k*outputs+c] = v / b.ScaleOf(k)
+			if b.Shift != nil {
+				constant[c] += v * b.Shift[k]
+			}
+		}
+	}
+}

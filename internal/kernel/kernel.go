@@ -1,0 +1,30 @@
+// Package kernel holds the sweeps over the rows of a CSR matrix.
+//
+// The sweeps check no bounds. Their caller guarantees that every index is within
+// the column vectors, and that the row vectors have an entry for each row.
+package kernel
+
+// CSR is a run of rows. Indices within a row may be in any order.
+type CSR struct {
+	Offsets []int64 // one more than the rows; positions in Indices and Values
+	Indices []int32
+	Values  []float64 // nil when every stored entry is 1
+}
+
+// Rows returns the number of rows.
+func (a CSR) Rows() int { return len(a.Offsets) - 1 }
+
+// NNZ returns the number of stored entries.
+func (a CSR) NNZ() int { return int(a.Offsets[a.Rows()] - a.Offsets[0]) }
+
+// Slice returns rows lo to hi, sharing storage.
+func (a CSR) Slice(lo, hi int) CSR { return CSR{a.Offsets[lo : hi+1], a.Indices, a.Values} }
+
+// Row returns the entries of row i. values is nil when every stored entry is 1.
+func (a CSR) Row(i int) (indices []int32, values []float64) {
+	lo, hi := a.Offsets[i], a.Offsets[i+1]
+	if a.Values == nil {
+		return a.Indices[lo:hi], nil
+	}
+	return a.Indices[lo:hi], a.Values[lo:hi]
+}

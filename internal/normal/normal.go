@@ -1,0 +1,84 @@
+// Package normal solves the weighted normal equations (Aᵀ diag(w) A + ridge)x = b
+// by preconditioned CG, without forming them. Every linear system of every method
+// in the solver goes through it.
+package normal
+
+import (
+	"context"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/precond"
+)
+
+const (
+	// damping times its diagonal is added to each system. Where A is rank deficient,
+	// rounding leaves a right-hand side slightly inconsistent, and undamped CG would
+	// follow that noise without bound. It is below the smallest eigenvalue of a
+	// matrix with condition number 1e8, whose solutions it hardly changes.
+	damping = 1e-17
+	// maxSteps ends a solve that rounding keeps from its tolerance. Exact arithmetic
+	// would need no more steps than columns.
+	maxSteps = 20000
+)
+
+// Solver solves one system at a time, for any number of right-hand sides.
+type Solver struct {
+	a       *design.Matrix
+	precond *precond.Preconditioner
+	cg      krylov.CG
+	product func(dst, x []float64)
+	weights []float64
+	ridge   []float64 // damping included
+}
+
+// New returns a solver for systems in a, which p must have been made for.
+func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
+	return &Solver{a: a, precond: p, ridge: make([]float64, a.Cols())}
+}
+
+// Set moves to the system sys, whose Diagonal must be given. A product that is not
+// nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
+func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
+	s.weights, s.product = sys.Weights, product
+	vec.Scale(s.ridge, damping, sys.Diagonal)
+	vec.AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
+	return s.precond.Update(ctx, sys)
+}
+
+// Apply sets dst to the product of the system and x.
+func (s *Solver) Apply(dst, x []float64) {
+	if s.product != nil {
+		s.product(dst, x)
+	} else {
+		s.a.MulGram(dst, s.weights, x)
+	}
+	vec.AddProduct(dst, dst, s.ridge, x)
+}
+
+// Solve overwrites x with a solution. It pauses CG whenever the preconditioner
+// would rather improve itself, and goes on warm. The error is the context's or the
+// preconditioner's; an inexact solve is not one.
+func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings) (krylov.Result, error) {
+	tally := s.a.Tally()
+	tally.Solves++
+	left := min(maxSteps, 10*len(b)+50)
+	if rule.MaxIter > 0 {
+		left = min(left, rule.MaxIter)
+	}
+	rule.Precond = s.precond
+	for {
+		rule.MaxIter = min(left, s.precond.Patience())
+		res := s.cg.Solve(ctx, x, s, b, rule)
+		tally.CGSteps += res.Iterations
+		left -= res.Iterations
+		if res.Status == krylov.Canceled {
+			return res, ctx.Err()
+		}
+		if err := s.precond.Charge(ctx, res.Iterations); err != nil || res.Status != krylov.IterationLimit || left <= 0 {
+			return res, err
+		}
+		rule.Warm = true
+	}
+}

@@ -1,0 +1,156 @@
+// Package rows is the one place where sums and maxima over rows are taken.
+//
+// A vector with an entry for each row lives beside its rows. The solver touches
+// such vectors only through a [Set], so spreading the rows over several processes
+// needs another [Reducer] and nothing else.
+package rows
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+const (
+	// blockLen keeps a block's vectors in the first-level cache. Summing block by
+	// block also keeps the rounding error of a long sum near that of a short one.
+	blockLen = 512
+	// scratchVectors is the most temporaries that a loss needs at once.
+	scratchVectors = 4
+	// rowCost is the typical work for one row, in the units of [team.Parts].
+	rowCost = 2
+)
+
+// Reducer combines vectors, entry by entry and in place, over all the processes
+// that hold rows. Every process gets the same bits.
+type Reducer interface {
+	Sum(x []float64)
+	Max(x []float64)
+}
+
+// Alone is the Reducer of a process that holds every row.
+type Alone struct{}
+
+// Sum leaves x as it is.
+func (Alone) Sum([]float64) {}
+
+// Max leaves x as it is.
+func (Alone) Max([]float64) {}
+
+// Set is the rows that this process holds. It is not safe for concurrent use.
+type Set struct {
+	Len     int // rows held here
+	Total   int // rows held by all processes
+	Threads int
+	Reducer Reducer
+
+	parts []part
+}
+
+type part struct {
+	sums    Sums
+	scratch [scratchVectors][blockLen]float64
+}
+
+// Sums holds the few sums that one sweep takes together.
+type Sums [4]float64
+
+// Block is a short run of rows.
+type Block struct {
+	Lo, Hi int
+	part   *part
+}
+
+// Of returns the block's part of x, or nil if x is nil.
+func (b Block) Of(x []float64) []float64 {
+	if x == nil {
+		return nil
+	}
+	return x[b.Lo:b.Hi]
+}
+
+// Scratch returns the block's k-th temporary, for k from 0 to 3.
+func (b Block) Scratch(k int) []float64 { return b.part.scratch[k][:b.Hi-b.Lo] }
+
+// New returns a set of n local rows. All processes must call it together.
+func New(n, threads int, r Reducer) *Set {
+	s := &Set{Len: n, Threads: threads, Reducer: r, parts: make([]part, team.Parts(threads, rowCost*n))}
+	s.Total = int(s.SumOf(float64(n)))
+	return s
+}
+
+// Resized returns a set of n rows with the same threads and processes.
+func (s *Set) Resized(n int) *Set { return New(n, s.Threads, s.Reducer) }
+
+// Each calls do for every block, in parallel.
+func (s *Set) Each(do func(Block)) {
+	team.Run(len(s.parts), func(p int) {
+		lo, hi := team.Span(s.Len, len(s.parts), p)
+		for ; lo < hi; lo += blockLen {
+			do(Block{lo, min(lo+blockLen, hi), &s.parts[p]})
+		}
+	})
+}
+
+// Sums returns the sums of do over all blocks of all processes.
+func (s *Set) Sums(do func(Block) Sums) Sums {
+	for p := range s.parts {
+		s.parts[p].sums = Sums{}
+	}
+	s.Each(func(b Block) { b.part.sums.add(do(b)) })
+	var total Sums
+	for p := range s.parts {
+		total.add(s.parts[p].sums)
+	}
+	s.Reducer.Sum(total[:])
+	return total
+}
+
+func (s *Sums) add(t Sums) {
+	for k := range s {
+		s[k] += t[k]
+	}
+}
+
+// Sum returns the sum of do over all blocks of all processes.
+func (s *Set) Sum(do func(Block) float64) float64 {
+	return s.Sums(func(b Block) Sums { return Sums{do(b)} })[0]
+}
+
+// Max returns the maximum of do over all blocks of all processes.
+func (s *Set) Max(do func(Block) float64) float64 {
+	for p := range s.parts {
+		s.parts[p].sums[0] = math.Inf(-1)
+	}
+	s.Each(func(b Block) { b.part.sums[0] = max(b.part.sums[0], do(b)) })
+	top := math.Inf(-1)
+	for p := range s.parts {
+		top = max(top, s.parts[p].sums[0])
+	}
+	return s.MaxOf(top)
+}
+
+// SumOf returns the sum of every process's v.
+func (s *Set) SumOf(v float64) float64 {
+	x := []float64{v}
+	s.Reducer.Sum(x)
+	return x[0]
+}
+
+// MaxOf returns the greatest of every process's v.
+func (s *Set) MaxOf(v float64) float64 {
+	x := []float64{v}
+	s.Reducer.Max(x)
+	return x[0]
+}
+
+// Dot returns xᵀy.
+func (s *Set) Dot(x, y []float64) float64 {
+	return s.Sum(func(b Block) float64 { return vec.Dot(b.Of(x), b.Of(y)) })
+}
+
+// MaxAbs returns ‖x‖∞.
+func (s *Set) MaxAbs(x []float64) float64 {
+	return max(0, s.Max(func(b Block) float64 { return vec.MaxAbs(b.Of(x)) }))
+}

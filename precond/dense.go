@@ -1,0 +1,56 @@
+package precond
+
+import (
+	"context"
+
+	"github.com/msbacon/msbacon-sparse/internal/cholesky"
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// dense is a Cholesky factor of the whole system.
+type dense struct {
+	a      *design.Matrix
+	price  cost
+	scale  []float64 // brings the system to a unit diagonal
+	factor []float64 // L, with the scaled system above its diagonal
+	shift  shift
+}
+
+func newDense(a *design.Matrix) *dense {
+	d := float64(a.Cols())
+	return &dense{a: a, price: cost{
+		update: pairCost*a.Pairs() + flopCost*d*d*d/3 + 2*d*d,
+		apply:  streamCost * d * d,
+		bytes:  8 * d * d,
+	}}
+}
+
+func (*dense) kind() Kind { return Dense }
+
+func (p *dense) cost() cost { return p.price }
+
+func (p *dense) update(ctx context.Context, s System) error {
+	d := p.a.Cols()
+	if p.factor == nil {
+		p.scale, p.factor = make([]float64, d), make([]float64, d*d)
+	}
+	g := p.factor
+	p.a.DenseGram(g, s.Weights)
+	equilibrate(p.scale, s.Diagonal)
+	return p.shift.try(func(delta float64) error {
+		for i, si := range p.scale {
+			for j, sj := range p.scale[:i] {
+				g[i*d+j] = si * g[j*d+i] * sj
+			}
+			g[i*d+i] = 1 + delta
+		}
+		return cholesky.Dense(ctx, g, d, p.a.Rows().Threads)
+	})
+}
+
+func (p *dense) apply(dst, r []float64) {
+	vec.Mul(dst, p.scale, r)
+	cholesky.SolveDense(dst, p.factor)
+	vec.Mul(dst, p.scale, dst)
+}

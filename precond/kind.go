@@ -1,0 +1,52 @@
+package precond
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Kind names a preconditioner.
+type Kind int
+
+const (
+	// Auto starts with the cheapest kind that suits the matrix, and moves to a
+	// stronger one when CG has cost more than that one would.
+	Auto Kind = iota
+	// Diagonal is the diagonal of the system (Jacobi).
+	Diagonal
+	// Dense is a Cholesky factor of the whole system, stored densely.
+	Dense
+)
+
+var names = [...]string{Auto: "auto", Diagonal: "diagonal", Dense: "dense"}
+
+// Kinds returns every kind, Auto first.
+func Kinds() []Kind {
+	kinds := make([]Kind, len(names))
+	for k := range kinds {
+		kinds[k] = Kind(k)
+	}
+	return kinds
+}
+
+// String returns the kind's name in lower case.
+func (k Kind) String() string {
+	if k < 0 || int(k) >= len(names) {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return names[k]
+}
+
+// MarshalText returns the kind's name.
+func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText sets the kind from its name.
+func (k *Kind) UnmarshalText(text []byte) error {
+	found := slices.Index(names[:], string(text))
+	if found < 0 {
+		return fmt.Errorf("unknown preconditioner %q: want one of %s", text, strings.Join(names[:], ", "))
+	}
+	*k = Kind(found)
+	return nil
+}
