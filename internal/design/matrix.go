@@ -42,6 +42,7 @@ type Matrix struct {
 	scatter []int       // the same for products that need partial sums
 	partial [][]float64 // the threads' partial sums
 	pairs   []float64   // the interleaved sums of MulTransDiagonal
+	squares []float64   // the result of SquaredNorms
 }
 
 // New returns the operator of a, whose indices must all be below cols.

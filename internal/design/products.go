@@ -102,3 +102,15 @@ func (m *Matrix) check(byRow, byColumn []float64) {
 		panic("sparse: vector lengths do not match the matrix")
 	}
 }
+
+// SquaredNorms returns the squared length of each column. The first call costs a
+// pass. The result must not be changed.
+func (m *Matrix) SquaredNorms() []float64 {
+	if m.squares == nil {
+		ones := make([]float64, m.rows.Len)
+		vec.Fill(ones, 1)
+		m.squares = make([]float64, m.Cols())
+		m.Diagonal(m.squares, ones)
+	}
+	return m.squares
+}

@@ -108,3 +108,18 @@ func Log(dst, x []float64) {
 		dst[i] = math.Log(x[i])
 	}
 }
+
+// SumAbs returns Σ |xᵢ|.
+func SumAbs(x []float64) (s float64) {
+	for _, v := range x {
+		s += math.Abs(v)
+	}
+	return s
+}
+
+// Log1p sets dstᵢ = log(1 + xᵢ), accurately for small xᵢ too.
+func Log1p(dst, x []float64) {
+	for i := range dst {
+		dst[i] = math.Log1p(x[i])
+	}
+}

@@ -1,0 +1,64 @@
+package msbacon
+
+import (
+	"context"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+const (
+	// defaultEta stops CG once its steps gain little against those before them.
+	defaultEta = 0.3
+	// defaultTol ends a solve at once when the preconditioner is as good as exact.
+	defaultTol = 1e-2
+	// worthwhile is the share of the last decrease that momentum has to promise: its
+	// line search costs about as much as the one that made that decrease.
+	worthwhile = 0.02
+	// runaway is how many step lengths v may be from x before it is restarted.
+	runaway = 100
+)
+
+// Adaptive is the fast schedule. It keeps the paper's three layers and lets each
+// stop early: the centre y is the best point between x and v, the ball oracle takes
+// one trust-region step with a radius that adapts, and CG is truncated. f never
+// rises, but the paper's rate is not proved for it.
+type Adaptive struct {
+	// Rule, if not nil, may change CG's stopping rules before each step.
+	Rule func(*krylov.Settings)
+}
+
+func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
+	toward := make([]float64, len(o.Center()))
+	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
+		if it.A > 0 {
+			vec.AddScaled(toward, it.V, -1, o.Center())
+			if o.Norm(toward) <= runaway*it.Step.Length {
+				o.Advance(toward, 1, worthwhile*it.Step.Decrease)
+			} else {
+				it.A = 0
+				copy(it.V, o.Center())
+			}
+		}
+		if it.Step, err = o.Step(ctx, s.rule()); err != nil {
+			return 0, nil, err
+		}
+		if !(it.Step.Length > 0) {
+			return 0, nil, ErrStalled
+		}
+		// At the ball's minimiser z, M⁺∇f(z) = −shift·(z − y): no solve with M is needed.
+		it.X, it.Lambda = o.Center(), 1/it.Step.Shift
+		return -it.Step.Shift, it.Step.Move, nil
+	}
+	return accelerate(ctx, &Iteration{V: slices.Clone(o.Center())}, oracle, visit)
+}
+
+func (s Adaptive) rule() krylov.Settings {
+	rule := krylov.Settings{Eta: defaultEta, Tol: defaultTol}
+	if s.Rule != nil {
+		s.Rule(&rule)
+	}
+	return rule
+}

@@ -1,0 +1,127 @@
+package problems
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/msbacon"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+const (
+	// stageRatio is the factor in p, or in the temperature, between stages. A few
+	// Newton steps bridge it.
+	stageRatio = 4
+	// settled ends a stage on the way when a step gains this share of the stage's own
+	// resolution: the norm over p, or the temperature.
+	settled = 0.05
+)
+
+// normFit follows a path of smooth losses towards a norm.
+type normFit struct {
+	*run
+	g        *norm
+	o        *trustregion.Oracle
+	due      trigger
+	dual     []float64 // from the last step
+	previous []float64 // the lifted answer of the stage before the last
+	u        []float64
+	weighed  *projector // made on first use
+}
+
+func (g *norm) minimize(r *run) error {
+	f := &normFit{run: r, g: g, o: r.newOracle(squaredNorm{g.residuals, 2}), due: newTrigger(r)}
+	f.u = make([]float64, g.set.Len)
+	if f.offerCenter(); r.converged() {
+		return ending(Converged)
+	}
+	return r.conclude(f.follow(), func() error { f.offerCenter(); return f.certify(false) })
+}
+
+func (f *normFit) follow() error {
+	if f.Start == nil && f.g.p != 2 {
+		f.enter("least squares")
+		if err := f.approach(2); err != nil {
+			return err
+		}
+	}
+	if math.IsInf(f.g.p, 1) {
+		f.enter("softmax")
+		return f.cool()
+	}
+	f.enter("descent")
+	stages := math.Ceil(math.Log(f.g.p/2)/math.Log(stageRatio) - 0.25)
+	for k := stages - 1; k > 0 && f.Start == nil; k-- {
+		if err := f.approach(f.g.p / math.Pow(stageRatio, k)); err != nil {
+			return err
+		}
+	}
+	f.begin(squaredNorm{f.g.residuals, f.g.p})
+	return f.descend(f.o, f.schedule(), func(step trustregion.Step) (bool, error) {
+		f.dual = step.Dual
+		f.offer(f.o.Center(), math.Sqrt(2*f.o.Value()))
+		return false, f.consider(step, step.Decrease/(2*f.o.Value()))
+	})
+}
+
+// approach roughly minimises the ℓp norm for a p on the way.
+func (f *normFit) approach(p float64) error {
+	f.begin(squaredNorm{f.g.residuals, p})
+	err := f.descend(f.o, f.schedule(), func(step trustregion.Step) (bool, error) {
+		f.dual = step.Dual
+		f.offerCenter()
+		solved := p == 2 && step.Solve.Iterations == 1 && step.Decrease < 1e6*f.o.Value()
+		return solved || step.Decrease <= settled/p*2*f.o.Value(), nil
+	})
+	return passStall(err)
+}
+
+// cool minimises the softmax at ever lower temperatures.
+func (f *normFit) cool() error {
+	t := f.g.value(f.scoresAt(f.o)) / (stageRatio * math.Log(2*float64(f.g.set.Total)))
+	for t > vec.Eps*f.best.value {
+		f.begin(softmax{f.g.residuals, t})
+		var bias float64 // the gap that this temperature leaves
+		err := f.descend(f.o, f.schedule(), func(step trustregion.Step) (bool, error) {
+			f.dual = step.Dual
+			f.offerCenter()
+			if step.Decrease > settled*t {
+				return false, nil
+			}
+			if bias = f.slackness(f.o.Derivatives().Gradient); bias > 0.7*f.goal() {
+				return true, nil
+			}
+			return false, f.consider(step, step.Decrease/f.best.value)
+		})
+		if err = passStall(err); err != nil {
+			return err
+		}
+		t *= min(max(1.0/stageRatio, 0.5*f.goal()/bias), 0.7)
+	}
+	return msbacon.ErrStalled
+}
+
+// begin starts a stage, extrapolating from the two before it.
+func (f *normFit) begin(g trustregion.Loss) {
+	f.o.SetLoss(g)
+	here := slices.Clone(f.o.Center())
+	if f.previous != nil {
+		vec.AddScaled(f.previous, here, -1, f.previous)
+		f.o.Advance(f.previous, 1, 0)
+	}
+	f.previous = here
+}
+
+// passStall lets the next stage try where rounding has stopped this one.
+func passStall(err error) error {
+	if errors.Is(err, msbacon.ErrStalled) {
+		return nil
+	}
+	return err
+}
+
+func (f *normFit) schedule() msbacon.Schedule { return msbacon.Adaptive{Rule: f.due.tighten} }
+
+func (f *normFit) offerCenter() { f.offer(f.o.Center(), f.g.value(f.scoresAt(f.o))) }

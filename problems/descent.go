@@ -1,0 +1,84 @@
+package problems
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/msbacon"
+	"github.com/msbacon/msbacon-sparse/sparse"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+const (
+	// idleSteps is how many steps in a row may gain nothing above rounding.
+	idleSteps = 8
+	// crawlSteps is how many steps may together gain less than a tenth of the tolerance.
+	crawlSteps = 300
+	// grace is the time allowed for a last certificate after the context has ended.
+	grace = 300 * time.Millisecond
+)
+
+// newOracle returns the ball oracle of a smooth loss, centred at the best point.
+func (r *run) newOracle(g trustregion.Loss) *trustregion.Oracle {
+	f := trustregion.Objective{A: (*sparse.Operator)(r.a), Loss: g, Ridge: r.ridge, Precond: r.precond}
+	return trustregion.NewOracle(f, r.best.x)
+}
+
+// scoresAt returns the Ax of the oracle's centre.
+func (r *run) scoresAt(o *trustregion.Oracle) []float64 { return o.Center()[r.a.Cols():] }
+
+// descend runs MS-BACON until visit says that the stage is done, and then returns
+// nil. Otherwise it returns what ended the fit, or [msbacon.ErrStalled].
+func (r *run) descend(o *trustregion.Oracle, s msbacon.Schedule, visit func(trustregion.Step) (done bool, err error)) error {
+	var end error
+	watch := watchdog{tol: r.Tol, value: o.Value(), mark: o.Value(), gap: 1}
+	err := msbacon.Minimize(r.ctx, o, s, func(it *msbacon.Iteration) bool {
+		done, err := visit(it.Step)
+		if end = errors.Join(err, r.count()); end == nil && !done && watch.stalled(o.Value(), r.gapAt(r.best.value)) {
+			end = msbacon.ErrStalled
+		}
+		return end == nil && !done
+	})
+	return errors.Join(err, end)
+}
+
+// watchdog tells when a descent has stopped getting anywhere.
+type watchdog struct {
+	tol, gap    float64
+	value, mark float64 // f at the last step, and at the last real progress
+	idle, crawl int
+}
+
+func (w *watchdog) stalled(value, gap float64) bool {
+	w.idle++
+	w.crawl++
+	if w.value-value > 16*vec.Eps*math.Abs(value) {
+		w.idle = 0
+	}
+	if w.mark-value > w.tol/10*math.Abs(value) {
+		w.mark, w.crawl = value, 0
+	}
+	if gap < 0.9*w.gap {
+		w.gap, w.idle, w.crawl = gap, 0, 0
+	}
+	w.value = value
+	return w.idle >= idleSteps || w.crawl >= crawlSteps
+}
+
+// conclude makes a last attempt at a bound when a fit ends without one good enough,
+// and passes on the error that ended it.
+func (r *run) conclude(end error, certify func() error) error {
+	if status, err := statusOf(end); err != nil || status == Converged || status == Separable {
+		return end
+	}
+	if ctx := r.ctx; ctx.Err() != nil {
+		var cancel context.CancelFunc
+		r.ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
+		defer func() { cancel(); r.ctx = ctx }()
+	}
+	_ = certify() // if it fails, the last bound stands
+	return end
+}

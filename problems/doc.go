@@ -1,0 +1,16 @@
+// Package problems fits sparse regressions and proves how near optimal each fit is.
+//
+// [Fit] takes a matrix A and a [Problem], which names the loss and holds the
+// targets. With z = Ax + c it minimises the loss of z, plus any penalty on x. Losses
+// are sums over the rows, not means, and the intercept c is never penalised.
+//
+// # The proof
+//
+// Every [Result] has a lower bound on the optimum, and the dual vector u that proves
+// it. The bound is true whatever the [Status]; where nothing better is proved it is
+// 0. [Converged] means that the objective is within the tolerance of that bound.
+//
+// Without a penalty a dual vector has to satisfy Aᵀu = 0, which floating point can
+// meet only to rounding. The bound is then exact for a matrix whose columns differ
+// from those of A by a relative 8√(n + d)·2⁻⁵² at most.
+package problems

@@ -1,0 +1,86 @@
+package problems
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// Logistic is two-class logistic regression:
+//
+//	Σ log(1 + exp(−yᵢzᵢ)) + (L2/2)·‖x‖²
+type Logistic struct {
+	// Labels takes two values, of which the greater is y = +1.
+	Labels []float64
+	// L2 is 1/C in the terms of LIBLINEAR and scikit-learn. Zero means no penalty.
+	L2 float64
+}
+
+func (p Logistic) bind(set *rows.Set, _ *Settings) (*task, error) {
+	if err := checkColumn(set, "label", p.Labels); err != nil {
+		return nil, err
+	}
+	lo, hi := extent(set, p.Labels)
+	if lo == hi {
+		return nil, &DataError{-1, fmt.Sprintf("only one class: every label is %v", lo)}
+	}
+	y := make([]float64, len(p.Labels))
+	for i, label := range p.Labels {
+		switch label {
+		case lo:
+			y[i] = -1
+		case hi:
+			y[i] = 1
+		default:
+			return nil, &DataError{i, fmt.Sprintf("label %v is a third class beside %v and %v, and logistic regression takes two", label, lo, hi)}
+		}
+	}
+	return &task{loss: &rowSum{logistic{}, set, y}, penalty: penalty{p.L2}, classes: []float64{lo, hi}, unit: 1}, nil
+}
+
+// logistic is log(1 + exp(−yz)) for y = ±1.
+type logistic struct{}
+
+// eval works with e = exp(−|z|), which cannot overflow.
+func (logistic) eval(value, slope, curvature, z, y, e []float64) {
+	for i, v := range z {
+		e[i] = -math.Abs(v)
+	}
+	vec.Exp(e, e)
+	vec.Log1p(value, e)
+	for i, v := range z {
+		p := 1 / (1 + e[i])
+		curvature[i] = e[i] * p * p
+		if margin := y[i] * v; margin >= 0 {
+			slope[i] = -y[i] * e[i] * p
+		} else {
+			slope[i] = -y[i] * p
+			value[i] -= margin
+		}
+	}
+}
+
+func (logistic) slopes(y float64) (lo, hi float64) { return (-1 - y) / 2, (1 - y) / 2 }
+
+// dual is the binary entropy of |u|.
+func (logistic) dual(value, u, _, a []float64) {
+	for i, v := range u {
+		a[i] = -min(math.Abs(v), 1-math.Abs(v)) // exact, and the entropy is symmetric
+	}
+	vec.Log1p(value, a)
+	for i, v := range a {
+		value[i] *= -(1 + v)
+		a[i] = max(-v, tiny)
+	}
+	vec.Log(a, a)
+	for i, v := range u {
+		value[i] -= min(math.Abs(v), 1-math.Abs(v)) * a[i]
+	}
+}
+
+func (logistic) link(mean float64) float64 { return math.Log((1 + mean) / (1 - mean)) }
+
+// tiny stands in for 0 under a logarithm whose result is then multiplied by 0.
+const tiny = 0x1p-1022

@@ -1,0 +1,107 @@
+package problems
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/precond"
+)
+
+// Coefficients define the scores z = Ax + c.
+type Coefficients struct {
+	// Coef is x, with one entry for each column of A. With several outputs it has one
+	// for each output, column by column.
+	Coef []float64
+	// Intercept is c, with one entry for each output. It is 0 if none was fitted.
+	Intercept []float64
+}
+
+// Result is the best point that a fit found, and the proof of how good it is.
+type Result struct {
+	Coefficients
+	// Classes holds the labels in ascending order, and is nil for a regression.
+	Classes []float64
+
+	Status Status
+	// Objective is the value at the coefficients.
+	Objective float64
+	// LowerBound is the value of Dual, and so at most the optimum.
+	LowerBound float64
+	// Gap is (Objective − LowerBound)/Objective, or 0 for an exact fit.
+	Gap float64
+	// Dual estimates ∂loss/∂z, with one entry for each row and output.
+	Dual []float64
+
+	Stats  Stats
+	Stages []Stage // each stage's share of Stats
+	// Precond is the strongest preconditioner that the fit used.
+	Precond  precond.Kind
+	Warnings []string
+}
+
+// Stats counts work.
+type Stats struct {
+	OuterIterations int
+	OracleCalls     int
+	LinearSolves    int
+	CGIterations    int
+	// MatrixPasses counts sweeps over the stored entries. A sweep over some of the
+	// rows counts in proportion.
+	MatrixPasses float64
+}
+
+// plus returns s + sign·t.
+func (s Stats) plus(sign int, t Stats) Stats {
+	return Stats{
+		OuterIterations: s.OuterIterations + sign*t.OuterIterations,
+		OracleCalls:     s.OracleCalls + sign*t.OracleCalls,
+		LinearSolves:    s.LinearSolves + sign*t.LinearSolves,
+		CGIterations:    s.CGIterations + sign*t.CGIterations,
+		MatrixPasses:    s.MatrixPasses + float64(sign)*t.MatrixPasses,
+	}
+}
+
+// Stage is one part of a fit, such as "softmax" or "certificate". The names are for
+// people to read, and may change with the method.
+type Stage struct {
+	Name  string
+	Stats Stats
+}
+
+// Iteration is the state of a fit after an outer iteration.
+type Iteration struct {
+	Stage string
+	// Objective and LowerBound are the best so far. A bound costs work to prove, so
+	// it does not rise at every iteration.
+	Objective, LowerBound, Gap float64
+	Stats                      Stats // so far
+	Elapsed                    time.Duration
+}
+
+// Status says why a fit ended.
+type Status int
+
+const (
+	// Converged means that the gap is within the tolerance, or that the fit is exact:
+	// the norm of the residual is at most 1e-12 times that of the targets.
+	Converged Status = iota + 1
+	// IterationLimit means that [Settings.MaxIter] was reached.
+	IterationLimit
+	// TimeLimit means that [Settings.TimeLimit] or the context's deadline passed.
+	TimeLimit
+	// Stalled means that rounding stopped progress short of the tolerance.
+	Stalled
+	// Separable means that an unpenalised classifier puts every row on the right side,
+	// so the loss has no minimiser.
+	Separable
+	// Interrupted means that the context was cancelled.
+	Interrupted
+)
+
+// String returns the status as the command reports it, such as "iteration_limit".
+func (s Status) String() string {
+	if s < Converged || s > Interrupted {
+		return fmt.Sprintf("Status(%d)", int(s))
+	}
+	return [...]string{"converged", "iteration_limit", "time_limit", "stalled", "separable", "interrupted"}[s-Converged]
+}

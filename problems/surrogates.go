@@ -1,0 +1,68 @@
+package problems
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// The smooth losses that stand in for the norms have Hessians D − γ·∇g∇gᵀ, and give
+// the solver D alone. By the Sherman-Morrison formula the rank-one term changes the
+// length of a Newton step and not its direction, so the line search makes up for it.
+
+// squaredNorm is ½‖z − b‖ₚ², for p ≥ 2. Unlike the p-th power it cannot overflow,
+// and unlike the norm it is smooth at an exact fit.
+type squaredNorm struct {
+	residuals
+	p float64
+}
+
+func (g squaredNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	top := max(g.largest(z), tiny)
+	sum := g.set.Sum(func(b rows.Block) float64 {
+		r, power := g.of(b, z), b.Of(d.Diagonal)
+		vec.Scale(r, 1/top, r)
+		vec.PowAbs(power, r, g.p-2)
+		return vec.Dot3(r, power, r)
+	})
+	sum = max(sum, 1) // the largest term is 1, unless all are 0
+	size, rescale := top*math.Pow(sum, 1/g.p), math.Pow(sum, 2/g.p-1)
+	g.set.Each(func(b rows.Block) {
+		r, power := g.of(b, z), b.Of(d.Diagonal)
+		vec.Scale(r, rescale, r)
+		vec.Mul(b.Of(d.Gradient), r, power)
+		vec.Scale(power, (g.p-1)*rescale, power)
+	})
+	return size * size / 2
+}
+
+// softmax is t·log Σ (exp(rᵢ/t) + exp(−rᵢ/t)) for r = z − b. It exceeds ‖r‖∞ by at
+// most t·log 2n.
+type softmax struct {
+	residuals
+	t float64
+}
+
+func (g softmax) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	top, floor := g.largest(z), math.Log(vec.Vanishing)
+	sum := g.set.Sum(func(b rows.Block) float64 {
+		r, up, down := g.of(b, z), b.Scratch(1), b.Scratch(2)
+		vec.Affine(up, 1, r, -top)
+		vec.Affine(down, -1, r, -top)
+		for _, terms := range [...][]float64{up, down} {
+			vec.Scale(terms, 1/g.t, terms)
+			vec.AtLeast(terms, terms, floor)
+			vec.Exp(terms, terms)
+		}
+		vec.AddScaled(b.Of(d.Gradient), up, -1, down)
+		vec.AddScaled(b.Of(d.Diagonal), up, 1, down)
+		return vec.Sum(b.Of(d.Diagonal))
+	})
+	g.set.Each(func(b rows.Block) {
+		vec.Scale(b.Of(d.Gradient), 1/sum, b.Of(d.Gradient))
+		vec.Scale(b.Of(d.Diagonal), 1/(sum*g.t), b.Of(d.Diagonal))
+	})
+	return top + g.t*math.Log(sum)
+}

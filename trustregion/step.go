@@ -1,0 +1,120 @@
+package trustregion
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+)
+
+const (
+	// slack is how far a step's length may be from the radius. The line search makes
+	// up the difference for much less than another solve would cost.
+	slack = 3
+	// minorShift is the share of a step's curvature below which λ hardly matters.
+	minorShift = 0.3
+	// leastShift, relative to the mean curvature, keeps H + λM definite wherever M is.
+	leastShift = 1e-14
+	// maxShifts bounds one search; the next search goes on from where it ended.
+	maxShifts = 6
+	// fullStep is the least fraction of a step that shows the model can be trusted.
+	fullStep = 0.7
+	// shiftDecay lowers λ after a full step, ahead of a search that would cost solves.
+	shiftDecay = 4
+)
+
+// ball is what one step leaves for the next.
+type ball struct {
+	radius float64
+	shift  float64 // λ over the mean curvature
+}
+
+// Step describes one call of [Oracle.Step].
+type Step struct {
+	Shift    float64   // λ
+	Move     []float64 // new centre less old, as a lifted vector
+	Length   float64   // of Move; 0 if rounding allows no further descent
+	Decrease float64   // of f
+	Solve    krylov.Result
+	// Dual is ∇g + (∇²g + λI)As at the old centre, for the trust-region step s. Aᵀ
+	// maps it to CG's residual, so it is close to dual feasible. It is nil if there
+	// is a ridge, where every point is feasible.
+	Dual []float64
+}
+
+// Step is the adaptive ball oracle: one trust-region step from the centre, then a
+// line search that may go past it. The centre moves to the answer. The radius
+// doubles after a full step, and otherwise shrinks to the step taken.
+//
+// rule gives CG's stopping rules; Step sets its Precond and Warm.
+func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
+	o.a.Tally().OracleCalls++
+	unit := o.pencil.meanCurvature()
+	step, err := o.searchShift(ctx, unit, rule)
+	if err != nil {
+		return step, err
+	}
+	if o.ridge == nil {
+		step.Dual = o.dualPoint(step.Shift)
+	}
+	before := o.value
+	t := o.Advance(o.step, math.Inf(1), 0)
+	vec.Scale(o.step, t, o.step)
+
+	o.ball.shift = step.Shift / unit
+	switch {
+	case t >= fullStep:
+		o.ball = ball{radius: 2 * max(t, 1) * step.Length, shift: o.ball.shift / shiftDecay}
+	case t > 0:
+		o.ball.radius = t * step.Length
+	}
+	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.value
+	return step, nil
+}
+
+// searchShift finds a λ whose step s = −(H + λM)⁻¹∇f is about as long as the radius,
+// or shorter with λ of no account, and leaves s in o.step. It is Algorithm 6 with a
+// wide target, starting from the last λ.
+func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Settings) (step Step, err error) {
+	vec.Scale(o.rhs, -1, o.Gradient())
+	s, _ := o.split(o.step)
+	r, least := o.ball.radius, leastShift*unit
+	lo, hi, lambda := 0.0, math.Inf(1), max(o.ball.shift*unit, least)
+	for trial := 1; ; trial++ {
+		rule.Warm = trial > 1
+		if step.Solve, err = o.pencil.solve(ctx, s, o.rhs, lambda, rule); err != nil {
+			return step, err
+		}
+		o.lift(o.step)
+		step.Shift, step.Length = lambda, o.Norm(o.step)
+		// The curvature of H + λM along s, relative to M; CG leaves sᵀ(H + λM)s = −2Q.
+		curvature := -2 * step.Solve.Model / (step.Length * step.Length)
+		switch {
+		case trial == maxShifts || !(curvature > 0):
+			return step, nil
+		case step.Length > slack*r:
+			lo = lambda
+		case step.Length < r/slack && lambda > max(minorShift*curvature, least):
+			hi = lambda
+		default:
+			return step, nil
+		}
+		// Were s an eigenvector, its length would be inversely as that curvature.
+		lambda = max(lambda+curvature*(step.Length/r-1), lambda/100, least)
+		if lambda <= lo || lambda >= hi {
+			lambda = math.Sqrt(lo * hi)
+		}
+	}
+}
+
+func (o *Oracle) dualPoint(lambda float64) []float64 {
+	_, as := o.split(o.step)
+	u := o.pencil.rowProduct(as, lambda)
+	if o.dual == nil {
+		o.dual = make([]float64, len(u))
+	}
+	o.rows.Each(func(b rows.Block) { vec.AddScaled(b.Of(o.dual), b.Of(u), 1, b.Of(o.derivs.Gradient)) })
+	return o.dual
+}
