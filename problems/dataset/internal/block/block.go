@@ -182,9 +182,9 @@ type arrays struct {
 
 func newArrays(size Size) *arrays {
 	return &arrays{
-		labels:  Make[float64](size.Labels),
-		offsets: Make[int64](size.Rows + 1),
-		indices: Make[int32](size.Entries),
-		values:  sync.OnceValue(func() []float64 { return Make[float64](size.Entries) }),
+		labels:  make([]float64, size.Labels),
+		offsets: make([]int64, size.Rows+1),
+		indices: make([]int32, size.Entries),
+		values:  sync.OnceValue(func() []float64 { return make([]float64, size.Entries) }),
 	}
 }

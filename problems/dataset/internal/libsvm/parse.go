@@ -55,19 +55,8 @@ func (p *parser) line(i int) (int, error) {
 		return 0, labelError(text.Field(b, i), err)
 	}
 	p.next, p.unsorted = 0, false
-	for i = end; ; {
-		if p.Extra.wide == nil {
-			i = p.plainEntries(i)
-		}
-		if i = text.Skip(b, i); b[i] == '\n' {
-			break
-		} else if b[i] == '#' {
-			i += bytes.IndexByte(b[i:], '\n')
-			break
-		}
-		if i, err = p.entry(i); err != nil {
-			return 0, err
-		}
+	if i, err = p.entries(end); err != nil {
+		return 0, err
 	}
 	if p.unsorted {
 		if err := p.sortRow(first); err != nil {
@@ -86,38 +75,27 @@ func (p *parser) line(i int) (int, error) {
 	return i, nil
 }
 
-// plainEntries is the hot loop. It takes entries of the usual form (one space, an
-// ascending index of up to eight digits, an ordinary number), and leaves anything
-// else, every fault included, to entry.
-func (p *parser) plainEntries(i int) int {
-	b, indices, values := p.text, p.Indices, p.Values
-	k, next := p.Used.Entries, p.next
-	for uint(k) < uint(len(indices)) {
-		w := (*[number.Padding]byte)(b[i : i+number.Padding])
-		j, n := number.Digits(w[1:])
-		n &= 15
-		if w[0] != ' ' || n == 0 || w[n+1] != ':' || j < next {
-			break
+// entries parses the rest of a line, each part by the quickest means that can, and
+// returns the position of its newline.
+func (p *parser) entries(i int) (_ int, err error) {
+	for b := p.text; ; {
+		if p.Extra.wide == nil {
+			if i = p.plainEntries(i); b[i] == '\n' {
+				return i, nil
+			} else if b[i] == ' ' && b[i+1] == '\n' {
+				return i + 1, nil
+			} else if end := p.otherValues(i); end > i {
+				i = end
+				continue
+			}
 		}
-		var v float64
-		if d := w[n+2] - '0'; d <= 9 && (w[n+3] == ' ' || w[n+3] == '\n') {
-			v, i = float64(d), i+n+3
-		} else if x, end, ok := number.Float(b, i+n+2); ok && text.IsEnd(b[end]) {
-			v, i = x, end
-		} else {
-			break
+		if i = text.Skip(b, i); b[i] == '\n' || b[i] == '#' {
+			return i + bytes.IndexByte(b[i:], '\n'), nil
 		}
-		if k < len(values) {
-			values[k] = v
-		} else if v != 1 {
-			p.SetValue(k, v)
-			values = p.Values
+		if i, err = p.entry(i); err != nil {
+			return 0, err
 		}
-		indices[k] = int32(j) - 1
-		k, next = k+1, j+1
 	}
-	p.Used.Entries, p.next = k, next
-	return i
 }
 
 // entry parses the field at i, whatever its form.

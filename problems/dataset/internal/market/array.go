@@ -76,7 +76,7 @@ func (h *header) compress(array []float64) (*sparse.Matrix, error) {
 	counts := make([]int64, h.rows+2)
 	each(func(i, _ int, _ float64) { counts[i+2]++ })
 	next, total := cursors(counts)
-	indices, values := block.Make[int32](total), block.Make[float64](total)
+	indices, values := make([]int32, total), make([]float64, total)
 	each(func(i, j int, v float64) {
 		indices[next[i]], values[next[i]] = int32(j), v
 		next[i]++

@@ -55,6 +55,13 @@ func Digits(b []byte) (value uint64, n int) {
 	return x * (10000<<32 + 1) >> 32, n
 }
 
+// Decimal returns whole + fraction/10^places, for up to seven digits in each. The
+// digits together and their power of ten are both exact, so one division rounds
+// correctly.
+func Decimal(whole, fraction uint64, places int) float64 {
+	return float64(int64(whole*tens[places&7]+fraction)) / floatTens[places&7]
+}
+
 // Uint returns the value and the end of the digits at b[i]. ok is false if there
 // are none, or more than 19.
 func Uint(b []byte, i int) (value uint64, end int, ok bool) {
@@ -82,8 +89,7 @@ func Float(b []byte, i int) (value float64, end int, ok bool) {
 	if b[i] == '-' {
 		minus = 1
 	}
-	// Most numbers have up to seven digits on each side of the point. Their digits
-	// and their power of ten are both exact, so one division rounds correctly.
+	// Most numbers have up to seven digits on each side of the point.
 	w := (*[Padding]byte)(b[i+minus : i+minus+Padding])
 	var m uint64
 	var n int
@@ -98,7 +104,7 @@ func Float(b []byte, i int) (value float64, end int, ok bool) {
 		if places == 8 {
 			return long(b, i)
 		}
-		value = float64(int64(m*tens[places&7]+fraction)) / floatTens[places&7]
+		value = Decimal(m, fraction, places)
 		n += 1 + places&7
 	} else {
 		value = float64(int64(m))
