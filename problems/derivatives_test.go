@@ -1,0 +1,57 @@
+package problems
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+func evaluate(g trustregion.Loss, z []float64) (float64, *trustregion.Derivatives) {
+	d := &trustregion.Derivatives{Gradient: testmat.NaNs(len(z)), Diagonal: testmat.NaNs(len(z))}
+	return g.Eval(d, z), d
+}
+
+func hessianProduct(d *trustregion.Derivatives, v []float64) []float64 {
+	if d.Product == nil {
+		return floats.MulTo(make([]float64, len(v)), d.Diagonal, v)
+	}
+	dst := testmat.NaNs(len(v))
+	d.Product(dst, v)
+	return dst
+}
+
+func TestDerivativesMatchFiniteDifferences(t *testing.T) {
+	const n, h = 700, 1e-6
+	src, set := testmat.New(1), rows.New(n, 1, rows.Alone{})
+	e := residuals{set, src.Normal(n)}
+	for name, g := range map[string]trustregion.Loss{
+		"logistic": &rowSum{logistic{}, set, src.Labels(make([]float64, n))},
+		"l2":       squaredNorm{e, 2},
+		"l5":       squaredNorm{e, 5},
+		"softmax":  softmax{e, 0.7},
+	} {
+		z, v := src.Normal(n), src.Normal(n)
+		_, d := evaluate(g, z)
+		difference := func() (slope float64, change []float64) {
+			up, dUp := evaluate(g, floats.AddScaledTo(make([]float64, n), z, h, v))
+			down, dDown := evaluate(g, floats.AddScaledTo(make([]float64, n), z, -h, v))
+			floats.Sub(dUp.Gradient, dDown.Gradient)
+			floats.Scale(1/(2*h), dUp.Gradient)
+			return (up - down) / (2 * h), dUp.Gradient
+		}
+		if slope, _ := difference(); math.Abs(slope-floats.Dot(d.Gradient, v)) > 1e-6*floats.Norm(d.Gradient, 2) {
+			t.Errorf("%s: slope %v, finite difference %v", name, floats.Dot(d.Gradient, v), slope)
+		}
+		if d.Product == nil { // a rank-one term that is left out acts along the gradient alone
+			floats.AddScaled(v, -floats.Dot(v, d.Gradient)/floats.Dot(d.Gradient, d.Gradient), d.Gradient)
+		}
+		if _, change := difference(); !testmat.Near(hessianProduct(d, v), change, 1e-6) {
+			t.Errorf("%s: the Hessian product differs from the finite difference", name)
+		}
+	}
+}
