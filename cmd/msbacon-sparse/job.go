@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// jobFlags are the flags that fit and solve share.
+type jobFlags struct {
+	LossFlags   lossFlags   `embed:"" group:"Objective"`
+	NoIntercept bool        `group:"Objective" help:"Fit no intercept."`
+	Solver      solverFlags `embed:"" group:"Solver"`
+
+	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
+	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or Matrix Market for a .mtx."`
+	Dual string `group:"Output" placeholder:"FILE" help:"Write the vector u that proves the bound: one line for each row."`
+}
+
+// A job is one run of fit or solve: what to read, minimise and write.
+type job struct {
+	inputs    []string
+	read      func(context.Context, *dataset.Options) (*input, error)
+	objective objective
+	settings  problems.Settings
+	schedule  string
+	outputs   []*output
+	json      bool
+}
+
+// input is what a job has read.
+type input struct {
+	data     *dataset.Data
+	targets  []float64
+	warnings []string
+	// locate says where a row's target came from; for a negative row, the whole input.
+	locate func(row int) string
+}
+
+// answer is what a job reports and writes.
+type answer struct {
+	*job
+	*problems.Result
+	data                *dataset.Data
+	readTime, solveTime time.Duration
+}
+
+func (a *answer) certificate() model.Certificate {
+	return model.Certificate{Status: a.Status.String(), Objective: a.Objective, LowerBound: a.LowerBound, Gap: a.Gap}
+}
+
+// newJob checks the flags. The caller adds the inputs and its own outputs.
+func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
+	j = &job{schedule: f.Solver.Schedule, json: f.JSON}
+	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
+		return nil, err
+	}
+	if j.settings, err = f.Solver.settings(); err != nil {
+		return nil, err
+	}
+	j.settings.NoIntercept = f.NoIntercept
+	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
+		return nil, err
+	}
+	return j, j.addVector("--dual", f.Dual, dual)
+}
+
+func (j *job) run(ctx context.Context, con *console) error {
+	defer limitProcess(j.settings.Threads)()
+	if err := checkInputs(j.inputs); err != nil {
+		return err
+	}
+	reportTo, err := j.checkOutputs(con)
+	if err != nil {
+		return err
+	}
+	a, err := j.answer(ctx)
+	if err != nil {
+		return err
+	}
+	for _, warning := range a.Warnings {
+		con.say("warning: %s", warning)
+	}
+	for _, o := range j.outputs {
+		if err := o.save(a); err != nil {
+			return err
+		}
+	}
+	if err := a.report(reportTo); err != nil {
+		return fmt.Errorf("cannot write the report: %w", err)
+	}
+	if a.Status != problems.Converged {
+		return exitError{exitUnproved, errors.New(a.shortfall())}
+	}
+	return nil
+}
+
+// answer reads the input and solves the problem.
+func (j *job) answer(ctx context.Context) (*answer, error) {
+	start := time.Now()
+	in, err := j.load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, o := range j.outputs {
+		if o.unindexed && in.data.Indices != nil {
+			return nil, usagef("%s %s: Matrix Market cannot hold hashed indices; write a .txt", o.flag, o.path)
+		}
+	}
+	loaded := time.Now()
+	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in.targets), &j.settings)
+	if e, ok := errors.AsType[*problems.DataError](err); ok {
+		return nil, fmt.Errorf("%s: %s", in.locate(e.Row), e.Reason)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", in.locate(-1), err)
+	}
+	if math.IsInf(result.Objective, 0) {
+		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
+	}
+	result.Warnings = append(in.warnings, result.Warnings...)
+	return &answer{job: j, Result: result, data: in.data, readTime: loaded.Sub(start), solveTime: time.Since(loaded)}, nil
+}
+
+// load reads the input. It returns as soon as ctx is done, even if the reader is
+// blocked on a terminal or a pipe.
+func (j *job) load(ctx context.Context) (*input, error) {
+	var in *input
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		in, err = j.read(ctx, &dataset.Options{Threads: j.settings.Threads})
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		if err == nil || ctx.Err() == nil {
+			return in, err
+		}
+	case <-ctx.Done():
+	}
+	return nil, exitError{exitUnproved, errors.New("interrupted while reading; nothing was written")}
+}
