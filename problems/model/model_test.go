@@ -82,6 +82,8 @@ func TestReadRefuses(t *testing.T) {
 		{`"cols": 3`, `"cols": 3, "indices": [1, 2, -3]`, "feature index"},
 		{`"index_base": 1,`, ``, "missing"},
 		{`"index_base": 1`, `"index_base": 2`, "index base"},
+		{`"gap": 0.25`, `"gap": null`, "missing"},
+		{`"l1": 0, `, ``, "missing"},
 		{`1.5`, `null`, "null"},
 		{`1.5`, `1e999`, "finite"},
 		{`[0.25]`, `0.25`, "want an array"},

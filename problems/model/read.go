@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 
 	"golang.org/x/text/encoding/unicode"
@@ -47,6 +48,11 @@ func decode(text []byte) (*Model, error) {
 		Indices integers `json:"indices"`
 		Coef    floats   `json:"coef"`
 	}
+	// JSON has no NaN, so one that survives marks a number that is absent or null.
+	// Read as 0, a gap would claim a proof.
+	nan := math.NaN()
+	file.Penalty = Penalty{L1: nan, L2: nan}
+	file.Certificate = Certificate{Objective: nan, LowerBound: nan, Gap: nan}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields() // an unknown field may change what the rest means
 	if err := decoder.Decode(&file); err != nil {
@@ -54,6 +60,9 @@ func decode(text []byte) (*Model, error) {
 	}
 	if file.IndexBase == nil || file.Cols == nil {
 		return nil, errors.New("index_base or cols is missing")
+	}
+	if p, c := file.Penalty, file.Certificate; math.IsNaN(p.L1+p.L2+c.Objective+c.LowerBound+c.Gap) {
+		return nil, errors.New("a number of penalty or certificate is missing")
 	}
 	m := &Model{
 		Loss:        file.Loss,
