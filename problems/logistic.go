@@ -3,6 +3,7 @@ package problems
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -26,16 +27,18 @@ func (p Logistic) bind(set *rows.Set, _ *Settings) (*task, error) {
 	if lo == hi {
 		return nil, &DataError{-1, fmt.Sprintf("only one class: every label is %v", lo)}
 	}
-	y := make([]float64, len(p.Labels))
+	y, seen := make([]float64, len(p.Labels)), make([]float64, 0, 2)
 	for i, label := range p.Labels {
-		switch label {
-		case lo:
-			y[i] = -1
-		case hi:
+		if y[i] = -1; label == hi {
 			y[i] = 1
-		default:
-			return nil, &DataError{i, fmt.Sprintf("label %v is a third class beside %v and %v, and logistic regression takes two", label, lo, hi)}
 		}
+		if slices.Contains(seen, label) {
+			continue
+		}
+		if len(seen) == 2 {
+			return nil, &DataError{i, fmt.Sprintf("label %v is a third class after %v and %v, and logistic regression takes two", label, seen[0], seen[1])}
+		}
+		seen = append(seen, label)
 	}
 	return &task{loss: &rowSum{logistic{}, set, y}, penalty: penalty{p.L2}, classes: []float64{lo, hi}, unit: 1}, nil
 }

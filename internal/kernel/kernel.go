@@ -28,3 +28,17 @@ func (a CSR) Row(i int) (indices []int32, values []float64) {
 	}
 	return a.Indices[lo:hi], a.Values[lo:hi]
 }
+
+// Mul sets z = Ax + c.
+func Mul(a CSR, z, x []float64, c float64) { mul(a, z, x, c) }
+
+// AddTrans adds Aᵀu to y.
+func AddTrans(a CSR, y, u []float64) { addTrans(a, y, u) }
+
+// AddGram adds Aᵀt to y, where t = w∘(Ax + c), and returns Σ tᵢ. Each row is used
+// twice while it is in cache.
+func AddGram(a CSR, y, w, x []float64, c float64) float64 { return addGram(a, y, w, x, c) }
+
+// AddTransSquares adds (Aᵀu)ⱼ to pairs[2j] and Σᵢ wᵢaᵢⱼ² to pairs[2j+1]. The two
+// share a cache line, so the second comes almost free.
+func AddTransSquares(a CSR, pairs, u, w []float64) { addTransSquares(a, pairs, u, w) }

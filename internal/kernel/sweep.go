@@ -2,23 +2,21 @@ package kernel
 
 import "unsafe"
 
-// Mul sets z = Ax + c.
-func Mul(a CSR, z, x []float64, c float64) {
+// These are the plain Go twins of the sweeps in sweep_amd64.s.
+
+func mulGo(a CSR, z, x []float64, c float64) {
 	for i := range z {
 		z[i] = c + a.dot(i, x)
 	}
 }
 
-// AddTrans adds Aᵀu to y.
-func AddTrans(a CSR, y, u []float64) {
+func addTransGo(a CSR, y, u []float64) {
 	for i, t := range u {
 		a.axpy(i, y, t)
 	}
 }
 
-// AddGram adds Aᵀt to y, where t = w∘(Ax + c), and returns Σ tᵢ. Each row is used
-// twice while it is in cache.
-func AddGram(a CSR, y, w, x []float64, c float64) (sum float64) {
+func addGramGo(a CSR, y, w, x []float64, c float64) (sum float64) {
 	for i := range w {
 		t := w[i] * (c + a.dot(i, x))
 		a.axpy(i, y, t)
@@ -27,9 +25,7 @@ func AddGram(a CSR, y, w, x []float64, c float64) (sum float64) {
 	return sum
 }
 
-// AddTransSquares adds (Aᵀu)ⱼ to pairs[2j] and Σᵢ wᵢaᵢⱼ² to pairs[2j+1]. The two
-// share a cache line, so the second comes almost free.
-func AddTransSquares(a CSR, pairs, u, w []float64) {
+func addTransSquaresGo(a CSR, pairs, u, w []float64) {
 	for i, t := range u {
 		s := w[i]
 		indices, values := a.Row(i)

@@ -1,0 +1,8 @@
+// Package cpu decides, once, whether the assembly kernels run. Each has a plain Go
+// twin, which runs on other processors and under the build tag purego.
+package cpu
+
+import "golang.org/x/sys/cpu"
+
+// AVX2 reports whether the processor has AVX2 and fused multiply-add.
+var AVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA

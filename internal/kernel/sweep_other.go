@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package kernel
+
+var mul, addTrans, addGram, addTransSquares = mulGo, addTransGo, addGramGo, addTransSquaresGo
