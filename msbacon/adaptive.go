@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/ablation"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -33,7 +34,7 @@ type Adaptive struct {
 func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
 	toward := make([]float64, len(o.Center()))
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
-		if it.A > 0 {
+		if it.A > 0 && ablation.On(ctx, ablation.Momentum) {
 			vec.AddScaled(toward, it.V, -1, o.Center())
 			if o.Norm(toward) <= runaway*it.Step.Length {
 				o.Advance(toward, 1, worthwhile*it.Step.Decrease)

@@ -17,21 +17,22 @@ var ErrStalled = errors.New("msbacon: rounding allows no further progress")
 type Iteration struct {
 	X, Y, V []float64 // xₖ₊₁, the ball's centre yₖ (nil if not kept), and vₖ₊₁
 	A       float64   // Aₖ₊₁
-	Lambda  float64   // λₖ₊₁
+	Lambda  float64   // λₖ₊₁; 0 where X came from no MS step, as the minimiser that ends a run
 	// Step is the ball oracle's account of itself, under the adaptive schedule.
 	Step trustregion.Step
 }
 
 // Schedule is a policy for the loop: how it chooses the balls, and how exactly it
-// minimises in them.
+// minimises in them. It is [Adaptive] or [Paper].
 type Schedule interface {
 	run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error
 }
 
-// Minimize runs the loop from the oracle's centre until visit returns false, and
-// then returns nil. Otherwise it returns [ErrStalled], or the error of the context
-// or the preconditioner. At each visit the oracle is centred at the iterate, and
-// all vectors are lifted. A nil schedule means [Adaptive].
+// Minimize runs the loop from the oracle's centre until visit returns false or the
+// schedule is complete, and then returns nil. Otherwise it returns [ErrStalled], or
+// the error of the context or the preconditioner. At each visit, and at the end, the
+// oracle is centred at the iterate. All vectors are lifted. A nil schedule means
+// [Adaptive].
 func Minimize(ctx context.Context, o *trustregion.Oracle, s Schedule, visit func(*Iteration) bool) error {
 	if s == nil {
 		s = Adaptive{}
@@ -40,7 +41,8 @@ func Minimize(ctx context.Context, o *trustregion.Oracle, s Schedule, visit func
 }
 
 // msOracle is the MS oracle of Definition 2. From A, X and V it sets Lambda, Y and
-// the new X, and returns M⁺∇f there as scale·direction.
+// the new X, and returns M⁺∇f there as scale·direction. It sets Lambda to 0 if
+// X is the minimiser.
 type msOracle func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error)
 
 // accelerate is Algorithm 1, from the state it.
@@ -49,6 +51,10 @@ func accelerate(ctx context.Context, it *Iteration, oracle msOracle, visit func(
 		scale, direction, err := oracle(ctx, it)
 		if err != nil {
 			return err
+		}
+		if it.Lambda == 0 {
+			visit(it)
+			return nil
 		}
 		a := weight(it.Lambda, it.A)
 		vec.AddScaled(it.V, it.V, -a*scale, direction)

@@ -46,6 +46,7 @@ type System struct {
 // its first update. It is not safe for concurrent use.
 type Preconditioner struct {
 	a       *design.Matrix
+	asked   Kind
 	current method
 	next    method // the stronger method to move to, if any
 	system  System
@@ -57,7 +58,7 @@ type Preconditioner struct {
 // New returns a preconditioner of the given kind for systems in a. It fails if a
 // factor of that kind would not fit in the memory budget of 2 GiB.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
-	p := &Preconditioner{a: (*design.Matrix)(a), current: new(diagonal)}
+	p := &Preconditioner{a: (*design.Matrix)(a), asked: kind, current: new(diagonal)}
 	switch kind {
 	case Diagonal:
 	case Auto:
@@ -74,6 +75,13 @@ func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 			kind, p.a.Cols(), bytes/(1<<30), memoryBudget>>30)
 	}
 	return p, nil
+}
+
+// Fork returns a fresh preconditioner for a second sequence of systems in the same
+// matrix.
+func (p *Preconditioner) Fork() *Preconditioner {
+	q, _ := New((*sparse.Operator)(p.a), p.asked) // it has succeeded once
+	return q
 }
 
 // Kind returns the kind now in use, which is never Auto.

@@ -37,7 +37,11 @@ func (g *norm) minimize(r *run) error {
 	if f.offerCenter(); r.converged() {
 		return ending(Converged)
 	}
-	return r.conclude(f.follow(), func() error { f.offerCenter(); return f.certify(false) })
+	method := f.follow
+	if r.Schedule == Paper {
+		method = f.paper
+	}
+	return r.conclude(method(), func() error { f.offerCenter(); return f.certify(false) })
 }
 
 func (f *normFit) follow() error {

@@ -119,6 +119,9 @@ func (r *run) result(status Status) (*Result, error) {
 	if !finite(res.Objective) || slices.ContainsFunc(res.Coef, func(v float64) bool { return !finite(v) }) {
 		return nil, &DataError{-1, "the objective or a coefficient overflows: rescale the data"}
 	}
+	if res.Objective < 0 {
+		return nil, fmt.Errorf("problems: the loss is negative, %v, so a relative gap means nothing", res.Objective)
+	}
 	if res.Dual == nil {
 		res.Dual = make([]float64, r.a.Rows().Len)
 	}

@@ -23,6 +23,9 @@ func (p Lp) bind(set *rows.Set, s *Settings) (*task, error) {
 	if !(p.P >= 2) {
 		return nil, fmt.Errorf("problems: P is %v, want at least 2", p.P)
 	}
+	if s.Schedule == Paper && p.P < 3 {
+		return nil, fmt.Errorf("problems: P is %v, and the paper's schedule needs at least 3", p.P)
+	}
 	if err := checkColumn(set, "target", p.Targets); err != nil {
 		return nil, err
 	}

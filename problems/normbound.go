@@ -5,7 +5,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
-	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
@@ -82,8 +81,7 @@ func evenly(weights, _ []float64) { vec.Fill(weights, 1) }
 // conditioned as A allows. It has a preconditioner of its own.
 func (r *run) plainProjector() *projector {
 	if r.plain == nil {
-		p, _ := precond.New((*sparse.Operator)(r.a), r.Precond) // the fit's own has the same budget
-		r.plain = newProjector(r.a, p)
+		r.plain = newProjector(r.a, r.precond.Fork())
 	}
 	return r.plain
 }

@@ -104,4 +104,9 @@ func (g *rowSum) separates(z []float64) bool {
 	}) <= 0
 }
 
+func (*rowSum) expand([]float64) {}
+
+// regularity is that of the logistic loss, the one that the paper's schedule takes.
+func (*rowSum) regularity() regularity { return regularity{concordance: 1, smoothness: 0.25} }
+
 func (g *rowSum) minimize(r *run) error { return minimizeSmooth(r, g) }

@@ -17,6 +17,11 @@ type Settings struct {
 	Tol float64
 	// NoIntercept fixes the intercept at 0.
 	NoIntercept bool
+	// Schedule chooses between the fast method and the paper's.
+	Schedule Schedule
+	// Distance is the R of the paper's schedule: a bound on ‖A(x₀ − x*)‖. Zero means
+	// that it is guessed. Either way it is doubled if it proves too small.
+	Distance float64
 	// Precond chooses the preconditioner. The default chooses well by itself.
 	Precond precond.Kind
 	// Threads limits the threads. Zero means all that the process may use. The same
@@ -33,6 +38,17 @@ type Settings struct {
 	Progress func(Iteration)
 }
 
+// Schedule is a policy for the Monteiro-Svaiter loop.
+type Schedule int
+
+const (
+	// Adaptive lets every layer of the method stop early.
+	Adaptive Schedule = iota
+	// Paper is the method as proved, and thousands of times slower. It takes [Logistic],
+	// [Custom], and [Lp] for P from 3 to ∞.
+	Paper
+)
+
 // withDefaults returns a checked copy with the zero values filled in.
 func (s *Settings) withDefaults() (Settings, error) {
 	var c Settings
@@ -42,6 +58,10 @@ func (s *Settings) withDefaults() (Settings, error) {
 	switch {
 	case !(c.Tol >= 0 && c.Tol < 1):
 		return c, fmt.Errorf("problems: Tol is %v, want a number between 0 and 1", c.Tol)
+	case c.Schedule != Adaptive && c.Schedule != Paper:
+		return c, fmt.Errorf("problems: unknown Schedule %d", c.Schedule)
+	case !(c.Distance >= 0 && finite(c.Distance)):
+		return c, fmt.Errorf("problems: Distance is %v, want a finite number that is not negative", c.Distance)
 	case c.Threads < 0 || c.MaxIter < 0 || c.TimeLimit < 0:
 		return c, fmt.Errorf("problems: Threads (%d), MaxIter (%d) and TimeLimit (%v) must not be negative", c.Threads, c.MaxIter, c.TimeLimit)
 	}

@@ -15,6 +15,10 @@ import (
 type smoothLoss interface {
 	loss
 	trustregion.Loss
+	// regularity returns the constants of the paper's schedule.
+	regularity() regularity
+	// expand tells the loss the scores near whose gradient the dual vectors will lie.
+	expand(z []float64)
 	// start sets the intercepts of a good first point.
 	start(intercept []float64)
 	// clip moves u into the domain of the conjugate, and reports whether it had to.
@@ -51,6 +55,9 @@ func minimizeSmooth(r *run, g smoothLoss) error {
 		}
 	}
 	r.offer(f.o.Center(), f.o.Value())
+	if r.Schedule == Paper {
+		return r.conclude(f.paper(), f.certify)
+	}
 	r.enter("descent")
 	return r.conclude(r.descend(f.o, msbacon.Adaptive{Rule: f.rule}, f.visit), f.certify)
 }
@@ -62,11 +69,20 @@ func (f *smoothFit) visit(step trustregion.Step) (done bool, err error) {
 	estimate := step.Decrease
 	if f.ridge != nil {
 		estimate = f.ridgeGap(f.o.Gradient())
-	} else if f.g.separates(f.scoresAt(f.o)) {
-		f.warnings = append(f.warnings, "the classes are separable, so the loss has no minimiser: add an L2 penalty")
-		return true, ending(Separable)
+	}
+	if err := f.checkSeparable(); err != nil {
+		return true, err
 	}
 	return false, f.due.consider(estimate/f.o.Value(), f.certify)
+}
+
+func (f *smoothFit) checkSeparable() error {
+	if f.ridge == nil && f.g.separates(f.scoresAt(f.o)) {
+		f.best.value = unknown
+		f.offer(f.o.Center(), f.o.Value())
+		return ending(Separable)
+	}
+	return nil
 }
 
 // rule stops CG as soon as its residual, which predicts the next gradient, is small
@@ -90,6 +106,7 @@ func (f *smoothFit) certify() error {
 	defer f.enter(f.enter(stageCertificate))
 	d := f.o.Derivatives()
 	copy(f.u, d.Gradient)
+	f.g.expand(f.scoresAt(f.o))
 	if f.ridge != nil {
 		f.certifyPenalized(d.Diagonal)
 		return nil

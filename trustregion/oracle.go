@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -26,7 +27,9 @@ type Oracle struct {
 	gradient []float64
 	swept    bool // gradient and the pencil's diagonal belong to this centre
 
+	precond     *precond.Preconditioner
 	pencil      *pencil
+	metric      *normal.Solver // made on first use
 	ball        ball
 	step, trial []float64
 	rhs, dual   []float64
@@ -44,7 +47,7 @@ func NewOracle(f Objective, x []float64) *Oracle {
 		f.Precond, _ = precond.New(f.A, precond.Auto) // Auto always fits its budget
 	}
 	o := &Oracle{
-		a: a, rows: a.Rows(), loss: f.Loss, ridge: f.Ridge,
+		a: a, rows: a.Rows(), loss: f.Loss, ridge: f.Ridge, precond: f.Precond,
 		center: make([]float64, d+n), step: make([]float64, d+n), trial: make([]float64, d+n),
 		derivs: newDerivatives(n), gradient: make([]float64, d), rhs: make([]float64, d),
 		ball: ball{radius: math.Inf(1)},
@@ -81,6 +84,12 @@ func (o *Oracle) Gradient() []float64 {
 // centre and the radius stay.
 func (o *Oracle) SetLoss(g Loss) {
 	o.loss = g
+	o.evaluate()
+}
+
+// MoveTo makes the lifted vector v the centre.
+func (o *Oracle) MoveTo(v []float64) {
+	copy(o.center, v)
 	o.evaluate()
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/msbacon/msbacon-sparse/internal/ablation"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -65,6 +66,8 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 
 	o.ball.shift = step.Shift / unit
 	switch {
+	case !ablation.On(ctx, ablation.Ball):
+		// The radius stays infinite, and λ at its floor.
 	case t >= fullStep:
 		o.ball = ball{radius: 2 * max(t, 1) * step.Length, shift: o.ball.shift / shiftDecay}
 	case t > 0:
@@ -83,7 +86,7 @@ func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Sett
 	r, least := o.ball.radius, leastShift*unit
 	lo, hi, lambda := 0.0, math.Inf(1), max(o.ball.shift*unit, least)
 	for trial := 1; ; trial++ {
-		rule.Warm = trial > 1
+		rule.Warm = trial > 1 && ablation.On(ctx, ablation.WarmStarts)
 		if step.Solve, err = o.pencil.solve(ctx, s, o.rhs, lambda, rule); err != nil {
 			return step, err
 		}

@@ -64,6 +64,9 @@ func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
 	if j.settings, err = f.Solver.settings(); err != nil {
 		return nil, err
 	}
+	if j.settings.Schedule == problems.Paper && !j.objective.proved {
+		return nil, usagef("--schedule paper takes logistic, linf, or lp with --p at least 3")
+	}
 	j.settings.NoIntercept = f.NoIntercept
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
 		return nil, err

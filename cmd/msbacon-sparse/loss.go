@@ -27,6 +27,7 @@ type lossFlags struct {
 type objective struct {
 	loss    model.Loss
 	penalty model.Penalty
+	proved  bool // the paper's schedule takes it
 	problem func(targets []float64) problems.Problem
 }
 
@@ -63,6 +64,7 @@ func (f *lossFlags) logistic() (objective, error) {
 	return objective{
 		loss:    model.Loss{Name: "logistic"},
 		penalty: model.Penalty{L2: l2},
+		proved:  true,
 		problem: func(y []float64) problems.Problem { return problems.Logistic{Labels: y, L2: l2} },
 	}, nil
 }
@@ -80,6 +82,7 @@ func (f *lossFlags) norm(p float64) (objective, error) {
 	}
 	return objective{
 		loss:    loss,
+		proved:  p >= 3,
 		problem: func(b []float64) problems.Problem { return problems.Lp{Targets: b, P: p} },
 	}, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"runtime"
 	"time"
 
@@ -19,7 +20,8 @@ type solverFlags struct {
 	TimeLimit *time.Duration `placeholder:"30s" help:"Stop the solve after this much wall time."`
 	Threads   *int           `placeholder:"N" help:"Threads to use (default: all that the process may use)."`
 	Precond   precond.Kind   `placeholder:"NAME" help:"Preconditioner: ${preconds} (default auto)."`
-	Schedule  string         `default:"adaptive" enum:"adaptive" placeholder:"NAME" help:"Schedule of the outer loop: ${enum}."`
+	Schedule  string         `default:"adaptive" enum:"adaptive,paper" placeholder:"NAME" help:"adaptive (the default), or paper: the method as proved, and far slower."`
+	Distance  *float64       `placeholder:"R" help:"For --schedule paper: a bound on ‖A(x₀ − x*)‖ (default: guess, and double)."`
 }
 
 func (f *solverFlags) settings() (problems.Settings, error) {
@@ -29,11 +31,19 @@ func (f *solverFlags) settings() (problems.Settings, error) {
 		MaxIter:   valueOr(f.MaxIter, 0),
 		TimeLimit: valueOr(f.TimeLimit, 0),
 		Threads:   valueOr(f.Threads, 0),
+		Distance:  valueOr(f.Distance, 0),
+	}
+	if f.Schedule == "paper" {
+		s.Schedule = problems.Paper
 	}
 	// The library reads zero as its default, which is not what someone who types 0 means.
 	switch {
 	case !(s.Tol > 0 && s.Tol < 1):
 		return s, usagef("--tol must be above 0 and below 1, not %v", s.Tol)
+	case f.Distance != nil && s.Schedule != problems.Paper:
+		return s, usagef("--distance applies only to --schedule paper")
+	case f.Distance != nil && !(s.Distance > 0 && s.Distance <= math.MaxFloat64):
+		return s, usagef("--distance must be finite and above 0, not %v", s.Distance)
 	case f.MaxIter != nil && s.MaxIter < 1:
 		return s, usagef("--max-iter must be at least 1, not %d", s.MaxIter)
 	case f.TimeLimit != nil && s.TimeLimit <= 0:

@@ -1,0 +1,24 @@
+// Package ablation lets the benchmark harness switch off parts of the adaptive
+// schedule, to measure what each one buys. The switches travel in a context so that
+// they stay out of the public settings.
+package ablation
+
+import "context"
+
+// Part is a part of the adaptive schedule.
+type Part int
+
+const (
+	// Momentum is the search between x and v. Without it the loop is Algorithm 7.
+	Momentum Part = iota
+	// Ball is the radius. Without it each step is Newton's, with a line search.
+	Ball
+	// WarmStarts is the reuse of CG's last solution in the search on λ.
+	WarmStarts
+)
+
+// Without returns a context in which the part is switched off.
+func Without(ctx context.Context, p Part) context.Context { return context.WithValue(ctx, p, true) }
+
+// On reports whether the part is in use.
+func On(ctx context.Context, p Part) bool { return ctx.Value(p) == nil }

@@ -1,0 +1,106 @@
+package trustregion
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/normal"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/precond"
+)
+
+// BallSettings defines a (δ, r)-ball optimization oracle for
+//
+//	f̃(x) = f(x) + (μ/2)·‖x − x₀‖².
+//
+// All of them must be positive.
+type BallSettings struct {
+	Radius    float64 // r
+	Accuracy  float64 // δ; held to at least 1e-7·r
+	Stability float64 // c: within distance r, the Hessian of f̃ changes by at most this factor
+	Convexity float64 // μ
+}
+
+// Ball is the paper's ball optimization oracle, with a fixed radius and a proved
+// accuracy. It takes lifted vectors, and satisfies msbacon.BallOracle.
+type Ball struct {
+	BallSettings
+	o      *Oracle
+	anchor []float64 // x₀
+
+	derivs   Derivatives // at points other than the centre
+	work     [4][]float64
+	rhs, g   []float64
+	solution []float64 // of the last system in M
+}
+
+// Ball returns the oracle whose x₀ is the present centre. It shares o's matrix,
+// loss and solver, and its Minimize moves o's centre.
+func (o *Oracle) Ball(s BallSettings) *Ball {
+	d := o.a.Cols()
+	b := &Ball{
+		BallSettings: s, o: o, anchor: slices.Clone(o.center), derivs: newDerivatives(o.rows.Len),
+		rhs: make([]float64, d), g: make([]float64, d), solution: make([]float64, d),
+	}
+	for k := range b.work {
+		b.work[k] = make([]float64, len(o.center))
+	}
+	return b
+}
+
+// Norm returns ‖v‖ in the norm of M.
+func (b *Ball) Norm(v []float64) float64 { return b.o.Norm(v) }
+
+// Gradient overwrites dst with M⁺∇f̃(x), the gradient in the norm of M.
+func (b *Ball) Gradient(ctx context.Context, dst, x []float64) error {
+	b.gradient(b.g, x, nil)
+	_, err := b.dualNorm(ctx, b.g)
+	copy(dst, b.solution)
+	b.o.lift(dst)
+	return err
+}
+
+// gradient sets dst = ∇f̃(point) − Aᵀless in one pass. less may be nil.
+func (b *Ball) gradient(dst, point, less []float64) {
+	o, u := b.o, b.derivs.Gradient
+	x, z := o.split(point)
+	x0, z0 := o.split(b.anchor)
+	o.eval(&b.derivs, point)
+	for i := range u {
+		u[i] += b.Convexity * (z[i] - z0[i])
+	}
+	vec.AddScaled(u[:len(less)], u, -1, less)
+	o.a.MulTrans(dst, u)
+	for j, ridge := range o.ridge {
+		dst[j] += ridge*x[j] + b.Convexity*o.pencil.metricRidge[j]*(x[j]-x0[j])
+	}
+}
+
+// dualNorm returns √(gᵀM⁺g), and leaves M⁺g in b.solution. M may be singular.
+func (b *Ball) dualNorm(ctx context.Context, g []float64) (float64, error) {
+	solver, err := b.o.metricSolver(ctx)
+	if err != nil {
+		return 0, err
+	}
+	res, err := solver.Solve(ctx, b.solution, g, krylov.Settings{Tol: exactTol})
+	return math.Sqrt(-2 * res.Model), err
+}
+
+// metricSolver returns the solver for M itself, which never changes.
+func (o *Oracle) metricSolver(ctx context.Context) (*normal.Solver, error) {
+	if o.metric != nil {
+		return o.metric, nil
+	}
+	h := o.pencil
+	sys := precond.System{Weights: make([]float64, o.rows.Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
+	vec.Fill(sys.Weights, 1)
+	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
+	solver := normal.New(o.a, o.precond.Fork())
+	if err := solver.Set(ctx, sys, nil); err != nil {
+		return nil, err
+	}
+	o.metric = solver
+	return solver, nil
+}
