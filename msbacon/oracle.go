@@ -69,6 +69,7 @@ func Accelerate(ctx context.Context, x []float64, o BallOracle, b Bounds, visit 
 // Iterate is Algorithm 7, which calls an oracle of the given radius on its own answer
 // and needs about (R/r)·log(ε₀/ε) steps. It overwrites x with the last iterate. It
 // ends when a ball holds the minimiser, or when visit, which may be nil, returns false.
+// It returns [ErrStalled] if the oracle's answer is not finite.
 func Iterate(ctx context.Context, x []float64, o BallOracle, radius float64, visit func(*Iteration) bool) error {
 	if !(radius > 0) {
 		return fmt.Errorf("msbacon: the radius %v is not positive", radius)
@@ -81,7 +82,12 @@ func Iterate(ctx context.Context, x []float64, o BallOracle, radius float64, vis
 			return err
 		}
 		vec.AddScaled(move, x, -1, it.Y)
-		if visit != nil && !visit(it) || !(o.Norm(move) >= leastMove*radius) {
+		moved := o.Norm(move)
+		if !(moved <= math.MaxFloat64) {
+			copy(x, it.Y)
+			return ErrStalled
+		}
+		if visit != nil && !visit(it) || moved < leastMove*radius {
 			return nil
 		}
 	}

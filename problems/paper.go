@@ -8,8 +8,13 @@ import (
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
-// firstDistance is the first guess at R, in radii.
-const firstDistance = 16
+const (
+	// firstDistance is the first guess at R, in radii.
+	firstDistance = 16
+	// leastShare is the floor under a user's R, as a share of the R that is proved for
+	// ℓp. It limits to six the runs that a false R can waste.
+	leastShare = 1.0 / 64
+)
 
 // regularity holds the constants of a smooth loss that the paper's schedule needs.
 type regularity struct {
@@ -44,6 +49,8 @@ func (r *run) paperRounds(o *trustregion.Oracle, prepare func(accuracy float64) 
 		if distance == 0 {
 			distance = firstDistance / c.concordance
 		}
+		// A larger R is as true, and under one radius the regulariser would stop all progress.
+		distance = max(distance, 1/c.concordance)
 		s.Concordance, s.Smoothness, s.Distance, s.InitialError = c.concordance, c.smoothness, distance, o.Value()-r.bound.value
 		if err := r.paperRun(o, s, &due, judge); err != nil {
 			return err
@@ -91,8 +98,9 @@ func (f *normFit) paper() error {
 	}
 	return f.paperRounds(f.o, func(accuracy float64) regularity {
 		t := accuracy / (2 * math.Log(2*float64(f.g.set.Total))) // the softmax has 2n terms
-		f.o.SetLoss(exactSoftmax{softmax{f.g.residuals, t}})
-		return regularity{concordance: 2 / t, smoothness: 1 / t}
+		g := exactSoftmax{softmax{f.g.residuals, t}}
+		f.o.SetLoss(g)
+		return g.regularity()
 	}, judge)
 }
 
@@ -111,20 +119,23 @@ func (f *normFit) highAccuracy(judge judge) error {
 	p, n, unit := f.g.p, float64(f.g.set.Total), f.best.value
 	g := powerSum{f.g.residuals, p, unit}
 	f.o.SetLoss(g)
-	due := newTrigger(f.run)
+	due, given := newTrigger(f.run), f.Distance/f.unit
 	for last := f.o.Value(); last > 0x1p-52*f.o.Value(); {
 		s := msbacon.Paper{InitialError: last, Accuracy: last * math.Exp2(-p)}
 		// The lemma on the distance to x* states 2ᵖ, and proves 2ᵖ⁺¹.
 		s.Distance = unit * 2 * math.Pow(2*last, 1/p) * math.Pow(n, 0.5-1/p)
-		if f.Distance > 0 {
-			s.Distance = min(s.Distance, f.Distance/f.unit)
+		if given > 0 && given < s.Distance {
+			// The user's R may be false, so this run proves no smaller error for the next.
+			s.Distance = max(given, leastShare*s.Distance)
+			given = 2 * s.Distance
+		} else {
+			last = s.Accuracy
 		}
 		s.Concordance = g.concordance(s.Convexity())
 		s.Smoothness = g.curvature(f.g.largest(f.scoresAt(f.o)) + 2*math.Sqrt(3)*s.Distance)
 		if err := f.paperRun(f.o, s, &due, judge); err != nil {
 			return err
 		}
-		last = s.Accuracy
 	}
 	return msbacon.ErrStalled
 }

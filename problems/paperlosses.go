@@ -23,6 +23,10 @@ func (g exactSoftmax) Eval(d *trustregion.Derivatives, z []float64) float64 {
 	return g.softmax.Eval(d, z)
 }
 
+func (g exactSoftmax) regularity() regularity {
+	return regularity{concordance: 2 / g.t, smoothness: 1 / g.t}
+}
+
 // powerSum is Σ |rᵢ/unit|ᵖ for r = z − b and p ≥ 3.
 type powerSum struct {
 	residuals
