@@ -17,7 +17,7 @@ const (
 	// ablationSeeds evens out the luck of single runs, which is as large as most effects.
 	ablationSeeds = 3
 	// The budgets, in passes, end a fit that would hold up the whole run.
-	adaptiveBudget, paperBudget = 50_000, 5_000_000
+	adaptiveBudget, paperBudget = 50_000, 20_000_000
 )
 
 // trial is one row of the table.
