@@ -20,7 +20,8 @@ type Settings struct {
 	// Schedule chooses between the fast method and the paper's.
 	Schedule Schedule
 	// Distance is the R of the paper's schedule: a bound on ‖A(x₀ − x*)‖. Zero means
-	// that it is guessed. Either way it is doubled if it proves too small.
+	// that it is guessed. It is held to at least a ball's radius, and doubled if it proves
+	// too small.
 	Distance float64
 	// Precond chooses the preconditioner. The default chooses well by itself.
 	Precond precond.Kind
