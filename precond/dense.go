@@ -13,7 +13,7 @@ type dense struct {
 	a      *design.Matrix
 	price  cost
 	scale  []float64 // brings the system to a unit diagonal
-	factor []float64 // L, with the scaled system above its diagonal
+	factor []float64
 	shift  shift
 }
 
@@ -36,14 +36,14 @@ func (p *dense) update(ctx context.Context, s System) error {
 		p.scale, p.factor = make([]float64, d), make([]float64, d*d)
 	}
 	g := p.factor
-	p.a.DenseGram(g, s.Weights)
 	equilibrate(p.scale, s.Diagonal)
 	return p.shift.try(func(delta float64) error {
+		p.a.DenseGram(g, s.Weights)
 		for i, si := range p.scale {
-			for j, sj := range p.scale[:i] {
-				g[i*d+j] = si * g[j*d+i] * sj
-			}
-			g[i*d+i] = 1 + delta
+			row := g[i*d:][:i+1]
+			vec.Scale(row, si, row)
+			vec.Mul(row, row, p.scale)
+			row[i] = 1 + delta
 		}
 		return cholesky.Dense(ctx, g, d, p.a.Rows().Threads)
 	})

@@ -15,11 +15,23 @@ const (
 	Auto Kind = iota
 	// Diagonal is the diagonal of the system (Jacobi).
 	Diagonal
+	// Blend is mostly the ridge, with a little of the diagonal. It suits penalised
+	// problems with more columns than rows.
+	Blend
+	// Block is a Cholesky factor of the columns with the most entries, and the diagonal
+	// for the rest. It suits one-hot data.
+	Block
+	// Incomplete is a Cholesky factor with no entries beyond the system's own.
+	Incomplete
+	// Sparse is a Cholesky factor in an order that keeps it sparse.
+	Sparse
 	// Dense is a Cholesky factor of the whole system, stored densely.
 	Dense
 )
 
-var names = [...]string{Auto: "auto", Diagonal: "diagonal", Dense: "dense"}
+var names = [...]string{
+	Auto: "auto", Diagonal: "diagonal", Blend: "blend", Block: "block", Incomplete: "incomplete", Sparse: "sparse", Dense: "dense",
+}
 
 // Kinds returns every kind, Auto first.
 func Kinds() []Kind {

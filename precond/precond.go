@@ -10,22 +10,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// Costs are counted in the time that a fused product spends on one stored entry.
-const (
-	pairCost   = 0.7  // adding one product aᵢⱼaᵢₖ to a stored system
-	flopCost   = 0.08 // one operation of a dense factorisation
-	streamCost = 0.3  // one entry of a factor, in a triangular solve
-	vectorCost = 2    // one column, in the vector updates of a CG step
-
-	// memoryBudget is the most bytes that a factor may take.
-	memoryBudget = 2 << 30
-	// fewSteps is what CG needs with any but an exact preconditioner, so a factor
-	// that costs less is always worth having.
-	fewSteps = 4
-)
-
-type cost struct{ update, apply, bytes float64 }
-
 // method is one kind of preconditioner.
 type method interface {
 	kind() Kind
@@ -47,41 +31,66 @@ type System struct {
 type Preconditioner struct {
 	a       *design.Matrix
 	asked   Kind
+	pattern *pattern
 	current method
-	next    method // the stronger method to move to, if any
+	others  []method // what Auto may move to
 	system  System
-	ready   bool    // current has been updated at least once
-	stale   bool    // current was built for an earlier system
-	spent   float64 // on CG since current was built
+
+	ready bool // current has been built
+	stale bool // for an earlier system than this one
+	ledger
 }
 
-// New returns a preconditioner of the given kind for systems in a. It fails if a
-// factor of that kind would not fit in the memory budget of 2 GiB.
+// New returns a preconditioner of the given kind for systems in a. A factor has to fit
+// in a budget of 2 GiB. If one that was asked for by name does not, New or the first
+// update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
-	p := &Preconditioner{a: (*design.Matrix)(a), asked: kind, current: new(diagonal)}
-	switch kind {
-	case Diagonal:
-	case Auto:
-		if full := newDense(p.a); full.cost().bytes <= memoryBudget {
-			p.next = full
-		}
-	case Dense:
-		p.current = newDense(p.a)
-	default:
-		return nil, fmt.Errorf("precond: unknown kind %d", int(kind))
+	m := (*design.Matrix)(a)
+	return newPreconditioner(m, kind, newPattern(m))
+}
+
+// Fork returns a preconditioner of the kind that p was asked for, for a second sequence
+// of systems. If they are in the same matrix, the two share their symbolic analysis
+// and Fork cannot fail. If they are in another, taken to be related, the new one moves
+// up as readily as p now would.
+func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
+	if (*design.Matrix)(a) == p.a {
+		return newPreconditioner(p.a, p.asked, p.pattern)
 	}
-	if bytes := p.current.cost().bytes; bytes > memoryBudget {
-		return nil, fmt.Errorf("precond: a %v factor of %d columns needs %.1f GiB, above the budget of %d GiB",
-			kind, p.a.Cols(), bytes/(1<<30), memoryBudget>>30)
+	q, err := New(a, p.asked)
+	if err != nil {
+		return nil, err
+	}
+	if q.ledger = p.ledger; q.a.Work() >= p.a.Work() && p.asked == Auto {
+		q.pattern.known = p.pattern.factorCost()
+	}
+	return q, nil
+}
+
+func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
+	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
+	all := [...]method{
+		Diagonal: new(diagonal), Blend: &diagonal{blend: true}, Block: &block{a: a},
+		Incomplete: &sparseFactor{pattern: analysis}, Sparse: &sparseFactor{pattern: analysis, complete: true}, Dense: newDense(a),
+	}
+	switch {
+	case kind < Auto || kind > Dense:
+		return nil, fmt.Errorf("precond: unknown kind %d", int(kind))
+	case kind == Auto:
+		p.current, p.others = all[Diagonal], all[Blend:]
+	case all[kind].cost().bytes > memoryBudget:
+		return nil, p.errTooBig()
+	default:
+		p.current = all[kind]
 	}
 	return p, nil
 }
 
-// Fork returns a fresh preconditioner for a second sequence of systems in the same
-// matrix.
-func (p *Preconditioner) Fork() *Preconditioner {
-	q, _ := New((*sparse.Operator)(p.a), p.asked) // it has succeeded once
-	return q
+func (p *Preconditioner) errTooBig() error {
+	if p.asked != Dense && p.a.Rows().Shared() {
+		return fmt.Errorf("precond: the %v factor needs all the rows in one process", p.asked)
+	}
+	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.asked, p.a.Cols(), memoryBudget>>30)
 }
 
 // Kind returns the kind now in use, which is never Auto.
@@ -97,21 +106,29 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 		vec.AddScaled(s.Diagonal[:len(s.Ridge)], s.Diagonal, 1, s.Ridge)
 	}
 	p.system, p.stale = s, true
-	cheap := fewSteps * p.stepCost()
-	if p.next != nil && p.next.cost().update <= cheap+p.spent/2 {
-		p.current, p.next = p.next, nil
-	} else if p.ready && p.current.cost().update > cheap+p.spent {
-		return nil
+	moved, err := p.moveUp(ctx, p.allowance())
+	if err != nil || moved || !p.ready || p.worthRefreshing() {
+		return p.rebuild(ctx, err)
 	}
-	return p.rebuild(ctx)
+	if b, ok := p.current.(*block); ok {
+		b.follow(s)
+	}
+	return nil
 }
 
-func (p *Preconditioner) rebuild(ctx context.Context) error {
-	if p.next == nil {
-		p.spent = 0
+// rebuild builds the current method for the current system, unless err is set.
+func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
+	for err == nil && math.IsInf(p.current.cost().update, 1) { // asked for by name
+		if math.IsInf(p.pattern.instalment(), 1) {
+			return p.errTooBig()
+		}
+		err = p.pattern.advance(ctx)
 	}
-	err := p.current.update(ctx, p.system)
+	if err == nil {
+		err = p.current.update(ctx, p.system)
+	}
 	p.ready, p.stale = err == nil, false
+	p.total, p.sinceBuilt = p.total+p.current.cost().update, 0
 	return err
 }
 
@@ -124,32 +141,30 @@ func (p *Preconditioner) Apply(dst, r []float64) {
 	p.current.apply(dst, r)
 }
 
-// Patience returns how many CG steps on this system cost as much as a better
-// preconditioner would, or [math.MaxInt] if there is none.
+// Patience returns how many CG steps on this system cost as much as improving the
+// preconditioner would, or [math.MaxInt] if it cannot be improved.
 func (p *Preconditioner) Patience() int {
-	better := p.next
-	if better == nil && p.stale {
-		better = p.current
-	}
-	if better == nil {
+	price := p.nextPrice()
+	if math.IsInf(price, 1) {
 		return math.MaxInt
 	}
-	return fewSteps + int(better.cost().update/2/p.stepCost())
+	return fewSteps + int(price/lookAhead/p.stepCost())
 }
 
 // Charge records that CG took the given number of steps. If they used up its
 // [Preconditioner.Patience] it improves itself, and CG has to restart.
 func (p *Preconditioner) Charge(ctx context.Context, steps int) error {
-	p.spent += float64(steps) * p.stepCost()
-	if steps < p.Patience() {
+	impatient, spent := steps >= p.Patience(), float64(steps)*p.stepCost()
+	p.total, p.sinceBuilt = p.total+max(0, spent-fewSteps*p.stepCost()), p.sinceBuilt+spent
+	if !impatient {
 		return nil
 	}
-	if p.next != nil {
-		p.current, p.next = p.next, nil
+	moved, err := p.moveUp(ctx, max(p.allowance(), lookAhead*spent))
+	if !moved && p.stale {
+		p.failedStale()
 	}
-	return p.rebuild(ctx)
-}
-
-func (p *Preconditioner) stepCost() float64 {
-	return p.a.Work() + vectorCost*float64(p.a.Cols()) + p.current.cost().apply
+	if moved || p.stale {
+		return p.rebuild(ctx, err)
+	}
+	return err
 }

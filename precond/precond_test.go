@@ -31,7 +31,7 @@ func TestFactorsSolveTheSystem(t *testing.T) {
 	a := src.Matrix(400, 150, 0.02)
 	a.SetCol(3, mat.Col(nil, 4, a))   // a duplicate
 	a.SetCol(9, make([]float64, 400)) // and an empty column
-	for _, kind := range []precond.Kind{precond.Dense} {
+	for _, kind := range []precond.Kind{precond.Sparse, precond.Dense} {
 		for _, ridge := range [][]float64{nil, src.Positive(150, 2)} {
 			s := precond.System{Weights: src.Positive(400, 4), Ridge: ridge}
 			h := testmat.Gram(a, s.Weights, ridge)

@@ -28,7 +28,8 @@ type normFit struct {
 	dual     []float64 // from the last step
 	previous []float64 // the lifted answer of the stage before the last
 	u        []float64
-	weighed  *projector // made on first use
+	weighed  *projector   // made on first use
+	last     func() error // proves a bound from the stage at hand
 }
 
 func (g *norm) minimize(r *run) error {
@@ -41,7 +42,9 @@ func (g *norm) minimize(r *run) error {
 	if r.Schedule == Paper {
 		method = f.paper
 	}
-	return r.conclude(method(), func() error { f.offerCenter(); return f.certify(false) })
+	f.last = func() error { f.offerCenter(); return f.certify(false) }
+	end := method()
+	return r.conclude(end, f.last)
 }
 
 func (f *normFit) follow() error {
@@ -51,10 +54,19 @@ func (f *normFit) follow() error {
 			return err
 		}
 	}
-	if math.IsInf(f.g.p, 1) {
-		f.enter("softmax")
+	// Norms whose ratio is always within half the goal of 1 need not be told apart.
+	alike := func(p float64) bool { return math.Abs(1/p-1/f.g.p)*math.Log(float64(f.g.set.Total)) <= f.goal()/2 }
+	switch {
+	case f.g.p > 2 && alike(math.Inf(1)):
 		return f.cool()
+	case f.g.p < 2:
+		return f.sharpen(alike(1))
 	}
+	return f.climb()
+}
+
+// climb reaches a large p through p/4, p/16, ..., each loosely solved.
+func (f *normFit) climb() error {
 	f.enter("descent")
 	stages := math.Ceil(math.Log(f.g.p/2)/math.Log(stageRatio) - 0.25)
 	for k := stages - 1; k > 0 && f.Start == nil; k-- {
@@ -80,31 +92,6 @@ func (f *normFit) approach(p float64) error {
 		return solved || step.Decrease <= settled/p*2*f.o.Value(), nil
 	})
 	return passStall(err)
-}
-
-// cool minimises the softmax at ever lower temperatures.
-func (f *normFit) cool() error {
-	t := f.g.value(f.scoresAt(f.o)) / (stageRatio * math.Log(2*float64(f.g.set.Total)))
-	for t > vec.Eps*f.best.value {
-		f.begin(softmax{f.g.residuals, t})
-		var bias float64 // the gap that this temperature leaves
-		err := f.descend(f.o, f.schedule(), func(step trustregion.Step) (bool, error) {
-			f.dual = step.Dual
-			f.offerCenter()
-			if step.Decrease > settled*t {
-				return false, nil
-			}
-			if bias = f.slackness(f.o.Derivatives().Gradient); bias > 0.7*f.goal() {
-				return true, nil
-			}
-			return false, f.consider(step, step.Decrease/f.best.value)
-		})
-		if err = passStall(err); err != nil {
-			return err
-		}
-		t *= min(max(1.0/stageRatio, 0.5*f.goal()/bias), 0.7)
-	}
-	return msbacon.ErrStalled
 }
 
 // begin starts a stage, extrapolating from the two before it.

@@ -112,6 +112,8 @@ func (c *custom) regularity() regularity { return regularity{c.Concordance, c.Sm
 
 func (*custom) start([]float64) {}
 
+func (*custom) runsOff([]float64) bool { return false }
+
 func (*custom) separates([]float64) bool { return false }
 
 func (c *custom) minimize(r *run) error { return minimizeSmooth(r, c) }

@@ -15,8 +15,9 @@ import (
 const (
 	// idleSteps is how many steps in a row may gain nothing above rounding.
 	idleSteps = 8
-	// crawlSteps is how many steps may together gain less than a tenth of the tolerance.
-	crawlSteps = 300
+	// window is a run of steps that has to halve either the gap or the gain of the run
+	// before it. A descent that does neither would take for ever.
+	window = 300
 	// grace is the time allowed for a last certificate after the context has ended.
 	grace = 300 * time.Millisecond
 )
@@ -34,8 +35,10 @@ func (r *run) scoresAt(o *trustregion.Oracle) []float64 { return o.Center()[r.a.
 // nil. Otherwise it returns what ended the fit, or [msbacon.ErrStalled].
 func (r *run) descend(o *trustregion.Oracle, s msbacon.Schedule, visit func(trustregion.Step) (done bool, err error)) error {
 	var end error
-	watch := watchdog{tol: r.Tol, value: o.Value(), mark: o.Value(), gap: 1}
+	r.streak = 0
+	watch := watchdog{value: o.Value(), gap: 1, opening: o.Value(), openingGap: 1, gain: math.Inf(1)}
 	err := msbacon.Minimize(r.ctx, o, s, func(it *msbacon.Iteration) bool {
+		r.streak++
 		done, err := visit(it.Step)
 		if end = errors.Join(err, r.count()); end == nil && !done && watch.stalled(o.Value(), r.gapAt(r.best.value)) {
 			end = msbacon.ErrStalled
@@ -47,25 +50,24 @@ func (r *run) descend(o *trustregion.Oracle, s msbacon.Schedule, visit func(trus
 
 // watchdog tells when a descent has stopped getting anywhere.
 type watchdog struct {
-	tol, gap    float64
-	value, mark float64 // f at the last step, and at the last real progress
-	idle, crawl int
+	value, gap          float64 // at the last step
+	opening, openingGap float64 // at the start of the window
+	gain                float64 // of the last window
+	idle, steps         int
 }
 
 func (w *watchdog) stalled(value, gap float64) bool {
-	w.idle++
-	w.crawl++
-	if w.value-value > 16*vec.Eps*math.Abs(value) {
+	if w.idle++; w.value-value > 16*vec.Eps*math.Abs(value) || gap < 0.9*w.gap {
 		w.idle = 0
 	}
-	if w.mark-value > w.tol/10*math.Abs(value) {
-		w.mark, w.crawl = value, 0
+	w.value, w.gap = value, gap
+	if w.steps++; w.steps%window != 0 {
+		return w.idle >= idleSteps
 	}
-	if gap < 0.9*w.gap {
-		w.gap, w.idle, w.crawl = gap, 0, 0
-	}
-	w.value = value
-	return w.idle >= idleSteps || w.crawl >= crawlSteps
+	gain := w.opening - value
+	crawls := !(gain > 0 && gain < w.gain/2) && !(gap < w.openingGap/2)
+	w.opening, w.openingGap, w.gain = value, gap, gain
+	return crawls
 }
 
 // conclude makes a last attempt at a bound when a fit ends without one good enough,

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -115,7 +116,10 @@ func (r *run) result(status Status) (*Result, error) {
 		x = append(x, (res.Intercept[k]-r.shift)/r.unit)
 	}
 	value := r.loss.value(r.scores(r.given, x)) + r.penalty.value(res.Coef)
-	res.Objective, res.LowerBound = value*r.unit, min(r.bound.value, value)*r.unit
+	// A value below the bound is off by rounding of at least that much, so it is taken to
+	// be as far above.
+	r.bound.value = max(0, value-math.Abs(value-r.bound.value))
+	res.Objective, res.LowerBound = value*r.unit, r.bound.value*r.unit
 	if !finite(res.Objective) || slices.ContainsFunc(res.Coef, func(v float64) bool { return !finite(v) }) {
 		return nil, &DataError{-1, "the objective or a coefficient overflows: rescale the data"}
 	}

@@ -15,13 +15,13 @@ const exactFit = 1e-12
 // Lp is regression in the ℓp norm. The objective is the norm itself, ‖b − z‖ₚ.
 type Lp struct {
 	Targets []float64 // b
-	// P is at least 2. math.Inf(1) gives ℓ∞ (minimax) regression.
+	// P is at least 1. math.Inf(1) gives ℓ∞ (minimax) regression.
 	P float64
 }
 
 func (p Lp) bind(set *rows.Set, s *Settings) (*task, error) {
-	if !(p.P >= 2) {
-		return nil, fmt.Errorf("problems: P is %v, want at least 2", p.P)
+	if !(p.P >= 1) {
+		return nil, fmt.Errorf("problems: P is %v, want at least 1", p.P)
 	}
 	if s.Schedule == Paper && p.P < 3 {
 		return nil, fmt.Errorf("problems: P is %v, and the paper's schedule needs at least 3", p.P)

@@ -5,6 +5,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
@@ -42,7 +43,7 @@ func (f *normFit) certify(picky bool) error {
 		start = f.o.Derivatives().Gradient
 	}
 	copy(f.u, start)
-	if f.precond.Kind() >= precond.Dense {
+	if f.precond.Kind() >= precond.Sparse {
 		// A factor for about these weights is at hand, and they spare the rows that
 		// cost the bound most to move.
 		if f.weighed == nil {
@@ -81,7 +82,8 @@ func evenly(weights, _ []float64) { vec.Fill(weights, 1) }
 // conditioned as A allows. It has a preconditioner of its own.
 func (r *run) plainProjector() *projector {
 	if r.plain == nil {
-		r.plain = newProjector(r.a, r.precond.Fork())
+		p, _ := r.precond.Fork((*sparse.Operator)(r.a))
+		r.plain = newProjector(r.a, p)
 	}
 	return r.plain
 }

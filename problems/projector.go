@@ -31,19 +31,12 @@ type projector struct {
 	weights []float64
 	e, s    []float64 // Aᵀu, and the solution of the normal equations for it
 	as      []float64
-	inverse []float64 // 1/‖column‖², or 0 for an empty column
 }
 
 func newProjector(a *design.Matrix, p *precond.Preconditioner) *projector {
 	n, d := a.Rows().Len, a.Cols()
-	inverse := make([]float64, d)
-	for j, square := range a.SquaredNorms() {
-		if square > 0 {
-			inverse[j] = 1 / square
-		}
-	}
 	return &projector{
-		a: a, precond: p, solver: normal.New(a, p), inverse: inverse,
+		a: a, precond: p, solver: normal.New(a, p),
 		weights: make([]float64, n), as: make([]float64, n), e: make([]float64, d), s: make([]float64, d),
 	}
 }
@@ -58,6 +51,8 @@ type projection struct {
 	clip func(u []float64) bool
 	// promising, if not nil, is shown u after a rough projection, and may give up.
 	promising func(u []float64) bool
+	// freeLast leaves the product with the last column as it is.
+	freeLast bool
 }
 
 // project overwrites u with its projection, and reports whether Aᵀu = 0 now holds to
@@ -67,8 +62,10 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 	allowed := roundingUnits * vec.Eps * math.Sqrt(float64(set.Total+p.a.Cols()))
 	last, reweigh := math.Inf(1), true
 	for round := range maxRounds {
-		p.a.MulTrans(p.e, u)
-		size, miss := math.Sqrt(set.Dot(u, u)), p.norm(p.e)
+		if p.a.MulTrans(p.e, u); how.freeLast {
+			p.e[len(p.e)-1] = 0
+		}
+		size, miss := math.Sqrt(set.Dot(u, u)), p.a.ScaledNorm(p.e)
 		if miss <= allowed*size {
 			return size > 0x1p-400, nil // below that, the squares above may have underflowed
 		}
@@ -81,7 +78,7 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 				return false, err
 			}
 		}
-		rule := krylov.Settings{Accept: func(e []float64) bool { return p.norm(e) <= allowed*size/2 }}
+		rule := krylov.Settings{Accept: func(e []float64) bool { return p.a.ScaledNorm(e) <= allowed*size/2 }}
 		preview := round == 0 && how.promising != nil
 		if last = miss / size; preview {
 			rule.Tol, last = previewTol, math.Inf(1)
@@ -106,9 +103,6 @@ func (p *projector) set(ctx context.Context) error {
 	p.a.Diagonal(sys.Diagonal, p.weights)
 	return p.solver.Set(ctx, sys, nil)
 }
-
-// norm measures Aᵀu as if each column had length 1.
-func (p *projector) norm(e []float64) float64 { return math.Sqrt(vec.Dot3(e, p.inverse, e)) }
 
 // charge is what rounding in the last projection may add to its bound, at the point x.
 func (p *projector) charge(x []float64) float64 { return math.Abs(vec.Dot(p.e, x)) }

@@ -104,6 +104,10 @@ func (g *rowSum) separates(z []float64) bool {
 	}) <= 0
 }
 
+// runsOff relies on Newton's method: its steps shrink towards a minimiser, but down an
+// exponential tail each has a length of at least 1.
+func (g *rowSum) runsOff(dz []float64) bool { return g.set.MaxAbs(dz) > 0.9 }
+
 func (*rowSum) expand([]float64) {}
 
 // regularity is that of the logistic loss, the one that the paper's schedule takes.

@@ -40,6 +40,7 @@ type run struct {
 
 	began      time.Time
 	iterations int
+	streak     int // iterations of the descent at hand
 	stage      string
 	stages     []Stage
 	booked     Stats // the work already entered in stages
@@ -106,7 +107,7 @@ func (r *run) count() error {
 	r.iterations++
 	if r.Progress != nil {
 		r.Progress(Iteration{
-			Stage: r.stage, Stats: r.stats(), Elapsed: time.Since(r.began), Gap: r.gapAt(r.best.value),
+			Stage: r.stage, Stats: r.stats(), Elapsed: r.elapsed(), Gap: r.gapAt(r.best.value),
 			Objective: r.best.value * r.unit, LowerBound: min(r.bound.value, r.best.value) * r.unit,
 		})
 	}
@@ -136,3 +137,5 @@ func (r *run) enter(stage string) (previous string) {
 	previous, r.stage, r.booked = r.stage, stage, r.stats()
 	return previous
 }
+
+func (r *run) elapsed() time.Duration { return time.Since(r.began) }

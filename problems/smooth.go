@@ -25,6 +25,9 @@ type smoothLoss interface {
 	clip(u []float64) bool
 	// weigh copies the curvature, but for zeros where u is on the edge of that domain.
 	weigh(weights, u, curvature []float64)
+	// runsOff reports whether a last step that changed the scores by dz shows that some
+	// of them tend to infinity.
+	runsOff(dz []float64) bool
 	// separates reports whether the loss tends to 0 along the ray through z.
 	separates(z []float64) bool
 }
@@ -38,6 +41,7 @@ type smoothFit struct {
 	u, e    []float64  // a dual vector, and Aᵀu
 	inverse []float64  // 1/ridge, or 0 for the intercept
 	weighed *projector // made on first use
+	runaway bool       // the last step still moved some scores far
 }
 
 func minimizeSmooth(r *run, g smoothLoss) error {
@@ -59,7 +63,11 @@ func minimizeSmooth(r *run, g smoothLoss) error {
 		return r.conclude(f.paper(), f.certify)
 	}
 	r.enter("descent")
-	return r.conclude(r.descend(f.o, msbacon.Adaptive{Rule: f.rule}, f.visit), f.certify)
+	end := r.descend(f.o, msbacon.Adaptive{Rule: f.rule}, f.visit)
+	if f.runaway && r.converged() {
+		r.warnings = append(r.warnings, "some coefficients grow without bound, so the gap is to the infimum: an L2 penalty would keep them finite")
+	}
+	return r.conclude(end, f.certify)
 }
 
 func (f *smoothFit) visit(step trustregion.Step) (done bool, err error) {
@@ -69,6 +77,8 @@ func (f *smoothFit) visit(step trustregion.Step) (done bool, err error) {
 	estimate := step.Decrease
 	if f.ridge != nil {
 		estimate = f.ridgeGap(f.o.Gradient())
+	} else {
+		f.runaway = f.g.runsOff(step.Move[f.a.Cols():])
 	}
 	if err := f.checkSeparable(); err != nil {
 		return true, err

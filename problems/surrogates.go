@@ -38,6 +38,34 @@ func (g squaredNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
 	return size * size / 2
 }
 
+// roundedNorm is ½(Σ (rᵢ² + width²)^(p/2))^(2/p), for 1 ≤ p < 2, where the norm itself has
+// infinite curvature at a residual of 0.
+type roundedNorm struct {
+	residuals
+	p, width float64
+}
+
+func (g roundedNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	sum := g.set.Sum(func(b rows.Block) float64 {
+		r, square, power, curvature := g.of(b, z), b.Scratch(1), b.Scratch(2), b.Of(d.Diagonal)
+		vec.Scale(r, 1/g.width, r)
+		vec.Mul(square, r, r)
+		vec.Affine(square, 1, square, 1)
+		vec.PowAbs(power, square, g.p/2-1)
+		vec.Mul(b.Of(d.Gradient), r, power)
+		for i, s := range square {
+			curvature[i] = power[i] * (g.p - 1 + (2-g.p)/s)
+		}
+		return vec.Dot(square, power)
+	})
+	size, rescale := g.width*math.Pow(sum, 1/g.p), math.Pow(sum, 2/g.p-1)
+	g.set.Each(func(b rows.Block) {
+		vec.Scale(b.Of(d.Gradient), rescale*g.width, b.Of(d.Gradient))
+		vec.Scale(b.Of(d.Diagonal), rescale, b.Of(d.Diagonal))
+	})
+	return size * size / 2
+}
+
 // softmax is t·log Σ (exp(rᵢ/t) + exp(−rᵢ/t)) for r = z − b. It exceeds ‖r‖∞ by at
 // most t·log 2n.
 type softmax struct {

@@ -6,6 +6,8 @@ const (
 	// routineShare is the share of the work that may go to certificates which are not
 	// expected to end the fit, so that a long run shows a real gap.
 	routineShare = 0.05
+	// longStreak is more iterations than a stage needs when its steps are good.
+	longStreak = 20
 	// projectionPasses and ridgePasses are first guesses at a certificate's cost.
 	projectionPasses, ridgePasses = 50, 2
 )
@@ -46,10 +48,10 @@ func (t *trigger) consider(estimate float64, certify func() error) error {
 	return err
 }
 
-// tighten makes CG more exact after each failure, whose usual cause is a direction
-// that truncated solves had not reached.
+// tighten makes CG more exact after each failure, and as a descent drags on. The usual
+// cause of both is a direction that truncated solves do not reach.
 func (t *trigger) tighten(s *krylov.Settings) {
-	for range min(t.failures, 4) {
+	for range min(t.failures+t.r.streak/longStreak, 4) {
 		s.Eta /= 4
 		s.Tol /= 10
 	}

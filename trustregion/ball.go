@@ -9,6 +9,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 // BallSettings defines a (δ, r)-ball optimization oracle for
@@ -97,7 +98,8 @@ func (o *Oracle) metricSolver(ctx context.Context) (*normal.Solver, error) {
 	sys := precond.System{Weights: make([]float64, o.rows.Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
 	vec.Fill(sys.Weights, 1)
 	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
-	solver := normal.New(o.a, o.precond.Fork())
+	p, _ := o.precond.Fork((*sparse.Operator)(o.a))
+	solver := normal.New(o.a, p)
 	if err := solver.Set(ctx, sys, nil); err != nil {
 		return nil, err
 	}

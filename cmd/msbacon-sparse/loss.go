@@ -13,13 +13,13 @@ const (
 	// defaultP makes lp least squares.
 	defaultP = 2
 	// minP is the least exponent that the solver takes.
-	minP = 2
+	minP = 1
 )
 
 // lossFlags choose the objective. A nil field is a flag that was not given.
 type lossFlags struct {
 	Loss string   `placeholder:"NAME" help:"logistic (the default of fit), lp (the default of solve) or linf."`
-	P    *float64 `name:"p" placeholder:"P" help:"Exponent of the lp loss, from 2 to inf (default 2). Alone, it selects lp."`
+	P    *float64 `name:"p" placeholder:"P" help:"Exponent of the lp loss, from 1 to inf (default 2). Alone, it selects lp."`
 	L2   *float64 `name:"l2" placeholder:"L2" help:"Add (L2/2)·‖x‖² to the logistic loss (default 1). It is 1/C in LIBLINEAR and scikit-learn."`
 }
 

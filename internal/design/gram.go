@@ -6,15 +6,19 @@ import (
 
 // Pairs returns the number of products aᵢⱼaᵢₖ, with j ≤ k, that form AᵀA.
 func (m *Matrix) Pairs() float64 {
+	if m.pairCount > 0 {
+		return m.pairCount
+	}
 	var pairs float64
 	for i := range m.csr.Rows() {
 		k := float64(m.csr.Offsets[i+1]-m.csr.Offsets[i]) + float64(m.Cols()-m.stored)
 		pairs += k * (k + 1) / 2
 	}
-	return m.rows.SumOf(pairs)
+	m.pairCount = m.rows.SumOf(pairs)
+	return m.pairCount
 }
 
-// DenseGram sets the entries above the diagonal of the row-major square g to those
+// DenseGram sets the entries below the diagonal of the row-major square g to those
 // of Aᵀ diag(w) A. It uses the rest of g as scratch.
 func (m *Matrix) DenseGram(g, w []float64) {
 	d := m.Cols()
@@ -31,9 +35,14 @@ func (m *Matrix) DenseGram(g, w []float64) {
 		})
 		m.rows.Reducer.Sum(g)
 	}
-	for i := range d {
-		for j := range i {
-			g[j*d+i] += g[i*d+j]
+	const tile = 32 // keeps the transposed reads in cache
+	for i0 := 0; i0 < d; i0 += tile {
+		for j0 := 0; j0 <= i0; j0 += tile {
+			for i := i0; i < min(i0+tile, d); i++ {
+				for j := j0; j < min(j0+tile, i); j++ {
+					g[i*d+j] += g[j*d+i]
+				}
+			}
 		}
 	}
 }

@@ -33,16 +33,19 @@ type Matrix struct {
 	csr       kernel.CSR
 	stored    int // columns of A
 	intercept bool
+	skewed    bool
+	pairCount float64
 	rows      *rows.Set
 	work      float64 // of one pass, over all processes
 	wholeWork float64 // of one pass over the matrix that the tally counts
 	tally     *Tally
 
-	gather  []int       // row bounds of the threads for Ax
-	scatter []int       // the same for products that need partial sums
-	partial [][]float64 // the threads' partial sums
-	pairs   []float64   // the interleaved sums of MulTransDiagonal
-	squares []float64   // the result of SquaredNorms
+	gather         []int       // row bounds of the threads for Ax
+	scatter        []int       // the same for products that need partial sums
+	partial        [][]float64 // the threads' partial sums
+	pairs          []float64   // the interleaved sums of MulTransDiagonal
+	inverseSquares []float64
+	squares        []float64 // the result of SquaredNorms
 }
 
 // New returns the operator of a, whose indices must all be below cols.
@@ -99,3 +102,6 @@ func (m *Matrix) Tally() *Tally { return m.tally }
 
 // CountPass records one sweep over this matrix's entries.
 func (m *Matrix) CountPass() { m.tally.Passes += m.work / m.wholeWork }
+
+// Skewed reports whether a few of many columns hold most of the entries.
+func (m *Matrix) Skewed() bool { return m.skewed }

@@ -1,6 +1,8 @@
 package design
 
 import (
+	"math"
+
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -113,4 +115,17 @@ func (m *Matrix) SquaredNorms() []float64 {
 		m.Diagonal(m.squares, ones)
 	}
 	return m.squares
+}
+
+// ScaledNorm returns the length that e = Aᵀu would have if every column had length 1.
+func (m *Matrix) ScaledNorm(e []float64) float64 {
+	if m.inverseSquares == nil {
+		m.inverseSquares = make([]float64, m.Cols())
+		for j, square := range m.SquaredNorms() {
+			if square > 0x1p-1000 {
+				m.inverseSquares[j] = 1 / square
+			}
+		}
+	}
+	return math.Sqrt(vec.Dot3(e, m.inverseSquares, e))
 }

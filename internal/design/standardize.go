@@ -35,13 +35,9 @@ type Basis struct {
 // maxScale. Storage is shared with a wherever nothing changes.
 func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
 	given := New(a, cols, false, set)
-	counts := make([]float64, cols)
-	given.accumulate(counts, func(sum []float64, lo, hi int) {
-		for _, j := range a.Indices[a.Offsets[lo]:a.Offsets[hi]] {
-			sum[j]++
-		}
-	})
-	basis := &Basis{Cols: cols, Source: order(counts)}
+	counts := given.counts()
+	source, skewed := order(counts)
+	basis := &Basis{Cols: cols, Source: source}
 	if len(basis.Source) < cols || !slices.IsSorted(basis.Source) {
 		given.CountPass()
 		a.Indices = renumber(a.Indices, basis, set.Threads)
@@ -56,14 +52,14 @@ func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *
 		a.Values = basis.transform(a, set.Threads)
 	}
 	m := New(a, len(basis.Source), intercept, set)
-	m.tally = given.tally
+	m.tally, m.skewed = given.tally, skewed
 	return m, basis
 }
 
 // order lists the columns that occur. Where a few hold most of the entries, as in
 // text, those come first and so share cache lines. Columns of like frequency keep
 // their order, and with it any locality that they had.
-func order(counts []float64) []int32 {
+func order(counts []float64) (source []int32, skewed bool) {
 	class := func(count float64) int { return bits.LeadingZeros64(uint64(count)) }
 	var columns, entries [65]int
 	total := 0
@@ -77,12 +73,12 @@ func order(counts []float64) []int32 {
 		hotColumns, hotEntries = hotColumns+columns[c], hotEntries+entries[c]
 	}
 	// Skewed: half of the entries lie in an eighth of the columns.
-	skewed := used > cachedColumns && 8*hotColumns <= used
+	skewed = used > cachedColumns && 8*hotColumns <= used
 	var next [65]int
 	for c := 1; skewed && c < 64; c++ {
 		next[c] = next[c-1] + columns[c-1]
 	}
-	source := make([]int32, used)
+	source = make([]int32, used)
 	for j, count := range counts {
 		if count == 0 {
 			continue
@@ -94,7 +90,7 @@ func order(counts []float64) []int32 {
 		source[next[c]] = int32(j)
 		next[c]++
 	}
-	return source
+	return source, skewed
 }
 
 func renumber(indices []int32, b *Basis, threads int) []int32 {

@@ -18,6 +18,9 @@ const (
 	// follow that noise without bound. It is below the smallest eigenvalue of a
 	// matrix with condition number 1e8, whose solutions it hardly changes.
 	damping = 1e-17
+	// lightDamping also resolves the eigenvalues that extreme weights push below that.
+	// Its price is that noise can carry x far along a direction that is all but null.
+	lightDamping = 1e-23
 	// maxSteps ends a solve that rounding keeps from its tolerance. Exact arithmetic
 	// would need no more steps than columns.
 	maxSteps = 20000
@@ -25,6 +28,9 @@ const (
 
 // Solver solves one system at a time, for any number of right-hand sides.
 type Solver struct {
+	// Light selects the light damping, as a last resort.
+	Light bool
+
 	a       *design.Matrix
 	precond *precond.Preconditioner
 	cg      krylov.CG
@@ -42,7 +48,9 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
 	s.weights, s.product = sys.Weights, product
-	vec.Scale(s.ridge, damping, sys.Diagonal)
+	if vec.Scale(s.ridge, damping, sys.Diagonal); s.Light {
+		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
+	}
 	vec.AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
 	return s.precond.Update(ctx, sys)
 }

@@ -154,3 +154,6 @@ func (s *Set) Dot(x, y []float64) float64 {
 func (s *Set) MaxAbs(x []float64) float64 {
 	return max(0, s.Max(func(b Block) float64 { return vec.MaxAbs(b.Of(x)) }))
 }
+
+// Shared reports whether other processes hold rows too.
+func (s *Set) Shared() bool { return s.Reducer != Alone{} }

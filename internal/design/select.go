@@ -1,0 +1,84 @@
+package design
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+)
+
+// Select returns a matrix of the listed rows, each times its factor. It has only the
+// columns that those rows use on any process, which it also returns; the intercept
+// becomes an ordinary column. With ones, it gets an implicit column of its own. Its
+// work counts in this matrix's tally.
+func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix, columns []int32) {
+	used, size := make([]float64, m.Cols()), 0
+	for _, i := range rows {
+		m.eachEntry(int(i), func(j int32, _ float64) { used[j] = 1; size++ })
+	}
+	m.rows.Reducer.Max(used)
+	place := make([]int32, m.Cols())
+	for j, u := range used {
+		if u > 0 {
+			place[j], columns = int32(len(columns)), append(columns, int32(j))
+		}
+	}
+	a := kernel.CSR{Offsets: make([]int64, 1, len(rows)+1), Indices: make([]int32, 0, size), Values: make([]float64, 0, size)}
+	for r, i := range rows {
+		m.eachEntry(int(i), func(j int32, v float64) {
+			a.Indices, a.Values = append(a.Indices, place[j]), append(a.Values, factors[r]*v)
+		})
+		a.Offsets = append(a.Offsets, int64(len(a.Indices)))
+	}
+	sub = New(a, len(columns), ones, m.rows.Resized(len(rows)))
+	sub.tally, sub.wholeWork = m.tally, m.wholeWork
+	sub.CountPass()
+	return sub, columns
+}
+
+// HeaviestColumns returns a matrix of the intercept and the columns with the most
+// entries, within both limits, together with their numbers in this one.
+func (m *Matrix) HeaviestColumns(maxColumns int, maxEntries float64) (sub *Matrix, columns []int32) {
+	counts := m.counts()
+	columns = sequence(m.stored)
+	slices.SortStableFunc(columns, func(i, j int32) int { return cmp.Compare(counts[j], counts[i]) })
+	k := 0
+	for ; k < min(maxColumns, m.stored) && counts[columns[k]] <= maxEntries; k++ {
+		maxEntries -= counts[columns[k]]
+	}
+	columns = columns[:k]
+	place := slices.Repeat([]int32{-1}, m.stored)
+	for c, j := range columns {
+		place[j] = int32(c)
+	}
+	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1)}
+	for i := range m.rows.Len {
+		indices, values := m.csr.Row(i)
+		for q, j := range indices {
+			if place[j] >= 0 {
+				a.Indices = append(a.Indices, place[j])
+				if values != nil {
+					a.Values = append(a.Values, values[q])
+				}
+			}
+		}
+		a.Offsets[i+1] = int64(len(a.Indices))
+	}
+	if m.intercept {
+		columns = append(columns, int32(m.stored))
+	}
+	sub = New(a, k, m.intercept, m.rows)
+	sub.tally, sub.wholeWork = m.tally, m.wholeWork
+	return sub, columns
+}
+
+// counts returns the number of entries in each stored column.
+func (m *Matrix) counts() []float64 {
+	counts := make([]float64, m.stored)
+	m.accumulate(counts, func(sum []float64, lo, hi int) {
+		for _, j := range m.csr.Indices[m.csr.Offsets[lo]:m.csr.Offsets[hi]] {
+			sum[j]++
+		}
+	})
+	return counts
+}

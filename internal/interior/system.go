@@ -1,0 +1,87 @@
+package interior
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/normal"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/precond"
+)
+
+const (
+	// infeasibleShare is the share of the gap that CG's residual may cost.
+	infeasibleShare = 0.3
+	// exactShare replaces infeasibleShare where a factor makes accuracy cheap. It covers
+	// the ill-conditioning that the residual's norm cannot see.
+	exactShare = 1e-6
+	// thoroughShare covers a condition number of 1e8.
+	thoroughShare = 1e-9
+	// exactSteps is all that CG can gain from with a fresh factor.
+	exactSteps = 20
+)
+
+// Start is where a finish begins: the minimiser of a smoothed loss.
+type Start struct {
+	A *design.Matrix
+	// Precond is the preconditioner that has served A.
+	Precond *precond.Preconditioner
+	// X is the point and Residual is Ax − b. Both are copied.
+	X, Residual []float64
+	// Smoothing is the softmax's temperature, or the width w of √(r² + w²).
+	Smoothing float64
+	// Thorough, for a second attempt, uses every row and solves as exactly as it can.
+	Thorough bool
+}
+
+// system solves the normal equations of the steps. CG's residual stays behind as dual
+// infeasibility, which a projection later removes at the expense of the bound, so a
+// solve stops when that expense would be a small share of the gap.
+type system struct {
+	a        *design.Matrix
+	precond  *precond.Preconditioner
+	solver   *normal.Solver
+	diagonal []float64
+	rhs, dw  []float64
+}
+
+func newSystem(a *design.Matrix, p *precond.Preconditioner, thorough bool) system {
+	d, solver := a.Cols(), normal.New(a, p)
+	solver.Light = thorough
+	return system{a, p, solver, make([]float64, d), make([]float64, d), make([]float64, d)}
+}
+
+func (s *system) set(ctx context.Context, weights, ridge []float64) error {
+	s.a.Diagonal(s.diagonal, weights)
+	for j, v := range ridge {
+		s.diagonal[j] += v
+	}
+	return s.solver.Set(ctx, precond.System{Weights: weights, Ridge: ridge, Diagonal: s.diagonal}, nil)
+}
+
+// solve sets dw from rhs, where a dual change of the given length would cost the gap.
+func (s *system) solve(ctx context.Context, length float64, warm bool) error {
+	rule := krylov.Settings{Warm: warm && s.precond.Kind() < precond.Sparse, Tol: 1e-14}
+	rule.Accept = func(residual []float64) bool { return s.a.ScaledNorm(residual) <= s.share()*length }
+	if s.precond.Kind() >= precond.Sparse {
+		if rule.MaxIter = exactSteps; s.precond.Patience() < math.MaxInt {
+			rule.MaxIter += s.precond.Patience()
+		}
+	}
+	_, err := s.solver.Solve(ctx, s.dw, s.rhs, rule)
+	return err
+}
+
+func (s *system) share() float64 {
+	switch {
+	case s.solver.Light:
+		return thoroughShare
+	case s.precond.Kind() >= precond.Sparse:
+		return exactShare
+	}
+	return infeasibleShare
+}
+
+// Precond returns the preconditioner in use.
+func (s *system) Precond() *precond.Preconditioner { return s.precond }

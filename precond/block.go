@@ -1,0 +1,78 @@
+package precond
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+const (
+	// blockFactorPasses and blockPairPasses size the block: factoring it and forming it
+	// may cost about that many passes. A larger block saves fewer steps than it costs.
+	blockFactorPasses, blockPairPasses = 0.5, 3
+	// maxBlock keeps the block's factor near the size of the second-level cache.
+	maxBlock = 1000
+	// blockPrice, in passes, is that of copying out the block's columns and factoring them.
+	blockPrice = 8
+)
+
+// block is a dense factor of the columns with the most entries, and the diagonal for
+// the rest. In one-hot data those few columns hold the strong correlations.
+type block struct {
+	a       *design.Matrix
+	rest    diagonal
+	columns []int32 // in the block
+	factor  *dense
+	r, x    []float64
+	trace   float64 // of the block when it was factored
+	rescale float64
+}
+
+func (*block) kind() Kind { return Block }
+
+func (p *block) cost() cost {
+	if p.factor == nil {
+		return cost{update: blockPrice * p.a.Work()}
+	}
+	return p.factor.cost()
+}
+
+func (p *block) update(ctx context.Context, s System) error {
+	if p.factor == nil {
+		n, work := float64(p.a.Rows().Total), p.a.Work()
+		columns := min(math.Cbrt(3*blockFactorPasses*work/flopCost), maxBlock)
+		entries := math.Sqrt(2 * blockPairPasses * work * n / pairCost) // were the rows alike
+		var heavy *design.Matrix
+		heavy, p.columns = p.a.HeaviestColumns(int(columns), entries)
+		p.factor, p.r, p.x = newDense(heavy), make([]float64, len(p.columns)), make([]float64, len(p.columns))
+	}
+	for k, j := range p.columns {
+		p.x[k] = s.Diagonal[j]
+	}
+	p.trace = vec.Sum(p.x)
+	p.follow(s)
+	return p.factor.update(ctx, System{Weights: s.Weights, Diagonal: p.x}) // the diagonal includes the ridge
+}
+
+// follow keeps a stale block in proportion to the fresh diagonal beside it.
+func (p *block) follow(s System) {
+	p.rest.set(s)
+	var trace float64
+	for _, j := range p.columns {
+		trace += s.Diagonal[j]
+	}
+	p.rescale = p.trace * reciprocal(trace)
+}
+
+func (p *block) apply(dst, r []float64) {
+	p.rest.apply(dst, r)
+	for k, j := range p.columns {
+		p.r[k] = r[j]
+	}
+	p.factor.apply(p.x, p.r)
+	for k, j := range p.columns {
+		dst[j] = p.rescale * p.x[k]
+	}
+}

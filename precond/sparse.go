@@ -1,0 +1,142 @@
+package precond
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/cholesky"
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/team"
+)
+
+const (
+	// bytesPerEntry of a supernodal factor allows for the zeros that it stores.
+	bytesPerEntry = 10
+	// Costs of a sparse factor beside its flops: of an entry, and of a column.
+	entryCost, columnCost = 6, 40
+	// incompleteShift is small enough to keep an incomplete factor's worth, and large
+	// enough to keep it stable.
+	incompleteShift = 1e-3
+)
+
+// factorization is a sparse Cholesky factor, complete or not, of a matrix with a
+// constant diagonal.
+type factorization interface {
+	Factor(ctx context.Context, diagonal float64, threads int) error
+	Solve(x []float64)
+}
+
+// sparseFactor is a Cholesky factor of the system without its few dense rows.
+type sparseFactor struct {
+	*pattern
+	complete bool
+
+	factor  factorization
+	matrix  cholesky.Lower
+	order   []int32
+	copy    *design.Transposed
+	weights []float64   // of the copy's rows
+	columns [][]float64 // each thread's dense column
+	scale   []float64
+	x       []float64
+	shift   shift
+}
+
+func (p *sparseFactor) kind() Kind {
+	if p.complete {
+		return Sparse
+	}
+	return Incomplete
+}
+
+func (p *sparseFactor) cost() cost {
+	if p.graph == nil || p.complete && p.plan == nil {
+		return cost{update: math.Inf(1), apply: math.Inf(1)}
+	}
+	d, edges := float64(p.graph.Len()), float64(len(p.graph.Nodes))/2
+	c := cost{update: pairCost*p.pairs + 2*p.a.Work() + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
+	if p.complete {
+		c.update += p.factorCost()
+		c.apply = 3*streamCost*p.plan.Entries + 16*d
+	} else {
+		c.update += 2 * edges * edges / max(d, 1)
+	}
+	return c
+}
+
+func (p *sparseFactor) update(ctx context.Context, s System) error {
+	if p.factor == nil {
+		p.analyze()
+	}
+	p.assemble(s)
+	return p.shift.try(func(delta float64) error { return p.factor.Factor(ctx, 1+delta, p.a.Rows().Threads) })
+}
+
+// analyze does, once, all that does not depend on the weights.
+func (p *sparseFactor) analyze() {
+	d := p.a.Cols()
+	if p.complete {
+		f, order := cholesky.Analyze(*p.graph, p.plan.Order)
+		p.factor, p.matrix, p.order = f, f.Matrix, order
+	} else {
+		p.order, p.shift = make([]int32, d), incompleteShift
+		for j := range p.order {
+			p.order[j] = int32(j)
+		}
+		p.matrix = cholesky.LowerOf(*p.graph, p.order)
+		p.factor = &cholesky.Incomplete{Matrix: p.matrix}
+	}
+	p.copy = p.a.Transposed(p.rows, cholesky.Invert(p.order))
+	p.weights, p.scale, p.x = make([]float64, p.copy.Rows()), make([]float64, d), make([]float64, d)
+	p.columns = make([][]float64, min(team.Parts(p.a.Rows().Threads, int(p.pairs)), 2+int(p.pairs)/max(d, 1)))
+	for k := range p.columns {
+		p.columns[k] = make([]float64, d)
+	}
+}
+
+// assemble forms the system, in the order of elimination and with a unit diagonal.
+func (p *sparseFactor) assemble(s System) {
+	const run = 16 // columns that a thread takes in turn, which evens out the work
+	p.a.CountPass()
+	for r, i := range p.copy.Source {
+		p.weights[r] = s.Weights[i]
+	}
+	m, parts := p.matrix, len(p.columns)
+	team.Run(parts, func(part int) {
+		column := p.columns[part]
+		for first := part * run; first < m.Len(); first += parts * run {
+			for j := first; j < min(first+run, m.Len()); j++ {
+				p.copy.AddGramColumn(column, p.weights, j)
+				p.scale[j], column[j] = column[j], 0
+				for k := m.Offsets[j]; k < m.Offsets[j+1]; k++ {
+					m.Values[k], column[m.Nodes[k]] = column[m.Nodes[k]], 0
+				}
+			}
+		}
+	})
+	for j, source := range p.order {
+		if len(s.Ridge) > 0 {
+			p.scale[j] += s.Ridge[source]
+		}
+		if p.scale[j] == 0 { // only dense rows reach this column
+			p.scale[j] = s.Diagonal[source]
+		}
+		p.scale[j] = max(p.scale[j], leastShift*s.Diagonal[source])
+	}
+	equilibrate(p.scale, p.scale)
+	for j, sj := range p.scale {
+		for k := m.Offsets[j]; k < m.Offsets[j+1]; k++ {
+			m.Values[k] = m.Values[k] * sj * p.scale[m.Nodes[k]]
+		}
+	}
+}
+
+func (p *sparseFactor) apply(dst, r []float64) {
+	for j, source := range p.order {
+		p.x[j] = p.scale[j] * r[source]
+	}
+	p.factor.Solve(p.x)
+	for j, source := range p.order {
+		dst[source] = p.scale[j] * p.x[j]
+	}
+}
