@@ -62,14 +62,21 @@ func (f *normFit) follow() error {
 	case f.g.p < 2:
 		return f.sharpen(alike(1))
 	}
-	return f.climb()
+	if err := passStall(f.climb(f.Start != nil)); err != nil {
+		return err
+	}
+	// A stage on the way may have ended too soon, and the later ones are too stiff to make
+	// up for it. Climb once more, with CG at its most exact.
+	f.due.failures, f.previous = maxTightening, nil
+	f.o = f.newOracle(squaredNorm{f.g.residuals, 2})
+	return f.climb(false)
 }
 
-// climb reaches a large p through p/4, p/16, ..., each loosely solved.
-func (f *normFit) climb() error {
+// climb reaches a large p through p/4, p/16, ..., each loosely solved, or directly.
+func (f *normFit) climb(direct bool) error {
 	f.enter("descent")
 	stages := math.Ceil(math.Log(f.g.p/2)/math.Log(stageRatio) - 0.25)
-	for k := stages - 1; k > 0 && f.Start == nil; k-- {
+	for k := stages - 1; k > 0 && !direct; k-- {
 		if err := f.approach(f.g.p / math.Pow(stageRatio, k)); err != nil {
 			return err
 		}

@@ -115,3 +115,17 @@ func TestFinishWorksOnFewRows(t *testing.T) {
 		t.Errorf("the stages %+v do not add up to %+v", res.Stages, res.Stats)
 	}
 }
+
+// Shares that sum to 1 repeat the intercept, but only to rounding.
+func TestDependenceToRoundingIsNotExploited(t *testing.T) {
+	for seed := range uint64(200) {
+		src := testmat.New(seed)
+		a, b := mat.NewDense(5, 3, nil), src.Normal(5)
+		for i := range 5 {
+			row := src.Positive(3, 1)
+			a.SetRow(i, floats.ScaleTo(row, 1/floats.Sum(row), row))
+		}
+		res := converge(t, a, problems.Lp{Targets: b, P: 2}, problems.Settings{})
+		near(t, "the objective", res.Objective, floats.Distance(testmat.Mul(a, testmat.Solve(a, b)), b, 2), 1e-6)
+	}
+}

@@ -6,6 +6,8 @@ const (
 	// routineShare is the share of the work that may go to certificates which are not
 	// expected to end the fit, so that a long run shows a real gap.
 	routineShare = 0.05
+	// maxTightening takes CG from a few steps to about six digits.
+	maxTightening = 4
 	// longStreak is more iterations than a stage needs when its steps are good.
 	longStreak = 20
 	// projectionPasses and ridgePasses are first guesses at a certificate's cost.
@@ -51,7 +53,7 @@ func (t *trigger) consider(estimate float64, certify func() error) error {
 // tighten makes CG more exact after each failure, and as a descent drags on. The usual
 // cause of both is a direction that truncated solves do not reach.
 func (t *trigger) tighten(s *krylov.Settings) {
-	for range min(t.failures+t.r.streak/longStreak, 4) {
+	for range min(t.failures+t.r.streak/longStreak, maxTightening) {
 		s.Eta /= 4
 		s.Tol /= 10
 	}

@@ -22,6 +22,9 @@ const (
 	maxShifts = 6
 	// fullStep is the least fraction of a step that shows the model can be trusted.
 	fullStep = 0.7
+	// nullRatio tells a step in the null space of A, to rounding: As is this much shorter
+	// than its terms. A line search would blow that noise up into a false descent.
+	nullRatio = 1e-11
 	// shiftDecay lowers λ after a full step, ahead of a search that would cost solves.
 	shiftDecay = 4
 )
@@ -60,8 +63,10 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	if o.ridge == nil {
 		step.Dual = o.dualPoint(step.Shift)
 	}
-	before := o.value
-	t := o.Advance(o.step, math.Inf(1), 0)
+	before, t := o.value, 0.0
+	if s, _ := o.split(o.step); step.Length > nullRatio*math.Sqrt(vec.Dot3(s, o.pencil.metricDiagonal, s)) {
+		t = o.Advance(o.step, math.Inf(1), 0)
+	}
 	vec.Scale(o.step, t, o.step)
 
 	o.ball.shift = step.Shift / unit

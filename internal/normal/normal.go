@@ -5,6 +5,7 @@ package normal
 
 import (
 	"context"
+	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -21,6 +22,9 @@ const (
 	// lightDamping also resolves the eigenvalues that extreme weights push below that.
 	// Its price is that noise can carry x far along a direction that is all but null.
 	lightDamping = 1e-23
+	// With a fresh complete factor these tighter rules cost nothing, unless eigenvalues lie
+	// below the factor's shift; and then loose ones would stop before CG had found them.
+	freshEta, freshTol = 1e-6, 1e-5
 	// maxSteps ends a solve that rounding keeps from its tolerance. Exact arithmetic
 	// would need no more steps than columns.
 	maxSteps = 20000
@@ -76,6 +80,9 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings
 		left = min(left, rule.MaxIter)
 	}
 	rule.Precond = s.precond
+	if s.precond.Kind() >= precond.Sparse && s.precond.Patience() == math.MaxInt {
+		rule.Eta, rule.Tol = min(rule.Eta, freshEta), min(rule.Tol, freshTol)
+	}
 	for {
 		rule.MaxIter = min(left, s.precond.Patience())
 		res := s.cg.Solve(ctx, x, s, b, rule)
