@@ -46,23 +46,29 @@ func (p Logistic) bind(set *rows.Set, _ *Settings) (*task, error) {
 // logistic is log(1 + exp(−yz)) for y = ±1.
 type logistic struct{}
 
-// eval works with e = exp(−|z|), which cannot overflow.
+// eval works with e = exp(−|z|), which cannot overflow. It has no branch on the sign of
+// a margin, which no processor could predict.
 func (logistic) eval(value, slope, curvature, z, y, e []float64) {
-	for i, v := range z {
-		e[i] = -math.Abs(v)
-	}
+	vec.Abs(e, z)
+	vec.Scale(e, -1, e)
 	vec.Exp(e, e)
 	vec.Log1p(value, e)
-	for i, v := range z {
-		p := 1 / (1 + e[i])
-		curvature[i] = e[i] * p * p
-		if margin := y[i] * v; margin >= 0 {
-			slope[i] = -y[i] * e[i] * p
-		} else {
-			slope[i] = -y[i] * p
-			value[i] -= margin
-		}
+	margin := slope
+	vec.Mul(margin, y, z)
+	vec.Scale(curvature, -1, margin)
+	vec.AtLeast(curvature, curvature, 0)
+	vec.AddScaled(value, value, 1, curvature)
+
+	// The chance of the other label is e/(1 + e) for a positive margin, and else 1/(1 + e).
+	for i, m := range margin {
+		slope[i] = [2]float64{e[i], 1}[math.Float64bits(m)>>63]
 	}
+	denominator := curvature
+	vec.Affine(denominator, -1, e, -1)
+	vec.Mul(slope, slope, y)
+	vec.Div(slope, slope, denominator)
+	vec.Mul(denominator, denominator, denominator)
+	vec.Div(curvature, e, denominator)
 }
 
 func (logistic) slopes(y float64) (lo, hi float64) { return (-1 - y) / 2, (1 - y) / 2 }

@@ -161,3 +161,17 @@ func BenchmarkDense(b *testing.B) {
 		}
 	}
 }
+
+func TestTileMatchesItsTwin(t *testing.T) {
+	src := testmat.New(1)
+	for rows := 1; rows <= tileRows; rows++ {
+		depth := 1 + src.IntN(30)
+		a, strip, got := src.Normal((rows-1)*40+depth), src.Normal(depth*tileCols), src.Normal(tileRows*11)
+		want := slices.Clone(got)
+		subtractTile(got, 11, a, 40, strip, rows)
+		subtractTileGo(want, 11, a, 40, strip, rows)
+		if !testmat.Near(got[:rows*11], want[:rows*11], 1e-14) {
+			t.Errorf("%d rows: got %v, want %v", rows, got, want)
+		}
+	}
+}

@@ -62,9 +62,9 @@ func subtractPacked(c, a block, packed []float64) {
 	}
 }
 
-// subtractTile subtracts, from the first rows of a tile of c, the product of those
+// subtractTileGo subtracts, from the first rows of a tile of c, the product of those
 // rows of a and a packed strip. It may change the tile's other rows.
-func subtractTile(c []float64, cStride int, a []float64, aStride int, strip []float64, rows int) {
+func subtractTileGo(c []float64, cStride int, a []float64, aStride int, strip []float64, rows int) {
 	for i := range rows {
 		var s0, s1, s2, s3, s4, s5, s6, s7 float64
 		for k, v := range a[i*aStride:][:len(strip)/tileCols] {

@@ -1,5 +1,5 @@
-// Package cpu decides, once, whether the assembly kernels run. Each has a plain Go
-// twin, which runs on other processors and under the build tag purego.
+//go:build amd64 && !purego
+
 package cpu
 
 import "golang.org/x/sys/cpu"

@@ -1,51 +1,88 @@
 // Package vec holds the dense vector kernels.
 //
 // The destination comes first and may be one of the operands. Operands are at
-// least as long as the first argument. Results depend on the values alone, not on
-// where the slices lie in memory.
+// least as long as the first argument. Results do not depend on where the slices lie
+// in memory, and an entry of an elementwise result does not depend on its position.
+//
+// Each function hands the longest run that it can to an assembly kernel. The loop
+// that does the rest is that kernel's plain Go twin.
 package vec
 
-import "math"
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/cpu"
+)
 
 // Eps is the spacing of float64 at 1.
 const Eps = 0x1p-52
 
+// lanes is the number of entries in a vector register.
+const lanes = 4
+
+// head returns how many of n entries an assembly kernel takes.
+func head(n int) int {
+	if cpu.AVX2 {
+		return n &^ (lanes - 1)
+	}
+	return 0
+}
+
 // Dot returns Σ xᵢyᵢ.
-func Dot(x, y []float64) float64 {
-	y = y[:len(x)]
-	var s0, s1, s2, s3 float64
-	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		s0 += x[0] * y[0]
-		s1 += x[1] * y[1]
-		s2 += x[2] * y[2]
-		s3 += x[3] * y[3]
+func Dot(x, y []float64) (sum float64) {
+	i, y := head(len(x)), y[:len(x)]
+	if i > 0 {
+		sum = dotAVX(x[:i], y)
 	}
-	for i, v := range x {
-		s0 += v * y[i]
+	for ; i < len(x); i++ {
+		sum += x[i] * y[i]
 	}
-	return (s0 + s1) + (s2 + s3)
+	return sum
 }
 
 // Dot3 returns Σ xᵢwᵢyᵢ.
-func Dot3(x, w, y []float64) (s float64) {
-	w, y = w[:len(x)], y[:len(x)]
-	for i, v := range x {
-		s += v * w[i] * y[i]
+func Dot3(x, w, y []float64) (sum float64) {
+	i, w, y := head(len(x)), w[:len(x)], y[:len(x)]
+	if i > 0 {
+		sum = dot3AVX(x[:i], w, y)
 	}
-	return s
+	for ; i < len(x); i++ {
+		sum += x[i] * w[i] * y[i]
+	}
+	return sum
 }
 
 // Sum returns Σ xᵢ.
-func Sum(x []float64) (s float64) {
-	for _, v := range x {
-		s += v
+func Sum(x []float64) (sum float64) {
+	i := head(len(x))
+	if i > 0 {
+		sum = sumAVX(x[:i])
 	}
-	return s
+	for _, v := range x[i:] {
+		sum += v
+	}
+	return sum
+}
+
+// SumAbs returns Σ |xᵢ|.
+func SumAbs(x []float64) (sum float64) {
+	i := head(len(x))
+	if i > 0 {
+		sum = sumAbsAVX(x[:i])
+	}
+	for _, v := range x[i:] {
+		sum += math.Abs(v)
+	}
+	return sum
 }
 
 // MaxAbs returns the greatest |xᵢ|, passing over NaN.
 func MaxAbs(x []float64) (top float64) {
-	for _, v := range x {
+	i := head(len(x))
+	if i > 0 {
+		top = maxAbsAVX(x[:i])
+	}
+	for _, v := range x[i:] {
 		if a := math.Abs(v); a > top {
 			top = a
 		}
@@ -55,71 +92,89 @@ func MaxAbs(x []float64) (top float64) {
 
 // AddScaled sets dst = x + αy.
 func AddScaled(dst, x []float64, alpha float64, y []float64) {
-	x, y = x[:len(dst)], y[:len(dst)]
-	for i := range dst {
-		dst[i] = x[i] + alpha*y[i]
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		addScaledAVX(dst[:i], x, y, alpha)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = x[i] + float64(alpha*y[i]) // the conversion forbids fusing
 	}
 }
 
 // AddProduct sets dstᵢ = xᵢ + wᵢyᵢ.
 func AddProduct(dst, x, w, y []float64) {
-	x, w, y = x[:len(dst)], w[:len(dst)], y[:len(dst)]
-	for i := range dst {
-		dst[i] = x[i] + w[i]*y[i]
+	i, x, w, y := head(len(dst)), x[:len(dst)], w[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		addProductAVX(dst[:i], x, w, y)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = x[i] + float64(w[i]*y[i])
 	}
 }
 
 // Mul sets dstᵢ = xᵢyᵢ.
 func Mul(dst, x, y []float64) {
-	x, y = x[:len(dst)], y[:len(dst)]
-	for i := range dst {
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		mulAVX(dst[:i], x, y)
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = x[i] * y[i]
+	}
+}
+
+// Div sets dstᵢ = xᵢ/yᵢ.
+func Div(dst, x, y []float64) {
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		divAVX(dst[:i], x, y)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = x[i] / y[i]
 	}
 }
 
 // Affine sets dstᵢ = αxᵢ + β.
 func Affine(dst []float64, alpha float64, x []float64, beta float64) {
-	x = x[:len(dst)]
-	for i := range dst {
-		dst[i] = alpha*x[i] + beta
+	i, x := head(len(dst)), x[:len(dst)]
+	if i > 0 {
+		affineAVX(dst[:i], x, alpha, beta)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = float64(alpha*x[i]) + beta
 	}
 }
 
 // Scale sets dst = αx.
 func Scale(dst []float64, alpha float64, x []float64) { Affine(dst, alpha, x, 0) }
 
+// Abs sets dstᵢ = |xᵢ|.
+func Abs(dst, x []float64) {
+	i, x := head(len(dst)), x[:len(dst)]
+	if i > 0 {
+		absAVX(dst[:i], x)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = math.Abs(x[i])
+	}
+}
+
+// AtLeast sets dstᵢ = max(xᵢ, floor). NaN stays NaN.
+func AtLeast(dst, x []float64, floor float64) {
+	i, x := head(len(dst)), x[:len(dst)]
+	if i > 0 {
+		atLeastAVX(dst[:i], x, floor)
+	}
+	for ; i < len(dst); i++ {
+		if dst[i] = x[i]; floor > x[i] {
+			dst[i] = floor
+		}
+	}
+}
+
 // Fill sets every dstᵢ to v.
 func Fill(dst []float64, v float64) {
 	for i := range dst {
 		dst[i] = v
-	}
-}
-
-// Exp sets dstᵢ = exp xᵢ.
-func Exp(dst, x []float64) {
-	for i := range dst {
-		dst[i] = math.Exp(x[i])
-	}
-}
-
-// Log sets dstᵢ = log xᵢ.
-func Log(dst, x []float64) {
-	for i := range dst {
-		dst[i] = math.Log(x[i])
-	}
-}
-
-// SumAbs returns Σ |xᵢ|.
-func SumAbs(x []float64) (s float64) {
-	for _, v := range x {
-		s += math.Abs(v)
-	}
-	return s
-}
-
-// Log1p sets dstᵢ = log(1 + xᵢ), accurately for small xᵢ too.
-func Log1p(dst, x []float64) {
-	for i := range dst {
-		dst[i] = math.Log1p(x[i])
 	}
 }
