@@ -23,6 +23,8 @@ type Chart struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	// Falling curves leave the upper right free for the legend.
+	Falling bool
 }
 
 // Axis describes one axis.
@@ -53,7 +55,7 @@ const (
 func (c Chart) Save(path string) error {
 	p := plot.New()
 	p.Title.Text = c.Title
-	p.Legend.Top, p.Legend.Padding = c.Y.Names != nil, 3 // rising curves leave the lower right free
+	p.Legend.Top, p.Legend.Padding = c.Falling || c.Y.Names != nil, 3 // rising curves leave the lower right free
 	for k, s := range c.Series {
 		if err := s.addTo(p, k); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
@@ -85,7 +87,8 @@ func (s Series) addTo(p *plot.Plot, k int) error {
 		return err
 	}
 	// Okabe and Ito's colours stay apart for colour-blind readers.
-	palette := [...]color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}}
+	palette := [...]color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+		{230, 159, 0, 255}, {86, 180, 233, 255}}
 	line.Color, marks.Color = palette[k%len(palette)], palette[k%len(palette)]
 	marks.Shape, marks.Radius = plotutil.Shape(k), 3
 	switch s.Style {
@@ -119,9 +122,14 @@ func (a Axis) apply(to *plot.Axis) {
 }
 
 // logTicks marks 1, 2 and 5 in each decade, so that a short axis has labels too.
+// A long axis has room only for the powers of ten.
 func logTicks(lo, hi float64) (ticks []plot.Tick) {
+	marks := []float64{1, 2, 5}
+	if hi > 1e5*lo {
+		marks = marks[:1]
+	}
 	for e := int(math.Floor(math.Log10(lo))); math.Pow10(e) <= hi; e++ {
-		for _, m := range []float64{1, 2, 5} {
+		for _, m := range marks {
 			if v := m * math.Pow10(e); v >= lo && v <= hi {
 				ticks = append(ticks, plot.Tick{Value: v, Label: fmt.Sprintf("%.6g", v)})
 			}

@@ -3,6 +3,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"unicode/utf8"
 )
@@ -45,4 +46,13 @@ func (t *Table) String() string {
 		b.WriteByte('\n')
 	}
 	return b.String()
+}
+
+// Figure formats a positive measurement with the given decimals, and a dash for one
+// that is not known.
+func Figure(v float64, decimals int) string {
+	if !(v > 0) || math.IsInf(v, 0) {
+		return "–"
+	}
+	return fmt.Sprintf("%.*f", decimals, v)
 }

@@ -43,10 +43,13 @@ func Labelled(s Shape, seed uint64) Data {
 // words do, with labels ±1 from a logistic model.
 func Words(s Shape, seed uint64) Data {
 	rng := newRand(seed)
-	column := func() int { return min(int(math.Pow(float64(s.Cols+1), rng.Float64())), s.Cols) - 1 }
+	column := func() int { return zipf(rng.Float64(), s.Cols) }
 	a := s.matrix(column, func() float64 { return 1 })
 	return Data{a, labels(scores(a, rng), 1, rng)}
 }
+
+// splinesPerPoint is the number of entries in a row of [Surface].
+const splinesPerPoint = 16
 
 // Surface returns the fit of a bicubic B-spline, with side² coefficients, to noisy
 // heights at random points of the unit square. Neighbouring columns overlap, so the
@@ -54,7 +57,7 @@ func Words(s Shape, seed uint64) Data {
 func Surface(rows, side int, seed uint64) Data {
 	const noise = 0.05 // against heights of about 1
 	rng, y := newRand(seed), make([]float64, rows)
-	var b builder
+	b := newBuilder(rows * splinesPerPoint)
 	for i := range y {
 		s, t := rng.Float64(), rng.Float64()
 		firstS, alongS := cubicBasis(s, side)
@@ -86,7 +89,7 @@ func (s Shape) matrix(column func() int, value func() float64) *sparse.Matrix {
 	if s.PerRow > s.Cols {
 		panic("workload: more entries in a row than columns")
 	}
-	var b builder
+	b := newBuilder(s.Rows * s.PerRow)
 	row := make([]int, 0, s.PerRow)
 	for range s.Rows {
 		for row = row[:0]; len(row) < s.PerRow; {
@@ -127,6 +130,11 @@ type builder struct {
 	ends    []int64
 	indices []int32
 	values  []float64
+}
+
+// newBuilder reserves room, since growing would double the peak memory.
+func newBuilder(entries int) *builder {
+	return &builder{indices: make([]int32, 0, entries), values: make([]float64, 0, entries)}
 }
 
 func (b *builder) add(column int, value float64) {

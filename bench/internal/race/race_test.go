@@ -1,0 +1,99 @@
+package race
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
+	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
+	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+)
+
+var (
+	rules    = Rules{Threads: []int{1}, Repeats: 1, Limit: time.Minute}
+	logistic = objective.Objective{Loss: objective.Logistic, L2: 0.5}
+)
+
+func start(t *testing.T, o objective.Objective) (*Race, solver.Lab) {
+	t.Helper()
+	lab := solver.NewLab(t.Context(), t.TempDir())
+	data := workload.Labelled(workload.Shape{Rows: 100, Cols: 8, PerRow: 3}, 1)
+	if o.Loss != objective.Logistic {
+		data = workload.Surface(100, 5, 1)
+	}
+	r, err := New(t.Context(), "small", o, data, lab.Path("data.svm"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r, lab
+}
+
+func enter(t *testing.T, r *Race, s solver.Solver) Result {
+	t.Helper()
+	if err := r.Enter(t.Context(), s, rules); err != nil {
+		t.Fatal(err)
+	}
+	return r.Results[len(r.Results)-1]
+}
+
+func TestProgramsAgreeOnTheOptimum(t *testing.T) {
+	for _, o := range []objective.Objective{logistic, {Loss: objective.Linf}, {Loss: objective.Lp, P: 4}} {
+		r, lab := start(t, o)
+		for _, s := range lab.Peers("liblinear-train", "/usr/bin/python3") {
+			if !slices.Contains(s.Losses, o.Loss) {
+				continue
+			}
+			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:] // each run of Python takes a second
+			if s.Name == "gonum-lbfgs" {
+				s.Run = solver.LBFGS // a test's executable cannot be the child
+			}
+			t.Run(o.Loss+"/"+s.Name, func(t *testing.T) {
+				if e := enter(t, r, s); e.Status == Skipped {
+					t.Skip(e.Reason)
+				} else if e.Status != Reached {
+					t.Errorf("%s: %s", e.Status, e.Reason)
+				}
+			})
+		}
+	}
+}
+
+func TestMissingPeersAreSkipped(t *testing.T) {
+	r, lab := start(t, logistic)
+	for _, s := range lab.Peers(lab.Path("no-train"), lab.Path("no-python"))[:2] {
+		if e := enter(t, r, s); e.Status != Skipped || !strings.Contains(r.Markdown(), "skipped: cannot find") {
+			t.Errorf("got %+v, want a skip in\n%s", e, r.Markdown())
+		}
+	}
+}
+
+func TestOnlyTheRecomputedObjectiveCounts(t *testing.T) {
+	r, _ := start(t, logistic)
+	fixed := func(err error, coef ...float64) func(context.Context, solver.Job) (solver.Answer, error) {
+		return func(context.Context, solver.Job) (solver.Answer, error) { return solver.Answer{Coef: coef}, err }
+	}
+	for _, c := range []struct {
+		run    func(context.Context, solver.Job) (solver.Answer, error)
+		proves bool
+		status Status
+		trials int
+	}{
+		{solver.LBFGS, false, Reached, 2},
+		{solver.LBFGS, true, Reached, 3},
+		{fixed(nil, 0), false, Inaccurate, 3},
+		{fixed(nil, math.NaN()), false, Failed, 0},
+		{fixed(context.DeadlineExceeded), false, TimeLimit, 0},
+	} {
+		e := enter(t, r, solver.Solver{
+			Losses: []string{r.Loss}, Tolerances: []float64{0.1, 1e-7, 1e-8}, Proves: c.proves,
+			Find: func(context.Context) error { return nil }, Run: c.run,
+		})
+		if e.Status != c.status || len(e.Trials) != c.trials {
+			t.Errorf("got %+v, want %s after %d trials", e, c.status, c.trials)
+		}
+	}
+}

@@ -1,0 +1,77 @@
+package race
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/bench/internal/chart"
+	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
+	"github.com/msbacon/msbacon-sparse/bench/internal/table"
+)
+
+// Markdown returns the results. Ratios are to the first program entered: on the same
+// number of threads, or for a program that ran only once, on each in turn.
+func (r *Race) Markdown() string {
+	t := table.New("program", "threads", "tol", "read s", "solve s", "whole s", "peak MB", "passes", "solve ÷ ours", "whole ÷ ours")
+	var notes strings.Builder
+	for _, e := range r.Results {
+		tol := string(e.Status)
+		if e.Status == Reached {
+			tol = fmt.Sprintf("%.0e", e.Trials[len(e.Trials)-1].Tol)
+		} else {
+			fmt.Fprintf(&notes, "- %s, threads = %d: %s: %s\n", e.Solver, e.Threads, e.Status, e.Reason)
+		}
+		var solve, whole []string
+		for _, ours := range r.of(r.Results[0].Solver) {
+			if ours.Threads == e.Threads || e.Status == Reached && len(r.of(e.Solver)) == 1 {
+				solve, whole = append(solve, table.Figure(e.Solve/ours.Solve, 1)), append(whole, table.Figure(e.Wall/ours.Wall, 1))
+			}
+		}
+		t.Add(e.Solver, e.Threads, tol, table.Figure(e.Read, 3), table.Figure(e.Solve, 3), table.Figure(e.Wall, 3),
+			table.Figure(e.PeakBytes/1e6, 0), table.Figure(e.Passes, 0), strings.Join(solve, " / "), strings.Join(whole, " / "))
+	}
+	text := fmt.Sprintf("### %s\n\n%d × %d with %d entries; `%s`; optimum %.10g.\n\n%s\n%s",
+		r.Name, r.Rows, r.Cols, r.Entries, strings.Join(r.Flags(), " "), r.Optimum, t, &notes)
+	return strings.TrimSpace(text) + "\n"
+}
+
+func (r *Race) of(name string) (results []Result) {
+	for _, e := range r.Results {
+		if e.Solver == name {
+			results = append(results, e)
+		}
+	}
+	return results
+}
+
+// Chart plots error against solve time for each program's first thread count, which
+// has all of its trials.
+func (r *Race) Chart() chart.Chart {
+	c := chart.Chart{
+		Title: r.Name, Falling: true,
+		X: chart.Axis{Label: "solve time in seconds", Log: true},
+		Y: chart.Axis{Label: "relative error", Log: true},
+	}
+	var times []float64
+	for k, e := range r.Results {
+		if k > 0 && e.Solver == r.Results[k-1].Solver {
+			continue
+		}
+		s := chart.Series{Name: e.Solver}
+		for _, trial := range e.Trials {
+			if trial.Seconds > 0 {
+				s.X, s.Y = append(s.X, trial.Seconds), append(s.Y, max(trial.Error, referenceTol))
+			}
+		}
+		if len(s.X) > 0 {
+			c.Series, times = append(c.Series, s), append(times, s.X...)
+		}
+	}
+	if len(times) > 0 {
+		const room = 4 // extends the axis, to keep the curves clear of the legend
+		x, y := []float64{slices.Min(times), room * slices.Max(times)}, []float64{solver.Accuracy, solver.Accuracy}
+		c.Series = append(c.Series, chart.Series{Name: "goal", X: x, Y: y, Style: chart.Reference})
+	}
+	return c
+}

@@ -1,0 +1,83 @@
+package solver
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
+)
+
+// Liblinear returns the primal Newton method of LIBLINEAR's program train.
+func (l Lab) Liblinear(train string) Solver {
+	return Solver{
+		Name:       "liblinear",
+		Losses:     []string{objective.Logistic},
+		Tolerances: ladder(2, 10, 0.5),
+		Serial:     true,
+		Find:       onPath(train),
+		Run:        func(ctx context.Context, job Job) (Answer, error) { return l.train(ctx, train, job) },
+	}
+}
+
+func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
+	path := l.Path("liblinear.model")
+	usage, err := l.meter.Run(ctx, job.Threads, train, "-s", "0", "-c", fmt.Sprint(1/job.L2), "-e", fmt.Sprint(job.Tol), job.File, path)
+	if err != nil {
+		return Answer{}, err
+	}
+	// The program times nothing, but it checks C only after reading, so a run that it
+	// refuses is the reading alone. That run is not held to the caller's time limit,
+	// which the longer one has just met.
+	reading, err := l.meter.Run(context.WithoutCancel(ctx), job.Threads, train, "-s", "0", "-c", "0", job.File, path)
+	if !bytes.Contains(reading.Stderr, []byte("C <= 0")) {
+		return Answer{}, cmp.Or(err, errors.New("cannot time the reading, because C = 0 was accepted"))
+	}
+	model, err := os.ReadFile(path)
+	if err != nil {
+		return Answer{}, err
+	}
+	coef, err := liblinearCoef(string(model))
+	solve := max(0, usage.Seconds-reading.Seconds)
+	return Answer{Cost{reading.Seconds, solve, usage.Seconds, usage.PeakBytes, liblinearPasses(usage.Stdout)}, coef}, err
+}
+
+// liblinearCoef returns the weights for the label +1. A model has those of its first label.
+func liblinearCoef(model string) (coef []float64, err error) {
+	head, weights, found := strings.Cut(strings.ReplaceAll(model, "\r", ""), "\nw\n")
+	if !found {
+		return nil, errors.New("the model has no weights")
+	}
+	sign := 1.0
+	if strings.Contains(head, "\nlabel -1 ") {
+		sign = -1
+	}
+	for field := range strings.FieldsSeq(weights) {
+		w, err := strconv.ParseFloat(field, 64)
+		if err != nil {
+			return nil, fmt.Errorf("the model's weights: %w", err)
+		}
+		coef = append(coef, sign*w)
+	}
+	return coef, nil
+}
+
+var cgSteps = regexp.MustCompile(`(?m)^iter .* CG +(\d+)`)
+
+// liblinearPasses counts from the log. A CG step is one fused sweep, and each point
+// takes three more: the value, the gradient and the preconditioner.
+func liblinearPasses(log []byte) float64 {
+	const perPoint = 3
+	passes := perPoint
+	for _, match := range cgSteps.FindAllSubmatch(log, -1) {
+		steps, _ := strconv.Atoi(string(match[1])) // digits alone
+		passes += steps + perPoint
+	}
+	return float64(passes)
+}

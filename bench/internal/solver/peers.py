@@ -1,0 +1,65 @@
+"""Runs one job with scikit-learn or HiGHS: peers.py METHOD JOB.
+
+The job, and the answer on standard output, are JSON; see solver.go.
+"""
+import json
+import sys
+import time
+from typing import Any, Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, sparse
+from sklearn.datasets import load_svmlight_file
+from sklearn.linear_model import LogisticRegression
+
+Vector = NDArray[np.float64]
+Job = dict[str, Any]
+Method = Callable[[str, Job, sparse.csr_matrix, Vector], Vector]
+
+# The harness limits the time, so the iterations need no limit.
+UNLIMITED = 10**7
+
+
+def logistic(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
+    """Fits a ridge logistic regression."""
+    model = LogisticRegression(
+        solver=name, C=1 / job["l2"], tol=job["tol"],
+        fit_intercept=False, max_iter=UNLIMITED)
+    return np.ravel(model.fit(a, y).coef_)
+
+
+def minimax(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
+    """Minimises t over (t, x), subject to -t <= Ax - y <= t."""
+    rows, cols = a.shape
+    cost = np.zeros(1 + cols)
+    cost[0] = 1
+    sides = sparse.hstack([-np.ones((2 * rows, 1)), sparse.vstack([a, -a])])
+    tolerances = ("primal_feasibility", "dual_feasibility", "ipm_optimality")
+    result = optimize.linprog(
+        cost, sides, np.concatenate([y, -y]), bounds=(None, None), method=name,
+        options={f"{kind}_tolerance": job["tol"] for kind in tolerances})
+    if result.x is None:
+        sys.exit(result.message)
+    return np.asarray(result.x[1:])
+
+
+METHODS: dict[str, Method] = {"logistic": logistic, "linf": minimax}
+
+
+def main(name: str, job: Job) -> None:
+    """Reads, solves, and prints the answer."""
+    start = time.perf_counter()
+    a, y = load_svmlight_file(job["file"], zero_based=False)
+    loaded = time.perf_counter()
+    coef = METHODS[job["loss"]](name, job, a, y)
+    solved = time.perf_counter()
+    print(json.dumps({
+        "read_seconds": loaded - start,
+        "solve_seconds": solved - loaded,
+        "coef": coef.tolist(),
+    }))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], json.loads(sys.argv[2]))

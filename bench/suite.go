@@ -1,0 +1,28 @@
+package main
+
+import (
+	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
+)
+
+// benchCase is a problem of a comparison: a generated kind, or else a file.
+type benchCase struct {
+	name    string
+	kind    string
+	entries size
+	objective.Objective
+}
+
+// ridge is the default problem of the solver, of LIBLINEAR and of scikit-learn.
+var ridge = objective.Objective{Loss: objective.Logistic, L2: 1}
+
+// suite is sized for the slower peers, so that it takes a few minutes on two cores.
+var suite = []benchCase{
+	{"text", "text", 2e6, ridge},
+	{"clicks", "clicks", 2e6, ridge},
+	{"scatter-linf", "scatter", 6e4, objective.Objective{Loss: objective.Linf}},
+	{"surface-linf", "surface", 1.5e5, objective.Objective{Loss: objective.Linf}},
+	{"graph-linf", "graph", 4e4, objective.Objective{Loss: objective.Linf}},
+	{"scatter-p64", "scatter", 3e5, objective.Objective{Loss: objective.Lp, P: 64}},
+	{"surface-p64", "surface", 3e5, objective.Objective{Loss: objective.Lp, P: 64}},
+	{"graph-p8", "graph", 2e5, objective.Objective{Loss: objective.Lp, P: 8}},
+}
