@@ -18,6 +18,8 @@ const (
 	// worthwhile is the share of the last decrease that momentum has to promise: its
 	// line search costs about as much as the one that made that decrease.
 	worthwhile = 0.02
+	// longestRest is the most steps between two looks at momentum.
+	longestRest = 8
 	// runaway is how many step lengths v may be from x before it is restarted.
 	runaway = 100
 )
@@ -32,17 +34,12 @@ type Adaptive struct {
 }
 
 func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
-	toward := make([]float64, len(o.Center()))
+	m := momentum{
+		o: o, wait: 3, // until then v − x lies along the last step
+		off: !ablation.On(ctx, ablation.Momentum),
+	}
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
-		if it.A > 0 && ablation.On(ctx, ablation.Momentum) {
-			vec.AddScaled(toward, it.V, -1, o.Center())
-			if o.Norm(toward) <= runaway*it.Step.Length {
-				o.Advance(toward, 1, worthwhile*it.Step.Decrease)
-			} else {
-				it.A = 0
-				copy(it.V, o.Center())
-			}
-		}
+		m.chooseCenter(it)
 		if it.Step, err = o.Step(ctx, s.rule()); err != nil {
 			return 0, nil, err
 		}
@@ -62,4 +59,34 @@ func (s Adaptive) rule() krylov.Settings {
 		s.Rule(&rule)
 	}
 	return rule
+}
+
+// momentum chooses the centres of the balls.
+type momentum struct {
+	o          *trustregion.Oracle
+	toward     []float64 // v − x
+	off        bool
+	rest, wait int // steps to pass over after a search that found nothing
+}
+
+// chooseCenter moves the oracle from x to the best point towards v. Even looking costs
+// several sweeps over the rows, so it looks ever less often while that finds nothing.
+func (m *momentum) chooseCenter(it *Iteration) {
+	if m.wait--; m.off || it.A == 0 || m.wait > 0 {
+		return
+	}
+	if m.toward == nil {
+		m.toward = make([]float64, len(it.V))
+	}
+	vec.AddScaled(m.toward, it.V, -1, m.o.Center())
+	switch {
+	case m.o.Norm(m.toward) > runaway*it.Step.Length:
+		it.A = 0
+		copy(it.V, m.o.Center())
+	case m.o.Advance(m.toward, 1, worthwhile*it.Step.Decrease) > 0:
+		m.rest = 0
+		return
+	}
+	m.rest = min(2*m.rest+2, longestRest)
+	m.wait = m.rest
 }

@@ -8,10 +8,10 @@ import (
 
 // Costs are counted in the time that a fused product spends on one stored entry.
 const (
-	flopCost   = 0.05 // one operation of a dense factorisation
-	pairCost   = 0.7  // adding one product aᵢⱼaᵢₖ to a stored system
-	streamCost = 0.3  // one entry of a factor, in a triangular solve
-	vectorCost = 2    // one column, in the vector updates of a CG step
+	flopCost   = 0.025 // one operation of a dense factorisation
+	pairCost   = 0.7   // adding one product aᵢⱼaᵢₖ to a stored system
+	streamCost = 0.3   // one entry of a factor, in a triangular solve
+	vectorCost = 2     // one column, in the vector updates of a CG step
 
 	// memoryBudget is the most bytes that a factor may take.
 	memoryBudget = 2 << 30

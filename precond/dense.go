@@ -20,7 +20,7 @@ type dense struct {
 func newDense(a *design.Matrix) *dense {
 	d := float64(a.Cols())
 	return &dense{a: a, price: cost{
-		update: pairCost*a.Pairs() + flopCost*d*d*d/3 + 2*d*d,
+		update: pairCost*a.GramCost() + flopCost*d*d*d/3 + 2*d*d,
 		apply:  streamCost * d * d,
 		bytes:  8 * d * d,
 	}}

@@ -13,62 +13,53 @@ const (
 	// maxDenseRows may be left out of a sparse factor. CG makes up for each in about
 	// one step.
 	maxDenseRows = 32
-	// Costs of the analysis: of an entry of A, of a product of two, and of a node and an
-	// edge in the ordering.
-	transposeCost, unionCost, nodeCost, edgeCost = 16, 1.5, 150, 40
+	// Costs of the analysis: of bundling, in passes; of an entry of a pattern, and of a pair
+	// of entries; of a node, an edge and a list entry scanned in the ordering.
+	surveyPasses, transposeCost, unionCost, nodeCost, edgeCost, scanCost = 8, 20, 3, 200, 20, 3
+	// bundledShare is the cost of a product of two entries within a bundle, in pairCosts.
+	bundledShare = 0.25
+	// risk multiplies the price of an analysis that may well find the factor unaffordable.
+	risk = 6
 	// bytesPerEdge covers the graph, the ordering's copy, and the matrix to factor.
 	bytesPerEdge = 14
 )
 
-// pattern is the symbolic analysis of AᵀA. It is paid for in two instalments, the graph
-// and then the order, each only when CG has cost as much. Forks share it.
+// pattern is the symbolic analysis of AᵀA. It is paid for in instalments, each only when
+// CG has cost as much: a survey of the rows, the graph, and the order. Forks share it.
 type pattern struct {
-	a     *design.Matrix
-	rows  []int32 // all but the dense ones
-	pairs float64 // products of two entries in those rows
-
+	a *design.Matrix
 	// known is what the factor of a smaller, related matrix cost. This one will cost more,
 	// so the analysis waits until that much would be spent.
-	known   float64
+	known float64
+
+	bundles        *design.Bundles // all but the dense rows
+	entries, pairs float64         // in the bundles' patterns
+	assembly       float64         // the cost of forming the system
+	envelope       float64         // that of a factor in the given order, which a better order seldom exceeds
+
 	graph   *ordering.Graph
+	effort  float64 // what the next attempt at an order may cost
 	plan    *ordering.Plan
-	tooBig  bool // for the memory budget, so that no factor is possible
-	refused bool // the same, for the complete factor alone
+	tooBig  bool // the graph, for the memory budget
+	refused bool // the complete factor, for the same
 }
 
 func newPattern(a *design.Matrix) *pattern {
-	p := &pattern{a: a, tooBig: a.Rows().Shared()} // no process sees the whole pattern
-	stored, limit := a.Stored(), max(100, 10*math.Sqrt(float64(a.Cols())))
-	length := func(i int) float64 { return float64(stored.Offsets[i+1] - stored.Offsets[i]) }
-	dense := 0
-	for i := range stored.Rows() {
-		if length(i) > limit {
-			dense++
-		}
-	}
-	if p.pairs = a.Pairs(); dense == 0 || dense > maxDenseRows {
-		return p
-	}
-	p.rows = make([]int32, 0, stored.Rows())
-	for i := range stored.Rows() {
-		if k := length(i); k <= limit {
-			p.rows = append(p.rows, int32(i))
-		} else {
-			p.pairs -= k * (k + 1) / 2
-		}
-	}
-	return p
+	return &pattern{a: a, tooBig: a.Rows().Shared()} // no process sees the whole pattern
 }
 
-// instalment returns the cost of the next step of the analysis, or +Inf if none is left.
+// instalment returns the price of the next step of the analysis, or +Inf if none is left.
 func (p *pattern) instalment() float64 {
+	price := p.effort
 	switch {
 	case p.tooBig || p.refused || p.plan != nil:
 		return math.Inf(1)
+	case p.bundles == nil:
+		return max(p.known, surveyPasses*p.a.Work())
 	case p.graph == nil:
-		return max(p.known, transposeCost*p.a.Work()+2*unionCost*p.pairs)
+		price = transposeCost*p.entries + unionCost*p.pairs
 	}
-	return nodeCost*float64(p.graph.Len()) + edgeCost*float64(len(p.graph.Nodes))
+	return max(price, min(risk*price, p.envelope))
 }
 
 // factorCost returns the least that the arithmetic of a complete factor is known to cost.
@@ -77,47 +68,85 @@ func (p *pattern) factorCost() float64 {
 	case p.tooBig || p.refused:
 		return math.Inf(1)
 	case p.plan != nil:
-		return 2*flopCost*p.plan.Flops + entryCost*p.plan.Entries
+		return sparseFlopCost*p.plan.Flops + entryCost*p.plan.Entries
 	}
 	return p.known
 }
 
 // advance takes the next step of the analysis.
 func (p *pattern) advance(ctx context.Context) error {
-	if p.graph == nil {
-		return p.connect(ctx)
+	switch {
+	case p.bundles == nil:
+		p.survey()
+	case p.graph == nil:
+		p.connect(ctx)
+	default:
+		// Hubs can make minimum degree slow beyond any estimate, so its effort is capped.
+		limits := ordering.Limits{Entries: memoryBudget / bytesPerEntry, Scans: 2 * p.effort / scanCost}
+		switch plan, err := ordering.MinimumDegree(ctx, *p.graph, limits); err {
+		case nil:
+			p.plan = &plan
+		case ordering.ErrFill:
+			p.refused = true
+		case ordering.ErrEffort:
+			p.effort *= 8
+		}
 	}
-	plan, ok := ordering.MinimumDegree(ctx, *p.graph, memoryBudget/bytesPerEntry)
-	if ok {
-		p.plan = &plan
-	}
-	p.refused = !ok && ctx.Err() == nil
 	return ctx.Err()
 }
 
+// survey bundles the rows, and prices what depends on them.
+func (p *pattern) survey() {
+	stored, d := p.a.Stored(), p.a.Cols()
+	limit, dense := max(100, int(10*math.Sqrt(float64(d)))), 0
+	for i := range stored.Rows() {
+		if stored.Offsets[i+1]-stored.Offsets[i] > int64(limit) {
+			dense++
+		}
+	}
+	if dense > maxDenseRows {
+		limit = d
+	}
+	p.bundles = p.a.Bundles(limit)
+	reach := make([]int32, d) // from each column back to its first neighbour
+	var columns []int32
+	for g := range p.bundles.Len() {
+		if columns = p.bundles.AppendPattern(columns[:0], g); len(columns) == 0 {
+			continue
+		}
+		k, first := float64(len(columns)), slices.Min(columns)
+		for _, j := range columns {
+			reach[j] = max(reach[j], j-first)
+		}
+		p.entries, p.pairs = p.entries+k, p.pairs+k*(k+1)/2
+		p.assembly += pairCost * k * (k + 5) / 2 * (2 + bundledShare*float64(len(p.bundles.Rows(g))))
+	}
+	// Row j of the factor lies within its reach, and so does each row that it meets.
+	var entries float64
+	for _, width := range reach {
+		entries += float64(width)
+	}
+	p.envelope = sparseFlopCost*entries*entries/float64(max(d, 1)) + entryCost*entries
+}
+
 // connect builds the graph, in which two columns are joined if they share a row.
-func (p *pattern) connect(ctx context.Context) error {
-	t, d := p.a.Transposed(p.rows, nil), p.a.Cols()
+func (p *pattern) connect(ctx context.Context) {
+	in, d := p.bundles.Incidence(), p.a.Cols()
 	g := ordering.Graph{Offsets: make([]int, d+1)}
 	seen := slices.Repeat([]int32{-1}, d)
 	for j := range int32(d) {
-		if j%256 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
 		seen[j] = j
-		for _, i := range t.RowsOf(int(j)) {
-			indices, _ := t.Row(int(i))
-			for _, k := range indices {
+		for _, e := range in.Column(int(j)) {
+			for _, k := range in.Pattern(e.Bundle) {
 				if seen[k] != j {
 					seen[k], g.Nodes = j, append(g.Nodes, k)
 				}
 			}
 		}
 		g.Offsets[j+1] = len(g.Nodes)
-		if p.tooBig = bytesPerEdge*len(g.Nodes) > memoryBudget/2; p.tooBig {
-			return nil
+		if p.tooBig = bytesPerEdge*len(g.Nodes) > memoryBudget/2; p.tooBig || j%64 == 0 && ctx.Err() != nil {
+			return
 		}
 	}
-	p.graph = &g
-	return nil
+	p.graph, p.effort = &g, nodeCost*float64(d+1)+edgeCost*float64(len(g.Nodes))
 }

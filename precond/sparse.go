@@ -12,8 +12,8 @@ import (
 const (
 	// bytesPerEntry of a supernodal factor allows for the zeros that it stores.
 	bytesPerEntry = 10
-	// Costs of a sparse factor beside its flops: of an entry, and of a column.
-	entryCost, columnCost = 6, 40
+	// Costs of a sparse factor: of an operation, an entry, and a column.
+	sparseFlopCost, entryCost, columnCost = 2 * flopCost, 8, 60
 	// incompleteShift is small enough to keep an incomplete factor's worth, and large
 	// enough to keep it stable.
 	incompleteShift = 1e-3
@@ -34,8 +34,7 @@ type sparseFactor struct {
 	factor  factorization
 	matrix  cholesky.Lower
 	order   []int32
-	copy    *design.Transposed
-	weights []float64   // of the copy's rows
+	gram    *design.Assembler
 	columns [][]float64 // each thread's dense column
 	scale   []float64
 	x       []float64
@@ -54,7 +53,7 @@ func (p *sparseFactor) cost() cost {
 		return cost{update: math.Inf(1), apply: math.Inf(1)}
 	}
 	d, edges := float64(p.graph.Len()), float64(len(p.graph.Nodes))/2
-	c := cost{update: pairCost*p.pairs + 2*p.a.Work() + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
+	c := cost{update: p.assembly + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
 	if p.complete {
 		c.update += p.factorCost()
 		c.apply = 3*streamCost*p.plan.Entries + 16*d
@@ -86,9 +85,9 @@ func (p *sparseFactor) analyze() {
 		p.matrix = cholesky.LowerOf(*p.graph, p.order)
 		p.factor = &cholesky.Incomplete{Matrix: p.matrix}
 	}
-	p.copy = p.a.Transposed(p.rows, cholesky.Invert(p.order))
-	p.weights, p.scale, p.x = make([]float64, p.copy.Rows()), make([]float64, d), make([]float64, d)
-	p.columns = make([][]float64, min(team.Parts(p.a.Rows().Threads, int(p.pairs)), 2+int(p.pairs)/max(d, 1)))
+	p.gram = p.bundles.Assembler(cholesky.Invert(p.order))
+	p.scale, p.x = make([]float64, d), make([]float64, d)
+	p.columns = make([][]float64, min(team.Parts(p.a.Rows().Threads, int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
 	for k := range p.columns {
 		p.columns[k] = make([]float64, d)
 	}
@@ -97,16 +96,13 @@ func (p *sparseFactor) analyze() {
 // assemble forms the system, in the order of elimination and with a unit diagonal.
 func (p *sparseFactor) assemble(s System) {
 	const run = 16 // columns that a thread takes in turn, which evens out the work
-	p.a.CountPass()
-	for r, i := range p.copy.Source {
-		p.weights[r] = s.Weights[i]
-	}
+	p.gram.Weigh(s.Weights)
 	m, parts := p.matrix, len(p.columns)
 	team.Run(parts, func(part int) {
 		column := p.columns[part]
 		for first := part * run; first < m.Len(); first += parts * run {
 			for j := first; j < min(first+run, m.Len()); j++ {
-				p.copy.AddGramColumn(column, p.weights, j)
+				p.gram.AddColumn(column, j)
 				p.scale[j], column[j] = column[j], 0
 				for k := m.Offsets[j]; k < m.Offsets[j+1]; k++ {
 					m.Values[k], column[m.Nodes[k]] = column[m.Nodes[k]], 0

@@ -13,6 +13,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 )
 
+var unlimited = ordering.Limits{Entries: math.Inf(1), Scans: math.Inf(1)}
+
 func definite(src testmat.Source, n int) *mat.Dense {
 	return testmat.Gram(src.Matrix(n+5, n, 1), src.Positive(n+5, 1), src.Positive(n, 1))
 }
@@ -90,11 +92,11 @@ func TestSparseSolvesAndThePlanBoundsItsFill(t *testing.T) {
 			}
 			return density
 		})
-		plan, ok := ordering.MinimumDegree(t.Context(), g, math.Inf(1))
+		plan, _ := ordering.MinimumDegree(t.Context(), g, unlimited)
 		f, order := Analyze(g, plan.Order)
 		fill(f.Matrix, a, order)
-		if err := f.Factor(t.Context(), float64(n), 2); err != nil || !ok {
-			t.Fatal(ok, err)
+		if err := f.Factor(t.Context(), float64(n), 2); err != nil {
+			t.Fatal(err)
 		}
 		want := src.Normal(n)
 		x := permute(testmat.Mul(a, want), order)
@@ -119,11 +121,13 @@ func TestOrderKeepsATreeFreeOfFill(t *testing.T) {
 		}
 		return 0
 	})
-	if plan, _ := ordering.MinimumDegree(t.Context(), g, math.Inf(1)); plan.Entries != 2*n-1 {
+	if plan, _ := ordering.MinimumDegree(t.Context(), g, unlimited); plan.Entries != 2*n-1 {
 		t.Errorf("%v entries, want %d", plan.Entries, 2*n-1)
 	}
-	if _, ok := ordering.MinimumDegree(t.Context(), g, n); ok {
-		t.Error("the limit on entries was not kept")
+	for want, limits := range map[error]ordering.Limits{ordering.ErrFill: {Entries: n, Scans: 1e9}, ordering.ErrEffort: {Entries: 1e9, Scans: n / 2}} {
+		if _, err := ordering.MinimumDegree(t.Context(), g, limits); !errors.Is(err, want) {
+			t.Errorf("limits %+v gave %v", limits, err)
+		}
 	}
 }
 

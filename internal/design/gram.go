@@ -2,28 +2,40 @@ package design
 
 import (
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// Pairs returns the number of products aᵢⱼaᵢₖ, with j ≤ k, that form AᵀA.
-func (m *Matrix) Pairs() float64 {
-	if m.pairCount > 0 {
-		return m.pairCount
+const (
+	// A dense chunk of rows costs this share of a scattered product for each pair of
+	// columns, and chunkEntry for each of its places.
+	chunkPair, chunkEntry = 0.1, 1.5
+	// chunkRows is long enough for the vector kernels and short enough for the cache.
+	chunkRows = 128
+)
+
+// GramCost returns the cost of DenseGram, in scattered products aᵢⱼaᵢₖ.
+func (m *Matrix) GramCost() float64 {
+	if m.pairCount == 0 {
+		for i := range m.csr.Rows() {
+			k := float64(m.csr.Offsets[i+1]-m.csr.Offsets[i]) + float64(m.Cols()-m.stored)
+			m.pairCount += k * (k + 3) / 2
+		}
+		m.pairCount = m.rows.SumOf(m.pairCount)
 	}
-	var pairs float64
-	for i := range m.csr.Rows() {
-		k := float64(m.csr.Offsets[i+1]-m.csr.Offsets[i]) + float64(m.Cols()-m.stored)
-		pairs += k * (k + 1) / 2
-	}
-	m.pairCount = m.rows.SumOf(pairs)
-	return m.pairCount
+	d := float64(m.Cols())
+	return min(m.pairCount, float64(m.rows.Total)*d*(chunkPair*d/2+chunkEntry))
 }
 
 // DenseGram sets the entries below the diagonal of the row-major square g to those
 // of Aᵀ diag(w) A. It uses the rest of g as scratch.
 func (m *Matrix) DenseGram(g, w []float64) {
 	d := m.Cols()
-	if float64(len(g)*len(m.partial)) <= m.work {
-		m.accumulate(g, func(sum []float64, lo, hi int) { m.addOuterProducts(sum, w, lo, hi, 0, d) })
+	add := m.addOuterProducts
+	if m.GramCost() < m.pairCount {
+		add = m.addChunks
+	}
+	if len(g)*len(m.partial) <= m.csr.NNZ() {
+		m.accumulate(g, func(sum []float64, lo, hi int) { add(sum, w, lo, hi, 0, d) })
 	} else {
 		// A copy for each thread would outweigh the matrix: each takes some rows of g.
 		m.CountPass()
@@ -31,7 +43,7 @@ func (m *Matrix) DenseGram(g, w []float64) {
 		team.Run(parts, func(p int) {
 			first, last := team.Span(d, parts, p)
 			clear(g[first*d : last*d])
-			m.addOuterProducts(g, w, 0, m.rows.Len, first, last)
+			add(g, w, 0, m.rows.Len, first, last)
 		})
 		m.rows.Reducer.Sum(g)
 	}
@@ -72,6 +84,35 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 			}
 			for q, k := range indices[:p] {
 				row[k] += t * values[q]
+			}
+		}
+	}
+}
+
+// addChunks is addOuterProducts for rows that are nearly full. It turns a chunk of them
+// on its side, so that each entry of g is a dot product.
+func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
+	d := m.Cols()
+	chunk, scaled := make([]float64, d*chunkRows), make([]float64, chunkRows)
+	vec.Fill(chunk[m.stored*chunkRows:], 1)
+	for ; lo < hi; lo += chunkRows {
+		n := min(chunkRows, hi-lo)
+		clear(chunk[:m.stored*chunkRows])
+		for r := range n {
+			indices, values := m.csr.Row(lo + r)
+			for k, j := range indices {
+				chunk[int(j)*chunkRows+r] = valueAt(values, k)
+			}
+		}
+		for j := first; j < last; j++ {
+			vec.Mul(scaled[:n], w[lo:], chunk[j*chunkRows:])
+			// Half of the other columns, in a ring, so that all rows of g cost the same.
+			for step := 1; 2*step < d || 2*step == d && j < step; step++ {
+				k := j + step
+				if k >= d {
+					k -= d
+				}
+				g[j*d+k] += vec.Dot(scaled[:n], chunk[k*chunkRows:])
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // Select returns a matrix of the listed rows, each times its factor. It has only the
@@ -12,10 +13,15 @@ import (
 // becomes an ordinary column. With ones, it gets an implicit column of its own. Its
 // work counts in this matrix's tally.
 func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix, columns []int32) {
-	used, size := make([]float64, m.Cols()), 0
+	used, size := make([]float64, m.Cols()), len(rows)*(m.Cols()-m.stored)
 	for _, i := range rows {
-		m.eachEntry(int(i), func(j int32, _ float64) { used[j] = 1; size++ })
+		indices, _ := m.csr.Row(int(i))
+		for _, j := range indices {
+			used[j] = 1
+		}
+		size += len(indices)
 	}
+	vec.Fill(used[m.stored:], 1)
 	m.rows.Reducer.Max(used)
 	place := make([]int32, m.Cols())
 	for j, u := range used {
@@ -25,9 +31,13 @@ func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix
 	}
 	a := kernel.CSR{Offsets: make([]int64, 1, len(rows)+1), Indices: make([]int32, 0, size), Values: make([]float64, 0, size)}
 	for r, i := range rows {
-		m.eachEntry(int(i), func(j int32, v float64) {
-			a.Indices, a.Values = append(a.Indices, place[j]), append(a.Values, factors[r]*v)
-		})
+		indices, values := m.csr.Row(int(i))
+		for k, j := range indices {
+			a.Indices, a.Values = append(a.Indices, place[j]), append(a.Values, factors[r]*valueAt(values, k))
+		}
+		if m.intercept {
+			a.Indices, a.Values = append(a.Indices, place[m.stored]), append(a.Values, factors[r])
+		}
 		a.Offsets = append(a.Offsets, int64(len(a.Indices)))
 	}
 	sub = New(a, len(columns), ones, m.rows.Resized(len(rows)))
@@ -40,18 +50,25 @@ func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix
 // entries, within both limits, together with their numbers in this one.
 func (m *Matrix) HeaviestColumns(maxColumns int, maxEntries float64) (sub *Matrix, columns []int32) {
 	counts := m.counts()
-	columns = sequence(m.stored)
+	columns = make([]int32, m.stored)
+	for j := range columns {
+		columns[j] = int32(j)
+	}
 	slices.SortStableFunc(columns, func(i, j int32) int { return cmp.Compare(counts[j], counts[i]) })
-	k := 0
-	for ; k < min(maxColumns, m.stored) && counts[columns[k]] <= maxEntries; k++ {
-		maxEntries -= counts[columns[k]]
+	k, entries := 0, 0.0
+	for ; k < min(maxColumns, m.stored) && entries+counts[columns[k]] <= maxEntries; k++ {
+		entries += counts[columns[k]]
 	}
 	columns = columns[:k]
 	place := slices.Repeat([]int32{-1}, m.stored)
 	for c, j := range columns {
 		place[j] = int32(c)
 	}
-	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1)}
+	size := min(m.csr.NNZ(), int(entries))
+	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1), Indices: make([]int32, 0, size)}
+	if m.csr.Values != nil {
+		a.Values = make([]float64, 0, size)
+	}
 	for i := range m.rows.Len {
 		indices, values := m.csr.Row(i)
 		for q, j := range indices {

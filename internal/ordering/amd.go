@@ -3,6 +3,7 @@ package ordering
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 )
@@ -26,11 +27,21 @@ type Plan struct {
 	Entries, Flops float64
 }
 
+// Limits say when to give up.
+type Limits struct {
+	Entries float64 // of the factor
+	Scans   float64 // list entries read in the search
+}
+
+// The errors of a search that passed one of its limits.
+var (
+	ErrFill   = errors.New("ordering: the factor has too many entries")
+	ErrEffort = errors.New("ordering: the search takes too long")
+)
+
 // MinimumDegree is the approximate minimum degree ordering of Amestoy, Davis and
-// Duff (1996). Nodes of very high degree are set aside and ordered last. It gives up,
-// and returns false, once the factor is sure to have more than maxEntries entries or
-// the context has ended.
-func MinimumDegree(ctx context.Context, g Graph, maxEntries float64) (Plan, bool) {
+// Duff (1996). Nodes of very high degree are set aside and ordered last.
+func MinimumDegree(ctx context.Context, g Graph, limits Limits) (Plan, error) {
 	q := newQuotient(g)
 	var plan Plan
 	for steps := 0; q.left > 0; steps++ {
@@ -40,13 +51,18 @@ func MinimumDegree(ctx context.Context, g Graph, maxEntries float64) (Plan, bool
 		}
 		below := float64(q.cliqueWeight) + float64(len(q.dense))
 		plan.add(float64(len(plan.Order)-first), below)
-		if plan.Entries+below*below/2 > maxEntries || steps%1024 == 0 && ctx.Err() != nil {
-			return Plan{}, false
+		switch {
+		case plan.Entries+below*below/2 > limits.Entries:
+			return Plan{}, ErrFill
+		case float64(q.scans) > limits.Scans:
+			return Plan{}, ErrEffort
+		case steps%64 == 0 && ctx.Err() != nil:
+			return Plan{}, ctx.Err()
 		}
 	}
 	plan.Order = append(plan.Order, q.dense...)
 	plan.add(float64(len(q.dense)), 0)
-	return plan, true
+	return plan, nil
 }
 
 // add counts a block of w pivots with m rows below them.
@@ -79,7 +95,7 @@ type quotient struct {
 	heads, hash  []int32 // the first variable of each degree, and of each hash bucket
 	dense        []int32
 	least, left  int32
-	stamp        int
+	stamp, scans int
 	clique       []int32 // the members of the element being made
 	cliqueWeight int32
 	keys         []int32 // their hash buckets
@@ -170,6 +186,7 @@ func (q *quotient) measureElements() {
 // hash of its list. It returns the bucket, or none if v goes with the pivot.
 func (q *quotient) update(v, p int32) int32 {
 	x := &q.nodes[v]
+	q.scans += len(x.list)
 	kept, degree, sum := x.list[:0], 0, 0
 	for _, e := range x.list[:x.elements] {
 		if y := &q.nodes[e]; y.live && y.outside > 0 {
