@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -72,6 +73,7 @@ const flat = vec.Eps / 16
 // use. It is not safe for concurrent use.
 type CG struct {
 	r, z, p, q []float64
+	team       *team.Team // the operator's threads, if it is one of this module's own
 }
 
 // Solve overwrites x with an approximate solution of Hx = b. Whatever the status,
@@ -99,22 +101,22 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 		}
 		h.Apply(q, p)
 		res.Iterations++
-		curvature := vec.Dot(p, q)
+		curvature := cg.team.Dot(p, q)
 		steepest = max(steepest, curvature/size)
 		alpha := rho / curvature
 		if !(curvature > flat*steepest*size) || math.IsInf(alpha, 0) {
 			return res.with(Breakdown)
 		}
-		vec.AddScaled(x, x, alpha, p)
-		vec.AddScaled(r, r, -alpha, q)
+		cg.team.AddScaled(x, x, alpha, p)
+		cg.team.AddScaled(r, r, -alpha, q)
 		gain := alpha * rho / 2
 		res.Model -= gain
 		if float64(j)*gain <= -s.Eta*res.Model {
 			return res.with(ModelSettled)
 		}
-		next := precondition(z, s.Precond, r)
+		next := cg.precondition(z, s.Precond, r)
 		beta := next / rho
-		vec.AddScaled(p, z, beta, p)
+		cg.team.AddScaled(p, z, beta, p)
 		rho, size = next, next+beta*beta*size
 	}
 }
@@ -128,20 +130,24 @@ func (cg *CG) start(x []float64, h Operator, b []float64, s Settings) (res Resul
 		}
 		*v = (*v)[:len(b)]
 	}
+	cg.team = nil
+	if h, ok := h.(interface{ Team() *team.Team }); ok {
+		cg.team = h.Team()
+	}
 	copy(cg.r, b)
-	rho = precondition(cg.z, s.Precond, b)
+	rho = cg.precondition(cg.z, s.Precond, b)
 	if tol := max(s.Tol, vec.Eps); !math.IsInf(rho, 0) {
 		target = tol * tol * rho
 	}
 	if s.Warm {
 		h.Apply(cg.q, x)
 		res.Iterations++
-		slope, curvature := vec.Dot(b, x), vec.Dot(x, cg.q)
+		slope, curvature := cg.team.Dot(b, x), cg.team.Dot(x, cg.q)
 		if alpha := slope / curvature; curvature > 0 && alpha-alpha == 0 {
 			vec.Scale(x, alpha, x)
-			vec.AddScaled(cg.r, b, -alpha, cg.q)
+			cg.team.AddScaled(cg.r, b, -alpha, cg.q)
 			res.Model = -alpha * slope / 2
-			return res, precondition(cg.z, s.Precond, cg.r), target
+			return res, cg.precondition(cg.z, s.Precond, cg.r), target
 		}
 	}
 	clear(x)
@@ -149,13 +155,13 @@ func (cg *CG) start(x []float64, h Operator, b []float64, s Settings) (res Resul
 }
 
 // precondition sets z = P⁻¹r and returns rᵀz.
-func precondition(z []float64, p Operator, r []float64) float64 {
+func (cg *CG) precondition(z []float64, p Operator, r []float64) float64 {
 	if p == nil {
 		copy(z, r)
 	} else {
 		p.Apply(z, r)
 	}
-	return vec.Dot(r, z)
+	return cg.team.Dot(r, z)
 }
 
 func (r Result) with(s Status) Result {

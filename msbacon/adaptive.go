@@ -2,6 +2,7 @@ package msbacon
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/ablation"
@@ -15,6 +16,8 @@ const (
 	defaultEta = 0.3
 	// defaultTol ends a solve at once when the preconditioner is as good as exact.
 	defaultTol = 1e-2
+	// faithful is the relative error within which the model counts as having predicted f.
+	faithful = 0.05
 	// worthwhile is the share of the last decrease that momentum has to promise: its
 	// line search costs about as much as the one that made that decrease.
 	worthwhile = 0.02
@@ -40,7 +43,7 @@ func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*It
 	}
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
 		m.chooseCenter(it)
-		if it.Step, err = o.Step(ctx, s.rule()); err != nil {
+		if it.Step, err = o.Step(ctx, s.rule(it.Step)); err != nil {
 			return 0, nil, err
 		}
 		if !(it.Step.Length > 0) {
@@ -53,10 +56,15 @@ func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*It
 	return accelerate(ctx, &Iteration{V: slices.Clone(o.Center())}, oracle, visit)
 }
 
-func (s Adaptive) rule() krylov.Settings {
+func (s Adaptive) rule(last trustregion.Step) krylov.Settings {
 	rule := krylov.Settings{Eta: defaultEta, Tol: defaultTol}
 	if s.Rule != nil {
 		s.Rule(&rule)
+	}
+	// Once the model predicts f, a restart only throws away what CG has learnt. So if the
+	// caller says how far is enough, CG is allowed to go much further towards it.
+	if rule.Accept != nil && last.Decrease > 0 && math.Abs(last.Decrease+last.Solve.Model) <= faithful*last.Decrease {
+		rule.Eta, rule.Tol = rule.Eta/10, rule.Tol/10
 	}
 	return rule
 }

@@ -11,11 +11,12 @@ import (
 const (
 	// blockFactorPasses and blockPairPasses size the block: factoring it and forming it
 	// may cost about that many passes. A larger block saves fewer steps than it costs.
-	blockFactorPasses, blockPairPasses = 0.5, 3
+	blockFactorPasses, blockPairPasses = 0.5, 6
 	// maxBlock keeps the block's factor near the size of the second-level cache.
 	maxBlock = 1000
-	// blockPrice, in passes, is that of copying out the block's columns and factoring them.
-	blockPrice = 8
+	// blockPrice, in passes, makes a block wait for slow solves, unless the matrix is
+	// binary and so probably one-hot. On text it saves nothing.
+	blockPrice = 20
 )
 
 // block is a dense factor of the columns with the most entries, and the diagonal for
@@ -33,10 +34,13 @@ type block struct {
 func (*block) kind() Kind { return Block }
 
 func (p *block) cost() cost {
-	if p.factor == nil {
-		return cost{update: blockPrice * p.a.Work()}
+	switch {
+	case p.factor != nil:
+		return p.factor.cost()
+	case p.a.Binary():
+		return cost{update: fewSteps * p.a.Work()}
 	}
-	return p.factor.cost()
+	return cost{update: blockPrice * p.a.Work()}
 }
 
 func (p *block) update(ctx context.Context, s System) error {

@@ -13,11 +13,13 @@ const (
 	streamCost = 0.3   // one entry of a factor, in a triangular solve
 	vectorCost = 2     // one column, in the vector updates of a CG step
 
+	// cacheBytes is the size of a system that is formed within the second-level cache.
+	cacheBytes = 1 << 20
 	// memoryBudget is the most bytes that a factor may take.
 	memoryBudget = 2 << 30
 	// fewSteps is what CG needs with any but an exact preconditioner, so a factor
 	// that costs less is always worth having.
-	fewSteps = 4
+	fewSteps = 5
 	// paybacks is how many times a price must have been lost over many short solves before
 	// it is paid. Such a factor will have to be refreshed, and may save little each time.
 	paybacks = 3
@@ -82,7 +84,7 @@ func (p *Preconditioner) nextPrice() float64 {
 		price = p.current.cost().update
 	}
 	if p.asked == Auto && p.Kind() < Sparse {
-		price = min(price, p.pattern.instalment())
+		price = min(price, p.analysisPrice())
 		for _, m := range p.others {
 			if p.improves(m) {
 				price = min(price, m.cost().update)
@@ -92,18 +94,23 @@ func (p *Preconditioner) nextPrice() float64 {
 	return price
 }
 
+// analysisPrice returns that of the sparse analysis's next step, or +Inf if a dense factor
+// is too cheap for it to pay. Once that factor is in use, any cheaper step may.
+func (p *Preconditioner) analysisPrice() float64 {
+	price, dense := p.pattern.instalment(), p.others[len(p.others)-1].cost()
+	if dense.bytes <= memoryBudget && (price >= dense.update || p.Kind() != Dense && fewSteps*price >= dense.update) {
+		return math.Inf(1)
+	}
+	return price
+}
+
 // moveUp switches to the strongest method within the budget, and reports whether there
-// was one. It first goes on with the sparse analysis, as far as the budget reaches and
-// a dense factor is not as cheap.
+// was one. It first goes on with the sparse analysis, as far as the budget reaches.
 func (p *Preconditioner) moveUp(ctx context.Context, budget float64) (moved bool, err error) {
 	if p.asked != Auto {
 		return false, nil
 	}
-	dense := p.others[len(p.others)-1].cost().update
-	for price := p.pattern.instalment(); price <= budget; price = p.pattern.instalment() {
-		if price >= dense && (p.Kind() != Dense || price >= fewSteps*dense) {
-			break
-		}
+	for p.analysisPrice() <= budget {
 		if err := p.pattern.advance(ctx); err != nil {
 			return false, err
 		}

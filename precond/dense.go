@@ -18,9 +18,12 @@ type dense struct {
 }
 
 func newDense(a *design.Matrix) *dense {
-	d := float64(a.Cols())
+	d, pair := float64(a.Cols()), pairCost
+	if 8*d*d <= cacheBytes {
+		pair /= 2.5
+	}
 	return &dense{a: a, price: cost{
-		update: pairCost*a.GramCost() + flopCost*d*d*d/3 + 2*d*d,
+		update: pair*a.GramCost() + flopCost*d*d*d/3 + 2*d*d,
 		apply:  streamCost * d * d,
 		bytes:  8 * d * d,
 	}}
@@ -45,7 +48,7 @@ func (p *dense) update(ctx context.Context, s System) error {
 			vec.Mul(row, row, p.scale)
 			row[i] = 1 + delta
 		}
-		return cholesky.Dense(ctx, g, d, p.a.Rows().Threads)
+		return cholesky.Dense(ctx, g, d, p.a.Team())
 	})
 }
 

@@ -3,15 +3,16 @@ package precond
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/internal/team"
 )
 
-// blendShare is the share of the data's diagonal that [Blend] keeps, after Hsia, Chiang
-// and Lin (2018).
-const blendShare = 0.01
+// blendShare is the share of the data's diagonal that [Blend] keeps. 0.01 suits
+// unit-length rows best, and 0.1 raw counts.
+const blendShare = 0.03
 
 // diagonal is Jacobi's preconditioner, or its blend with the ridge.
 type diagonal struct {
+	team    *team.Team
 	blend   bool
 	inverse []float64
 }
@@ -31,17 +32,21 @@ func (p *diagonal) update(_ context.Context, s System) error {
 }
 
 func (p *diagonal) set(s System) {
-	p.inverse = append(p.inverse[:0], s.Diagonal...)
-	if p.blend {
-		vec.Scale(p.inverse, blendShare, p.inverse)
-		vec.AddScaled(p.inverse[:len(s.Ridge)], p.inverse, 1-blendShare, s.Ridge)
+	if p.inverse == nil {
+		p.inverse = make([]float64, len(s.Diagonal))
 	}
-	for j, h := range p.inverse {
-		p.inverse[j] = reciprocal(h)
-	}
+	p.team.Each(len(p.inverse), func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			h := s.Diagonal[j]
+			if p.blend && len(s.Ridge) > 0 {
+				h = blendShare*h + (1-blendShare)*s.Ridge[j]
+			}
+			p.inverse[j] = reciprocal(h)
+		}
+	})
 }
 
-func (p *diagonal) apply(dst, r []float64) { vec.Mul(dst, p.inverse, r) }
+func (p *diagonal) apply(dst, r []float64) { p.team.Mul(dst, p.inverse, r) }
 
 // negligible is the least diagonal entry whose reciprocal is safe to multiply by.
 const negligible = 0x1p-900

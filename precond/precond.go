@@ -70,7 +70,7 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
 	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
 	all := [...]method{
-		Diagonal: new(diagonal), Blend: &diagonal{blend: true}, Block: &block{a: a},
+		Diagonal: &diagonal{team: a.Team()}, Blend: &diagonal{team: a.Team(), blend: true}, Block: &block{a: a, rest: diagonal{team: a.Team()}},
 		Incomplete: &sparseFactor{pattern: analysis}, Sparse: &sparseFactor{pattern: analysis, complete: true}, Dense: newDense(a),
 	}
 	switch {

@@ -22,7 +22,7 @@ const (
 // factorization is a sparse Cholesky factor, complete or not, of a matrix with a
 // constant diagonal.
 type factorization interface {
-	Factor(ctx context.Context, diagonal float64, threads int) error
+	Factor(ctx context.Context, diagonal float64, t *team.Team) error
 	Solve(x []float64)
 }
 
@@ -68,7 +68,7 @@ func (p *sparseFactor) update(ctx context.Context, s System) error {
 		p.analyze()
 	}
 	p.assemble(s)
-	return p.shift.try(func(delta float64) error { return p.factor.Factor(ctx, 1+delta, p.a.Rows().Threads) })
+	return p.shift.try(func(delta float64) error { return p.factor.Factor(ctx, 1+delta, p.a.Team()) })
 }
 
 // analyze does, once, all that does not depend on the weights.
@@ -87,7 +87,7 @@ func (p *sparseFactor) analyze() {
 	}
 	p.gram = p.bundles.Assembler(cholesky.Invert(p.order))
 	p.scale, p.x = make([]float64, d), make([]float64, d)
-	p.columns = make([][]float64, min(team.Parts(p.a.Rows().Threads, int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
+	p.columns = make([][]float64, min(p.a.Team().Parts(int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
 	for k := range p.columns {
 		p.columns[k] = make([]float64, d)
 	}
@@ -98,7 +98,7 @@ func (p *sparseFactor) assemble(s System) {
 	const run = 16 // columns that a thread takes in turn, which evens out the work
 	p.gram.Weigh(s.Weights)
 	m, parts := p.matrix, len(p.columns)
-	team.Run(parts, func(part int) {
+	p.a.Team().Run(parts, func(part int) {
 		column := p.columns[part]
 		for first := part * run; first < m.Len(); first += parts * run {
 			for j := first; j < min(first+run, m.Len()); j++ {

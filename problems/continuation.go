@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
@@ -28,6 +29,7 @@ type normFit struct {
 	dual     []float64 // from the last step
 	previous []float64 // the lifted answer of the stage before the last
 	u        []float64
+	enough   float64      // the residual of CG that should let a projection succeed, once one has failed
 	weighed  *projector   // made on first use
 	last     func() error // proves a bound from the stage at hand
 }
@@ -104,6 +106,7 @@ func (f *normFit) approach(p float64) error {
 // begin starts a stage, extrapolating from the two before it.
 func (f *normFit) begin(g trustregion.Loss) {
 	f.o.SetLoss(g)
+	f.enough = 0
 	here := slices.Clone(f.o.Center())
 	if f.previous != nil {
 		vec.AddScaled(f.previous, here, -1, f.previous)
@@ -120,6 +123,14 @@ func passStall(err error) error {
 	return err
 }
 
-func (f *normFit) schedule() msbacon.Schedule { return msbacon.Adaptive{Rule: f.due.tighten} }
+func (f *normFit) schedule() msbacon.Schedule {
+	return msbacon.Adaptive{Rule: func(s *krylov.Settings) {
+		f.due.tighten(s)
+		if f.enough > 0 {
+			s.Tol = 0
+			s.Accept = func(residual []float64) bool { return f.a.ScaledNorm(residual) <= f.enough }
+		}
+	}}
+}
 
 func (f *normFit) offerCenter() { f.offer(f.o.Center(), f.g.value(f.scoresAt(f.o))) }

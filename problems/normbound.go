@@ -21,8 +21,11 @@ const (
 // consider proves a bound if the last step, with the given relative gain, suggests
 // that the goal is met.
 func (f *normFit) consider(step trustregion.Step, gain float64) error {
-	estimate := gain
-	if step.Solve.Status == krylov.Converged && gain <= newtonReach*f.due.level {
+	estimate, solved := gain, step.Solve.Status == krylov.Converged
+	if solved && f.enough > 0 {
+		f.due.level = f.goal() // CG has done what the last attempt called for
+	}
+	if solved && gain <= newtonReach*f.due.level {
 		estimate = min(gain, f.slackness(step.Dual))
 	}
 	return f.due.consider(estimate, func() error { return f.certify(estimate <= f.due.level) })
@@ -60,7 +63,12 @@ func (f *normFit) certify(picky bool) error {
 	}
 	how := projection{weigh: evenly}
 	if picky {
-		how.promising = func(u []float64) bool { return f.slackness(u) <= f.goal() }
+		how.promising = func(u []float64, miss float64) bool {
+			// At worst, what a projection costs the bound is in proportion to what it removes.
+			gap := f.slackness(u)
+			f.enough = miss * f.goal() / gap / 2
+			return gap <= f.goal()
+		}
 	}
 	_, err := f.proveOn(f.plainProjector(), how)
 	return err

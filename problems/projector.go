@@ -49,8 +49,9 @@ type projection struct {
 	// clip, if not nil, moves u into the domain of the conjugate, and reports whether
 	// it had to.
 	clip func(u []float64) bool
-	// promising, if not nil, is shown u after a rough projection, and may give up.
-	promising func(u []float64) bool
+	// promising, if not nil, is shown u after a rough projection, with the size of the
+	// Aᵀu that it had before, and may give up.
+	promising func(u []float64, miss float64) bool
 	// freeLast leaves the product with the last column as it is.
 	freeLast bool
 }
@@ -91,7 +92,7 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 			vec.Mul(b.Of(p.as), b.Of(p.as), b.Of(p.weights))
 			vec.AddScaled(b.Of(u), b.Of(u), -1, b.Of(p.as))
 		})
-		if reweigh = how.clip != nil && how.clip(u); preview && !how.promising(u) {
+		if reweigh = how.clip != nil && how.clip(u); preview && !how.promising(u, miss) {
 			break
 		}
 	}

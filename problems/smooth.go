@@ -109,7 +109,7 @@ func (f *smoothFit) rule(s *krylov.Settings) {
 
 // ridgeGap returns ‖v‖²/(2·l2) over the penalised columns. For v = ∇f it bounds the
 // gap, once the intercept is exact.
-func (f *smoothFit) ridgeGap(v []float64) float64 { return vec.Dot3(f.inverse, v, v) / 2 }
+func (f *smoothFit) ridgeGap(v []float64) float64 { return f.a.Team().Dot3(f.inverse, v, v) / 2 }
 
 // certify proves a bound from the gradient of the loss at the centre.
 func (f *smoothFit) certify() error {

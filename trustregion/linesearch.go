@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -74,9 +73,7 @@ func nextProbe(lo, hi, last probe) float64 {
 
 // try evaluates the loss at a trial point, and so overwrites the derivatives.
 func (o *Oracle) try(t float64, direction []float64) probe {
-	team.Each(o.rows.Threads, len(o.trial), func(lo, hi int) {
-		vec.AddScaled(o.trial[lo:hi], o.center[lo:hi], t, direction[lo:hi])
-	})
+	o.rows.Team.AddScaled(o.trial, o.center, t, direction)
 	return o.probe(t, o.eval(&o.derivs, o.trial), o.trial, direction)
 }
 
@@ -101,5 +98,5 @@ func (o *Oracle) probe(t, value float64, point, direction []float64) probe {
 		}
 		return rows.Sums{vec.Dot(v, b.Of(o.derivs.Gradient)), vec.Dot3(v, b.Of(o.derivs.Diagonal), v)}
 	})
-	return probe{t, value, sums[0] + vec.Dot3(o.ridge, point, s), sums[1] + vec.Dot3(o.ridge, s, s)}
+	return probe{t, value, sums[0] + o.rows.Team.Dot3(o.ridge, point, s), sums[1] + o.rows.Team.Dot3(o.ridge, s, s)}
 }

@@ -31,6 +31,7 @@ type Oracle struct {
 	pencil      *pencil
 	metric      *normal.Solver // made on first use
 	ball        ball
+	thinning    float64 // the weight, over the mean, below which CG may leave a row out
 	step, trial []float64
 	rhs, dual   []float64
 }
@@ -50,7 +51,8 @@ func NewOracle(f Objective, x []float64) *Oracle {
 		a: a, rows: a.Rows(), loss: f.Loss, ridge: f.Ridge, precond: f.Precond,
 		center: make([]float64, d+n), step: make([]float64, d+n), trial: make([]float64, d+n),
 		derivs: newDerivatives(n), gradient: make([]float64, d), rhs: make([]float64, d),
-		ball: ball{radius: math.Inf(1)},
+		thinning: mostThinning,
+		ball:     ball{radius: math.Inf(1)},
 	}
 	copy(o.center, x)
 	if vec.MaxAbs(x) > 0 {
@@ -74,7 +76,7 @@ func (o *Oracle) Derivatives() *Derivatives { return &o.derivs }
 func (o *Oracle) Gradient() []float64 {
 	if !o.swept {
 		o.a.MulTransDiagonal(o.gradient, o.pencil.hessianDiagonal, o.derivs.Gradient, o.derivs.Diagonal)
-		vec.AddProduct(o.gradient[:len(o.ridge)], o.gradient, o.ridge, o.center)
+		o.rows.Team.AddProduct(o.gradient[:len(o.ridge)], o.gradient, o.ridge, o.center)
 		o.swept = true
 	}
 	return o.gradient
@@ -96,7 +98,7 @@ func (o *Oracle) MoveTo(v []float64) {
 // Norm returns ‖v‖ in the norm of the balls, for a lifted vector v.
 func (o *Oracle) Norm(v []float64) float64 {
 	x, z := o.split(v)
-	return math.Sqrt(o.rows.Dot(z, z) + vec.Dot3(o.pencil.metricRidge, x, x))
+	return math.Sqrt(o.rows.Dot(z, z) + o.rows.Team.Dot3(o.pencil.metricRidge, x, x))
 }
 
 func (o *Oracle) split(v []float64) (x, z []float64) { return v[:o.a.Cols()], v[o.a.Cols():] }
@@ -115,5 +117,5 @@ func (o *Oracle) evaluate() {
 func (o *Oracle) eval(d *Derivatives, v []float64) float64 {
 	x, z := o.split(v)
 	d.Product = nil
-	return o.loss.Eval(d, z) + vec.Dot3(o.ridge, x, x)/2
+	return o.loss.Eval(d, z) + o.rows.Team.Dot3(o.ridge, x, x)/2
 }

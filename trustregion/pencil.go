@@ -56,9 +56,9 @@ func (h *pencil) meanCurvature() float64 {
 func (h *pencil) solve(ctx context.Context, s, b []float64, lambda float64, rule krylov.Settings) (krylov.Result, error) {
 	sys := h.system
 	h.a.Rows().Each(func(b rows.Block) { vec.Affine(b.Of(sys.Weights), 1, b.Of(h.derivs.Diagonal), lambda) })
-	vec.AddScaled(sys.Ridge, h.ridge, lambda, h.metricRidge)
-	vec.AddScaled(sys.Diagonal, h.hessianDiagonal, lambda, h.metricDiagonal)
-	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
+	h.a.Team().AddScaled(sys.Ridge, h.ridge, lambda, h.metricRidge)
+	h.a.Team().AddScaled(sys.Diagonal, h.hessianDiagonal, lambda, h.metricDiagonal)
+	h.a.Team().AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
 	var product func(dst, x []float64)
 	if h.derivs.Product != nil {
 		product = func(dst, x []float64) {

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/ablation"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
@@ -22,6 +21,9 @@ const (
 	maxShifts = 6
 	// fullStep is the least fraction of a step that shows the model can be trusted.
 	fullStep = 0.7
+	// Rows that a classifier fits well have almost no curvature. CG leaves out those below
+	// mostThinning of the mean, or fewer if that misses over thinningError of the curvature.
+	mostThinning, thinningError = 0.15, 0.1
 	// nullRatio tells a step in the null space of A, to rounding: As is this much shorter
 	// than its terms. A line search would blow that noise up into a false descent.
 	nullRatio = 1e-11
@@ -56,18 +58,25 @@ type Step struct {
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	o.a.Tally().OracleCalls++
 	unit := o.pencil.meanCurvature()
+	if o.ridge != nil { // it keeps the system definite without those rows
+		o.pencil.solver.Negligible = o.thinning * unit
+	}
 	step, err := o.searchShift(ctx, unit, rule)
-	if err != nil {
+	if o.pencil.solver.Negligible = 0; err != nil {
 		return step, err
 	}
 	if o.ridge == nil {
 		step.Dual = o.dualPoint(step.Shift)
+	} else if o.pencil.solver.Thinned() {
+		o.reviewThinning(step)
 	}
 	before, t := o.value, 0.0
-	if s, _ := o.split(o.step); step.Length > nullRatio*math.Sqrt(vec.Dot3(s, o.pencil.metricDiagonal, s)) {
+	if s, _ := o.split(o.step); step.Length > nullRatio*math.Sqrt(o.rows.Team.Dot3(s, o.pencil.metricDiagonal, s)) {
 		t = o.Advance(o.step, math.Inf(1), 0)
 	}
-	vec.Scale(o.step, t, o.step)
+	if t != 1 {
+		o.rows.Team.Each(len(o.step), func(lo, hi int) { vec.Scale(o.step[lo:hi], t, o.step[lo:]) })
+	}
 
 	o.ball.shift = step.Shift / unit
 	switch {
@@ -119,10 +128,24 @@ func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Sett
 
 func (o *Oracle) dualPoint(lambda float64) []float64 {
 	_, as := o.split(o.step)
-	u := o.pencil.rowProduct(as, lambda)
 	if o.dual == nil {
-		o.dual = make([]float64, len(u))
+		o.dual = make([]float64, len(as))
 	}
-	o.rows.Each(func(b rows.Block) { vec.AddScaled(b.Of(o.dual), b.Of(u), 1, b.Of(o.derivs.Gradient)) })
+	if o.derivs.Product != nil {
+		o.rows.Team.AddScaled(o.dual, o.derivs.Gradient, 1, o.pencil.rowProduct(as, lambda))
+	} else {
+		o.rows.Team.AddProduct(o.dual, o.derivs.Gradient, o.pencil.system.Weights, as)
+	}
 	return o.dual
+}
+
+// reviewThinning compares the curvature that CG saw along the step with the true one, and
+// leaves out fewer rows next time if they mattered.
+func (o *Oracle) reviewThinning(step Step) {
+	whole := o.probe(0, o.value, o.center, o.step).curvature + step.Shift*step.Length*step.Length
+	if whole > -2*step.Solve.Model*(1+thinningError) {
+		o.thinning /= 4
+	} else {
+		o.thinning = min(1.5*o.thinning, mostThinning)
+	}
 }

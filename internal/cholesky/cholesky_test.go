@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/ordering"
+	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 )
 
@@ -29,7 +30,7 @@ func TestDenseSolvesOnAnyThreads(t *testing.T) {
 			for i := range n {
 				copy(l[i*n+i+1:(i+1)*n], testmat.NaNs(n))
 			}
-			if err := Dense(t.Context(), l, n, threads); err != nil {
+			if err := Dense(t.Context(), l, n, team.New(threads)); err != nil {
 				t.Fatal(err)
 			}
 			SolveDense(x, l)
@@ -39,7 +40,7 @@ func TestDenseSolvesOnAnyThreads(t *testing.T) {
 			t.Errorf("n = %d: the solution is wrong, or depends on the threads", n)
 		}
 	}
-	if err := Dense(t.Context(), []float64{1, 2, 2, 1}, 2, 1); !errors.Is(err, ErrIndefinite) {
+	if err := Dense(t.Context(), []float64{1, 2, 2, 1}, 2, team.New(1)); !errors.Is(err, ErrIndefinite) {
 		t.Errorf("an indefinite matrix gave %v", err)
 	}
 }
@@ -95,7 +96,7 @@ func TestSparseSolvesAndThePlanBoundsItsFill(t *testing.T) {
 		plan, _ := ordering.MinimumDegree(t.Context(), g, unlimited)
 		f, order := Analyze(g, plan.Order)
 		fill(f.Matrix, a, order)
-		if err := f.Factor(t.Context(), float64(n), 2); err != nil {
+		if err := f.Factor(t.Context(), float64(n), team.New(2)); err != nil {
 			t.Fatal(err)
 		}
 		want := src.Normal(n)
@@ -141,7 +142,7 @@ func TestIncompleteIsExactOnABand(t *testing.T) {
 	}
 	f := Incomplete{Matrix: LowerOf(g, order)}
 	fill(f.Matrix, a, order)
-	if err := f.Factor(t.Context(), n, 1); err != nil {
+	if err := f.Factor(t.Context(), n, nil); err != nil {
 		t.Fatal(err)
 	}
 	want := src.Normal(n)
@@ -158,7 +159,7 @@ func BenchmarkDense(b *testing.B) {
 			b.Run(fmt.Sprintf("n=%d/threads=%d", n, threads), func(b *testing.B) {
 				for b.Loop() {
 					copy(l, a)
-					_ = Dense(b.Context(), l, n, threads)
+					_ = Dense(b.Context(), l, n, team.New(threads))
 				}
 				b.ReportMetric(float64(b.N*n*n*n)/3/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
 			})

@@ -36,23 +36,28 @@ func (b block) sub(i0, i1, j0, j1 int) block {
 }
 
 // crew is the threads of a factorisation, each with a buffer for packed operands.
-type crew [][]float64
+type crew struct {
+	*team.Team
+	packs [][]float64
+}
+
+func newCrew(t *team.Team) crew { return crew{t, make([][]float64, t.Threads())} }
 
 // each cuts rows, each of which costs the given flops, among the threads.
 func (c crew) each(rows, flops int, do func(pack *[]float64, lo, hi int)) {
 	const flopsPerNanosecond = 16
 	tiles := (rows + tileRows - 1) / tileRows
-	parts := min(team.Parts(len(c), rows*flops/flopsPerNanosecond), max(tiles, 1))
-	team.Run(parts, func(p int) {
+	parts := min(c.Parts(rows*flops/flopsPerNanosecond), max(tiles, 1))
+	c.Run(parts, func(p int) {
 		lo, hi := team.Span(tiles, parts, p)
-		do(&c[p], lo*tileRows, min(hi*tileRows, rows))
+		do(&c.packs[p], lo*tileRows, min(hi*tileRows, rows))
 	})
 }
 
 // Dense overwrites the lower triangle of the n × n row-major matrix a with L, where
 // LLᵀ = A. The entries above the diagonal are not read, and are left undefined.
-func Dense(ctx context.Context, a []float64, n, threads int) error {
-	return make(crew, threads).factor(ctx, block{a, n, n, n})
+func Dense(ctx context.Context, a []float64, n int, t *team.Team) error {
+	return newCrew(t).factor(ctx, block{a, n, n, n})
 }
 
 // factor overwrites the top square of a with its factor L, and the rows below with
@@ -67,7 +72,7 @@ func (c crew) factor(ctx context.Context, a block) error {
 		c.each(a.rows-j, 2*j*width, func(pack *[]float64, lo, hi int) {
 			subtractProduct(a.sub(j+lo, j+hi, j, end), a.sub(j+lo, j+hi, 0, j), a.sub(j, end, 0, j), pack)
 		})
-		if !factorTop(top, &c[0]) {
+		if !factorTop(top, &c.packs[0]) {
 			return ErrIndefinite
 		}
 		c.each(a.rows-end, 2*width*width, func(pack *[]float64, lo, hi int) {

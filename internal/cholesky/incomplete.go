@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/team"
 )
 
 // Incomplete is a Cholesky factor that keeps the pattern of its matrix, IC(0).
@@ -16,7 +18,7 @@ type Incomplete struct {
 
 // Factor factors the matrix whose diagonal entries all equal diagonal. It can fail on
 // a positive definite matrix; a larger diagonal cures that.
-func (f *Incomplete) Factor(ctx context.Context, diagonal float64, _ int) error {
+func (f *Incomplete) Factor(ctx context.Context, diagonal float64, _ *team.Team) error {
 	n, offsets, rows := f.Matrix.Len(), f.Matrix.Offsets, f.Matrix.Nodes
 	f.values, f.inverse = append(f.values[:0], f.Matrix.Values...), slices.Grow(f.inverse[:0], n)[:n]
 	// Column k waits in the list of the row of its entry reached[k].

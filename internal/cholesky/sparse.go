@@ -3,6 +3,7 @@ package cholesky
 import (
 	"context"
 
+	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -26,9 +27,9 @@ type Sparse struct {
 }
 
 // Factor factors the matrix whose diagonal entries all equal diagonal.
-func (f *Sparse) Factor(ctx context.Context, diagonal float64, threads int) error {
-	if f.crew == nil {
-		f.crew, f.reached = make(crew, threads), make([]int32, len(f.nodes))
+func (f *Sparse) Factor(ctx context.Context, diagonal float64, t *team.Team) error {
+	if f.reached == nil {
+		f.crew, f.reached = newCrew(t), make([]int32, len(f.nodes))
 	}
 	for s := range f.waiting {
 		f.waiting[s] = -1
@@ -56,7 +57,7 @@ func (f *Sparse) factorNode(ctx context.Context, b block) error {
 		return f.crew.factor(ctx, b)
 	}
 	top := b.sub(0, b.cols, 0, b.cols)
-	if !factorTop(top, &f.crew[0]) {
+	if !factorTop(top, &f.crew.packs[0]) {
 		return ErrIndefinite
 	}
 	substitute(b.sub(b.cols, b.rows, 0, b.cols), top)

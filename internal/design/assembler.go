@@ -33,8 +33,8 @@ func (b *Bundles) Assembler(place []int32) *Assembler {
 		a.firstItem[g+1] = a.firstItem[g] + len(pattern)*len(b.Rows(int(source)))
 	}
 	a.columns, a.values, a.weights = make([]int32, a.starts[n]), make([]float64, a.firstItem[n]), make([]float64, len(a.rows))
-	parts := team.Parts(b.m.rows.Threads, 4*len(a.values))
-	team.Run(parts, func(p int) {
+	parts := b.m.Team().Parts(4 * len(a.values))
+	b.m.Team().Run(parts, func(p int) {
 		var pattern []int32
 		var keys []uint64
 		for g, end := team.Span(n, parts, p); g < end; g++ {

@@ -40,7 +40,7 @@ func (m *Matrix) DenseGram(g, w []float64) {
 		// A copy for each thread would outweigh the matrix: each takes some rows of g.
 		m.CountPass()
 		parts := len(m.gather) - 1
-		team.Run(parts, func(p int) {
+		m.Team().Run(parts, func(p int) {
 			first, last := team.Span(d, parts, p)
 			clear(g[first*d : last*d])
 			add(g, w, 0, m.rows.Len, first, last)

@@ -34,6 +34,7 @@ type Matrix struct {
 	stored    int // columns of A
 	intercept bool
 	skewed    bool
+	binary    bool
 	pairCount float64
 	rows      *rows.Set
 	work      float64 // of one pass, over all processes
@@ -54,16 +55,23 @@ func New(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
 	work := a.NNZ() + rowOverhead*a.Rows()
 	m.work = max(1, set.SumOf(float64(work)))
 	m.wholeWork = m.work
-	m.gather = Cut(a, team.Parts(set.Threads, work))
-	m.scatter = Cut(a, scatterParts(set.Threads, work, cols))
+	m.gather = Cut(a, set.Team.Parts(work))
+	m.scatter = Cut(a, scatterParts(set.Team, work, cols))
 	m.partial = make([][]float64, len(m.scatter)-1)
 	return m
 }
 
+// related returns a matrix made from this one, whose work counts in the same tally.
+func (m *Matrix) related(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
+	sub := New(a, cols, intercept, set)
+	sub.tally, sub.wholeWork = m.tally, m.wholeWork
+	return sub
+}
+
 // scatterParts returns how many threads may each keep sums for all the columns
 // while those sums stay in proportion to the matrix.
-func scatterParts(threads, work, cols int) int {
-	return min(team.Parts(threads, work), 2+work/(entriesPerSum*max(cols, 1)))
+func scatterParts(t *team.Team, work, cols int) int {
+	return min(t.Parts(work), 2+work/(entriesPerSum*max(cols, 1)))
 }
 
 // Cut returns the row bounds that divide the work of a sweep evenly among parts.
@@ -79,6 +87,9 @@ func Cut(a kernel.CSR, parts int) []int {
 
 // Rows returns the rows held here.
 func (m *Matrix) Rows() *rows.Set { return m.rows }
+
+// Team returns the threads that work on the matrix.
+func (m *Matrix) Team() *team.Team { return m.rows.Team }
 
 // Cols returns the number of columns. The intercept's, if any, is the last.
 func (m *Matrix) Cols() int {
@@ -105,3 +116,6 @@ func (m *Matrix) CountPass() { m.tally.Passes += m.work / m.wholeWork }
 
 // Skewed reports whether a few of many columns hold most of the entries.
 func (m *Matrix) Skewed() bool { return m.skewed }
+
+// Binary reports whether every stored entry is 1, on every process.
+func (m *Matrix) Binary() bool { return m.binary }

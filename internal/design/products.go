@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -12,7 +11,7 @@ import (
 func (m *Matrix) Mul(z, x []float64) {
 	m.check(z, x)
 	m.CountPass()
-	team.Run(len(m.gather)-1, func(p int) {
+	m.Team().Run(len(m.gather)-1, func(p int) {
 		lo, hi := m.gather[p], m.gather[p+1]
 		kernel.Mul(m.csr.Slice(lo, hi), z[lo:hi], x, m.interceptOf(x))
 	})
@@ -54,9 +53,11 @@ func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 			sum[2*m.stored], sum[2*m.stored+1] = vec.Sum(u[lo:hi]), vec.Sum(w[lo:hi])
 		}
 	})
-	for j := range diagonal {
-		y[j], diagonal[j] = m.pairs[2*j], m.pairs[2*j+1]
-	}
+	m.Team().Each(len(y), func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			y[j], diagonal[j] = m.pairs[2*j], m.pairs[2*j+1]
+		}
+	})
 }
 
 // Diagonal sets dst to the diagonal of Aᵀ diag(w) A.
@@ -67,7 +68,7 @@ func (m *Matrix) Diagonal(dst, w []float64) { m.MulTransDiagonal(dst, dst, w, w)
 func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) {
 	m.CountPass()
 	parts := len(m.scatter) - 1
-	team.Run(parts, func(p int) {
+	m.Team().Run(parts, func(p int) {
 		sum := dst
 		if p > 0 {
 			if len(m.partial[p]) < len(dst) {
@@ -79,7 +80,7 @@ func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) 
 		add(sum, m.scatter[p], m.scatter[p+1])
 	})
 	if parts > 1 {
-		team.Each(m.rows.Threads, len(dst), func(lo, hi int) {
+		m.Team().Each(len(dst), func(lo, hi int) {
 			for _, sum := range m.partial[1:] {
 				vec.AddScaled(dst[lo:hi], dst[lo:hi], 1, sum[lo:hi])
 			}
@@ -127,5 +128,5 @@ func (m *Matrix) ScaledNorm(e []float64) float64 {
 			}
 		}
 	}
-	return math.Sqrt(vec.Dot3(e, m.inverseSquares, e))
+	return math.Sqrt(m.Team().Dot3(e, m.inverseSquares, e))
 }

@@ -40,8 +40,7 @@ func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix
 		}
 		a.Offsets = append(a.Offsets, int64(len(a.Indices)))
 	}
-	sub = New(a, len(columns), ones, m.rows.Resized(len(rows)))
-	sub.tally, sub.wholeWork = m.tally, m.wholeWork
+	sub = m.related(a, len(columns), ones, m.rows.Resized(len(rows)))
 	sub.CountPass()
 	return sub, columns
 }
@@ -84,8 +83,7 @@ func (m *Matrix) HeaviestColumns(maxColumns int, maxEntries float64) (sub *Matri
 	if m.intercept {
 		columns = append(columns, int32(m.stored))
 	}
-	sub = New(a, k, m.intercept, m.rows)
-	sub.tally, sub.wholeWork = m.tally, m.wholeWork
+	sub = m.related(a, k, m.intercept, m.rows)
 	return sub, columns
 }
 

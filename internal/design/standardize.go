@@ -40,19 +40,20 @@ func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *
 	basis := &Basis{Cols: cols, Source: source}
 	if len(basis.Source) < cols || !slices.IsSorted(basis.Source) {
 		given.CountPass()
-		a.Indices = renumber(a.Indices, basis, set.Threads)
+		a.Indices = renumber(a.Indices, basis, set.Team.Threads())
 	}
 	full := make([]bool, len(basis.Source))
 	for k, j := range basis.Source {
 		full[k] = intercept && int(counts[j]) == set.Total
 	}
-	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Threads)) > 0 {
+	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Team.Threads())) > 0 {
 		given.CountPass()
 		basis.fit(a, full, maxScale, set)
-		a.Values = basis.transform(a, set.Threads)
+		a.Values = basis.transform(a, set.Team.Threads())
 	}
 	m := New(a, len(basis.Source), intercept, set)
 	m.tally, m.skewed = given.tally, skewed
+	m.binary = set.MaxOf(float64(len(a.Values))) == 0
 	return m, basis
 }
 

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -34,11 +35,15 @@ const (
 type Solver struct {
 	// Light selects the light damping, as a last resort.
 	Light bool
+	// Negligible is the weight below which a row may be left out of the products.
+	Negligible float64
 
 	a       *design.Matrix
 	precond *precond.Preconditioner
 	cg      krylov.CG
 	product func(dst, x []float64)
+	thinner design.Thinner
+	swept   *design.Matrix // a, or the rows of it that carry weight
 	weights []float64
 	ridge   []float64 // damping included
 }
@@ -51,22 +56,31 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 // Set moves to the system sys, whose Diagonal must be given. A product that is not
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
-	s.weights, s.product = sys.Weights, product
+	s.swept, s.weights, s.product = s.a, sys.Weights, product
+	if s.Negligible > 0 && product == nil && s.precond.Kind() < precond.Sparse {
+		s.swept, s.weights = s.thinner.Thin(s.a, sys.Weights, s.Negligible)
+	}
 	if vec.Scale(s.ridge, damping, sys.Diagonal); s.Light {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
 	}
-	vec.AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
+	s.Team().AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
 	return s.precond.Update(ctx, sys)
 }
+
+// Thinned reports whether the system leaves out some rows.
+func (s *Solver) Thinned() bool { return s.swept != s.a }
+
+// Team lends CG the threads of the matrix.
+func (s *Solver) Team() *team.Team { return s.a.Team() }
 
 // Apply sets dst to the product of the system and x.
 func (s *Solver) Apply(dst, x []float64) {
 	if s.product != nil {
 		s.product(dst, x)
 	} else {
-		s.a.MulGram(dst, s.weights, x)
+		s.swept.MulGram(dst, s.weights, x)
 	}
-	vec.AddProduct(dst, dst, s.ridge, x)
+	s.Team().AddProduct(dst, dst, s.ridge, x)
 }
 
 // Solve overwrites x with a solution. It pauses CG whenever the preconditioner

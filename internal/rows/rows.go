@@ -18,8 +18,6 @@ const (
 	blockLen = 512
 	// scratchVectors is the most temporaries that a loss needs at once.
 	scratchVectors = 4
-	// rowCost is the typical work for one row, in the units of [team.Parts].
-	rowCost = 2
 )
 
 // Reducer combines vectors, entry by entry and in place, over all the processes
@@ -42,7 +40,7 @@ func (Alone) Max([]float64) {}
 type Set struct {
 	Len     int // rows held here
 	Total   int // rows held by all processes
-	Threads int
+	Team    *team.Team
 	Reducer Reducer
 
 	parts []part
@@ -75,17 +73,19 @@ func (b Block) Scratch(k int) []float64 { return b.part.scratch[k][:b.Hi-b.Lo] }
 
 // New returns a set of n local rows. All processes must call it together.
 func New(n, threads int, r Reducer) *Set {
-	s := &Set{Len: n, Threads: threads, Reducer: r, parts: make([]part, team.Parts(threads, rowCost*n))}
+	return (&Set{Team: team.New(threads), Reducer: r}).Resized(n)
+}
+
+// Resized returns a set of n rows with the same threads and processes.
+func (s *Set) Resized(n int) *Set {
+	s = &Set{Len: n, Team: s.Team, Reducer: s.Reducer, parts: make([]part, s.Team.Parts(n))}
 	s.Total = int(s.SumOf(float64(n)))
 	return s
 }
 
-// Resized returns a set of n rows with the same threads and processes.
-func (s *Set) Resized(n int) *Set { return New(n, s.Threads, s.Reducer) }
-
 // Each calls do for every block, in parallel.
 func (s *Set) Each(do func(Block)) {
-	team.Run(len(s.parts), func(p int) {
+	s.Team.Run(len(s.parts), func(p int) {
 		lo, hi := team.Span(s.Len, len(s.parts), p)
 		for ; lo < hi; lo += blockLen {
 			do(Block{lo, min(lo+blockLen, hi), &s.parts[p]})

@@ -61,7 +61,7 @@ func decode(text []byte) (*Model, error) {
 	if file.IndexBase == nil || file.Cols == nil {
 		return nil, errors.New("index_base or cols is missing")
 	}
-	if p, c := file.Penalty, file.Certificate; math.IsNaN(p.L1+p.L2+c.Objective+c.LowerBound+c.Gap) {
+	if p, c := file.Penalty, file.Certificate; math.IsNaN(p.L1 + p.L2 + c.Objective + c.LowerBound + c.Gap) {
 		return nil, errors.New("a number of penalty or certificate is missing")
 	}
 	m := &Model{

@@ -1,0 +1,72 @@
+package design
+
+import "github.com/msbacon/msbacon-sparse/internal/kernel"
+
+// mostKept is the share of a pass above which a copy of the rows costs more time and
+// memory than it saves.
+const mostKept = 0.7
+
+// Thinner copies out the rows that carry weight, so that CG sweeps only those. Passing
+// over the others in place would save little, since they would still be fetched.
+type Thinner struct {
+	csr     kernel.CSR
+	weights []float64
+	partial [][]float64
+}
+
+// Thin returns the rows of m whose weight is at least the threshold, and their weights.
+// They hold until the next call. If too many remain, it returns m and w themselves.
+func (t *Thinner) Thin(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
+	parts, offsets := len(m.gather)-1, m.csr.Offsets
+	rowAt, entryAt := make([]int, parts+1), make([]int64, parts+1)
+	m.Team().Run(parts, func(p int) {
+		var rows, entries int64
+		for i := m.gather[p]; i < m.gather[p+1]; i++ {
+			var keep int64 // arithmetic, as a branch on it could not be predicted
+			if w[i] >= threshold {
+				keep = 1
+			}
+			rows, entries = rows+keep, entries+keep*(offsets[i+1]-offsets[i])
+		}
+		rowAt[p+1], entryAt[p+1] = int(rows), entries
+	})
+	for p := range parts {
+		rowAt[p+1] += rowAt[p]
+		entryAt[p+1] += entryAt[p]
+	}
+	n, size := rowAt[parts], int(entryAt[parts])
+	if m.rows.SumOf(float64(size+rowOverhead*n)) > mostKept*m.work {
+		return m, w
+	}
+	t.csr.Offsets, t.csr.Indices, t.weights = resize(t.csr.Offsets, n+1), resize(t.csr.Indices, size), resize(t.weights, n)
+	if m.csr.Values != nil {
+		t.csr.Values = resize(t.csr.Values, size)
+	}
+	m.Team().Run(parts, func(p int) {
+		r, at := rowAt[p], entryAt[p]
+		for i, end := m.gather[p], m.gather[p+1]; i < end; i++ {
+			from, to := offsets[i], at
+			for ; i < end && w[i] >= threshold; i++ { // a run of rows is one copy
+				at += offsets[i+1] - offsets[i]
+				t.weights[r], t.csr.Offsets[r+1] = w[i], at
+				r++
+			}
+			if copy(t.csr.Indices[to:at], m.csr.Indices[from:]); m.csr.Values != nil {
+				copy(t.csr.Values[to:at], m.csr.Values[from:])
+			}
+		}
+	})
+	sub := m.related(t.csr, m.stored, m.intercept, m.rows.Resized(n))
+	copy(sub.partial, t.partial)
+	t.partial = sub.partial
+	sub.CountPass()
+	return sub, t.weights
+}
+
+// resize leaves room to grow, which costs no memory until it is touched.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/4)
+	}
+	return s[:n]
+}
