@@ -1,6 +1,7 @@
 package design
 
 import (
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -68,22 +69,10 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 			continue
 		}
 		indices, values := m.csr.Row(i)
-		for p, j := range indices {
-			if int(j) < first || int(j) >= last {
-				continue
-			}
-			row, t := g[int(j)*d:][:d], w[i]*valueAt(values, p)
-			if m.intercept {
-				row[m.stored] += t
-			}
-			if values == nil {
-				for _, k := range indices[:p] {
-					row[k] += t
-				}
-				continue
-			}
-			for q, k := range indices[:p] {
-				row[k] += t * values[q]
+		kernel.AddOuter(g, d, first, last, w[i], indices, values)
+		if first <= m.stored && m.stored < last {
+			for k, j := range indices {
+				g[m.stored*d+int(j)] += w[i] * valueAt(values, k)
 			}
 		}
 	}

@@ -65,8 +65,9 @@ func Mul(a mat.Matrix, x []float64) []float64 {
 
 // Gram returns Aᵀ diag(w) A + diag(ridge), by gonum. ridge may be nil.
 func Gram(a mat.Matrix, w, ridge []float64) *mat.Dense {
-	var g mat.Dense
-	g.Product(a.T(), mat.NewDiagDense(len(w), w), a)
+	var g, weighted mat.Dense
+	weighted.Apply(func(i, _ int, v float64) float64 { return w[i] * v }, a)
+	g.Mul(a.T(), &weighted)
 	for j, v := range ridge {
 		g.Set(j, j, g.At(j, j)+v)
 	}
