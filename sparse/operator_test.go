@@ -46,7 +46,7 @@ func products(op *sparse.Operator, x, u, w []float64) [3][]float64 {
 }
 
 func TestProductsMatchAPeerOnAnyThreads(t *testing.T) {
-	for seed, size := range [][3]int{{1, 1, 1}, {7, 3, 2}, {40, 500, 9}, {3000, 6, 40}, {30000, 700, 12}, {30000, 70000, 12}} {
+	for seed, size := range [][3]int{{1, 1, 1}, {7, 3, 2}, {40, 500, 9}, {3000, 6, 40}, {30000, 700, 12}, {30000, 70000, 12}, {4000, 66000, 450}} {
 		for _, ones := range []bool{false, true} {
 			src, n, d := testmat.New(uint64(seed)), size[0], size[1]
 			a := ragged(t, src, n, d, size[2], ones)

@@ -34,15 +34,6 @@ type job struct {
 	json      bool
 }
 
-// input is what a job has read.
-type input struct {
-	data     *dataset.Data
-	targets  []float64
-	warnings []string
-	// locate says where a row's target came from; for a negative row, the whole input.
-	locate func(row int) string
-}
-
 // answer is what a job reports and writes.
 type answer struct {
 	*job
@@ -116,6 +107,7 @@ func (j *job) answer(ctx context.Context) (*answer, error) {
 			return nil, usagef("%s %s: Matrix Market cannot hold hashed indices; write a .txt", o.flag, o.path)
 		}
 	}
+	defer saveMemory(in.data.X.NNZ())()
 	loaded := time.Now()
 	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in.targets), &j.settings)
 	if e, ok := errors.AsType[*problems.DataError](err); ok {
@@ -129,24 +121,4 @@ func (j *job) answer(ctx context.Context) (*answer, error) {
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
 	return &answer{job: j, Result: result, data: in.data, readTime: loaded.Sub(start), solveTime: time.Since(loaded)}, nil
-}
-
-// load reads the input. It returns as soon as ctx is done, even if the reader is
-// blocked on a terminal or a pipe.
-func (j *job) load(ctx context.Context) (*input, error) {
-	var in *input
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		in, err = j.read(ctx, &dataset.Options{Threads: j.settings.Threads})
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		if err == nil || ctx.Err() == nil {
-			return in, err
-		}
-	case <-ctx.Done():
-	}
-	return nil, exitError{exitUnproved, errors.New("interrupted while reading; nothing was written")}
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"math"
+	"os"
 	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -62,4 +64,16 @@ func limitProcess(threads int) (restore func()) {
 	}
 	before := runtime.GOMAXPROCS(threads)
 	return func() { runtime.GOMAXPROCS(before) }
+}
+
+// saveMemory keeps the peak memory of a large job near its live data, until restore is
+// called. That data is a few arrays with no pointers in them, so a collection costs little
+// beside one sweep of the matrix. A small job would only be slowed.
+func saveMemory(entries int) (restore func()) {
+	const largeJob, gcPercent = 4 << 20, 10
+	if entries < largeJob || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	before := debug.SetGCPercent(gcPercent)
+	return func() { debug.SetGCPercent(before) }
 }

@@ -44,7 +44,6 @@ type Matrix struct {
 	gather         []int       // row bounds of the threads for Ax
 	scatter        []int       // the same for products that need partial sums
 	partial        [][]float64 // the threads' partial sums
-	pairs          []float64   // the interleaved sums of MulTransDiagonal
 	inverseSquares []float64
 	squares        []float64 // the result of SquaredNorms
 }

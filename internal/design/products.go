@@ -32,6 +32,10 @@ func (m *Matrix) MulTrans(y, u []float64) {
 func (m *Matrix) MulGram(y, w, x []float64) {
 	m.check(w, x)
 	m.check(w, y)
+	if m.stored > pairedColumns && m.csr.NNZ() > pairedEntries*m.stored*len(m.partial) {
+		m.mulGramPaired(y, w, x)
+		return
+	}
 	m.accumulate(y, func(sum []float64, lo, hi int) {
 		total := kernel.AddGram(m.csr.Slice(lo, hi), sum, w[lo:hi], x, m.interceptOf(x))
 		if m.intercept {
@@ -40,14 +44,38 @@ func (m *Matrix) MulGram(y, w, x []float64) {
 	})
 }
 
+// The paired sweep pays once x and y outgrow half of a second-level cache, provided that
+// each thread has enough entries for each column to cover the cost of pairing.
+const pairedColumns, pairedEntries = 1 << 16, 16
+
+func (m *Matrix) mulGramPaired(y, w, x []float64) {
+	m.CountPass()
+	m.Team().Run(len(m.partial), func(p int) {
+		pairs, lo, hi := m.sums(p, 2*len(y)), m.scatter[p], m.scatter[p+1]
+		for j, v := range x {
+			pairs[2*j], pairs[2*j+1] = v, 0
+		}
+		if total := kernel.AddGramPaired(m.csr.Slice(lo, hi), pairs, w[lo:hi], m.interceptOf(x)); m.intercept {
+			pairs[2*m.stored+1] = total
+		}
+	})
+	m.Team().Each(len(y), func(lo, hi int) {
+		clear(y[lo:hi])
+		for _, pairs := range m.partial {
+			for j := lo; j < hi; j++ {
+				y[j] += pairs[2*j+1]
+			}
+		}
+	})
+	m.rows.Reducer.Sum(y)
+}
+
 // MulTransDiagonal sets y = Aᵀu, and diagonal to that of Aᵀ diag(w) A, in one sweep.
 func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 	m.check(u, y)
 	m.check(w, diagonal)
-	if m.pairs == nil {
-		m.pairs = make([]float64, 2*m.Cols())
-	}
-	m.accumulate(m.pairs, func(sum []float64, lo, hi int) {
+	pairs := m.sums(0, 2*len(y))
+	m.accumulate(pairs, func(sum []float64, lo, hi int) {
 		kernel.AddTransSquares(m.csr.Slice(lo, hi), sum, u[lo:hi], w[lo:hi])
 		if m.intercept {
 			sum[2*m.stored], sum[2*m.stored+1] = vec.Sum(u[lo:hi]), vec.Sum(w[lo:hi])
@@ -55,7 +83,7 @@ func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 	})
 	m.Team().Each(len(y), func(lo, hi int) {
 		for j := lo; j < hi; j++ {
-			y[j], diagonal[j] = m.pairs[2*j], m.pairs[2*j+1]
+			y[j], diagonal[j] = pairs[2*j], pairs[2*j+1]
 		}
 	})
 }
@@ -71,10 +99,7 @@ func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) 
 	m.Team().Run(parts, func(p int) {
 		sum := dst
 		if p > 0 {
-			if len(m.partial[p]) < len(dst) {
-				m.partial[p] = make([]float64, len(dst), len(dst)+cacheLine)
-			}
-			sum = m.partial[p][:len(dst)]
+			sum = m.sums(p, len(dst))
 		}
 		clear(sum)
 		add(sum, m.scatter[p], m.scatter[p+1])
@@ -87,6 +112,14 @@ func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) 
 		})
 	}
 	m.rows.Reducer.Sum(dst)
+}
+
+// sums returns room for the partial sums of thread p.
+func (m *Matrix) sums(p, n int) []float64 {
+	if len(m.partial[p]) < n {
+		m.partial[p] = make([]float64, n, n+cacheLine)
+	}
+	return m.partial[p][:n]
 }
 
 // cacheLine, in numbers, pads short partial sums so that no two share a line.

@@ -39,6 +39,20 @@ func AddTrans(a CSR, y, u []float64) { addTrans(a, y, u) }
 // twice while it is in cache.
 func AddGram(a CSR, y, w, x []float64, c float64) float64 { return addGram(a, y, w, x, c) }
 
+// AddGramPaired is AddGram with xⱼ in pairs[2j] and yⱼ in pairs[2j+1]. Where the two vectors
+// outgrow the cache, that halves the misses.
+func AddGramPaired(a CSR, pairs, w []float64, c float64) float64 {
+	return addGramPaired(a, pairs, w, c)
+}
+
 // AddTransSquares adds (Aᵀu)ⱼ to pairs[2j] and Σᵢ wᵢaᵢⱼ² to pairs[2j+1]. The two
 // share a cache line, so the second comes almost free.
 func AddTransSquares(a CSR, pairs, u, w []float64) { addTransSquares(a, pairs, u, w) }
+
+// ValueAt returns values[k], where nil stands for all ones.
+func ValueAt(values []float64, k int) float64 {
+	if values == nil {
+		return 1
+	}
+	return values[k]
+}

@@ -60,12 +60,14 @@ end:
 #define AHEAD_VALUES PREFETCHT0 1024(R9)(AX*4); PREFETCHT0 2048(R10)(AX*8)
 #define IN_CACHE NOP
 
+#define COLUMN(i) MOVL i(R9)(AX*4), DX
+
 #define DOT_ONES(i, v, sum) \
-	MOVL   i(R9)(AX*4), DX; \
+	COLUMN(i); \
 	VADDSD (SI)(DX*8), sum, sum
 
 #define DOT_VALUES(i, v, sum) \
-	MOVL        i(R9)(AX*4), DX;  \
+	COLUMN(i); \
 	VMOVSD      v(R10)(AX*8), X4; \
 	VFMADD231SD (SI)(DX*8), X4, sum
 
@@ -82,12 +84,12 @@ end:
 
 // The AXPY steps add X5 times the entry to y.
 #define AXPY_ONES(i, v, t) \
-	MOVL   i(R9)(AX*4), DX;    \
+	COLUMN(i); \
 	VADDSD (DI)(DX*8), X5, t;  \
 	VMOVSD t, (DI)(DX*8)
 
 #define AXPY_VALUES(i, v, t) \
-	MOVL        i(R9)(AX*4), DX;   \
+	COLUMN(i); \
 	VMOVSD      v(R10)(AX*8), t;   \
 	VFMADD213SD (DI)(DX*8), X5, t; \
 	VMOVSD      t, (DI)(DX*8)
@@ -229,4 +231,37 @@ TEXT ·addTransSquaresValues(SB), NOSPLIT, $0-80
 	MOVQ w_base+56(FP), R15
 	OPEN(AX)
 	ADD_PAIRS(PAIR_VALUES, AHEAD_VALUES)
+	RET
+
+// The paired sweeps keep xⱼ and yⱼ side by side, and fetch each pair 64 entries early.
+#undef COLUMN
+#define COLUMN(i) MOVL i(R9)(AX*4), DX; ADDQ DX, DX
+#define FETCH(i) COLUMN(i); PREFETCHT0 (SI)(DX*8)
+#define FETCH_ONES AHEAD_ONES; FETCH(256); FETCH(260); FETCH(264); FETCH(268)
+#define FETCH_VALUES AHEAD_VALUES; FETCH(256); FETCH(260); FETCH(264); FETCH(268)
+
+// func addGramPairedOnes(a *CSR, pairs, w []float64, c float64) float64
+TEXT ·addGramPairedOnes(SB), NOSPLIT, $0-72
+	MOVQ a+0(FP), AX
+	MOVQ pairs_base+8(FP), SI
+	LEAQ 8(SI), DI
+	MOVQ w_base+32(FP), R13
+	MOVQ w_len+40(FP), R12
+	VMOVSD c+56(FP), X8
+	OPEN(AX)
+	ADD_GRAM(DOT_ONES, AXPY_ONES, FETCH_ONES)
+	VMOVSD X9, ret+64(FP)
+	RET
+
+// func addGramPairedValues(a *CSR, pairs, w []float64, c float64) float64
+TEXT ·addGramPairedValues(SB), NOSPLIT, $0-72
+	MOVQ a+0(FP), AX
+	MOVQ pairs_base+8(FP), SI
+	LEAQ 8(SI), DI
+	MOVQ w_base+32(FP), R13
+	MOVQ w_len+40(FP), R12
+	VMOVSD c+56(FP), X8
+	OPEN(AX)
+	ADD_GRAM(DOT_VALUES, AXPY_VALUES, FETCH_VALUES)
+	VMOVSD X9, ret+64(FP)
 	RET

@@ -3,3 +3,5 @@
 package kernel
 
 var mul, addTrans, addGram, addTransSquares = mulGo, addTransGo, addGramGo, addTransSquaresGo
+
+var addGramPaired = addGramPairedGo
