@@ -38,6 +38,7 @@ type job struct {
 type answer struct {
 	*job
 	*problems.Result
+	in                  *input
 	data                *dataset.Data
 	readTime, solveTime time.Duration
 }
@@ -120,5 +121,5 @@ func (j *job) answer(ctx context.Context) (*answer, error) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
-	return &answer{job: j, Result: result, data: in.data, readTime: loaded.Sub(start), solveTime: time.Since(loaded)}, nil
+	return &answer{job: j, Result: result, in: in, data: in.data, readTime: loaded.Sub(start), solveTime: time.Since(loaded)}, nil
 }
