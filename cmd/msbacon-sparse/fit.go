@@ -60,7 +60,7 @@ func (c *fitCommand) read(ctx context.Context, opts *dataset.Options) (*input, e
 		}
 		return fmt.Sprintf("%s:%d", file, line)
 	}
-	return &input{data: data, targets: data.Y, locate: locate}, nil
+	return &input{data: data, targets: data.Y, locate: locate, names: columnNames(data)}, nil
 }
 
 func writeModel(w io.Writer, a *answer) error {

@@ -51,7 +51,7 @@ func (c *solveCommand) read(ctx context.Context, opts *dataset.Options) (*input,
 	if rows, _ := data.X.Dims(); rows != len(b) {
 		return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", nameB, len(b), nameA, rows)
 	}
-	in := &input{data: data, targets: b, locate: func(row int) string {
+	in := &input{data: data, targets: b, names: columnNames(data), locate: func(row int) string {
 		if row < 0 {
 			return nameA + ", " + nameB
 		}

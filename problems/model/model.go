@@ -16,6 +16,19 @@ type Model struct {
 	// regression. With two classes, a positive score stands for the greater.
 	Classes []float64
 
+	// Labels is nil unless the classes were text. Then it holds the text of each class,
+	// in ascending order, and Classes is 0, 1, 2, ….
+	Labels []string
+
+	// Columns is nil unless the model was fitted to a table. Then it says which of the
+	// table's columns make up the columns of A, in order.
+	Columns []Column
+	// Target is the name of the table's column that was fitted, if there was one.
+	Target string
+	// Offset is the name of the table's column that was added to the scores in the fit,
+	// if there was one. The methods that score a row leave it for the caller to add.
+	Offset string
+
 	// IndexBase is the feature index of the first column, 0 or 1.
 	IndexBase int
 	// Indices is nil unless the features are hashed. Then it holds the feature index
@@ -28,6 +41,14 @@ type Model struct {
 	Intercept []float64
 
 	Certificate Certificate
+}
+
+// Column is a column of a table, and how it is encoded.
+type Column struct {
+	Name string `json:"name"`
+	// Categories is nil for a numeric column. Otherwise it is in ascending order, and
+	// each category has a column of A that is 1 where the cell holds it.
+	Categories []string `json:"categories,omitzero"`
 }
 
 // Loss is the loss that a model minimises, with its parameters.
