@@ -13,6 +13,10 @@ type Format int
 const (
 	LIBSVM Format = iota + 1
 	MatrixMarket
+	CSV // with any separator
+	NPY
+	NPZ
+	Parquet
 )
 
 // String returns the format's usual name.
@@ -22,6 +26,14 @@ func (f Format) String() string {
 		return "LIBSVM"
 	case MatrixMarket:
 		return "Matrix Market"
+	case CSV:
+		return "CSV"
+	case NPY:
+		return "NumPy array"
+	case NPZ:
+		return "SciPy sparse matrix"
+	case Parquet:
+		return "Parquet"
 	}
 	return fmt.Sprintf("Format(%d)", int(f))
 }
@@ -40,24 +52,51 @@ type Data struct {
 	// the columns that occur, and Indices holds the file's index of each, ascending.
 	Indices []uint64
 
-	file string
-	line func(row int) int // nil where a row has no line of its own
+	// Columns is nil unless the file is a table. X has one column for each numeric
+	// column, and one for each category of the others, in this order.
+	Columns []Column
+	Target  string      // the name of the column that Y came from
+	Labels  []string    // the target's values, ascending, if they are text; Y then indexes them
+	Aside   [][]float64 // the columns that Options.Aside names
+	Dropped int         // the rows that Options.DropMissing dropped
+	Unseen  int         // the cells whose category is not in Options.Schema
+
+	// How the file was written; of several files, the first.
+	Compression        string // such as "gzip"; empty if none
+	Encoding           string // such as "UTF-8"; empty for a binary format
+	Separator, Decimal rune   // of CSV
+	HasHeader          bool   // of CSV
+
+	parts []part // if there are several files
+	file  string
+	line  func(row int) int // nil where a row has no line of its own
+}
+
+// part is the rows that one of several files gave.
+type part struct {
+	rows   int
+	origin *Data // with only its file and lines
+}
+
+// Column is a column of a table.
+type Column struct {
+	Name       string   // its number, from 1, if the table has no header
+	Categories []string // nil for a numeric column; otherwise ascending, as strings
 }
 
 // Position returns the file and the line, counted from 1, that a row of X came
 // from. The line is 0 if it is unknown, as in a Matrix Market file.
 func (d *Data) Position(row int) (file string, line int) {
+	for _, p := range d.parts {
+		if row < p.rows {
+			return p.origin.Position(row)
+		}
+		row -= p.rows
+	}
 	if d.line == nil {
 		return d.file, 0
 	}
 	return d.file, d.line(row)
-}
-
-// Options adjusts reading. The zero value and nil select the defaults.
-type Options struct {
-	// Threads is the most threads to use; by default, all that the process may use.
-	// The result does not depend on it.
-	Threads int
 }
 
 // Error is a fault in a file, or a failure to read it.

@@ -27,7 +27,7 @@ func ways(chunk int) []way {
 }
 
 // read returns the table, or nil and the line at fault.
-func (w way) read(content string) (*table, int) {
+func (w way) read(content string) (*contents, int) {
 	r := strings.NewReader(content)
 	src, err := text.FromFile(r, 0, r.Size())
 	if w.stream {
@@ -44,7 +44,7 @@ func (w way) read(content string) (*table, int) {
 	return tabulate(d), 0
 }
 
-func checkAllWays(t *testing.T, content string, chunk int, want *table, wantLine int) {
+func checkAllWays(t *testing.T, content string, chunk int, want *contents, wantLine int) {
 	t.Helper()
 	for _, w := range ways(chunk) {
 		if got, line := w.read(content); line != wantLine || !reflect.DeepEqual(got, want) {

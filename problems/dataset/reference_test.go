@@ -10,8 +10,8 @@ import (
 
 // The parsers here are written for plainness, and share no code with the real ones.
 
-// table is the contents of a file, with indices as they are written.
-type table struct {
+// contents is the contents of a file, with indices as they are written.
+type contents struct {
 	rows    int
 	labels  []float64
 	lines   []int
@@ -29,14 +29,14 @@ func referenceFloat(s string) (float64, bool) {
 	return v, err == nil && decimal.MatchString(s)
 }
 
-func (t *table) dropZeros() *table {
+func (t *contents) dropZeros() *contents {
 	maps.DeleteFunc(t.entries, func(_ [2]uint64, v float64) bool { return v == 0 })
 	return t
 }
 
 // referenceLIBSVM returns the table, or nil and the first bad line.
-func referenceLIBSVM(content string) (*table, int) {
-	t := &table{entries: map[[2]uint64]float64{}}
+func referenceLIBSVM(content string) (*contents, int) {
+	t := &contents{entries: map[[2]uint64]float64{}}
 	for n, line := range lineEnding.Split(content, -1) {
 		line, _, _ = strings.Cut(line, "#")
 		fields := strings.Fields(line)
@@ -66,7 +66,7 @@ func referenceLIBSVM(content string) (*table, int) {
 }
 
 // referenceMarket parses a well-formed matrix whose banner is on the first line.
-func referenceMarket(content string) *table {
+func referenceMarket(content string) *contents {
 	lines := lineEnding.Split(content, -1)
 	var numbers []float64
 	for _, line := range lines {
@@ -79,7 +79,7 @@ func referenceMarket(content string) *table {
 	next := func() (v float64) { v, numbers = numbers[0], numbers[1:]; return v }
 	is := func(word string) bool { return slices.Contains(strings.Fields(lines[0]), word) }
 	rows, cols := uint64(next()), uint64(next())
-	t := &table{rows: int(rows), lines: make([]int, rows), entries: map[[2]uint64]float64{}}
+	t := &contents{rows: int(rows), lines: make([]int, rows), entries: map[[2]uint64]float64{}}
 	add := func(i, j uint64, v float64) {
 		t.entries[[2]uint64{i - 1, j}] += v
 		if i != j && is("skew-symmetric") {
@@ -109,8 +109,8 @@ func referenceMarket(content string) *table {
 }
 
 // tabulate is the inverse of reading.
-func tabulate(d *Data) *table {
-	t := &table{labels: d.Y, entries: map[[2]uint64]float64{}}
+func tabulate(d *Data) *contents {
+	t := &contents{labels: d.Y, entries: map[[2]uint64]float64{}}
 	t.rows, _ = d.X.Dims()
 	for i := range t.rows {
 		_, line := d.Position(i)

@@ -1,0 +1,84 @@
+package dataset
+
+import "github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
+
+// Header says whether a CSV file names its columns.
+type Header int
+
+// The choices of [Options.Header].
+const (
+	HeaderAuto Header = iota // decide by content, and refuse if in doubt
+	HeaderYes
+	HeaderNo
+)
+
+// Options adjusts reading. The zero value and nil select the defaults.
+//
+// A column of a table is given by its name or, if no column has that name, by its
+// number, counted from 1. Errors call an option by the command's flag for it, as
+// --drop-missing for DropMissing.
+type Options struct {
+	// Threads is the most threads to use; by default, all that the process may use.
+	// The result does not depend on it.
+	Threads int
+
+	// Format is by default recognised by content.
+	Format Format
+
+	// Target is the column that becomes Y. A table needs one, unless NoTarget or
+	// Schema is set.
+	Target   string
+	NoTarget bool
+
+	Columns     []string // the columns of X, in the file's order; by default, all others
+	Drop        []string // columns to leave out of X
+	Categorical []string // columns to encode as categories even if they hold numbers
+	Aside       []string // numeric columns, such as weights, to return in Data.Aside and not in X
+
+	// DropMissing drops the rows that have a missing value, or a word in a numeric
+	// column. By default they are errors.
+	DropMissing bool
+
+	// Schema, the Columns of an earlier read, makes X have exactly those columns,
+	// matched by name, and those categories. The target may then be absent.
+	Schema []Column
+
+	// These describe CSV, and are by default recognised by content. A space as the
+	// Separator stands for any run of spaces. Decimal is '.' or ','.
+	Header             Header
+	Separator, Decimal rune
+
+	// Encoding names the encoding of text as the web does, such as "shift_jis".
+	// By default it is Unicode or Windows-1252.
+	Encoding string
+
+	// Progress is called with the bytes read, as stored, and their total, which is
+	// negative if unknown. It is never called concurrently, nor after reading ends.
+	Progress func(done, total int64)
+}
+
+// tableOptions returns the options that every tabular format shares.
+func tableOptions(o *Options) table.Options {
+	t := table.Options{
+		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing,
+		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.Aside,
+	}
+	if o.Schema != nil {
+		t.Schema = make([]table.Column, len(o.Schema))
+		for k, c := range o.Schema {
+			t.Schema[k] = table.Column(c)
+		}
+	}
+	return t
+}
+
+func fromTable(t *table.Table, f Format) *Data {
+	d := &Data{
+		X: t.X, Y: t.Y, Format: f, IndexBase: 1, Columns: make([]Column, len(t.Columns)),
+		Target: t.Target, Labels: t.Labels, Aside: t.Aside, Dropped: t.Dropped, Unseen: t.Unseen, line: t.Line,
+	}
+	for k, c := range t.Columns {
+		d.Columns[k] = Column(c)
+	}
+	return d
+}
