@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -13,19 +14,52 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Read reads and validates a model that [Model.Write] wrote. A model in a newer
-// version of the format is refused with an error that says so.
+// Error is a fault in a model file, or a failure to read it.
+type Error struct {
+	Line int // counted from 1; 0 if the fault lies in no single line
+	Err  error
+}
+
+// Error returns the line, if there is one, and the cause.
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return fmt.Sprintf("model: %v", e.Err)
+	}
+	return fmt.Sprintf("model: line %d: %v", e.Line, e.Err)
+}
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
+
+// Read reads and validates a model in the format of [Model.Write] or of LIBLINEAR,
+// which it tells apart by content. Its error is an [*Error]. A model in a newer
+// version of the format is refused with one that says so.
 func Read(r io.Reader) (*Model, error) {
 	// Editors and shells on Windows add a byte-order mark, or turn text into UTF-16.
-	text, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
-	if err != nil {
-		return nil, fmt.Errorf("model: %w", err)
+	m, err := read(bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))))
+	if _, located := errors.AsType[*Error](err); err != nil && !located {
+		err = &Error{Err: err}
 	}
-	m, err := decode(text)
-	if err != nil {
-		return nil, fmt.Errorf("model: %w", err)
+	return m, err
+}
+
+func read(r *bufio.Reader) (*Model, error) {
+	// A data file given by mistake is refused without reading it all.
+	head, err := r.Peek(r.Size())
+	if err != nil && err != io.EOF {
+		return nil, err
 	}
-	return m, nil
+	parse := decode
+	if head = bytes.TrimSpace(head); bytes.HasPrefix(head, []byte("solver_type")) {
+		parse = decodeLIBLINEAR
+	} else if !bytes.HasPrefix(head, []byte("{")) {
+		return nil, errors.New("not a saved model: it is neither JSON nor in LIBLINEAR's format")
+	}
+	text, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	return parse(text)
 }
 
 func decode(text []byte) (*Model, error) {
@@ -68,6 +102,10 @@ func decode(text []byte) (*Model, error) {
 		Loss:        file.Loss,
 		Penalty:     file.Penalty,
 		Classes:     file.Classes,
+		Labels:      file.Labels,
+		Target:      file.Target,
+		Offset:      file.Offset,
+		Columns:     file.Columns,
 		IndexBase:   *file.IndexBase,
 		Indices:     file.Indices,
 		Coef:        file.Coef,
@@ -89,10 +127,10 @@ func explain(err error, text []byte) error {
 		return 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n"))
 	}
 	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("line %d: %w", line(e.Offset), err)
+		return &Error{line(e.Offset), err}
 	}
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("line %d: unexpected %s", line(e.Offset), e.Value)
+		return &Error{line(e.Offset), fmt.Errorf("unexpected %s", e.Value)}
 	}
 	return err
 }

@@ -1,8 +1,11 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // Score overwrites dst with the scores z = aᵀx + c of one row a. It allocates nothing,
@@ -12,10 +15,8 @@ import (
 // and in any order. Nil values mean that every entry is 1. Features for which the
 // model has no column are ignored, and counted in unseen.
 func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen int, err error) {
-	cols, outputs := m.Dims()
-	if len(dst) != outputs {
-		panic(fmt.Sprintf("model: room for %d scores, want %d", len(dst), outputs))
-	}
+	m.checkScores(dst)
+	cols, _ := m.Dims()
 	if values != nil && len(values) != len(indices) {
 		return 0, fmt.Errorf("model: %d values for %d indices", len(values), len(indices))
 	}
@@ -33,11 +34,53 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 			unseen++
 			continue
 		}
-		for o, x := range m.Coef[j*outputs : (j+1)*outputs] {
-			dst[o] += v * x
-		}
+		m.addColumn(dst, j, v)
 	}
 	return unseen, nil
+}
+
+// ScoreRecord is [Model.Score] for one row of a table, given as the text of each cell
+// by its column's name. Every one of m.Columns must be there; other cells are ignored.
+// A category that the fit never saw adds nothing, and is counted in unseen.
+func (m *Model) ScoreRecord(dst []float64, cells map[string]string) (unseen int, err error) {
+	m.checkScores(dst)
+	if m.Columns == nil {
+		return 0, errors.New("model: it was not fitted to a table, so its columns have no names")
+	}
+	copy(dst, m.Intercept)
+	first := 0
+	for _, c := range m.Columns {
+		cell := strings.TrimSpace(cells[c.Name])
+		if cell == "" {
+			return unseen, fmt.Errorf("model: column %q has no value", c.Name)
+		}
+		if c.Categories == nil {
+			v, err := strconv.ParseFloat(cell, 64)
+			if err != nil || notFinite(v) {
+				return unseen, fmt.Errorf("model: column %q: %q is not a finite number", c.Name, cell)
+			}
+			m.addColumn(dst, first, v)
+		} else if k, ok := slices.BinarySearch(c.Categories, cell); ok {
+			m.addColumn(dst, first+k, 1)
+		} else {
+			unseen++
+		}
+		first += max(len(c.Categories), 1)
+	}
+	return unseen, nil
+}
+
+func (m *Model) checkScores(z []float64) {
+	if len(z) != len(m.Intercept) {
+		panic(fmt.Sprintf("model: %d scores, want %d", len(z), len(m.Intercept)))
+	}
+}
+
+// addColumn adds v times the coefficients of column j to z.
+func (m *Model) addColumn(z []float64, j int, v float64) {
+	for o, x := range m.Coef[j*len(z) : (j+1)*len(z)] {
+		z[o] += v * x
+	}
 }
 
 func (m *Model) column(index uint64, cols int) (j int, ok bool) {

@@ -32,6 +32,10 @@ type header struct {
 	Penalty     Penalty     `json:"penalty"`
 	Certificate Certificate `json:"certificate"`
 	Classes     floats      `json:"classes,omitempty"`
+	Labels      []string    `json:"labels,omitempty"`
+	Target      string      `json:"target,omitempty"`
+	Offset      string      `json:"offset,omitempty"`
+	Columns     []Column    `json:"columns,omitzero"`
 	IndexBase   *int        `json:"index_base"`
 	Cols        *int        `json:"cols"`
 	Intercept   floats      `json:"intercept"`
@@ -49,6 +53,10 @@ func (m *Model) Write(w io.Writer) error {
 		Penalty:     m.Penalty,
 		Certificate: m.Certificate,
 		Classes:     m.Classes,
+		Labels:      m.Labels,
+		Target:      m.Target,
+		Offset:      m.Offset,
+		Columns:     m.Columns,
 		IndexBase:   &m.IndexBase,
 		Cols:        &cols,
 		Intercept:   m.Intercept,

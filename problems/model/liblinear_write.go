@@ -1,0 +1,81 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+)
+
+// WriteLIBLINEAR writes the model so that LIBLINEAR predicts the same labels or values
+// from it. The penalty and the certificate are lost. It writes nothing if the format
+// cannot hold the model: it has only integer labels, and features numbered from 1.
+func (m *Model) WriteLIBLINEAR(w io.Writer) error {
+	if err := m.validate(); err != nil {
+		return fmt.Errorf("model: %w", err)
+	}
+	if err := m.fitsLIBLINEAR(); err != nil {
+		return fmt.Errorf("model: LIBLINEAR's format cannot hold %w", err)
+	}
+	// The format names a solver, not a loss: choose one whose models are applied alike.
+	var head []byte
+	switch len(m.Classes) {
+	case 0:
+		head = []byte("solver_type L2R_L2LOSS_SVR\nnr_class 2")
+	case 2: // a positive score stands for the first label
+		head = fmt.Appendf(nil, "solver_type L2R_LR\nnr_class 2\nlabel %d %d", int(m.Classes[1]), int(m.Classes[0]))
+	default: // under L2R_LR the labels would be right, but the probabilities wrong
+		head = fmt.Appendf(nil, "solver_type MCSVM_CS\nnr_class %d\nlabel", len(m.Classes))
+		for _, class := range m.Classes {
+			head = fmt.Appendf(head, " %d", int(class))
+		}
+	}
+	cols, outputs := m.Dims()
+	lines, bias := cols, -1
+	if slices.ContainsFunc(m.Intercept, func(c float64) bool { return c != 0 }) {
+		lines, bias = cols+1, 1
+	}
+	if _, err := fmt.Fprintf(w, "%s\nnr_feature %d\nbias %d\nw\n", head, cols, bias); err != nil {
+		return err
+	}
+	return chunks.Write(w, lines, func(buf []byte, j int) []byte {
+		weights := m.Intercept
+		if j < cols {
+			weights = m.Coef[j*outputs : (j+1)*outputs]
+		}
+		if outputs == 2 { // a softmax of two is the sigmoid of their difference
+			weights = []float64{weights[1] - weights[0]}
+		}
+		for _, v := range weights {
+			buf = append(chunks.AppendFloat(buf, v), ' ')
+		}
+		return append(buf, '\n')
+	})
+}
+
+// fitsLIBLINEAR returns an error that names what the format has no room for.
+func (m *Model) fitsLIBLINEAR() error {
+	switch {
+	case m.Columns != nil:
+		return errors.New("a table's columns")
+	case m.Labels != nil:
+		return errors.New("text labels")
+	case m.Offset != "":
+		return errors.New("an offset")
+	case m.Loss.Name == "poisson":
+		return errors.New("a Poisson model")
+	case m.Indices != nil:
+		return errors.New("hashed indices")
+	case m.IndexBase != 1:
+		return errors.New("features numbered from 0")
+	}
+	for _, class := range m.Classes {
+		if class != math.Trunc(class) || class < math.MinInt32 || class > math.MaxInt32 {
+			return fmt.Errorf("the label %v, which is no 32-bit integer", class)
+		}
+	}
+	return nil
+}

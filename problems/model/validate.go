@@ -1,0 +1,155 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"unicode/utf8"
+)
+
+// validate checks all that Score and the file format rely on.
+func (m *Model) validate() error {
+	if err := cmp.Or(m.validateLoss(), m.validateLabels(), m.validateColumns()); err != nil {
+		return err
+	}
+	c := m.Certificate
+	for _, field := range []struct {
+		name   string
+		values []float64
+	}{
+		{"coef", m.Coef},
+		{"intercept", m.Intercept},
+		{"classes", m.Classes},
+		{"loss", []float64{m.Loss.P, m.Loss.Delta, m.Loss.Tau}},
+		{"penalty", []float64{m.Penalty.L1, m.Penalty.L2}},
+		{"certificate", []float64{c.Objective, c.LowerBound, c.Gap}},
+	} {
+		if i := slices.IndexFunc(field.values, notFinite); i >= 0 {
+			return fmt.Errorf("%s holds %v, which is not finite", field.name, field.values[i])
+		}
+	}
+	switch cols, _ := m.Dims(); {
+	case m.Penalty.L1 < 0 || m.Penalty.L2 < 0:
+		return errors.New("a penalty is negative")
+	case !ascending(m.Classes):
+		return errors.New("classes are not in ascending order")
+	case m.IndexBase != 0 && m.IndexBase != 1:
+		return fmt.Errorf("index base is %d, want 0 or 1", m.IndexBase)
+	case m.Indices != nil && len(m.Indices) != cols:
+		return fmt.Errorf("%d indices for %d columns", len(m.Indices), cols)
+	case !ascending(m.Indices):
+		return errors.New("indices are not in ascending order")
+	}
+	return nil
+}
+
+// validateLoss checks the loss's parameters, and that the model has its shape.
+func (m *Model) validateLoss() error {
+	l, classes, outputs := m.Loss, 0, 1
+	switch l.Name {
+	case "logistic":
+		classes = 2
+	case "multinomial":
+		classes = max(len(m.Classes), 2)
+		outputs = classes
+	case "lp":
+		if l.P < 1 {
+			return fmt.Errorf("loss lp has p = %v, want at least 1", l.P)
+		}
+	case "huber":
+		if l.Delta <= 0 {
+			return fmt.Errorf("loss huber has delta = %v, want above 0", l.Delta)
+		}
+	case "quantile":
+		if l.Tau <= 0 || l.Tau >= 1 {
+			return fmt.Errorf("loss quantile has tau = %v, want above 0 and below 1", l.Tau)
+		}
+	case "linf", "poisson", "squared":
+	default:
+		return fmt.Errorf("unknown loss %q", l.Name)
+	}
+	switch {
+	case l.Name != "lp" && l.P != 0:
+		return fmt.Errorf("loss %s takes no p", l.Name)
+	case l.Name != "huber" && l.Delta != 0:
+		return fmt.Errorf("loss %s takes no delta", l.Name)
+	case l.Name != "quantile" && l.Tau != 0:
+		return fmt.Errorf("loss %s takes no tau", l.Name)
+	case len(m.Classes) != classes:
+		return fmt.Errorf("%d classes for loss %s, want %d", len(m.Classes), l.Name, classes)
+	case len(m.Intercept) != outputs:
+		return fmt.Errorf("%d intercepts for loss %s, want %d", len(m.Intercept), l.Name, outputs)
+	case len(m.Coef)%outputs != 0:
+		return fmt.Errorf("%d coefficients for %d outputs", len(m.Coef), outputs)
+	}
+	return nil
+}
+
+func (m *Model) validateLabels() error {
+	if m.Labels == nil {
+		return nil
+	}
+	if len(m.Labels) != len(m.Classes) {
+		return fmt.Errorf("%d labels for %d classes", len(m.Labels), len(m.Classes))
+	}
+	for k, class := range m.Classes {
+		if class != float64(k) {
+			return errors.New("with labels, classes must be 0, 1, 2, …")
+		}
+	}
+	if !ascending(m.Labels) {
+		return errors.New("labels are not in ascending order")
+	}
+	return validText(m.Labels...)
+}
+
+func (m *Model) validateColumns() error {
+	if m.Columns == nil {
+		return validText(m.Target, m.Offset)
+	}
+	width, seen := 0, map[string]bool{}
+	for _, c := range m.Columns {
+		switch {
+		case seen[c.Name]:
+			return fmt.Errorf("two columns are named %q", c.Name)
+		case c.Categories != nil && len(c.Categories) == 0:
+			return fmt.Errorf("column %q has an empty list of categories", c.Name)
+		case !ascending(c.Categories):
+			return fmt.Errorf("the categories of column %q are not in ascending order", c.Name)
+		}
+		if err := cmp.Or(validText(c.Name), validText(c.Categories...)); err != nil {
+			return err
+		}
+		seen[c.Name] = true
+		width += max(len(c.Categories), 1)
+	}
+	if cols, _ := m.Dims(); cols != width {
+		return fmt.Errorf("coefficients for %d columns, but the table's columns make %d", cols, width)
+	}
+	if m.Indices != nil {
+		return errors.New("a model has columns or indices, not both")
+	}
+	return validText(m.Target, m.Offset)
+}
+
+// validText refuses what JSON would silently alter, after which it would match no cell.
+func validText(texts ...string) error {
+	for _, text := range texts {
+		if !utf8.ValidString(text) {
+			return fmt.Errorf("%q is not UTF-8", text)
+		}
+	}
+	return nil
+}
+
+func notFinite(v float64) bool { return v-v != 0 }
+
+func ascending[T cmp.Ordered](s []T) bool {
+	for i := 1; i < len(s); i++ {
+		if s[i] <= s[i-1] {
+			return false
+		}
+	}
+	return true
+}
