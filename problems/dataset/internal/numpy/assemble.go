@@ -1,0 +1,98 @@
+package numpy
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+// entries passes each entry of a matrix to put, in any order, and can do so again.
+type entries func(put func(i, j int, v float64)) error
+
+// assemble counts the entries of each row in one pass and places them in a second.
+// It leaves out zeros, and sums entries that share a position.
+func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matrix, error) {
+	if max(rows, cols) > block.MaxDim {
+		return nil, fmt.Errorf("size %d × %d is above the limit of %d rows or columns", rows, cols, block.MaxDim)
+	}
+	what := fmt.Sprintf("a %d × %d matrix", rows, cols)
+	if err := memory.Check(16*rows, what); err != nil {
+		return nil, err
+	}
+	offsets := make([]int64, rows+1)
+	var fault error
+	err := walk(func(i, j int, v float64) {
+		switch {
+		case fault != nil:
+		case i < 0 || j < 0 || int64(i) >= rows || int64(j) >= cols:
+			fault = fmt.Errorf("an entry lies outside %s", what)
+		case v-v != 0: // only for NaN and ±Inf
+			fault = fmt.Errorf("row %d, column %d: %w", i+1, j+1, finite(v))
+		case v != 0:
+			offsets[i+1]++
+		}
+	})
+	if err := cmp.Or(err, fault, ctx.Err()); err != nil {
+		return nil, err
+	}
+	for i := range rows {
+		offsets[i+1] += offsets[i]
+	}
+	if err := memory.Check(16*rows+12*offsets[rows], what); err != nil {
+		return nil, err
+	}
+	indices, values := make([]int32, offsets[rows]), make([]float64, offsets[rows])
+	next := slices.Clone(offsets[:rows])
+	changed := false
+	err = walk(func(i, j int, v float64) {
+		if k := next[i]; v != 0 && k < offsets[i+1] {
+			indices[k], values[k] = int32(j), v
+			next[i]++
+		} else if v != 0 {
+			changed = true
+		}
+	})
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	} else if changed || !slices.Equal(next, offsets[1:]) {
+		return nil, errors.New("the file changed while it was read")
+	}
+	n := tidy(offsets, indices, values)
+	return sparse.New(int(rows), int(cols), offsets, indices[:n], values[:n])
+}
+
+// tidy sorts each row and sums its repeats, in place. It returns the entries left.
+func tidy(offsets []int64, indices []int32, values []float64) (n int64) {
+	type entry struct {
+		j int32
+		v float64
+	}
+	var row []entry
+	for i := range len(offsets) - 1 {
+		lo, hi := offsets[i], offsets[i+1]
+		row = row[:0]
+		for k := lo; k < hi; k++ {
+			row = append(row, entry{indices[k], values[k]})
+		}
+		if !slices.IsSorted(indices[lo:hi]) {
+			slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.j, b.j) })
+		}
+		offsets[i] = n
+		for k, e := range row {
+			if k > 0 && e.j == row[k-1].j {
+				values[n-1] += e.v
+				continue
+			}
+			indices[n], values[n] = e.j, e.v
+			n++
+		}
+	}
+	offsets[len(offsets)-1] = n
+	return n
+}
