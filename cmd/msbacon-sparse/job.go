@@ -21,6 +21,10 @@ type jobFlags struct {
 	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
 	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or Matrix Market for a .mtx."`
 	Dual string `group:"Output" placeholder:"FILE" help:"Write the vector u that proves the bound: one line for each row."`
+
+	Trace    string        `group:"Output" placeholder:"FILE" help:"Write the iterations, as CSV."`
+	Report   string        `group:"Output" placeholder:"FILE" help:"Write a page of HTML with the summary and charts of the fit."`
+	Progress progressFlags `embed:"" group:"Output"`
 }
 
 // A job is one run of fit or solve: what to read, minimise and write.
@@ -32,6 +36,9 @@ type job struct {
 	schedule  string
 	outputs   []*output
 	json      bool
+	progress  progressFlags
+
+	keepHistory bool // an output needs the iterations
 }
 
 // answer is what a job reports and writes.
@@ -40,6 +47,7 @@ type answer struct {
 	*problems.Result
 	in                  *input
 	data                *dataset.Data
+	history             []problems.Iteration
 	readTime, solveTime time.Duration
 }
 
@@ -49,7 +57,7 @@ func (a *answer) certificate() model.Certificate {
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
 func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
-	j = &job{schedule: f.Solver.Schedule, json: f.JSON}
+	j = &job{schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
 	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
 		return nil, err
 	}
@@ -61,6 +69,10 @@ func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
 	}
 	j.settings.NoIntercept = f.NoIntercept
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
+		return nil, err
+	}
+	j.addTrace(f.Trace)
+	if err := j.addPage(f.Report); err != nil {
 		return nil, err
 	}
 	return j, j.addVector("--dual", f.Dual, dual)
@@ -75,12 +87,14 @@ func (j *job) run(ctx context.Context, con *console) error {
 	if err != nil {
 		return err
 	}
-	a, err := j.answer(ctx)
+	a, err := j.answer(ctx, con)
 	if err != nil {
 		return err
 	}
-	for _, warning := range a.Warnings {
-		con.say("warning: %s", warning)
+	if !j.progress.Quiet {
+		for _, warning := range a.Warnings {
+			con.say("warning: %s", warning)
+		}
 	}
 	for _, o := range j.outputs {
 		if err := o.save(a); err != nil {
@@ -97,9 +111,11 @@ func (j *job) run(ctx context.Context, con *console) error {
 }
 
 // answer reads the input and solves the problem.
-func (j *job) answer(ctx context.Context) (*answer, error) {
+func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
+	shown := j.progress.watch(con)
+	defer shown.close()
 	start := time.Now()
-	in, err := j.load(ctx)
+	in, err := j.load(ctx, &dataset.Options{Threads: j.settings.Threads, Progress: shown.read})
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +126,19 @@ func (j *job) answer(ctx context.Context) (*answer, error) {
 	}
 	defer saveMemory(in.data.X.NNZ())()
 	loaded := time.Now()
-	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in.targets), &j.settings)
+	a := &answer{job: j, in: in, data: in.data, readTime: loaded.Sub(start)}
+	settings, show := j.settings, shown.solve()
+	settings.Start = in.start
+	settings.Progress = func(it problems.Iteration) {
+		show(it)
+		if j.settings.Progress != nil {
+			j.settings.Progress(it)
+		}
+		if j.keepHistory {
+			a.history = append(a.history, it)
+		}
+	}
+	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in.targets), &settings)
 	if e, ok := errors.AsType[*problems.DataError](err); ok {
 		return nil, fmt.Errorf("%s: %s", in.locate(e.Row), e.Reason)
 	}
@@ -121,5 +149,6 @@ func (j *job) answer(ctx context.Context) (*answer, error) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
-	return &answer{job: j, Result: result, in: in, data: in.data, readTime: loaded.Sub(start), solveTime: time.Since(loaded)}, nil
+	a.Result, a.solveTime = result, time.Since(loaded)
+	return a, nil
 }

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -18,7 +20,8 @@ type report struct {
 	Loss           model.Loss    `json:"loss"`
 	Penalty        model.Penalty `json:"penalty"`
 	Classes        []float64     `json:"classes,omitempty"`
-	Intercept      any           `json:"intercept"` // a number; an array for several outputs
+	Labels         []string      `json:"labels,omitempty"` // text labels, which Classes then indexes
+	Intercept      any           `json:"intercept"`        // a number; an array for several outputs
 	Rows           int           `json:"rows"`
 	Cols           int           `json:"cols"`
 	NNZ            int           `json:"nnz"`
@@ -60,7 +63,8 @@ func (a *answer) report(w io.Writer) error {
 		Loss:           a.objective.loss,
 		Penalty:        a.objective.penalty,
 		Classes:        a.Classes,
-		Intercept:      a.Intercept,
+		Labels:         a.data.Labels,
+		Intercept:      a.intercept(),
 		NNZ:            a.data.X.NNZ(),
 		Preconditioner: a.Precond.String(),
 		Counts:         countsOf(a.Stats),
@@ -69,54 +73,85 @@ func (a *answer) report(w io.Writer) error {
 		Warnings:       append([]string{}, a.Warnings...),
 	}
 	r.Rows, r.Cols = a.data.X.Dims()
-	if len(a.Intercept) == 1 {
-		r.Intercept = a.Intercept[0]
-	}
 	for _, s := range a.Stages {
 		r.Stages = append(r.Stages, stage{s.Name, countsOf(s.Stats)})
 	}
 	if a.json {
 		return json.NewEncoder(w).Encode(r)
 	}
-	_, err := io.WriteString(w, a.summary(&r))
+	if a.progress.Quiet {
+		return nil
+	}
+	_, err := io.WriteString(w, a.summary())
 	return err
 }
 
-func (a *answer) summary(r *report) string {
+func (a *answer) summary() string {
 	var b strings.Builder
-	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&b, "%-13s%s\n", label, fmt.Sprintf(format, args...))
-	}
-	line("data", "%s × %s, %s", count(r.Rows, "row"), count(r.Cols, "column"), count(r.NNZ, "nonzero"))
-	line("loss", "%s", describeLoss(r))
-	line("status", "%s", r.Status)
-	line("objective", "%.10g", r.Objective)
-	line("lower bound", "%.10g", r.LowerBound)
-	line("gap", "%.2g (asked for %g)", r.Gap, a.settings.Tol)
-	if !a.settings.NoIntercept {
-		line("intercept", "%.7g", r.Intercept)
-	}
-	line("work", "%s, %s, %s, %.0f matrix passes", count(r.Counts.OuterIterations, "iteration"),
-		count(r.Counts.LinearSolves, "linear solve"), count(r.Counts.CGIterations, "CG step"), r.Counts.MatrixPasses)
-	line("time", "%.3f s to read, %.3f s to solve", r.Seconds.Read, r.Seconds.Solve)
+	facts := a.facts()
 	for _, o := range a.outputs {
 		if o.stream == nil {
-			line("wrote", "%s", o.path)
+			facts = append(facts, page.Fact{Label: "wrote", Value: o.path})
 		}
+	}
+	for _, f := range facts {
+		fmt.Fprintf(&b, "%-13s%s\n", f.Label, f.Value)
 	}
 	return b.String()
 }
 
-func describeLoss(r *report) string {
-	text := r.Loss.Name
-	if r.Loss.P != 0 {
-		text += fmt.Sprintf(", p = %v", r.Loss.P)
+// facts are the lines that the summary and the page share.
+func (a *answer) facts() (facts []page.Fact) {
+	line := func(label, format string, args ...any) {
+		facts = append(facts, page.Fact{Label: label, Value: fmt.Sprintf(format, args...)})
 	}
-	if r.Penalty.L2 != 0 {
-		text += fmt.Sprintf(", l2 = %v", r.Penalty.L2)
+	rows, cols := a.data.X.Dims()
+	line("data", "%s × %s, %s", count(rows, "row"), count(cols, "column"), count(a.data.X.NNZ(), "nonzero"))
+	line("loss", "%s", a.describeLoss())
+	line("status", "%s", a.Status)
+	line("objective", "%.10g", a.Objective)
+	line("lower bound", "%.10g", a.LowerBound)
+	line("gap", "%.2g (asked for %g)", a.Gap, a.settings.Tol)
+	if !a.settings.NoIntercept {
+		line("intercept", "%.7g", a.intercept())
 	}
-	if len(r.Classes) == 2 {
-		text += fmt.Sprintf(", label %v against %v", r.Classes[1], r.Classes[0])
+	line("work", "%s, %s, %s, %.0f matrix passes", count(a.Stats.OuterIterations, "iteration"),
+		count(a.Stats.LinearSolves, "linear solve"), count(a.Stats.CGIterations, "CG step"), a.Stats.MatrixPasses)
+	line("time", "%.3f s to read, %.3f s to solve", a.readTime.Seconds(), a.solveTime.Seconds())
+	return facts
+}
+
+// intercept is a number, or a slice for several outputs.
+func (a *answer) intercept() any {
+	if len(a.Intercept) == 1 {
+		return a.Intercept[0]
+	}
+	return a.Intercept
+}
+
+// classNames returns the classes as the input spells them, or nil for a regression.
+func (a *answer) classNames() (names []string) {
+	for _, class := range a.Classes {
+		if a.data.Labels != nil {
+			names = append(names, strconv.Quote(a.data.Labels[int(class)]))
+		} else {
+			names = append(names, fmt.Sprint(class))
+		}
+	}
+	return names
+}
+
+func (a *answer) describeLoss() string {
+	loss, penalty := a.objective.loss, a.objective.penalty
+	text := loss.Name
+	if loss.P != 0 {
+		text += fmt.Sprintf(", p = %v", loss.P)
+	}
+	if penalty.L2 != 0 {
+		text += fmt.Sprintf(", l2 = %v", penalty.L2)
+	}
+	if names := a.classNames(); len(names) == 2 {
+		text += fmt.Sprintf(", label %s against %s", names[1], names[0])
 	}
 	return text
 }

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+// addPage has the HTML report written to path, if there is one.
+func (j *job) addPage(path string) error {
+	if path == "" {
+		return nil
+	}
+	if ext := extension(path); ext != "" && ext != ".html" && ext != ".htm" {
+		return usagef("--report %s: the page is written as .html, not %s; --json prints a report for scripts", path, ext)
+	}
+	j.keepHistory = true
+	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
+	j.outputs = append(j.outputs, &output{flag: "--report", path: path, write: write})
+	return nil
+}
+
+func (a *answer) page() *page.Data {
+	d := &page.Data{
+		Title:    a.title(),
+		Warnings: a.Warnings,
+		Summary:  a.facts(),
+		Tol:      a.settings.Tol,
+		Coef:     a.Coef,
+		Name:     a.in.names,
+		Scores:   a.scores(),
+		Targets:  a.in.targets,
+		Classes:  a.classNames(),
+	}
+	if a.Status != problems.Converged {
+		d.Problem = a.shortfall()
+	}
+	for _, it := range a.steps() {
+		d.History = append(d.History, page.Step{Seconds: it.Elapsed.Seconds(), Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap})
+	}
+	if a.Classes != nil {
+		d.Targets = make([]float64, len(a.in.targets))
+		for i, y := range a.in.targets {
+			class, _ := slices.BinarySearch(a.Classes, y)
+			d.Targets[i] = float64(class)
+		}
+	}
+	return d
+}
+
+// title names the inputs without their directories, since a page gets passed around.
+func (a *answer) title() string {
+	const named = 3 // more would crowd a heading
+	var names []string
+	for _, path := range a.inputs[:min(len(a.inputs), named)] {
+		names = append(names, filepath.Base(displayName(path)))
+	}
+	title := "Fit of " + strings.Join(names, ", ")
+	if more := len(a.inputs) - named; more > 0 {
+		title += " and " + count(more, "more file")
+	}
+	return title
+}
+
+// scores returns Ax + c: for each row in turn, one value for each output.
+func (a *answer) scores() []float64 {
+	op := sparse.NewOperator(a.data.X, a.settings.Threads)
+	rows, cols := op.Dims()
+	k := len(a.Intercept)
+	scores, x, z := make([]float64, rows*k), make([]float64, cols), make([]float64, rows)
+	for o, c := range a.Intercept {
+		for j := range x {
+			x[j] = a.Coef[j*k+o]
+		}
+		op.MulVec(z, x)
+		for i, v := range z {
+			scores[i*k+o] = v + c
+		}
+	}
+	return scores
+}
