@@ -1,0 +1,136 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"math"
+	"math/big"
+	"strconv"
+
+	pq "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/numpy"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
+)
+
+// column is a column at the top of the schema.
+type column struct {
+	table.Field
+	position int                       // among the fields
+	leaf     int                       // among the chunks of a row group
+	cell     func(pq.Value) table.Cell // nil if the type is not supported
+	typeName string
+}
+
+// pandasIndex is the column in which pandas saves unnamed row labels. They are not data.
+const pandasIndex = "__index_level_0__"
+
+func describe(file *pq.File) []column {
+	var columns []column
+	for _, source := range file.Root().Columns() {
+		if source.Name() == pandasIndex {
+			continue
+		}
+		c := column{position: len(columns), leaf: source.Index(), typeName: "list, map or struct"}
+		c.Name, c.Kind = source.Name(), table.Number
+		if source.Leaf() && !source.Repeated() {
+			c.typeName = source.Type().String()
+			c.Kind, c.cell = converter(source.Type())
+		}
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+// converter returns how to read the values of a type, or nil.
+func converter(t pq.Type) (table.Kind, func(pq.Value) table.Cell) {
+	var logical format.LogicalTypeValue
+	if l := t.LogicalType(); l != nil {
+		logical = l.Value
+	}
+	signed := true
+	switch l := logical.(type) {
+	case nil, *format.StringType, *format.EnumType:
+	case *format.IntType:
+		signed = l.IsSigned
+	case *format.NullType:
+		return table.Number, func(pq.Value) table.Cell { return table.Cell{Kind: table.Missing} }
+	case *format.DecimalType:
+		return table.Number, decimal(l.Scale)
+	case *format.Float16Type:
+		return table.Number, func(v pq.Value) table.Cell { return number(numpy.Half(binary.LittleEndian.Uint16(v.ByteArray()))) }
+	default:
+		return table.Number, nil
+	}
+	switch t.Kind() {
+	case pq.Boolean:
+		return table.Number, func(v pq.Value) table.Cell { return number(float64(v.Byte())) }
+	case pq.Int32, pq.Int64:
+		return table.Number, integer(signed)
+	case pq.Float:
+		return table.Number, func(v pq.Value) table.Cell { return number(float64(v.Float())) }
+	case pq.Double:
+		return table.Number, func(v pq.Value) table.Cell { return number(v.Double()) }
+	case pq.ByteArray: // older writers do not mark strings as such
+		return table.Text, text
+	}
+	return table.Number, nil
+}
+
+func number(v float64) table.Cell { return table.Cell{Kind: table.Number, Value: v} }
+
+// text takes an empty string as missing, as it is in a CSV file.
+func text(v pq.Value) table.Cell {
+	if len(v.ByteArray()) == 0 {
+		return table.Cell{Kind: table.Missing}
+	}
+	return table.Cell{Kind: table.Text, Text: v.ByteArray()}
+}
+
+// integer keeps the digits of what a float64 would round, so that long identifiers
+// remain distinct as categories.
+func integer(signed bool) func(pq.Value) table.Cell {
+	const exact = 1 << 53
+	return func(v pq.Value) table.Cell {
+		var c table.Cell
+		switch {
+		case v.Kind() == pq.Int32 && signed:
+			c = number(float64(v.Int32()))
+		case v.Kind() == pq.Int32:
+			c = number(float64(v.Uint32()))
+		case signed:
+			if c = number(float64(v.Int64())); math.Abs(c.Value) >= exact {
+				c.Text = strconv.AppendInt(nil, v.Int64(), 10)
+			}
+		default:
+			if c = number(float64(v.Uint64())); c.Value >= exact {
+				c.Text = strconv.AppendUint(nil, v.Uint64(), 10)
+			}
+		}
+		return c
+	}
+}
+
+// decimal reads unscaled × 10^−scale by way of its digits, which rounds only once.
+func decimal(scale int32) func(pq.Value) table.Cell {
+	exponent := "e" + strconv.FormatInt(-int64(scale), 10)
+	var digits []byte
+	return func(v pq.Value) table.Cell {
+		switch v.Kind() {
+		case pq.Int32:
+			digits = strconv.AppendInt(digits[:0], int64(v.Int32()), 10)
+		case pq.Int64:
+			digits = strconv.AppendInt(digits[:0], v.Int64(), 10)
+		default: // big-endian two's complement
+			b := v.ByteArray()
+			n := new(big.Int).SetBytes(b)
+			if len(b) > 0 && b[0] >= 0x80 {
+				n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
+			}
+			digits = n.Append(digits[:0], 10)
+		}
+		digits = append(digits, exponent...)
+		x, _ := strconv.ParseFloat(string(digits), 64) // overflow gives an infinity, which the table refuses
+		return number(x)
+	}
+}
