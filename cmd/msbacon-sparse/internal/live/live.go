@@ -80,7 +80,8 @@ func (l *Line) draw() {
 	if l.view == nil {
 		return
 	}
-	room := l.room()
+	// The terminal echoes Ctrl-C after the text. If that wrapped, the line could not be wiped.
+	room := max(0, l.room()-len("^C"))
 	text := l.view(room)
 	text = text[:min(len(text), room)]
 	if text != l.shown {
@@ -100,7 +101,7 @@ func (l *Line) Close() {
 	l.closed = true
 	l.timer.Stop()
 	if l.shown != "" {
-		// The whole width, since the terminal may have echoed ^C after the text.
+		// The whole width, to wipe any echo too.
 		io.WriteString(l.w, "\r"+strings.Repeat(" ", l.room())+"\r")
 		l.shown = ""
 	}

@@ -35,7 +35,7 @@ func TestShortRunDrawsNothing(t *testing.T) {
 
 func TestLineIsCutOverwrittenAndWiped(t *testing.T) {
 	got := runFor(t, patience+period/3, "0123456789abc", "ok")
-	if want := "\r012345678" + "\rok       " + "\r         \r"; got != want {
+	if want := "\r0123456" + "\rok     " + "\r         \r"; got != want {
 		t.Errorf("drew %q, want %q", got, want)
 	}
 }

@@ -34,7 +34,7 @@ func (d *Data) gap() chart {
 		y:     axis{label: "relative gap", log: true},
 		series: []series{
 			{Name: "gap", Shape: stairs, points: d.overTime(func(s Step) float64 { return max(s.Gap, rounding) })},
-			{Name: "asked for", Shape: guide, points: []point{{0, d.Tol}, {end.Seconds, d.Tol}}},
+			{Name: "asked for", Shape: guide, points: []point{{d.History[0].Seconds, d.Tol}, {end.Seconds, d.Tol}}},
 		},
 	}
 	if end.Gap < rounding {

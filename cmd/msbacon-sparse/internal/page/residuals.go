@@ -24,7 +24,7 @@ func scatter(residuals []point) chart {
 }
 
 func histogram(residuals []point) chart {
-	// binsPerStep gives 25 to 60 bins, with edges on the axis's ticks.
+	// binsPerStep gives a few dozen bins, with edges on the axis's ticks.
 	const binsPerStep = 8
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, p := range residuals {
