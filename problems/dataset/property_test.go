@@ -37,7 +37,11 @@ func (w way) read(content string) (*contents, int) {
 		return nil, 0
 	}
 	src.ChunkSize = min(w.chunk, len(content)+1)
-	d, err := parseData(context.Background(), src, w.threads)
+	format := LIBSVM
+	if found, _ := recogniseText(src, new(Options)); found == MatrixMarket {
+		format = found
+	}
+	d, err := parseSparse(context.Background(), src, format, w.threads)
 	if err != nil {
 		return nil, locate("", err).Line
 	}

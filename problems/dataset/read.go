@@ -1,142 +1,165 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
+	"iter"
+	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/msbacon/msbacon-sparse/internal/team"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/libsvm"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/market"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
-// maxThreads bounds the buffers that a generous thread count can claim. Memory
-// bandwidth runs out long before.
-const maxThreads = 256
+const (
+	// maxThreads bounds the buffers that a generous thread count can claim. Memory
+	// bandwidth runs out long before.
+	maxThreads = 256
+	// batchSize, in bytes, gives every thread several chunks, and takes little memory.
+	batchSize = 4 << 20
+)
 
 // Open is [Read] with the default options and no deadline.
 func Open(paths ...string) (*Data, error) { return Read(context.Background(), nil, paths...) }
 
-// Read reads a matrix, with its targets if the file has them. It takes exactly one
-// path, of which "-" is standard input, and recognises the format by content.
+// Read reads a matrix, with its targets if the file has them. The path "-" is standard
+// input. Format and compression are recognised by content. Several files are the rows
+// of one matrix, in order.
 //
 // A fault in the file, or a failure to read it, is an [*Error]; of several faults
 // it is the first. If ctx ends, Read returns its error at once, though a read that
 // is waiting on a pipe stays pending until the pipe yields.
 func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
-	if len(paths) != 1 {
-		return nil, fmt.Errorf("dataset: expected one file, got %d", len(paths))
-	}
-	d, err := read(ctx, opts, paths[0], parseData)
-	if err != nil {
-		return nil, err
-	}
-	d.file = displayName(paths[0])
-	return d, nil
-}
-
-// ReadVector reads a Matrix Market vector, a Matrix Market matrix of one column or
-// one row, or plain text with one number a line. Paths and errors are as in [Read].
-func ReadVector(ctx context.Context, opts *Options, path string) ([]float64, error) {
-	return read(ctx, opts, path, parseVector)
-}
-
-// parser recognises the format of a text and parses it.
-type parser[T any] func(ctx context.Context, src *text.Source, threads int) (T, error)
-
-func parseData(ctx context.Context, src *text.Source, threads int) (*Data, error) {
-	head, err := src.Head()
-	if err != nil {
-		return nil, err
-	}
-	if market.Recognise(head) {
-		x, err := market.Read(ctx, src, threads)
+	var files []*Data
+	for d, err := range batches(ctx, opts, paths, 0) {
 		if err != nil {
 			return nil, err
 		}
-		return &Data{X: x, Format: MatrixMarket, IndexBase: 1}, nil
+		files = append(files, d)
 	}
-	f, err := libsvm.Read(ctx, src, threads)
-	if err != nil {
-		return nil, err
-	}
-	return &Data{X: f.X, Y: f.Labels, Format: LIBSVM, IndexBase: f.Base, Indices: f.Indices, line: f.Line}, nil
+	return join(files)
 }
 
-func parseVector(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
-	head, err := src.Head()
-	if err != nil {
-		return nil, err
-	}
-	if market.Recognise(head) {
-		return market.ReadVector(ctx, src, threads)
-	}
-	return market.ReadList(ctx, src, threads)
+// Batches yields the rows of the files in order, and stops after an error. LIBSVM and
+// CSV come a few megabytes at a time; a file of another format is one batch.
+//
+// Each batch has its own IndexBase, Indices, Labels, counts and, unless
+// [Options.Schema] is set, categories. Paths and errors are as in [Read].
+func Batches(ctx context.Context, opts *Options, paths ...string) iter.Seq2[*Data, error] {
+	return batches(ctx, opts, paths, batchSize)
 }
 
-// read parses a file on another goroutine, because opening or reading a pipe may
+func batches(ctx context.Context, opts *Options, paths []string, size int) iter.Seq2[*Data, error] {
+	return results(ctx, opts, paths, func(ctx context.Context, in *input, opts *Options, path string, emit func(*Data) error) error {
+		return in.parse(ctx, opts, size, func(d *Data) error {
+			d.file, d.Compression = displayName(path), in.compression
+			if in.text != nil {
+				d.Encoding = cmp.Or(opts.Encoding, d.Encoding, in.text.Encoding)
+			}
+			return emit(d)
+		})
+	})
+}
+
+// ReadVector reads a Matrix Market or NumPy vector, a matrix of one column or one row,
+// or text with one number a line, perhaps below a header. Of the options for tables
+// it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read].
+func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
+	var own Options
+	if opts != nil {
+		own = *opts
+		own.Format = 0 // it describes the matrix
+	}
+	parse := func(ctx context.Context, in *input, opts *Options, _ string, emit func([]float64) error) error {
+		v, err := in.parseVector(ctx, opts)
+		if err != nil {
+			return err
+		}
+		return emit(v)
+	}
+	for values, err = range results(ctx, &own, []string{path}, parse) {
+		if err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// parser gives emit what it finds in an input.
+type parser[T any] func(ctx context.Context, in *input, opts *Options, path string, emit func(T) error) error
+
+// results parses files on another goroutine, because opening or reading a pipe may
 // block for ever and cannot be cancelled.
-func read[T any](ctx context.Context, opts *Options, path string, parse parser[T]) (none T, err error) {
-	if err := ctx.Err(); err != nil {
-		return none, err
-	}
-	if opts == nil {
-		opts = new(Options)
-	}
-	threads := min(team.Threads(opts.Threads), maxThreads)
-	var (
-		result T
-		fault  error
-		done   = make(chan struct{})
-	)
-	go func() {
-		defer close(done)
-		result, fault = parseFile(ctx, path, threads, parse)
-	}()
-	select {
-	case <-ctx.Done():
-	case <-done:
-	}
-	if err := ctx.Err(); err != nil {
-		return none, err
-	} else if fault != nil {
-		return none, locate(path, fault)
-	}
-	return result, nil
-}
-
-func parseFile[T any](ctx context.Context, path string, threads int, parse parser[T]) (none T, err error) {
-	f := os.Stdin
-	if path != "-" {
-		if f, err = os.Open(path); err != nil {
-			return none, err
+func results[T any](ctx context.Context, given *Options, paths []string, parse parser[T]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var none T
+		opts, err := prepare(given, paths)
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			yield(none, err)
+			return
 		}
-		defer f.Close()
-	}
-	src, err := newSource(f)
-	if err != nil {
-		return none, err
-	}
-	return parse(ctx, src, threads)
-}
-
-// newSource returns the text from the current position of f to its end.
-func newSource(f *os.File) (*text.Source, error) {
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	// Files that the system makes up as they are read claim a size of 0.
-	if info.Mode().IsRegular() && info.Size() > 0 {
-		if start, err := f.Seek(0, io.SeekCurrent); err == nil && start <= info.Size() {
-			return text.FromFile(f, start, info.Size())
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		m := newMeter(opts.Progress, paths)
+		defer m.stop()
+		found, done := make(chan T), make(chan error, 1)
+		emit := func(v T) error {
+			select {
+			case found <- v:
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		go func() {
+			defer close(done)
+			for _, path := range paths {
+				if err := withInput(path, opts, m, func(in *input) error { return parse(ctx, in, opts, path, emit) }); err != nil {
+					done <- locate(path, err)
+					return
+				}
+				m.finishFile()
+			}
+		}()
+		for {
+			select {
+			case v := <-found:
+				if !yield(v, nil) {
+					return
+				}
+				continue
+			case err = <-done:
+			case <-ctx.Done():
+			}
+			if err = cmp.Or(ctx.Err(), err); err != nil {
+				yield(none, err)
+			}
+			return
 		}
 	}
-	return text.FromStream(f)
+}
+
+// prepare checks a request, and returns a copy of its options with the threads settled.
+func prepare(given *Options, paths []string) (*Options, error) {
+	o := *cmp.Or(given, new(Options))
+	o.Threads = min(team.Threads(o.Threads), maxThreads)
+	switch stdin := slices.Index(paths, "-"); {
+	case len(paths) == 0:
+		return nil, errors.New("dataset: no file to read")
+	case stdin >= 0 && slices.Contains(paths[stdin+1:], "-"):
+		return nil, errors.New("standard input can be read only once")
+	case o.Format < 0 || o.Format > Parquet || o.Header < HeaderAuto || o.Header > HeaderNo:
+		return nil, errors.New("dataset: unknown Format or Header")
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		return nil, fmt.Errorf("--decimal is %q; it must be a point or a comma", o.Decimal)
+	case !utf8.ValidRune(o.Separator) || strings.ContainsRune("\"\r\n", o.Separator):
+		return nil, fmt.Errorf("--separator cannot be %q", o.Separator)
+	}
+	return &o, nil
 }
 
 // locate adds the file's name to an error.

@@ -73,7 +73,6 @@ func TestFaultsAreNamed(t *testing.T) {
 	for _, c := range [][2]string{
 		{"", ": the file has no data"},
 		{"\n# only a comment\n", ": the file has no data"},
-		{"\x1f\x8b\x08", ": this is a gzip file"},
 		{"1 1:1\x00\x00", ": this is not text"},
 		{"1 1:1\n\n1 1:x", `:3: index 1: value "x" is not a number`},
 		{"1 1:nan", `:1: index 1: value "nan" is not finite`},
@@ -83,7 +82,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"inf 1:1", `:1: label "inf" is not finite`},
 		{"1,2 1:1", `:1: label "1,2" is not a number: a LIBSVM line has one label`},
 		{"1:1 2:1", `:1: the line starts with "1:1", not with a label`},
-		{"1 2 3", `:1: "2" is not of the form index:value`},
+		{"1 1:1\n1 2 3", `:2: "2" is not of the form index:value`},
 		{"1 5:1 2:1 5:2", ":1: index 5 is repeated"},
 		{"1 -1:1", `:1: index "-1" is not a whole number`},
 		{"1 9223372036854775809:1", `:1: index "9223372036854775809" is above the limit`},
@@ -141,7 +140,7 @@ func TestReadVector(t *testing.T) {
 
 func TestPaths(t *testing.T) {
 	path := write(t, "1 1:1")
-	for _, paths := range [][]string{nil, {path, path}, {t.TempDir()}} {
+	for _, paths := range [][]string{nil, {path, "-", "-"}, {t.TempDir()}} {
 		if _, err := Open(paths...); err == nil {
 			t.Errorf("Open(%q) succeeds", paths)
 		}

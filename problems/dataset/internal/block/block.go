@@ -11,6 +11,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
@@ -20,6 +21,9 @@ type Size struct{ Labels, Rows, Entries int }
 func (s Size) plus(t Size) Size {
 	return Size{s.Labels + t.Labels, s.Rows + t.Rows, s.Entries + t.Entries}
 }
+
+// bytes is the memory that the arrays take, if they have values.
+func (s Size) bytes() int64 { return 8*int64(s.Labels) + 8*int64(s.Rows) + 12*int64(s.Entries) }
 
 // Block is the result of parsing one chunk. Extra is for the format's own use.
 type Block[T any] struct {
@@ -132,6 +136,9 @@ func (l *List[T]) parseFile(ctx context.Context, src *text.Source, n int, f Form
 	for k, b := range l.Blocks {
 		b.window, total = total, total.plus(bounds[k])
 	}
+	if err := memory.Check(total.bytes(), "the matrix"); err != nil {
+		return err
+	}
 	l.shared = newArrays(total)
 	return src.Walk(ctx, l.threads, func(c text.Chunk) bool {
 		b := l.Blocks[c.Index]
@@ -141,7 +148,10 @@ func (l *List[T]) parseFile(ctx context.Context, src *text.Source, n int, f Form
 }
 
 func (l *List[T]) parseStream(ctx context.Context, src *text.Source, f Format[T]) error {
-	var mu sync.Mutex
+	var (
+		mu    sync.Mutex
+		total Size
+	)
 	return src.Walk(ctx, l.threads, func(c text.Chunk) bool {
 		b, bound := new(Block[T]), f.Bound(c.Text)
 		b.place(newArrays(bound), Size{}, bound)
@@ -149,9 +159,10 @@ func (l *List[T]) parseStream(ctx context.Context, src *text.Source, f Format[T]
 		for len(l.Blocks) <= c.Index {
 			l.Blocks = append(l.Blocks, nil)
 		}
-		l.Blocks[c.Index] = b
+		l.Blocks[c.Index], total = b, total.plus(bound)
+		b.err = memory.Check(2*total.bytes(), "reading the matrix from a stream") // Join copies it
 		mu.Unlock()
-		return b.parse(f, c)
+		return b.err == nil && b.parse(f, c)
 	})
 }
 

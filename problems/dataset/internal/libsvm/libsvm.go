@@ -15,6 +15,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
+// ErrEmpty reports a text without rows.
+var ErrEmpty = errors.New("the file has no data")
+
 // File is the contents of a LIBSVM file.
 type File struct {
 	X       *sparse.Matrix
@@ -41,7 +44,7 @@ func Read(ctx context.Context, src *text.Source, threads int) (*File, error) {
 		return nil, err
 	}
 	if list.Size.Rows == 0 {
-		return nil, errors.New("the file has no data")
+		return nil, ErrEmpty
 	}
 	f := &File{Base: 1, Line: list.Lines()}
 	var cols uint64

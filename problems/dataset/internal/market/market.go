@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -58,6 +59,18 @@ func ReadVector(ctx context.Context, src *text.Source, threads int) ([]float64, 
 	values := make([]float64, h.rows*h.cols)
 	m.DoNonZero(func(i, j int, v float64) { values[i+j] = v })
 	return values, nil
+}
+
+// RecogniseList reports whether the first line of head, comments apart, starts with
+// a number, and so is no header.
+func RecogniseList(head []byte) bool {
+	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if line = bytes.TrimFunc(line, text.IsSpace); len(line) > 0 && line[0] != '#' {
+			_, err := number.Parse(text.Field(append(line[:len(line):len(line)], '\n'), 0))
+			return err != number.ErrSyntax
+		}
+	}
+	return true
 }
 
 // ReadList parses text that has one number a line.

@@ -228,3 +228,8 @@ func lines(runs []run, rows int) func(int) int {
 		return runs[k-1].line + row - runs[k-1].row
 	}
 }
+
+// Keeps reports whether Add would take a row without dropping or refusing it.
+func (b *Builder) Keeps(row []Cell) bool {
+	return !slices.ContainsFunc(b.all, func(c *column) bool { return c.check(&row[c.field]) != Number })
+}

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -43,6 +44,8 @@ func (e *Error) Unwrap() error { return e.Err }
 type Source struct {
 	// ChunkSize is the usual size of a chunk, which a long line stretches.
 	ChunkSize int
+	// Encoding is the one that the text was recognised to have.
+	Encoding string
 
 	lines   int // taken by Line
 	maxLine int
@@ -72,9 +75,11 @@ func (s *Source) open(r io.Reader) error {
 		return err
 	}
 	if name := container(head); name != "" {
-		return fmt.Errorf("this is %s; only uncompressed text can be read", name)
+		return fmt.Errorf("this is %s; text was expected", name)
 	}
+	s.Encoding = "UTF-8"
 	if enc := wideEncoding(head); enc != nil {
+		s.Encoding, _, _ = strings.Cut(fmt.Sprint(enc), " ")
 		s.file, s.stream = nil, bufio.NewReaderSize(enc.NewDecoder().Reader(s.stream), headSize)
 		if head, err = s.Head(); err != nil {
 			return err

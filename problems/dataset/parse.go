@@ -1,0 +1,148 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/csv"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/libsvm"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/market"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+)
+
+// recogniseText returns the format of a text.
+func recogniseText(src *text.Source, opts *Options) (Format, error) {
+	head, err := src.Head()
+	if err != nil || opts.Format != 0 {
+		return opts.Format, err
+	}
+	if market.Recognise(head) {
+		return MatrixMarket, nil
+	}
+	yes, no := libsvm.Vote(head)
+	if no > yes || yes == 0 && (opts.Target != "" || opts.Schema != nil || opts.Separator != 0) {
+		return CSV, nil
+	}
+	return LIBSVM, nil
+}
+
+// parse gives emit the rows of an input: all at once if batch is 0, and otherwise
+// from about batch bytes at a time, where the format allows.
+func (in *input) parse(ctx context.Context, opts *Options, batch int, emit func(*Data) error) error {
+	if in.binary != nil {
+		d, err := readBinary(ctx, in.format, in.binary, in.binary.Size(), opts)
+		if err != nil {
+			return err
+		}
+		return emit(d)
+	}
+	format, err := recogniseText(in.text, opts)
+	if err != nil {
+		return err
+	} else if format == CSV {
+		return parseCSV(ctx, in.text, opts, batch, emit)
+	} else if opts.Schema == nil && (opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Aside) > 0) {
+		return fmt.Errorf("this is %v, which has no named columns to choose; if it is a table, give --format csv", format)
+	} else if format == LIBSVM && batch > 0 {
+		return streamLIBSVM(ctx, in.text, opts.Threads, batch, emit)
+	}
+	if _, repeatable := in.text.Chunks(); repeatable {
+		in.meter.readsTwice()
+	}
+	d, err := parseSparse(ctx, in.text, format, opts.Threads)
+	if err != nil {
+		return err
+	}
+	return emit(d)
+}
+
+// parseSparse parses Matrix Market or LIBSVM.
+func parseSparse(ctx context.Context, src *text.Source, format Format, threads int) (*Data, error) {
+	if format == MatrixMarket {
+		x, err := market.Read(ctx, src, threads)
+		if err != nil {
+			return nil, err
+		}
+		return &Data{X: x, Format: MatrixMarket, IndexBase: 1}, nil
+	}
+	f, err := libsvm.Read(ctx, src, threads)
+	if err != nil {
+		return nil, err
+	}
+	return &Data{X: f.X, Y: f.Labels, Format: LIBSVM, IndexBase: f.Base, Indices: f.Indices, line: f.Line}, nil
+}
+
+func streamLIBSVM(ctx context.Context, src *text.Source, threads, batch int, emit func(*Data) error) error {
+	outcome := libsvm.ErrEmpty
+	for piece, err := range src.Pieces(batch) {
+		if err != nil {
+			return err
+		}
+		if d, err := parseSparse(ctx, piece, LIBSVM, threads); err == libsvm.ErrEmpty {
+			continue
+		} else if err != nil {
+			return err
+		} else if outcome = emit(d); outcome != nil {
+			break
+		}
+	}
+	return outcome
+}
+
+func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, emit func(*Data) error) error {
+	dialect := csv.Dialect{Separator: opts.Separator, Decimal: opts.Decimal, Strict: opts.Encoding != ""}
+	if opts.Header != HeaderAuto {
+		dialect.Header = new(opts.Header == HeaderYes)
+	}
+	r, err := csv.Open(src, dialect, tableOptions(opts))
+	if err != nil {
+		return err
+	}
+	const entrySize = 12
+	for limit := cmp.Or((batch+entrySize-1)/entrySize, math.MaxInt); ; {
+		t, err := r.Read(ctx, limit)
+		if err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		d := fromTable(t, CSV)
+		d.Separator, d.Decimal, d.HasHeader = r.Separator, r.Decimal, *r.Header
+		if r.Legacy() {
+			d.Encoding = "Windows-1252"
+		}
+		if err := emit(d); err != nil {
+			return err
+		}
+	}
+}
+
+func (in *input) parseVector(ctx context.Context, opts *Options) (values []float64, err error) {
+	if in.binary != nil {
+		return readBinaryVector(ctx, in.format, in.binary, in.binary.Size())
+	}
+	head, err := in.text.Head()
+	if err != nil {
+		return nil, err
+	} else if market.Recognise(head) {
+		return market.ReadVector(ctx, in.text, opts.Threads)
+	} else if market.RecogniseList(head) {
+		return market.ReadList(ctx, in.text, opts.Threads)
+	}
+	// No row may be dropped, as the values belong to the rows of another file.
+	column := &Options{Target: "1", Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding}
+	err = parseCSV(ctx, in.text, column, 0, func(d *Data) error {
+		if len(d.Columns) > 0 {
+			return fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
+		} else if d.Labels != nil {
+			return errors.New("expected numbers, found text such as " + text.Quote(d.Labels[len(d.Labels)-1]))
+		}
+		values = d.Y
+		return nil
+	})
+	return values, err
+}
