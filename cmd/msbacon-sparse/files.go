@@ -38,21 +38,25 @@ type output struct {
 	stream io.Writer
 }
 
+func (j *job) checkOutputs(con *console) (reportTo io.Writer, err error) {
+	return checkOutputs(con, j.inputs, j.outputs, j.json)
+}
+
 // checkOutputs refuses, before any work is spent, outputs that cannot be written or
 // that would destroy an input or each other. It returns where the report goes.
-func (j *job) checkOutputs(con *console) (reportTo io.Writer, err error) {
+func checkOutputs(con *console, inputs []string, outputs []*output, json bool) (reportTo io.Writer, err error) {
 	reportTo = con.stdout
-	for i, o := range j.outputs {
+	for i, o := range outputs {
 		if o.path != standardStream {
 			if o.target, err = atomicfile.Check(o.path); err != nil {
 				return nil, err
 			}
-			if err := o.checkClashes(j.inputs, j.outputs[:i]); err != nil {
+			if err := o.checkClashes(inputs, outputs[:i]); err != nil {
 				return nil, err
 			}
 		}
 		if o.target == nil || o.isStream(con.stdout) {
-			if j.json {
+			if json {
 				return nil, usagef("%s %s and --json cannot both use standard output", o.flag, o.path)
 			}
 			o.stream, reportTo = con.stdout, con.stderr
@@ -97,10 +101,15 @@ func (o *output) isStream(w io.Writer) bool {
 }
 
 func (o *output) save(a *answer) error {
+	return o.fill(func(w io.Writer) error { return o.write(w, a) })
+}
+
+// fill gives the output what write writes.
+func (o *output) fill(write func(io.Writer) error) error {
 	if o.stream == nil {
-		return o.target.Write(func(w io.Writer) error { return o.write(w, a) })
+		return o.target.Write(write)
 	}
-	if err := o.write(o.stream, a); err != nil {
+	if err := write(o.stream); err != nil {
 		return fmt.Errorf("%s: cannot write: %w", o.path, err)
 	}
 	return nil

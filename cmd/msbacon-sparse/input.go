@@ -3,7 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"sort"
 	"strconv"
+	"strings"
 
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
@@ -21,28 +24,111 @@ type input struct {
 	start *problems.Coefficients // nil without --start
 }
 
-// load reads the input. It returns as soon as ctx is done, even if the reader is
-// blocked on a terminal or a pipe.
+var errInterrupted = exitError{exitUnproved, errors.New("interrupted while reading; nothing was written")}
+
+// load reads the job's input.
 func (j *job) load(ctx context.Context, opts *dataset.Options) (*input, error) {
-	var in *input
+	return interruptibly(ctx, func() (*input, error) { return j.read(ctx, opts) })
+}
+
+// interruptibly returns as soon as ctx is done, even if read is blocked on a terminal
+// or a pipe.
+func interruptibly[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
+	var result *T
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		in, err = j.read(ctx, opts)
+		result, err = read()
 		done <- err
 	}()
 	select {
 	case err := <-done:
 		if err == nil || ctx.Err() == nil {
-			return in, err
+			return result, err
 		}
 	case <-ctx.Done():
 	}
-	return nil, exitError{exitUnproved, errors.New("interrupted while reading; nothing was written")}
+	return nil, errInterrupted
+}
+
+// readInput reads a matrix from paths. Its targets come from the file labels if there
+// is one, and are otherwise its own, which a bare matrix lacks.
+func readInput(ctx context.Context, opts *dataset.Options, paths []string, labels string) (*input, error) {
+	data, err := dataset.Read(ctx, opts, paths...)
+	if err != nil {
+		return nil, err
+	}
+	name := displayNames(paths)
+	in := &input{data: data, targets: data.Y, names: columnNames(data)}
+	if data.Dropped > 0 {
+		in.warnings = append(in.warnings, droppedWarning(data.Dropped))
+	}
+	in.locate = func(row int) string {
+		switch {
+		case row < 0:
+			return displayNames(withPaths(paths, labels))
+		case labels != "":
+			return fmt.Sprintf("%s: entry %d", displayName(labels), row+1)
+		}
+		return position(data, row)
+	}
+	if labels == "" {
+		return in, nil
+	}
+	if in.targets, err = readVector(ctx, opts, labels); err != nil {
+		return nil, err
+	}
+	if rows, _ := data.X.Dims(); rows != len(in.targets) {
+		return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(labels), len(in.targets), name, rows)
+	}
+	if data.Y != nil {
+		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
+	}
+	return in, nil
+}
+
+// readVector reads a vector that goes with a matrix, whose layout opts describes.
+func readVector(ctx context.Context, opts *dataset.Options, path string) ([]float64, error) {
+	return dataset.ReadVector(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+}
+
+func droppedWarning(rows int) string {
+	return fmt.Sprintf("dropped %s with a missing or unreadable value", count(rows, "row"))
+}
+
+func displayNames(paths []string) string {
+	names := make([]string, len(paths))
+	for i, path := range paths {
+		names[i] = displayName(path)
+	}
+	return strings.Join(names, ", ")
+}
+
+// position returns "file:line" for a row, or the file alone.
+func position(d *dataset.Data, row int) string {
+	file, line := d.Position(row)
+	if line == 0 {
+		return file
+	}
+	return fmt.Sprintf("%s:%d", file, line)
 }
 
 func columnNames(d *dataset.Data) func(col int) string {
-	return func(col int) string { return strconv.FormatUint(featureIndex(d, col), 10) }
+	if d.Columns == nil {
+		return func(col int) string { return strconv.FormatUint(featureIndex(d, col), 10) }
+	}
+	first, width := make([]int, len(d.Columns)), 0
+	for i, c := range d.Columns {
+		first[i] = width
+		width += max(len(c.Categories), 1)
+	}
+	return func(col int) string {
+		i := sort.SearchInts(first, col+1) - 1
+		if c := d.Columns[i]; c.Categories != nil {
+			return c.Name + "=" + c.Categories[col-first[i]]
+		}
+		return d.Columns[i].Name
+	}
 }
 
 // featureIndex returns the index that a column has in the file.

@@ -3,6 +3,8 @@
 //
 //	msbacon-sparse fit DATA [flags]
 //	msbacon-sparse solve A B [flags]
+//	msbacon-sparse predict MODEL DATA [flags]
+//	msbacon-sparse info DATA [flags]
 //
 // Run it with --help for examples; docs/command-line.md is the reference.
 package main
@@ -34,15 +36,19 @@ const (
 
 // commands is the grammar. Each has a method Run(context.Context, *console) error.
 type commands struct {
-	Fit   fitCommand   `cmd:"" help:"Fit coefficients and an intercept to a table with a target."`
-	Solve solveCommand `cmd:"" help:"Minimise a norm of Ax − b, for a matrix A and a right-hand side b."`
+	Fit     fitCommand     `cmd:"" help:"Fit coefficients and an intercept to a table with a target."`
+	Solve   solveCommand   `cmd:"" help:"Minimise a norm of Ax − b, for a matrix A and a right-hand side b."`
+	Predict predictCommand `cmd:"" help:"Apply a saved model to rows, and judge it if they have targets."`
+	Info    infoCommand    `cmd:"" help:"Say how a file is understood."`
 }
 
 const description = `Fits logistic, ℓp and ℓ∞ regressions to large sparse data, and proves how close to optimal each answer is.
 
 Examples:
 
-	msbacon-sparse fit reviews.svm -o model.json
+	msbacon-sparse info members.csv
+	msbacon-sparse fit members.csv --target left -o model.json
+	msbacon-sparse predict model.json new.csv --proba
 	msbacon-sparse fit sales.svm --p 8
 	msbacon-sparse solve A.mtx b.mtx --loss linf -o x.txt
 

@@ -213,7 +213,9 @@ func TestInterruptedSolveStillWrites(t *testing.T) {
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	j.read, j.settings.Progress = c.read, func(problems.Iteration) { cancel() }
+	j.read, j.settings.Progress = func(ctx context.Context, opts *dataset.Options) (*input, error) {
+		return c.read(ctx, opts, j.objective)
+	}, func(problems.Iteration) { cancel() }
 	var out bytes.Buffer
 	e, _ := j.run(ctx, &console{&out, &out}).(exitError)
 	if e.code != exitUnproved || !strings.Contains(out.String(), "interrupted") || len(numbers(t, "x.txt")) == 0 {
@@ -244,7 +246,7 @@ func TestWrongUsage(t *testing.T) {
 		"fit d --threads 0":                 "--threads",
 		"fit d --precond magic":             "auto",
 		"fit d --schedule magic":            "adaptive",
-		"fit d --coef x.npy":                ".npy",
+		"fit d --coef x.npz":                ".npz",
 		"fit d --coef - --json":             "standard output",
 		"fit d --coef x.txt --dual ./x.txt": "same file",
 	} {
@@ -286,7 +288,7 @@ func TestBadInputGetsOneLine(t *testing.T) {
 }
 
 func TestHelpHasExamples(t *testing.T) {
-	for _, line := range []string{"--help", "fit --help", "solve -h"} {
+	for _, line := range []string{"--help", "fit --help", "solve -h", "predict -h", "info -h"} {
 		if stdout, stderr := invoke(t, exitOK, line); !strings.Contains(stdout, "Examples:") || stderr != "" {
 			t.Errorf("%s: printed %q and %q", line, stdout, stderr)
 		}
@@ -294,7 +296,8 @@ func TestHelpHasExamples(t *testing.T) {
 }
 
 func TestDocumentedCommandsRun(t *testing.T) {
-	docs := contents(t, "../../README.md") + contents(t, "../../docs/command-line.md")
+	docs := contents(t, "../../README.md") + contents(t, "../../docs/command-line.md") +
+		contents(t, "../../docs/tutorial.md") + contents(t, "../../docs/models.md")
 	enter(t, nil)
 	ran := 0
 	for line := range strings.Lines(docs) {

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/npy"
 )
 
 // A vector is a part of the answer that can be written on its own.
@@ -34,18 +36,25 @@ func (v vector) of(a *answer) table {
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
+// promisesOtherFormat reports whether plain text under such a name would fail in
+// whatever opened it next.
+func promisesOtherFormat(ext string) bool {
+	return slices.Contains([]string{".json", ".npz", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst"}, ext)
+}
+
 // addVector has v written to path, if there is one, in the format that it names.
 func (j *job) addVector(flag, path string, v vector) error {
 	if path == "" {
 		return nil
 	}
 	o, write := &output{flag: flag, path: path}, table.writeText
-	switch ext := extension(path); ext {
-	case ".mtx":
+	switch ext := extension(path); {
+	case ext == ".npy":
+		o.unindexed, write = v == coefficients, table.writeNPY
+	case ext == ".mtx":
 		o.unindexed, write = v == coefficients, table.writeMatrixMarket
-	case ".json", ".npy", ".npz", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst":
-		// Plain text under such a name would fail in whatever opened it next.
-		return usagef("%s %s: vectors are written as .txt or .mtx, not %s", flag, path, ext)
+	case promisesOtherFormat(ext):
+		return usagef("%s %s: vectors are written as .txt, .mtx or .npy, not %s", flag, path, ext)
 	}
 	o.write = func(w io.Writer, a *answer) error { return write(v.of(a), w) }
 	j.outputs = append(j.outputs, o)
@@ -74,4 +83,8 @@ func (t table) writeMatrixMarket(w io.Writer) error {
 		i, j := k%rows, k/rows // the format goes column by column
 		return append(chunks.AppendFloat(buf, t.values[i*t.width+j]), '\n')
 	})
+}
+
+func (t table) writeNPY(w io.Writer) error {
+	return npy.Write(w, t.values, len(t.values)/t.width, t.width)
 }

@@ -21,10 +21,12 @@ func main() {
 	}
 	a, b := curve(rand.New(rand.NewPCG(3, 0)))
 	for name, text := range map[string][]byte{
-		"reviews.svm": reviews(rand.New(rand.NewPCG(1, 0))),
-		"sales.svm":   sales(rand.New(rand.NewPCG(2, 0))),
-		"curve.mtx":   a,
-		"curve_b.mtx": b,
+		"reviews.svm":     reviews(rand.New(rand.NewPCG(1, 0))),
+		"sales.svm":       sales(rand.New(rand.NewPCG(2, 0))),
+		"members.csv":     members(rand.New(rand.NewPCG(4, 0)), 1, 400),
+		"members-new.csv": members(rand.New(rand.NewPCG(5, 0)), 401, 100),
+		"curve.mtx":       a,
+		"curve_b.mtx":     b,
 	} {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), text, 0o666); err != nil {
 			log.Fatal(err)
@@ -92,4 +94,19 @@ func curve(rng *rand.Rand) (a, b []byte) {
 		b = fmt.Appendf(b, "%.5f\n", math.Exp(-2*t)*math.Sin(12*t))
 	}
 	return a, b
+}
+
+// members is a club's table: whether each member left follows a logistic model.
+func members(rng *rand.Rand, firstID, rows int) []byte {
+	plans, regions := []string{"basic", "plus", "family"}, []string{"north", "east", "south", "west"}
+	out := []byte("id,plan,region,months,visits,left\n")
+	for i := range rows {
+		plan, months, visits := rng.IntN(len(plans)), 1+rng.IntN(48), 12*rng.Float64()
+		left, z := "no", 4-float64(plan)-0.06*float64(months)-0.45*visits
+		if rng.Float64() < 1/(1+math.Exp(-z)) {
+			left = "yes"
+		}
+		out = fmt.Appendf(out, "%d,%s,%s,%d,%.1f,%s\n", firstID+i, plans[plan], regions[rng.IntN(len(regions))], months, visits, left)
+	}
+	return out
 }

@@ -1,0 +1,242 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+)
+
+const (
+	// maxCountedLabels is the most distinct numbers that look like classes, not measurements.
+	maxCountedLabels = 20
+	// maxListed keeps the summary of a wide table to a screen or two.
+	maxListed = 50
+
+	vectorFormat = "vector"
+)
+
+type infoCommand struct {
+	Data  []string   `arg:"" help:"A table, a matrix or a vector, or - for standard input."`
+	Table tableFlags `embed:"" group:"Input"`
+	JSON  bool       `group:"Output" help:"Print one JSON object, and nothing else, on standard output."`
+}
+
+func (*infoCommand) Help() string {
+	return `It reads a file as fit would with the same flags. Examples:
+
+	msbacon-sparse info members.csv
+	msbacon-sparse info members.csv --target left --drop id
+	msbacon-sparse info A.mtx.gz --json`
+}
+
+// info is what info --json prints. Scripts rely on it: fields are added, never changed.
+type info struct {
+	Format      string       `json:"format"`
+	Compression string       `json:"compression,omitempty"`
+	Encoding    string       `json:"encoding,omitempty"`
+	Separator   string       `json:"separator,omitempty"`
+	Decimal     string       `json:"decimal,omitempty"`
+	Header      *bool        `json:"header,omitempty"`
+	Rows        int          `json:"rows"`
+	Cols        int          `json:"cols"`
+	NNZ         int          `json:"nnz"`
+	Density     float64      `json:"density"`
+	Dropped     int          `json:"dropped_rows"`
+	IndexBase   *int         `json:"index_base,omitempty"`
+	Hashed      bool         `json:"hashed"`
+	Target      *targetInfo  `json:"target,omitempty"`
+	Columns     []columnInfo `json:"columns,omitempty"`
+	Memory      int64        `json:"memory_bytes"`
+}
+
+type targetInfo struct {
+	Name   string       `json:"name,omitempty"`
+	Min    *float64     `json:"min,omitempty"`
+	Max    *float64     `json:"max,omitempty"`
+	Labels []labelCount `json:"labels,omitempty"`
+}
+
+type labelCount struct {
+	Label string `json:"label"`
+	Rows  int    `json:"rows"`
+}
+
+type columnInfo struct {
+	Name       string   `json:"name"`
+	Type       string   `json:"type"`
+	Categories []string `json:"categories,omitempty"`
+}
+
+func (c *infoCommand) Run(ctx context.Context, con *console) error {
+	opts := new(dataset.Options)
+	if err := c.Table.apply(opts); err != nil {
+		return err
+	}
+	opts.NoTarget = opts.Target == ""
+	if err := checkInputs(c.Table.files(c.Data)); err != nil {
+		return err
+	}
+	r, err := interruptibly(ctx, func() (*info, error) {
+		in, err := readInput(ctx, opts, c.Data, c.Table.Labels)
+		if err == nil {
+			return describeInput(in), nil
+		}
+		if c.mayBeVector() {
+			if v, err := readVector(ctx, opts, c.Data[0]); err == nil {
+				return describeVector(v), nil
+			}
+		}
+		return nil, err
+	})
+	if err != nil {
+		return err
+	}
+	return printReport(con.stdout, r, c.JSON)
+}
+
+// mayBeVector reports whether a file that is no matrix deserves a second reading.
+func (c *infoCommand) mayBeVector() bool {
+	t := c.Table
+	if len(c.Data) > 1 || t.Target+t.Labels != "" || t.File.Format != "auto" || len(t.Columns)+len(t.Drop)+len(t.Categorical) > 0 {
+		return false
+	}
+	file, err := os.Stat(c.Data[0])
+	return err == nil && file.Mode().IsRegular()
+}
+
+func describeVector(v []float64) *info {
+	return &info{Format: vectorFormat, Rows: len(v), Target: describeTarget("", v, nil), Memory: 8 * int64(len(v))}
+}
+
+func describeInput(in *input) *info {
+	d := in.data
+	if _, cols := d.X.Dims(); cols == 0 && d.Format == dataset.LIBSVM {
+		return describeVector(d.Y) // a list of numbers is also LIBSVM with no features
+	}
+	r := &info{
+		Format: d.Format.String(), Compression: d.Compression, Encoding: d.Encoding,
+		NNZ: d.X.NNZ(), Dropped: d.Dropped, Hashed: d.Indices != nil,
+		Target: describeTarget(d.Target, in.targets, d.Labels),
+	}
+	if r.Rows, r.Cols = d.X.Dims(); r.NNZ > 0 {
+		r.Density = float64(r.NNZ) / (float64(r.Rows) * float64(r.Cols))
+	}
+	if d.Format == dataset.CSV {
+		r.Separator, r.Decimal, r.Header = string(d.Separator), string(d.Decimal), &d.HasHeader
+	}
+	if d.Columns == nil && !r.Hashed {
+		r.IndexBase = &d.IndexBase
+	}
+	for _, c := range d.Columns {
+		kind := "numeric"
+		if c.Categories != nil {
+			kind = "categorical"
+		}
+		r.Columns = append(r.Columns, columnInfo{c.Name, kind, c.Categories})
+	}
+	offsets, indices, values := d.X.Raw()
+	r.Memory = 8*int64(len(offsets)+len(values)+len(in.targets)+len(d.Indices)) + 4*int64(len(indices))
+	return r
+}
+
+func describeTarget(name string, y []float64, labels []string) *targetInfo {
+	if len(y) == 0 {
+		return nil
+	}
+	t, counts := &targetInfo{Name: name}, map[float64]int{}
+	if labels == nil {
+		t.Min, t.Max = new(slices.Min(y)), new(slices.Max(y))
+	}
+	for _, v := range y {
+		if counts[v]++; labels == nil && len(counts) > maxCountedLabels {
+			return t
+		}
+	}
+	for _, v := range distinct(y) {
+		label := strconv.FormatFloat(v, 'g', -1, 64)
+		if labels != nil {
+			label = labels[int(v)]
+		}
+		t.Labels = append(t.Labels, labelCount{label, counts[v]})
+	}
+	return t
+}
+
+func (r *info) facts() (f facts) {
+	if r.Format == vectorFormat && r.Target != nil {
+		f.add("format", "a vector, for --labels or solve")
+		f.add("size", "%s", count(r.Rows, "row"))
+		f.add("values", "%s", r.Target)
+		return f
+	}
+	format := slices.DeleteFunc([]string{r.Format, r.Compression, r.Encoding}, func(s string) bool { return s == "" })
+	f.add("format", "%s", strings.Join(format, ", "))
+	if r.Header != nil {
+		f.add("layout", "separator %q, decimal mark %q, %s", r.Separator, r.Decimal, map[bool]string{true: "a header", false: "no header"}[*r.Header])
+	}
+	f.add("size", "%s × %s, %s (%.3g%% dense)", count(r.Rows, "row"), count(r.Cols, "column"), count(r.NNZ, "nonzero"), 100*r.Density)
+	if r.Dropped > 0 {
+		f.add("dropped", "%s", count(r.Dropped, "row"))
+	}
+	if r.Hashed {
+		f.add("indices", "hashed; only the columns that occur count")
+	} else if r.IndexBase != nil {
+		f.add("indices", "from %d", *r.IndexBase)
+	}
+	f.add("memory", "%s to hold the data", byteSize(r.Memory))
+	switch {
+	case r.Target != nil:
+		f.add("target", "%s", r.Target)
+	case r.Columns != nil:
+		f.add("target", "none; name one with --target")
+	default:
+		f.add("target", "none; give fit one with --labels")
+	}
+	for i, c := range r.Columns {
+		switch {
+		case i == maxListed:
+			f.add("", "and %d more; --json lists them all", len(r.Columns)-i)
+			return f
+		case c.Categories == nil:
+			f.add("column", "%.40q: numeric", c.Name)
+		default:
+			f.add("column", "%.40q: one-hot, %s: %s", c.Name, count(len(c.Categories), "value"), sample(c.Categories))
+		}
+	}
+	return f
+}
+
+func (t *targetInfo) String() string {
+	var parts []string
+	for i, l := range t.Labels {
+		if i == maxCountedLabels {
+			parts = append(parts, fmt.Sprintf("and %d more", len(t.Labels)-i))
+			break
+		}
+		if t.Min == nil {
+			l.Label = fmt.Sprintf("%.40q", l.Label)
+		}
+		parts = append(parts, fmt.Sprintf("%s in %s", l.Label, count(l.Rows, "row")))
+	}
+	text := strings.Join(parts, ", ")
+	if parts == nil {
+		text = fmt.Sprintf("numbers from %g to %g", *t.Min, *t.Max)
+	}
+	if t.Name != "" {
+		text = fmt.Sprintf("%.40q: %s", t.Name, text)
+	}
+	return text
+}
+
+func byteSize(n int64) string {
+	size, units := float64(n), []string{"B", "kB", "MB", "GB", "TB"}
+	for size >= 999.5 && len(units) > 1 { // from there, three digits would round to 1000
+		size, units = size/1000, units[1:]
+	}
+	return fmt.Sprintf("%.3g %s", size, units[0])
+}
