@@ -178,7 +178,7 @@ func TestModelsAndTablesRefused(t *testing.T) {
 		"predict testdata/model-v1.json bad.svm -o out":                    "bad.svm:2: ",
 		"predict bad.json bad.svm -o out":                                  "bad.json:2: ",
 		"predict bad.svm bad.json -o out":                                  "bad.svm: not a saved model",
-		"predict bad.json bad.svm -o bad.json":                             "would overwrite an input",
+		"predict bad.json bad.svm -o bad.svm":                              "would overwrite an input",
 		"predict " + tableModel + " short.csv -o out":                      "months",
 		"predict testdata/model-v1.json testdata/members.csv -o out":       "no column names",
 		"predict testdata/model-v1.json testdata/sales.svm --labels y.txt": "y.txt: 1 entries",
