@@ -78,6 +78,8 @@ func TestTableOptions(t *testing.T) {
 		{",y,a\n0,1,2", Options{Target: "y", Drop: []string{"1"}}, "[{a []}] [1] [] [[2]]"},
 		{"y,a\n1,\x83\x41", Options{Target: "y", Encoding: "shift_jis"}, "[{a [ア]}]"},
 		{"y,a\n1,\xe9", Options{Target: "y", Encoding: "utf-8"}, ":2: the line is not UTF-8"},
+		{"y,a\n1,\xcc\xee\xf1\xea\xe2\xe0", y, ":2: the line is not UTF-8"},
+		{"Y,a,b\n1,é,\xe9", y, "[{a [é]} {b [é]}]"},
 		{"a\n2", Options{Schema: schema}, `: the model's column "c" is absent`},
 		{"y,a\n1,2", Options{}, `: name the column to predict with --target; the columns are "y", "a"`},
 		{"y,a\n1,2", Options{Target: "z"}, `: --target: there is no column "z"`},

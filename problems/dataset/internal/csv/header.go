@@ -30,13 +30,19 @@ func (s *sample) titles(c *converter, named map[string]bool) int {
 		short := len(r.fields) < s.width || len(r.fields) > s.width && r.filled() > s.width
 		padded := r.filled() == 1 && s.width > 1 && !named[string(r.fields[0])]
 		// A title with separators in it may happen to be as wide as the table.
-		above := allWords(r, c) && s.records[k+1].line > r.line+1 && allWords(s.records[k+1], c) &&
-			k+2 < len(s.records) && !allWords(s.records[k+2], c)
+		above := isAboveHeader(s.records[k:], c, named)
 		if c.cell(r.fields[0]).Kind != table.Text || !short && !padded && !above {
 			return k
 		}
 	}
 	return len(s.records) - 1
+}
+
+// isAboveHeader reports whether a record that no option names is set off by a blank
+// line from a row of words, which a row with other values follows at once.
+func isAboveHeader(r []record, c *converter, named map[string]bool) bool {
+	return len(r) > 2 && r[1].line > r[0].line+1 && r[2].line == r[1].line+1 && allWords(r[1], c) && !allWords(r[2], c) &&
+		!slices.ContainsFunc(r[0].fields, func(f []byte) bool { return len(f) > 0 && named[string(f)] })
 }
 
 func allWords(r record, c *converter) bool {

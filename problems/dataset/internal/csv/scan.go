@@ -19,6 +19,9 @@ import (
 const (
 	// maxRecord bounds the memory that a missing line break or quote can claim.
 	maxRecord = 64 << 20
+	// maxAccented is the longest run of characters beyond ASCII that Western text has.
+	// Longer ones are Cyrillic, Greek or East Asian in another code page.
+	maxAccented = 3
 	// bufferSize makes the cost of a system call negligible.
 	bufferSize = 64 << 10
 )
@@ -91,11 +94,31 @@ func (s *scanner) nextLine() ([]byte, error) {
 	line := bytes.TrimPrefix(s.lines.Bytes(), []byte("\ufeff"))
 	if utf8.Valid(line) {
 		return line, nil
-	} else if s.strict {
+	}
+	line, plausible := fromWindows1252(line)
+	if s.strict || !plausible {
 		return nil, &text.Error{Line: s.read, Err: errEncoding}
 	}
 	s.legacy = true
-	return charmap.Windows1252.NewDecoder().Bytes(line)
+	return line, nil
+}
+
+// fromWindows1252 decodes the bytes that are not UTF-8, so that one stray byte does
+// not garble its line, and reports whether the result looks like a Western language.
+func fromWindows1252(line []byte) (decoded []byte, plausible bool) {
+	for run, stray := 0, false; len(line) > 0; {
+		r, size := utf8.DecodeRune(line)
+		if run++; r < utf8.RuneSelf {
+			run, stray = 0, false
+		} else if size == 1 {
+			r, stray = charmap.Windows1252.DecodeByte(line[0]), true
+		}
+		if stray && (run > maxAccented || r == utf8.RuneError) {
+			return nil, false
+		}
+		decoded, line = utf8.AppendRune(decoded, r), line[size:]
+	}
+	return decoded, true
 }
 
 // next reads the next record that is not blank, or returns io.EOF.

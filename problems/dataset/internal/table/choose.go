@@ -45,7 +45,7 @@ func (n names) String() string {
 	return strings.Join(quoted, ", ")
 }
 
-// find returns the column with a name or, failing that, a number.
+// find returns the column with a name or, failing that, a number, or the name in another case.
 func (n names) find(name string) (int, error) {
 	if j, ok := n.place[name]; j < 0 {
 		return 0, fmt.Errorf("several columns are named %s: give one by its number", text.Quote(name))
@@ -54,6 +54,10 @@ func (n names) find(name string) (int, error) {
 	}
 	if j, err := strconv.Atoi(name); err == nil && 1 <= j && j <= len(n.list) {
 		return j - 1, nil
+	}
+	alike := func(other string) bool { return strings.EqualFold(name, other) }
+	if j := slices.IndexFunc(n.list, alike); j >= 0 && !slices.ContainsFunc(n.list[j+1:], alike) {
+		return j, nil
 	}
 	return 0, fmt.Errorf("there is no column %s; the columns are %v", text.Quote(name), n)
 }
