@@ -69,7 +69,7 @@ func (p *Preconditioner) improves(m method) bool {
 	case Blend:
 		return now == Diagonal && wide
 	case Block:
-		return now == Diagonal && ridge && p.a.Skewed()
+		return now == Diagonal && ridge && p.a.Skewed() && p.a.Width() == 1
 	case Incomplete:
 		// It pays only where rows overlap so much that the system is far smaller than A.
 		return now == Diagonal && c.apply <= p.a.Work()/2

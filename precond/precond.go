@@ -46,7 +46,7 @@ type Preconditioner struct {
 // update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 	m := (*design.Matrix)(a)
-	return newPreconditioner(m, kind, newPattern(m))
+	return newPreconditioner(m, kind, newPattern(m.Narrow()))
 }
 
 // Fork returns a preconditioner of the kind that p was asked for, for a second sequence
@@ -69,9 +69,14 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 
 func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
 	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
+	one := a.Narrow()
 	all := [...]method{
-		Diagonal: &diagonal{team: a.Team()}, Blend: &diagonal{team: a.Team(), blend: true}, Block: &block{a: a, rest: diagonal{team: a.Team()}},
-		Incomplete: &sparseFactor{pattern: analysis}, Sparse: &sparseFactor{pattern: analysis, complete: true}, Dense: newDense(a),
+		Diagonal:   &diagonal{team: a.Team()},
+		Blend:      &diagonal{team: a.Team(), blend: true},
+		Block:      forEachOutput(a, func() method { return &block{a: one, rest: diagonal{team: a.Team()}} }),
+		Incomplete: forEachOutput(a, func() method { return &sparseFactor{pattern: analysis} }),
+		Sparse:     forEachOutput(a, func() method { return &sparseFactor{pattern: analysis, complete: true} }),
+		Dense:      forEachOutput(a, func() method { return newDense(one) }),
 	}
 	switch {
 	case kind < Auto || kind > Dense:

@@ -56,6 +56,7 @@ func (p *sparseFactor) cost() cost {
 	c := cost{update: p.assembly + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
 	if p.complete {
 		c.update += p.factorCost()
+		c.bytes = bytesPerEntry * p.plan.Entries
 		c.apply = 3*streamCost*p.plan.Entries + 16*d
 	} else {
 		c.update += 2 * edges * edges / max(d, 1)

@@ -50,7 +50,7 @@ func (g *norm) minimize(r *run) error {
 }
 
 func (f *normFit) follow() error {
-	if f.Start == nil && f.g.p != 2 {
+	if !f.warm && f.g.p != 2 {
 		f.enter("least squares")
 		if err := f.approach(2); err != nil {
 			return err
@@ -64,7 +64,7 @@ func (f *normFit) follow() error {
 	case f.g.p < 2:
 		return f.sharpen(alike(1))
 	}
-	if err := passStall(f.climb(f.Start != nil)); err != nil {
+	if err := passStall(f.climb(f.warm)); err != nil {
 		return err
 	}
 	// A stage on the way may have ended too soon, and the later ones are too stiff to make
@@ -128,7 +128,7 @@ func (f *normFit) schedule() msbacon.Schedule {
 		f.due.tighten(s)
 		if f.enough > 0 {
 			s.Tol = 0
-			s.Accept = func(residual []float64) bool { return f.a.ScaledNorm(residual) <= f.enough }
+			s.Accept = func(residual []float64) bool { return f.a.Ruler(nil).Norm(residual) <= f.enough }
 		}
 	}}
 }

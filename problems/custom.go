@@ -12,7 +12,7 @@ import (
 
 // Custom is a loss of your own, under either schedule:
 //
-//	g(z) + (L2/2)·‖x‖²
+//	g(z) + L1·‖x‖₁ + (L2/2)·‖x‖²
 //
 // The certificate is only as true as the fields. It needs no conjugate, since M
 // bounds g from below. A Hessian that is not diagonal allows less: there the dual
@@ -26,19 +26,20 @@ type Custom struct {
 	Concordance float64
 	// Smoothness bounds the eigenvalues of ∇²g. Only the paper's schedule needs it.
 	Smoothness float64
-	L2         float64
+	L1, L2     float64
 }
 
-func (p Custom) bind(set *rows.Set, s *Settings) (*task, error) {
-	switch {
-	case p.Loss == nil:
-		return nil, errors.New("problems: Custom has no Loss")
-	case !(p.Concordance > 0 && finite(p.Concordance)):
-		return nil, fmt.Errorf("problems: Concordance is %v, want a positive number", p.Concordance)
-	case s.Schedule == Paper && !(p.Smoothness > 0 && finite(p.Smoothness)):
-		return nil, fmt.Errorf("problems: Smoothness is %v, and the paper's schedule needs a positive number", p.Smoothness)
+func (p Custom) statement() statement {
+	bind := func(statement, *rows.Set, bool) (*task, error) {
+		switch {
+		case p.Loss == nil:
+			return nil, errors.New("problems: Custom has no Loss")
+		case !(p.Concordance > 0 && p.Smoothness >= 0 && finite(p.Concordance+p.Smoothness)):
+			return nil, fmt.Errorf("problems: Concordance is %v and Smoothness %v, want positive numbers", p.Concordance, p.Smoothness)
+		}
+		return &task{loss: &custom{Custom: p}, outputs: 1, unit: 1}, nil
 	}
-	return &task{loss: &custom{Custom: p}, penalty: penalty{p.L2}, unit: 1}, nil
+	return statement{penalty: &Penalty{p.L1, p.L2}, proved: p.Smoothness != 0, bind: bind}
 }
 
 // custom knows the conjugate of a user's loss near one point z. For a sum over rows,
@@ -99,14 +100,16 @@ func (c *custom) clip(u []float64) (clipped bool) {
 	return clipped
 }
 
-func (c *custom) weigh(weights, u, curvature []float64) {
+func (c *custom) metric(m *trustregion.Derivatives, u, curvature []float64) {
 	for i, v := range u {
-		weights[i] = curvature[i]
+		m.Diagonal[i] = curvature[i]
 		if lo, hi := c.slopes(i); v == lo || v == hi {
-			weights[i] = 0
+			m.Diagonal[i] = 0
 		}
 	}
 }
+
+func (*custom) rowWeights() []float64 { return nil }
 
 func (c *custom) regularity() regularity { return regularity{c.Concordance, c.Smoothness} }
 

@@ -90,10 +90,10 @@ func TestCustomBracketsTheOptimum(t *testing.T) {
 func TestCustomRefusesMissingConstants(t *testing.T) {
 	a, loss := mat.NewDense(2, 1, []float64{1, 2}), logCosh{0, 1}
 	for want, p := range map[string]problems.Custom{
-		"no Loss":          {Concordance: 2, Smoothness: 1},
-		"Concordance is 0": {Loss: loss, Smoothness: 1},
-		"Smoothness is 0":  {Loss: loss, Concordance: 2},
-		"L2 is -1":         {Loss: loss, Concordance: 2, Smoothness: 1, L2: -1},
+		"no Loss":             {Concordance: 2, Smoothness: 1},
+		"Concordance is 0":    {Loss: loss, Smoothness: 1},
+		"with its Smoothness": {Loss: loss, Concordance: 2},
+		"L2 is -1":            {Loss: loss, Concordance: 2, Smoothness: 1, L2: -1},
 	} {
 		if _, err := problems.Fit(t.Context(), a, p, &problems.Settings{Schedule: problems.Paper}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

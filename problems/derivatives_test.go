@@ -29,11 +29,23 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	const n, h = 700, 1e-6
 	src, set := testmat.New(1), rows.New(n, 1, rows.Alone{})
 	e := residuals{set, src.Normal(n)}
+	w, offsets := src.Positive(n, 2), src.Normal(n)
+	c := &classes{of: make([]int32, n/7), weights: w}
+	for i := range c.of {
+		c.of[i] = int32(src.IntN(7))
+	}
 	for name, g := range map[string]trustregion.Loss{
-		"logistic": &rowSum{logistic{}, set, src.Labels(make([]float64, n))},
-		"l2":       squaredNorm{e, 2},
-		"l5":       squaredNorm{e, 5},
-		"softmax":  softmax{e, 0.7},
+		"logistic":    &rowSum{logistic{}, set, src.Labels(make([]float64, n)), w, offsets},
+		"poisson":     &rowSum{poisson{}, set, append(src.Positive(n-9, 1), make([]float64, 9)...), w, offsets},
+		"squared":     &rowSum{huber{math.Inf(1)}, set, e.targets, nil, nil},
+		"huber":       &rowSum{huber{0.8}, set, e.targets, w, nil},
+		"wide huber":  &rowSum{widened{huber{0.8}, 0.3}, set, e.targets, nil, offsets},
+		"multinomial": &multinomial{c, set.Resized(n / 7), 7},
+		"l1.3":        roundedNorm{e, 1.3, 0.2, 0},
+		"quantile":    roundedNorm{e, 1, 0.2, 0.6},
+		"l2":          squaredNorm{e, 2},
+		"l5":          squaredNorm{e, 5},
+		"softmax":     softmax{e, 0.7},
 	} {
 		z, v := src.Normal(n), src.Normal(n)
 		_, d := evaluate(g, z)

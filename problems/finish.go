@@ -61,19 +61,19 @@ func (f *normFit) certifyMinimax(m *interior.Minimax) error {
 		return err
 	}
 	y = slices.Clone(y)
-	if _, err := newProjector(b, p).project(f.ctx, y, projection{weigh: evenly, freeLast: true}); err != nil {
+	if _, err := newProjector(b, p, nil).project(f.ctx, y, projection{metric: evenly, freeLast: true}); err != nil {
 		return err
 	}
 	m.Spread(f.u, y)
-	_, err = f.proveOn(f.plainProjector(), projection{weigh: evenly})
+	_, err = f.proveOn(f.plainProjector(), projection{metric: evenly})
 	return err
 }
 
 func (f *normFit) finishDeviations(from interior.Start) error {
-	m := interior.NewDeviations(from, 0)
+	m := interior.NewDeviations(from, f.g.tilt)
 	return f.finish(m, func() error {
 		m.Dual(f.u)
-		_, err := f.proveOn(f.plainProjector(), projection{weigh: evenly})
+		_, err := f.proveOn(f.plainProjector(), projection{metric: evenly})
 		return err
 	})
 }
@@ -111,6 +111,6 @@ func (f *normFit) finish(m finisher, certify func() error) error {
 // blurred reports whether x is so large that rounding in Ax would hide the difference
 // between a good point and a bad one.
 func (f *normFit) blurred(x []float64, value float64) bool {
-	noise := vec.Eps * math.Sqrt(vec.Dot3(x, f.a.SquaredNorms(), x)/float64(f.g.set.Total))
+	noise := vec.Eps * math.Sqrt(vec.Dot3(x, f.a.Ruler(nil).Squares, x)/float64(f.g.set.Total))
 	return !(noise <= max(f.goal(), defaultTol)*max(value, f.exact))
 }

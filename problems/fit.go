@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -13,9 +12,13 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
+
+// maxCoefficients bounds columns × classes. A fit keeps some twenty vectors of that length.
+const maxCoefficients = 1 << 31
 
 // Fit minimises the problem p over the matrix a, which may be a [sparse.Matrix] or
 // anything that [sparse.From] converts. Nil settings give the defaults.
@@ -24,28 +27,38 @@ import (
 // or whose context ends, returns its best point with a true bound, and says so in
 // [Result.Status].
 func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Result, error) {
-	s, err := settings.withDefaults()
+	s, err := newSession(a, p, settings)
 	if err != nil {
 		return nil, err
 	}
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
-		defer cancel()
-	}
-	r, err := newRun(ctx, a, p, s)
+	r, err := s.newRun(s.task, s.penalty)
 	if err != nil {
 		return nil, err
 	}
-	status, err := statusOf(r.loss.minimize(r))
-	if err != nil {
-		return nil, err
-	}
-	return r.result(status)
+	return r.solve(ctx)
 }
 
-func newRun(ctx context.Context, a mat.Matrix, p Problem, s Settings) (*run, error) {
-	began := time.Now()
+// session is a checked problem and its matrix in the solver's form, which any number of
+// fits can share.
+type session struct {
+	Settings
+	statement
+	task    *task
+	penalty Penalty
+
+	set      *rows.Set
+	given    kernel.CSR
+	a        *design.Matrix
+	basis    *design.Basis
+	reported Stats     // the work in earlier results
+	since    time.Time // when the last of them was made
+}
+
+func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err error) {
+	s = &session{since: time.Now()}
+	if s.Settings, err = settings.withDefaults(); err != nil {
+		return nil, err
+	}
 	if p == nil {
 		return nil, errors.New("problems: nil problem")
 	}
@@ -54,50 +67,70 @@ func newRun(ctx context.Context, a mat.Matrix, p Problem, s Settings) (*run, err
 		return nil, err
 	}
 	n, d := given.Dims()
-	set := rows.New(n, s.Threads, rows.Alone{})
-	if set.Total == 0 {
-		return nil, &DataError{-1, "the matrix has no rows"}
+	if s.set, s.statement = rows.New(n, s.Threads, rows.Alone{}), p.statement(); s.set.Total == 0 {
+		return nil, badData(-1, "the matrix has no rows")
 	}
-	t, err := p.bind(set, &s)
+	if err := s.check(s.set, &s.Settings); err != nil {
+		return nil, err
+	}
+	if s.task, err = s.bind(s.statement, s.set, !s.NoIntercept); err != nil {
+		return nil, err
+	}
+	if d*s.task.outputs > maxCoefficients {
+		return nil, badData(-1, "%d columns for each of %d classes are more than 2³¹ coefficients", d, s.task.outputs)
+	}
+	if s.statement.penalty != nil {
+		s.penalty = *s.statement.penalty
+	}
+	s.given.Offsets, s.given.Indices, s.given.Values = given.Raw()
+	s.a, s.basis = design.Standardize(s.given, d, !s.NoIntercept, s.penalty.maxScale(), s.set)
+	if s.task.rowScale != nil {
+		s.a = s.a.Scaled(s.task.rowScale)
+	}
+	s.a = s.a.Widened(s.task.outputs)
+	return s, nil
+}
+
+// newRun prepares a fit of the task, which differs from the session's at most in its weights.
+func (s *session) newRun(t *task, p Penalty) (r *run, err error) {
+	r = &run{session: s, task: t, userPenalty: p, columnPenalty: p.over(s.a, s.basis), stage: "set-up"}
+	r.best = point{x: make([]float64, s.a.Cols()), value: unknown}
+	if r.precond, err = precond.New((*sparse.Operator)(s.a), s.Precond); err != nil || s.Start == nil {
+		return r, err
+	}
+	return r, r.startAt(s.Start)
+}
+
+// startAt converts a start to the solver's coordinates.
+func (r *run) startAt(start *Coefficients) error {
+	coef, intercept := make([]float64, r.basis.Cols*r.outputs), make([]float64, r.outputs)
+	if len(start.Coef) != len(coef) || start.Intercept != nil && len(start.Intercept) != len(intercept) {
+		return fmt.Errorf("problems: Start has %d coefficients and %d intercepts, want %d and %d",
+			len(start.Coef), len(start.Intercept), len(coef), len(intercept))
+	}
+	copy(intercept, start.Intercept)
+	vec.Scale(coef, 1/r.unit, start.Coef)
+	vec.Affine(intercept, 1/r.unit, intercept, -r.shift/r.unit)
+	if r.basis.FromUser(r.best.x, coef, intercept); slices.ContainsFunc(r.best.x, notFinite) {
+		return errors.New("problems: Start is not finite")
+	}
+	if r.warm = true; r.outputs > 1 && r.lasso == nil {
+		r.a.Center(r.best.x) // changes no probability, and the steps keep it so
+	}
+	return nil
+}
+
+func (r *run) solve(ctx context.Context) (*Result, error) {
+	if r.ctx = ctx; r.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		r.ctx, cancel = context.WithDeadline(ctx, r.since.Add(r.TimeLimit))
+		defer cancel()
+	}
+	status, err := statusOf(r.loss.minimize(r))
 	if err != nil {
 		return nil, err
 	}
-	if err := t.penalty.check(); err != nil {
-		return nil, err
-	}
-	r := &run{ctx: ctx, Settings: s, task: t, began: began, stage: "set-up"}
-	r.given.Offsets, r.given.Indices, r.given.Values = given.Raw()
-	r.a, r.basis = design.Standardize(r.given, d, !s.NoIntercept, t.penalty.maxScale(), set)
-	r.ridge = t.penalty.ridge(r.a, r.basis)
-	if r.precond, err = precond.New((*sparse.Operator)(r.a), s.Precond); err != nil {
-		return nil, err
-	}
-	return r, r.setStart()
-}
-
-// setStart converts the user's start, if any, to the solver's coordinates.
-func (r *run) setStart() error {
-	r.best = point{x: make([]float64, r.a.Cols()), value: unknown}
-	if r.Start == nil {
-		return nil
-	}
-	coef, intercept := slices.Clone(r.Start.Coef), make([]float64, 1)
-	if len(coef) != r.basis.Cols || len(r.Start.Intercept) > len(intercept) {
-		return fmt.Errorf("problems: Start has %d coefficients and %d intercepts, want %d and %d",
-			len(coef), len(r.Start.Intercept), r.basis.Cols, len(intercept))
-	}
-	copy(intercept, r.Start.Intercept)
-	for j := range coef {
-		coef[j] /= r.unit
-	}
-	for k := range intercept {
-		intercept[k] = (intercept[k] - r.shift) / r.unit
-	}
-	r.basis.FromUser(r.best.x, coef, intercept)
-	if slices.ContainsFunc(r.best.x, func(v float64) bool { return !finite(v) }) {
-		return errors.New("problems: Start is not finite")
-	}
-	return nil
+	return r.result(status)
 }
 
 // result reports the best point. Its objective is computed afresh from the user's
@@ -105,49 +138,50 @@ func (r *run) setStart() error {
 // fit has converged.
 func (r *run) result(status Status) (*Result, error) {
 	r.enter(stageCertificate)
-	res := &Result{Classes: r.classes, Dual: r.bound.x, Precond: max(r.strongest, r.precond.Kind()), Warnings: r.warnings}
-	res.Coef, res.Intercept = r.basis.ToUser(r.best.x, 1)
-	x := slices.Clone(res.Coef)
-	for j := range res.Coef {
-		res.Coef[j] *= r.unit
+	res := &Result{
+		Classes: r.classes, Penalty: r.userPenalty, Dual: r.bound.x,
+		Precond: max(r.strongest, r.precond.Kind()), Warnings: r.warnings,
 	}
-	for k, c := range res.Intercept {
-		res.Intercept[k] = c*r.unit + r.shift
-		x = append(x, (res.Intercept[k]-r.shift)/r.unit)
-	}
-	value := r.loss.value(r.scores(r.given, x)) + r.penalty.value(res.Coef)
+	res.Coef, res.Intercept = r.basis.ToUser(r.best.x, r.outputs)
+	vec.Scale(res.Coef, r.unit, res.Coef)
+	vec.Affine(res.Intercept, r.unit, res.Intercept, r.shift)
+	r.lastScores = r.scoresOf(res.Coefficients)
+	value := r.loss.value(r.lastScores) + r.userPenalty.value(res.Coef)
 	// A value below the bound is off by rounding of at least that much, so it is taken to
 	// be as far above.
-	r.bound.value = max(0, value-math.Abs(value-r.bound.value))
+	if r.bound.value > value {
+		r.bound.value = max(0, 2*value-r.bound.value)
+	}
 	res.Objective, res.LowerBound = value*r.unit, r.bound.value*r.unit
-	if !finite(res.Objective) || slices.ContainsFunc(res.Coef, func(v float64) bool { return !finite(v) }) {
-		return nil, &DataError{-1, "the objective or a coefficient overflows: rescale the data"}
-	}
-	if res.Objective < 0 {
+	switch {
+	case !finite(res.Objective) || slices.ContainsFunc(res.Coef, notFinite):
+		return nil, badData(-1, "the objective or a coefficient overflows: rescale the data")
+	case res.Objective < 0:
 		return nil, fmt.Errorf("problems: the loss is negative, %v, so a relative gap means nothing", res.Objective)
-	}
-	if res.Dual == nil {
+	case res.Dual == nil:
 		res.Dual = make([]float64, r.a.Rows().Len)
+	case r.rowScale != nil:
+		vec.Mul(res.Dual, res.Dual, r.rowScale)
 	}
-	switch res.Gap = r.gapAt(value); {
-	case status == Separable:
-		res.Status = status
-	case res.Gap <= r.Tol:
+	switch res.Gap, res.Status = r.gapAt(value), status; {
+	case res.Gap <= r.Tol && status != Separable:
 		res.Status = Converged
 	case status == Converged:
 		res.Status = Stalled
-	default:
-		res.Status = status
 	}
 	r.enter("")
 	res.Stats, res.Stages = r.stats(), r.stages
+	r.reported, r.since = r.reported.plus(1, res.Stats), time.Now()
 	return res, nil
 }
 
-// scores returns [a 1]·x.
-func (r *run) scores(a kernel.CSR, x []float64) []float64 {
-	z := make([]float64, r.a.Rows().Len)
-	design.New(a, r.basis.Cols, true, r.a.Rows()).Mul(z, x)
+// scoresOf returns the solver's z for the user's coefficients, by the user's matrix.
+func (r *run) scoresOf(c Coefficients) []float64 {
+	x, z := slices.Concat(c.Coef, c.Intercept), make([]float64, r.a.Rows().Len)
+	vec.Affine(x[len(c.Coef):], 1, c.Intercept, -r.shift)
+	vec.Scale(x, 1/r.unit, x)
+	design.New(r.given, r.basis.Cols, true, r.set).Widened(r.outputs).Mul(z, x)
+	vec.Mul(z[:len(r.rowScale)], z, r.rowScale)
 	r.a.CountPass()
 	return z
 }

@@ -1,9 +1,7 @@
 package problems
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -11,36 +9,40 @@ import (
 
 // Logistic is two-class logistic regression:
 //
-//	Σ log(1 + exp(−yᵢzᵢ)) + (L2/2)·‖x‖²
+//	Σ wᵢ log(1 + exp(−yᵢzᵢ))
+//
+// L2 is 1/C in the terms of LIBLINEAR and scikit-learn; zero means no penalty. [Problem]
+// describes the shared fields.
 type Logistic struct {
 	// Labels takes two values, of which the greater is y = +1.
-	Labels []float64
-	// L2 is 1/C in the terms of LIBLINEAR and scikit-learn. Zero means no penalty.
-	L2 float64
+	Labels           []float64
+	Weights, Offsets []float64
+	// ClassWeights multiplies the weights of the rows with the labels that it lists.
+	ClassWeights map[float64]float64
+	// Balanced multiplies them so that the classes weigh the same, and all together what
+	// they did. ClassWeights applies on top of that.
+	Balanced bool
+	L1, L2   float64
 }
 
-func (p Logistic) bind(set *rows.Set, _ *Settings) (*task, error) {
-	if err := checkColumn(set, "label", p.Labels); err != nil {
-		return nil, err
-	}
-	lo, hi := extent(set, p.Labels)
-	if lo == hi {
-		return nil, &DataError{-1, fmt.Sprintf("only one class: every label is %v", lo)}
-	}
-	y, seen := make([]float64, len(p.Labels)), make([]float64, 0, 2)
-	for i, label := range p.Labels {
-		if y[i] = -1; label == hi {
-			y[i] = 1
+func (p Logistic) statement() statement {
+	bind := func(st statement, set *rows.Set, _ bool) (*task, error) {
+		c, err := classify(st, set, 2, p.ClassWeights, p.Balanced)
+		if err != nil {
+			return nil, err
 		}
-		if slices.Contains(seen, label) {
-			continue
+		st.targets, st.weights = make([]float64, set.Len), c.weights
+		for i, k := range c.of {
+			st.targets[i] = float64(2*k - 1)
 		}
-		if len(seen) == 2 {
-			return nil, &DataError{i, fmt.Sprintf("label %v is a third class after %v and %v, and logistic regression takes two", label, seen[0], seen[1])}
-		}
-		seen = append(seen, label)
+		t := sumOf(logistic{}, st, set)
+		t.classes = c.labels
+		return t, nil
 	}
-	return &task{loss: &rowSum{logistic{}, set, y}, penalty: penalty{p.L2}, classes: []float64{lo, hi}, unit: 1}, nil
+	return statement{
+		targets: p.Labels, noun: "label", weights: p.Weights, offsets: p.Offsets,
+		penalty: &Penalty{p.L1, p.L2}, proved: true, bind: bind,
+	}
 }
 
 // logistic is log(1 + exp(−yz)) for y = ±1.

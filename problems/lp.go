@@ -1,10 +1,13 @@
 package problems
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -12,44 +15,65 @@ import (
 // exactFit is the size of a residual, relative to the targets, that counts as 0.
 const exactFit = 1e-12
 
-// Lp is regression in the ℓp norm. The objective is the norm itself, ‖b − z‖ₚ.
+// Lp is regression in the ℓp norm. The objective is the norm itself, ‖w∘(b − z)‖ₚ. It takes
+// no penalty. [Problem] describes the shared fields.
 type Lp struct {
 	Targets []float64 // b
 	// P is at least 1. math.Inf(1) gives ℓ∞ (minimax) regression.
-	P float64
+	P                float64
+	Weights, Offsets []float64
 }
 
-func (p Lp) bind(set *rows.Set, s *Settings) (*task, error) {
-	if !(p.P >= 1) {
-		return nil, fmt.Errorf("problems: P is %v, want at least 1", p.P)
+func (p Lp) statement() statement {
+	bind := func(st statement, set *rows.Set, intercept bool) (*task, error) {
+		if !(p.P >= 1) {
+			return nil, fmt.Errorf("problems: P is %v, want at least 1", p.P)
+		}
+		return normTask(st, set, intercept, p.P, 0), nil
 	}
-	if s.Schedule == Paper && p.P < 3 {
-		return nil, fmt.Errorf("problems: P is %v, and the paper's schedule needs at least 3", p.P)
-	}
-	if err := checkColumn(set, "target", p.Targets); err != nil {
-		return nil, err
-	}
-	t := new(task)
-	g := &norm{residuals{set, t.standardize(set, p.Targets, !s.NoIntercept)}, p.P}
-	t.loss, t.exact = g, exactFit*pNorm(set, p.Targets, p.P)/t.unit
-	return t, nil
+	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, proved: p.P >= 3, bind: bind}
 }
 
-// standardize chooses the task's shift and unit, and returns the targets in them.
-func (t *task) standardize(set *rows.Set, targets []float64, intercept bool) []float64 {
-	lo, hi := extent(set, targets)
+// Quantile is regression for the τ-quantile: Σ wᵢ max(τrᵢ, (τ − 1)rᵢ) with r = b − z. It takes
+// no penalty. [Problem] describes the shared fields.
+type Quantile struct {
+	Targets          []float64
+	Tau              float64 // between 0 and 1; zero means 0.5
+	Weights, Offsets []float64
+}
+
+func (p Quantile) statement() statement {
+	bind := func(st statement, set *rows.Set, intercept bool) (*task, error) {
+		if !(p.Tau >= 0 && p.Tau < 1) {
+			return nil, fmt.Errorf("problems: Tau is %v, want a number between 0 and 1", p.Tau)
+		}
+		// Each term is ½(|e| + (1 − 2τ)·e), for e = −r.
+		halves := make([]float64, set.Len)
+		for i := range halves {
+			halves[i] = kernel.ValueAt(st.weights, i) / 2
+		}
+		st.weights = halves
+		return normTask(st, set, intercept, 1, 1-2*cmp.Or(p.Tau, 0.5)), nil
+	}
+	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, bind: bind}
+}
+
+// normTask moves the offsets into the targets and the weights into the rows, and brings
+// the targets to a size near 1.
+func normTask(st statement, set *rows.Set, intercept bool, p, tilt float64) *task {
+	t, b := &task{outputs: 1, rowScale: st.weights}, slices.Clone(st.targets)
+	vec.AddScaled(b[:len(st.offsets)], b, -1, st.offsets)
 	if intercept {
-		t.shift = design.ExactShift(lo, hi)
+		t.shift = design.ExactShift(extent(set, b))
 	}
-	t.unit = design.PowerOfTwo(max(hi-t.shift, t.shift-lo))
-	if lo == hi && hi == t.shift {
-		t.unit = 1
-	}
-	b := make([]float64, len(targets))
-	for i, v := range targets {
-		b[i] = (v - t.shift) / t.unit
-	}
-	return b
+	weighted := slices.Clone(st.targets)
+	vec.Mul(weighted[:len(st.weights)], weighted, st.weights)
+	vec.Affine(b, 1, b, -t.shift)
+	vec.Mul(b[:len(st.weights)], b, st.weights)
+	t.unit = design.PowerOfTwo(cmp.Or(set.MaxAbs(b), 1))
+	vec.Scale(b, 1/t.unit, b)
+	t.loss, t.exact = &norm{residuals{set, b}, p, tilt}, exactFit*(1-math.Abs(tilt))*pNorm(set, weighted, p)/t.unit
+	return t
 }
 
 // residuals gives a loss its argument z − b.
@@ -80,20 +104,35 @@ func (e residuals) against(u []float64) float64 {
 	return -sums[0] - sumError*sums[1]
 }
 
-// norm is the loss ‖z − b‖ₚ. Its conjugate is bᵀu on the unit ball of the dual norm.
+// norm is the loss ‖z − b‖ₚ, plus for p = 1 the term tilt·Σ(zᵢ − bᵢ). Its conjugate is bᵀu on
+// the unit ball of the dual norm, moved by the tilt.
 type norm struct {
 	residuals
-	p float64
+	p, tilt float64
 }
 
 func (g *norm) value(z []float64) float64 {
-	return normOf(g.set, g.p, func(b rows.Block) []float64 { return g.of(b, z) })
+	if g.tilt == 0 {
+		return normOf(g.set, g.p, func(b rows.Block) []float64 { return g.of(b, z) })
+	}
+	return g.set.Sum(func(b rows.Block) float64 {
+		r, size := g.of(b, z), b.Scratch(1)
+		vec.Abs(size, r)
+		vec.AddScaled(size, size, g.tilt, r)
+		return vec.Sum(size)
+	})
 }
 
-// dual scales u onto the unit sphere, up as well as down.
+// dual scales u onto the edge of the domain, up as well as down.
 func (g *norm) dual(u []float64) float64 {
-	size := pNorm(g.set, u, 1/(1-1/g.p)) * (1 + sumError)
-	if !(size > tiny) {
+	var size float64
+	if g.tilt == 0 {
+		size = pNorm(g.set, u, 1/(1-1/g.p))
+	} else {
+		lo, hi := extent(g.set, u)
+		size = max(hi/(1+g.tilt), lo/(g.tilt-1))
+	}
+	if size *= 1 + sumError; !(size > tiny) {
 		return math.Inf(-1)
 	}
 	g.set.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/size, b.Of(u)) })

@@ -50,18 +50,18 @@ func (f *normFit) certify(picky bool) error {
 		// A factor for about these weights is at hand, and they spare the rows that
 		// cost the bound most to move.
 		if f.weighed == nil {
-			f.weighed = newProjector(f.a, f.precond)
+			f.weighed = newProjector(f.a, f.precond, nil)
 		}
 		floor := weightFloor * f.g.set.MaxAbs(curvature)
-		proved, err := f.proveOn(f.weighed, projection{weigh: func(weights, _ []float64) {
-			f.g.set.Each(func(b rows.Block) { vec.Affine(b.Of(weights), 1, b.Of(curvature), floor) })
+		proved, err := f.proveOn(f.weighed, projection{metric: func(m *trustregion.Derivatives, _ []float64) {
+			f.g.set.Each(func(b rows.Block) { vec.Affine(b.Of(m.Diagonal), 1, b.Of(curvature), floor) })
 		}})
 		if proved || err != nil {
 			return err
 		}
 		copy(f.u, start)
 	}
-	how := projection{weigh: evenly}
+	how := projection{metric: evenly}
 	if picky {
 		how.promising = func(u []float64, miss float64) bool {
 			// At worst, what a projection costs the bound is in proportion to what it removes.
@@ -84,14 +84,14 @@ func (f *normFit) proveOn(p *projector, how projection) (bool, error) {
 	return feasible, err
 }
 
-func evenly(weights, _ []float64) { vec.Fill(weights, 1) }
+func evenly(m *trustregion.Derivatives, _ []float64) { vec.Fill(m.Diagonal, 1) }
 
 // plainProjector returns the projector for equal weights, whose systems are as well
 // conditioned as A allows. It has a preconditioner of its own.
 func (r *run) plainProjector() *projector {
 	if r.plain == nil {
 		p, _ := r.precond.Fork((*sparse.Operator)(r.a))
-		r.plain = newProjector(r.a, p)
+		r.plain = newProjector(r.a, p, nil)
 	}
 	return r.plain
 }

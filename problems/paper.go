@@ -30,7 +30,7 @@ type judge struct {
 
 // paper is the paper's method for a smooth loss.
 func (f *smoothFit) paper() error {
-	c := f.g.regularity()
+	c := f.g.(interface{ regularity() regularity }).regularity() // as for every proved loss
 	observe := func() error { f.offer(f.o.Center(), f.o.Value()); return f.checkSeparable() }
 	return f.paperRounds(f.o, func(float64) regularity { return c }, judge{observe, f.certify})
 }
@@ -85,7 +85,7 @@ func (r *run) paperRun(o *trustregion.Oracle, s msbacon.Paper, due *trigger, jud
 
 // paper is the paper's method for a norm.
 func (f *normFit) paper() error {
-	if f.Start == nil {
+	if !f.warm {
 		f.enter("least squares")
 		if err := f.leastSquares(); err != nil {
 			return err

@@ -8,36 +8,76 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// penalty is (l2/2)·‖x‖², in the user's coordinates.
-type penalty struct{ l2 float64 }
+// Penalty is the term L1·‖x‖₁ + (L2/2)·‖x‖² of an objective.
+type Penalty struct{ L1, L2 float64 }
 
-func (p penalty) check() error {
-	if !(p.l2 >= 0 && finite(p.l2)) {
-		return fmt.Errorf("problems: L2 is %v, want a finite number that is not negative", p.l2)
+func (p Penalty) check() error {
+	if !(p.L1 >= 0 && p.L2 >= 0 && finite(p.L1+p.L2)) {
+		return fmt.Errorf("problems: L1 is %v and L2 is %v, want finite numbers that are not negative", p.L1, p.L2)
 	}
 	return nil
 }
 
-func (p penalty) value(coef []float64) float64 {
-	if p.l2 == 0 {
-		return 0 // even where ‖x‖² overflows
+func (p Penalty) value(coef []float64) (sum float64) {
+	// A term that is absent is 0 even where its norm overflows.
+	if p.L1 > 0 {
+		sum += p.L1 * vec.SumAbs(coef)
 	}
-	return p.l2 * vec.Dot(coef, coef) / 2
+	if p.L2 > 0 {
+		sum += p.L2 * vec.Dot(coef, coef) / 2
+	}
+	return sum
 }
 
-// maxScale is the most that a column may be scaled up: past it the ridge outweighs
+// maxScale is the most that a column may be scaled up: past it the penalty outweighs
 // the column, and would itself overflow.
-func (p penalty) maxScale() float64 { return 1 / math.Sqrt(p.l2) }
+func (p Penalty) maxScale() float64 { return 1 / max(math.Sqrt(p.L2), p.L1) }
 
-// ridge returns the weight of each of the solver's columns, or nil for none.
-func (p penalty) ridge(a *design.Matrix, basis *design.Basis) []float64 {
-	if p.l2 == 0 {
-		return nil
+// columnPenalty is a penalty in the solver's coordinates: a weight for each column, which
+// is 0 for the intercept. A term that is absent is nil.
+type columnPenalty struct{ lasso, ridge []float64 }
+
+func (p Penalty) over(a *design.Matrix, basis *design.Basis) columnPenalty {
+	weights := func(strength float64, squared bool) []float64 {
+		if strength == 0 {
+			return nil
+		}
+		w := make([]float64, a.Cols())
+		for j := range len(basis.Source) * a.Width() {
+			s := basis.ScaleOf(j / a.Width())
+			if w[j] = strength * s; squared {
+				w[j] *= s
+			}
+			w[j] = max(w[j], tiny)
+		}
+		return w
 	}
-	ridge := make([]float64, a.Cols())
-	for k := range basis.Source {
-		s := basis.ScaleOf(k)
-		ridge[k] = max(p.l2*s*s, math.SmallestNonzeroFloat64)
+	return columnPenalty{weights(p.L1, false), weights(p.L2, true)}
+}
+
+func (p columnPenalty) absent() bool { return p.lasso == nil && p.ridge == nil }
+
+// conjugate returns ‖soft(e, l1)‖²/(2·l2), for a penalty with a ridge.
+func (p columnPenalty) conjugate(e []float64) (sum float64) {
+	for j, weight := range p.ridge {
+		excess := math.Abs(e[j])
+		if p.lasso != nil {
+			excess -= p.lasso[j]
+		}
+		if weight > 0 && excess > 0 {
+			sum += excess * excess / weight
+		}
 	}
-	return ridge
+	return sum / 2 * (1 + float64(len(e))*vec.Eps)
+}
+
+// shrinkage returns the greatest factor, up to 1, that brings e within the lasso's box.
+func (p columnPenalty) shrinkage(e []float64) float64 {
+	factor := 1.0
+	for j, weight := range p.lasso {
+		if weight > 0 && factor*math.Abs(e[j]) > weight {
+			factor = weight / math.Abs(e[j])
+		}
+	}
+	return factor
 }

@@ -1,25 +1,49 @@
 package problems
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 )
 
+// weightRange bounds the weights other than 0, and their reciprocals, so that they can be
+// squared with the entries of a matrix.
+const weightRange = 1e50
+
 // Problem is a loss with its targets and penalty: one of the types of this package.
+//
+// The types share these fields, where they apply. Weights gives each row a weight wᵢ ≥ 0;
+// nil means all 1. Offsets is added to the scores, z = Ax + c + offsets; nil means all 0.
+// L1 and L2 add the penalty L1·‖x‖₁ + (L2/2)·‖x‖².
 type Problem interface {
-	// bind checks the problem against the rows and returns the solver's form of it.
-	bind(set *rows.Set, s *Settings) (*task, error)
+	statement() statement
+}
+
+// statement is a problem in a form common to all the types.
+type statement struct {
+	targets, weights, offsets []float64
+	// noun is what the targets are called. It is empty if there are none.
+	noun string
+	// penalty is nil if the loss takes none.
+	penalty *Penalty
+	// proved says that the paper's schedule takes the loss.
+	proved bool
+	// bind makes the solver's form of a statement whose columns have been checked.
+	bind func(st statement, set *rows.Set, intercept bool) (*task, error)
 }
 
 // task is a checked problem.
 type task struct {
 	loss    loss
-	penalty penalty
 	classes []float64
+	outputs int
 	// The solver fits the targets (b − shift)/unit, which is exact.
 	unit, shift float64
+	// rowScale, if not nil, multiplies the rows of the matrix that the solver sees.
+	rowScale []float64
 	// exact is the value of the loss, in the solver's units, that counts as 0.
 	exact float64
 }
@@ -28,8 +52,8 @@ type task struct {
 type loss interface {
 	// value returns g(z).
 	value(z []float64) float64
-	// dual returns −g*(u). It may first shrink u towards 0 to bring it into the domain
-	// of g*, which keeps Aᵀu = 0. It returns −Inf if u stays outside.
+	// dual returns −g*(u). It may first scale u into the domain of g*, which keeps
+	// Aᵀu = 0. It returns −Inf if u stays outside.
 	dual(u []float64) float64
 	// minimize runs the stages of the fit until the run ends.
 	minimize(r *run) error
@@ -37,7 +61,8 @@ type loss interface {
 
 // DataError reports data that no fit can be made of.
 type DataError struct {
-	Row    int // counted from 0, or −1 if no one row is at fault
+	Row    int    // counted from 0, or −1 if no one row is at fault
+	Field  string // "Weights" or "Offsets" if the fault is there, and otherwise empty
 	Reason string
 }
 
@@ -48,20 +73,67 @@ func (e *DataError) Error() string {
 	return fmt.Sprintf("problems: row %d: %s", e.Row, e.Reason)
 }
 
-// checkColumn checks that there is one finite value for each row.
-func checkColumn(set *rows.Set, name string, values []float64) error {
-	if len(values) != set.Len {
-		return &DataError{-1, fmt.Sprintf("%d %ss for %d rows", len(values), name, set.Len)}
-	}
-	for i, v := range values {
-		if !finite(v) {
-			return &DataError{i, fmt.Sprintf("%s %v is not finite", name, v)}
+func badData(row int, format string, args ...any) *DataError {
+	return &DataError{Row: row, Reason: fmt.Sprintf(format, args...)}
+}
+
+// check checks all that does not depend on the loss.
+func (st statement) check(set *rows.Set, s *Settings) error {
+	var fault *DataError
+	for _, c := range []struct {
+		field, noun string
+		values      []float64
+	}{{"Offsets", "offset", st.offsets}, {"Weights", "weight", st.weights}, {"", st.noun, st.targets}} {
+		if c.values == nil && (c.field != "" || c.noun == "") {
+			continue
 		}
+		if e := checkColumn(set, c.noun, c.values); e != nil {
+			fault, e.Field = e, c.field
+		}
+	}
+	if i := slices.IndexFunc(st.weights, badWeight); fault == nil && i >= 0 {
+		fault = &DataError{i, "Weights", fmt.Sprintf("weight %v is negative, or outside %g to %g", st.weights[i], 1/weightRange, weightRange)}
+	}
+	if err := agree(set, fault); err != nil {
+		return err
+	}
+	switch {
+	case st.weights != nil && set.MaxAbs(st.weights) == 0:
+		return &DataError{-1, "Weights", "all the weights are zero"}
+	case s.Schedule == Paper && (!st.proved || st.penalty != nil && st.penalty.L1 > 0):
+		return errUnproved
+	case st.penalty != nil:
+		return st.penalty.check()
+	}
+	return nil
+}
+
+var errUnproved = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1")
+
+// agree returns this process's fault, if any.
+func agree(_ *rows.Set, fault *DataError) error {
+	if fault == nil {
+		return nil
+	}
+	return fault
+}
+
+func badWeight(w float64) bool { return !(w == 0 || w >= 1/weightRange && w <= weightRange) }
+
+// checkColumn checks that there is one finite value for each row.
+func checkColumn(set *rows.Set, noun string, values []float64) *DataError {
+	if len(values) != set.Len {
+		return badData(-1, "%d %ss for %d rows", len(values), noun, set.Len)
+	}
+	if i := slices.IndexFunc(values, notFinite); i >= 0 {
+		return badData(i, "%s %v is not finite", noun, values[i])
 	}
 	return nil
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func notFinite(v float64) bool { return !finite(v) }
 
 // extent returns the least and greatest of the values, over all rows.
 func extent(set *rows.Set, values []float64) (lo, hi float64) {

@@ -6,10 +6,10 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
 const (
@@ -25,27 +25,32 @@ const (
 
 // projector moves dual vectors onto Aᵀu = 0.
 type projector struct {
-	a       *design.Matrix
-	precond *precond.Preconditioner
-	solver  *normal.Solver
+	a      *design.Matrix
+	solver *normal.Solver
+	// Lengths are weighted like the rows, so that a row of no weight cannot loosen the test.
 	weights []float64
-	e, s    []float64 // Aᵀu, and the solution of the normal equations for it
-	as      []float64
+	ruler   *design.Ruler
+
+	metric    trustregion.Derivatives
+	e, s      []float64 // Aᵀu, and the solution of the normal equations for it
+	as, moved []float64
 }
 
-func newProjector(a *design.Matrix, p *precond.Preconditioner) *projector {
+// newProjector returns a projector for rows with the given weights, or nil for all 1.
+func newProjector(a *design.Matrix, p *precond.Preconditioner, weights []float64) *projector {
 	n, d := a.Rows().Len, a.Cols()
 	return &projector{
-		a: a, precond: p, solver: normal.New(a, p),
-		weights: make([]float64, n), as: make([]float64, n), e: make([]float64, d), s: make([]float64, d),
+		a: a, solver: normal.New(a, p), weights: weights, ruler: a.Ruler(weights),
+		metric: trustregion.Derivatives{Diagonal: make([]float64, n)},
+		as:     make([]float64, n), e: make([]float64, d), s: make([]float64, d),
 	}
 }
 
 // projection says how to project one vector.
 type projection struct {
-	// weigh sets the weights: a row moves in proportion to its weight. It is called
-	// at the start, and again whenever clip has changed u.
-	weigh func(weights, u []float64)
+	// metric sets a Hessian H, and u then moves by a vector HAs. It is called at the start,
+	// and again whenever clip has changed u.
+	metric func(m *trustregion.Derivatives, u []float64)
 	// clip, if not nil, moves u into the domain of the conjugate, and reports whether
 	// it had to.
 	clip func(u []float64) bool
@@ -66,7 +71,7 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 		if p.a.MulTrans(p.e, u); how.freeLast {
 			p.e[len(p.e)-1] = 0
 		}
-		size, miss := math.Sqrt(set.Dot(u, u)), p.a.ScaledNorm(p.e)
+		size, miss := p.length(u), p.ruler.Norm(p.e)
 		if miss <= allowed*size {
 			return size > 0x1p-400, nil // below that, the squares above may have underflowed
 		}
@@ -74,12 +79,12 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 			break
 		}
 		if reweigh {
-			how.weigh(p.weights, u)
+			how.metric(&p.metric, u)
 			if err := p.set(ctx); err != nil {
 				return false, err
 			}
 		}
-		rule := krylov.Settings{Accept: func(e []float64) bool { return p.a.ScaledNorm(e) <= allowed*size/2 }}
+		rule := krylov.Settings{Accept: func(e []float64) bool { return p.ruler.Norm(e) <= allowed*size/2 }}
 		preview := round == 0 && how.promising != nil
 		if last = miss / size; preview {
 			rule.Tol, last = previewTol, math.Inf(1)
@@ -87,11 +92,7 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 		if _, err := p.solver.Solve(ctx, p.s, p.e, rule); err != nil {
 			return false, err
 		}
-		p.a.Mul(p.as, p.s)
-		set.Each(func(b rows.Block) {
-			vec.Mul(b.Of(p.as), b.Of(p.as), b.Of(p.weights))
-			vec.AddScaled(b.Of(u), b.Of(u), -1, b.Of(p.as))
-		})
+		set.Team.AddScaled(u, u, -1, p.move(p.s))
 		if reweigh = how.clip != nil && how.clip(u); preview && !how.promising(u, miss) {
 			break
 		}
@@ -100,9 +101,33 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 }
 
 func (p *projector) set(ctx context.Context) error {
-	sys := precond.System{Weights: p.weights, Diagonal: make([]float64, p.a.Cols())}
-	p.a.Diagonal(sys.Diagonal, p.weights)
-	return p.solver.Set(ctx, sys, nil)
+	sys := precond.System{Weights: p.metric.Diagonal, Diagonal: make([]float64, p.a.Cols())}
+	p.a.Diagonal(sys.Diagonal, sys.Weights)
+	if p.metric.Product == nil {
+		return p.solver.Set(ctx, sys, nil)
+	}
+	return p.solver.Set(ctx, sys, func(dst, s []float64) { p.a.MulTrans(dst, p.move(s)) })
+}
+
+// move returns HAs.
+func (p *projector) move(s []float64) []float64 {
+	if p.a.Mul(p.as, s); p.metric.Product == nil {
+		p.a.Team().Mul(p.as, p.as, p.metric.Diagonal)
+		return p.as
+	}
+	if p.moved == nil {
+		p.moved = make([]float64, len(p.as))
+	}
+	p.metric.Product(p.moved, p.as)
+	return p.moved
+}
+
+func (p *projector) length(u []float64) float64 {
+	set := p.a.Rows()
+	if p.weights == nil {
+		return math.Sqrt(set.Dot(u, u))
+	}
+	return math.Sqrt(weightedSum(set, p.weights, func(i int) float64 { return (u[i] / p.weights[i]) * (u[i] / p.weights[i]) }))
 }
 
 // charge is what rounding in the last projection may add to its bound, at the point x.

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 
@@ -46,42 +45,150 @@ func signs(labels []float64) []float64 {
 	return y
 }
 
-func objective(a mat.Matrix, p problems.Problem, c problems.Coefficients) (f float64) {
-	z := testmat.Mul(a, c.Coef)
-	floats.AddConst(c.Intercept[0], z)
+// terms is a problem taken apart: a loss of the scores, minus its conjugate, and a penalty.
+type terms struct {
+	outputs    int
+	offsets    []float64
+	l1, l2     float64
+	loss, dual func(v []float64) float64
+}
+
+func weight(w []float64, i int) float64 {
+	if w == nil {
+		return 1
+	}
+	return w[i]
+}
+
+// byRow sums a loss and its dual over the rows. The dual is NaN outside its domain.
+func byRow(w []float64, loss, dual func(i int, v float64) float64) terms {
+	sum := func(term func(i int, v float64) float64, dual bool) func([]float64) float64 {
+		return func(v []float64) (total float64) {
+			for i, x := range v {
+				switch w := weight(w, i); {
+				case w > 0 && dual:
+					total += w * term(i, x/w*(1-1e-15))
+				case w > 0:
+					total += w * term(i, x)
+				case dual && x != 0:
+					return math.NaN()
+				}
+			}
+			return total
+		}
+	}
+	return terms{outputs: 1, loss: sum(loss, false), dual: sum(dual, true)}
+}
+
+func within(u, lo, hi, value float64) float64 {
+	if u < lo-1e-14 || u > hi+1e-14 {
+		return math.NaN()
+	}
+	return value
+}
+
+func takeApart(p problems.Problem) (t terms) {
 	switch p := p.(type) {
 	case problems.Logistic:
-		for i, y := range signs(p.Labels) {
-			f += softplus(-y * z[i])
-		}
-		return f + p.L2*floats.Dot(c.Coef, c.Coef)/2
+		y := signs(p.Labels)
+		t = byRow(p.Weights, func(i int, z float64) float64 { return softplus(-y[i] * z) },
+			func(i int, u float64) float64 { return -xlogx(-y[i]*u) - (1+y[i]*u)*math.Log1p(y[i]*u) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Poisson:
+		b := p.Targets
+		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Exp(z) - b[i]*z - b[i] + xlogx(b[i]) },
+			func(i int, u float64) float64 { return u - xlogx(u+b[i]) + xlogx(b[i]) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Squared:
+		return takeApart(problems.Huber{Targets: p.Targets, Delta: inf, Weights: p.Weights, Offsets: p.Offsets, L1: p.L1, L2: p.L2})
+	case problems.Huber:
+		t = byRow(p.Weights, func(i int, z float64) float64 {
+			if r := math.Abs(p.Targets[i] - z); r > p.Delta {
+				return p.Delta * (r - p.Delta/2)
+			}
+			return (p.Targets[i] - z) * (p.Targets[i] - z) / 2
+		}, func(i int, u float64) float64 { return within(u/p.Delta, -1, 1, -u*u/2-u*p.Targets[i]) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Quantile:
+		t = byRow(p.Weights, func(i int, z float64) float64 { return max(p.Tau*(p.Targets[i]-z), (p.Tau-1)*(p.Targets[i]-z)) },
+			func(i int, u float64) float64 { return within(u, -p.Tau, 1-p.Tau, -u*p.Targets[i]) })
+		t.offsets = p.Offsets
 	case problems.Lp:
-		floats.Sub(z, p.Targets)
-		return norm(z, p.P)
+		return takeApartNorm(p)
+	case problems.Multinomial:
+		return takeApartSoftmax(p)
 	}
-	panic("unknown problem")
+	return t
+}
+
+func takeApartNorm(p problems.Lp) terms {
+	return terms{outputs: 1, offsets: p.Offsets, loss: func(z []float64) float64 {
+		r := make([]float64, len(z))
+		for i := range r {
+			r[i] = weight(p.Weights, i) * (p.Targets[i] - z[i])
+		}
+		return norm(r, p.P)
+	}, dual: func(u []float64) float64 {
+		scaled := make([]float64, len(u))
+		for i, v := range u {
+			scaled[i] = v / max(weight(p.Weights, i), 1e-300)
+		}
+		return within(norm(scaled, 1/(1-1/p.P)), 0, 1+1e-12, -floats.Dot(u, p.Targets))
+	}}
+}
+
+func takeApartSoftmax(p problems.Multinomial) terms {
+	classes := slices.Compact(slices.Sorted(slices.Values(p.Labels)))
+	k := len(classes)
+	return terms{outputs: k, l1: p.L1, l2: p.L2, loss: func(z []float64) (sum float64) {
+		for i, label := range p.Labels {
+			sum += weight(p.Weights, i) * (floats.LogSumExp(z[i*k:][:k]) - z[i*k+slices.Index(classes, label)])
+		}
+		return sum
+	}, dual: func(u []float64) (sum float64) {
+		for i, label := range p.Labels {
+			w := weight(p.Weights, i)
+			chances := floats.ScaleTo(make([]float64, k), (1-1e-14)/max(w, 1e-300), u[i*k:][:k])
+			chances[slices.Index(classes, label)]++
+			for _, chance := range chances {
+				sum -= within(floats.Sum(chances), 1, 1, w*xlogx(chance))
+			}
+		}
+		return sum
+	}}
+}
+
+// wide returns the product of a with a matrix of k columns, held row by row.
+func wide(a mat.Matrix, x []float64, k int) *mat.Dense {
+	var z mat.Dense
+	z.Mul(a, mat.NewDense(len(x)/k, k, x))
+	return &z
+}
+
+func objective(a mat.Matrix, p problems.Problem, c problems.Coefficients) float64 {
+	t := takeApart(p)
+	z := wide(a, c.Coef, t.outputs).RawMatrix().Data
+	for i := range z {
+		z[i] += c.Intercept[i%t.outputs]
+	}
+	floats.Add(z[:len(t.offsets)], t.offsets)
+	size := norm(c.Coef, 2)
+	return t.loss(z) + t.l1*floats.Norm(c.Coef, 1) + t.l2*size*size/2
 }
 
 // dualValue returns the bound that u proves, or −Inf if it is not feasible.
-func dualValue(a mat.Matrix, p problems.Problem, u []float64, intercept bool) (bound float64) {
-	var l2 float64
-	switch p := p.(type) {
-	case problems.Logistic:
-		for i, y := range signs(p.Labels) {
-			bound -= xlogx(-y*u[i]) + (1+y*u[i])*math.Log1p(max(y*u[i], -1+1e-16))
-		}
-		l2 = p.L2
-	case problems.Lp:
-		bound = -floats.Dot(u, p.Targets) / max(1, norm(u, 1/(1-1/p.P)))
-	}
-	allowed := 1e-12 * norm(u, 2)
-	if math.IsNaN(bound) || intercept && math.Abs(floats.Sum(u)) > allowed*math.Sqrt(float64(len(u))) {
+func dualValue(a mat.Matrix, p problems.Problem, u []float64, intercept bool) float64 {
+	t := takeApart(p)
+	bound, allowed := t.dual(u)+floats.Dot(u[:len(t.offsets)], t.offsets), 1e-12*norm(u, 2)
+	n, _ := a.Dims()
+	sums := wide(mat.NewDense(1, n, slices.Repeat([]float64{1}, n)), u, t.outputs).RawRowView(0)
+	if math.IsNaN(bound) || intercept && norm(sums, inf) > allowed*math.Sqrt(float64(n)) {
 		return math.Inf(-1)
 	}
-	for j, e := range testmat.Mul(a.T(), u) {
-		if l2 > 0 {
-			bound -= e * e / (2 * l2)
-		} else if math.Abs(e) > allowed*norm(mat.Col(nil, j, a), 2) {
+	for j, e := range wide(a.T(), u, t.outputs).RawMatrix().Data {
+		if excess := max(math.Abs(e)-t.l1, 0); t.l2 > 0 {
+			bound -= excess * excess / (2 * t.l2)
+		} else if excess > allowed*norm(mat.Col(nil, j/t.outputs, a), 2) {
 			return math.Inf(-1)
 		}
 	}

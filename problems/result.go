@@ -21,6 +21,8 @@ type Result struct {
 	Coefficients
 	// Classes holds the labels in ascending order, and is nil for a regression.
 	Classes []float64
+	// Penalty is the one that was fitted.
+	Penalty Penalty
 
 	Status Status
 	// Objective is the value at the coefficients.

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -26,19 +24,18 @@ const (
 // and the limits. The stages report to it, and it tells them when to end.
 type run struct {
 	ctx context.Context
-	Settings
+	*session
 	*task
+	userPenalty Penalty
+	columnPenalty
+	warm bool // the first point is a good one
 
-	given   kernel.CSR
-	a       *design.Matrix
-	basis   *design.Basis
-	ridge   []float64
 	precond *precond.Preconditioner
 	plain   *projector // unweighted, made on first use
 
 	best, bound point
+	lastScores  []float64 // at the coefficients of the result
 
-	began      time.Time
 	iterations int
 	streak     int // iterations of the descent at hand
 	stage      string
@@ -122,7 +119,9 @@ func (r *run) count() error {
 
 func (r *run) stats() Stats {
 	t := r.a.Tally()
-	return Stats{r.iterations, t.OracleCalls, t.Solves, t.CGSteps, t.Passes}
+	s := Stats{0, t.OracleCalls, t.Solves, t.CGSteps, t.Passes}.plus(-1, r.reported)
+	s.OuterIterations = r.iterations
+	return s
 }
 
 // enter books the work so far to the stage that is ending, and returns its name.
@@ -138,4 +137,4 @@ func (r *run) enter(stage string) (previous string) {
 	return previous
 }
 
-func (r *run) elapsed() time.Duration { return time.Since(r.began) }
+func (r *run) elapsed() time.Duration { return time.Since(r.since) }

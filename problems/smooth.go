@@ -3,8 +3,8 @@ package problems
 import (
 	"errors"
 	"math"
+	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/msbacon"
@@ -15,16 +15,16 @@ import (
 type smoothLoss interface {
 	loss
 	trustregion.Loss
-	// regularity returns the constants of the paper's schedule.
-	regularity() regularity
-	// expand tells the loss the scores near whose gradient the dual vectors will lie.
-	expand(z []float64)
 	// start sets the intercepts of a good first point.
 	start(intercept []float64)
+	// rowWeights returns a weight for each entry of z, or nil for all 1.
+	rowWeights() []float64
+	// expand tells the loss the scores near whose gradient the dual vectors will lie.
+	expand(z []float64)
 	// clip moves u into the domain of the conjugate, and reports whether it had to.
 	clip(u []float64) bool
-	// weigh copies the curvature, but for zeros where u is on the edge of that domain.
-	weigh(weights, u, curvature []float64)
+	// metric sets m to about the Hessian, but to 0 where u is on the edge of that domain.
+	metric(m *trustregion.Derivatives, u, curvature []float64)
 	// runsOff reports whether a last step that changed the scores by dz shows that some
 	// of them tend to infinity.
 	runsOff(dz []float64) bool
@@ -32,48 +32,89 @@ type smoothLoss interface {
 	separates(z []float64) bool
 }
 
-// smoothFit is one descent on a smooth loss, with its certificates.
+// smoothFit is the fit of a smooth loss.
 type smoothFit struct {
 	*run
 	g       smoothLoss
 	o       *trustregion.Oracle
 	due     trigger
-	u, e    []float64  // a dual vector, and Aᵀu
-	inverse []float64  // 1/ridge, or 0 for the intercept
-	weighed *projector // made on first use
-	runaway bool       // the last step still moved some scores far
+	inverse []float64 // 1/ridge for the oracle's columns, or 0 for the intercept
+	runaway bool      // the last step still moved some scores far
+	dualPoint
 }
 
 func minimizeSmooth(r *run, g smoothLoss) error {
-	if r.Start == nil && r.a.Intercept() {
-		g.start(r.best.x[len(r.basis.Source):])
+	if !r.warm && r.a.Intercept() {
+		g.start(r.best.x[len(r.best.x)-r.outputs:])
 	}
-	f := &smoothFit{run: r, g: g, o: r.newOracle(g), due: newTrigger(r)}
-	if !finite(f.o.Value()) {
-		return errors.New("problems: the objective overflows at the start")
+	f := &smoothFit{run: r, g: g, due: newTrigger(r)}
+	if r.lasso != nil {
+		return f.selectColumns()
 	}
-	f.u, f.inverse = make([]float64, r.a.Rows().Len), make([]float64, len(r.ridge))
-	for j, weight := range r.ridge {
-		if weight > 0 {
-			f.inverse[j] = 1 / max(weight, tiny)
-		}
+	if err := f.begin(r.newOracle(g), r.ridge); err != nil {
+		return err
 	}
 	r.offer(f.o.Center(), f.o.Value())
 	if r.Schedule == Paper {
 		return r.conclude(f.paper(), f.certify)
 	}
 	r.enter("descent")
-	end := r.descend(f.o, msbacon.Adaptive{Rule: f.rule}, f.visit)
+	err := f.approach(func() { f.offerCenter(f.g.value(f.scores()) + vec.Dot3(r.ridge, f.o.Center(), f.o.Center())/2) })
+	if err == nil {
+		err = r.descend(f.o, msbacon.Adaptive{Rule: f.rule}, f.visit)
+	}
 	if f.runaway && r.converged() {
 		r.warnings = append(r.warnings, "some coefficients grow without bound, so the gap is to the infimum: an L2 penalty would keep them finite")
 	}
-	return r.conclude(end, f.certify)
+	return r.conclude(err, f.certify)
 }
+
+// begin takes up an oracle, whose objective has the given ridge.
+func (f *smoothFit) begin(o *trustregion.Oracle, ridge []float64) error {
+	f.o, f.inverse = o, make([]float64, len(ridge))
+	for j, weight := range ridge {
+		if weight > 0 {
+			f.inverse[j] = 1 / weight
+		}
+	}
+	if !finite(o.Value()) {
+		return errors.New("problems: the objective overflows at the start: rescale the targets or the offsets")
+	}
+	return nil
+}
+
+// approach roughly minimises the easier losses, if any, that lead to this one.
+func (f *smoothFit) approach(offer func()) error {
+	g, ok := f.g.(*rowSum)
+	if !ok || f.warm {
+		return nil
+	}
+	stages := g.approaches(f.scores())
+	if len(stages) > 0 {
+		defer f.o.SetLoss(g)
+	}
+	for k, stage := range stages {
+		f.o.SetLoss(stage)
+		resolution := math.Pow(stageRatio, -float64(k+1))
+		if err := passStall(f.descend(f.o, msbacon.Adaptive{Rule: f.due.tighten}, func(step trustregion.Step) (bool, error) {
+			offer()
+			return step.Decrease <= settled*resolution*resolution*f.o.Value(), nil
+		})); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// scores returns the Ax of the oracle's centre, whichever columns the oracle has.
+func (f *smoothFit) scores() []float64 { return f.o.Center()[len(f.o.Center())-f.a.Rows().Len:] }
+
+func (f *smoothFit) offerCenter(value float64) { f.offer(f.o.Center(), value) }
 
 func (f *smoothFit) visit(step trustregion.Step) (done bool, err error) {
 	// f never rises, so the latest point is the best even where rounding hides it.
 	f.best.value = unknown
-	f.offer(f.o.Center(), f.o.Value())
+	f.offerCenter(f.o.Value())
 	estimate := step.Decrease
 	if f.ridge != nil {
 		estimate = f.ridgeGap(f.o.Gradient())
@@ -87,9 +128,8 @@ func (f *smoothFit) visit(step trustregion.Step) (done bool, err error) {
 }
 
 func (f *smoothFit) checkSeparable() error {
-	if f.ridge == nil && f.g.separates(f.scoresAt(f.o)) {
-		f.best.value = unknown
-		f.offer(f.o.Center(), f.o.Value())
+	if f.absent() && f.g.separates(f.scores()) {
+		f.best = point{slices.Clone(f.o.Center()[:f.a.Cols()]), f.o.Value()}
 		return ending(Separable)
 	}
 	return nil
@@ -110,60 +150,3 @@ func (f *smoothFit) rule(s *krylov.Settings) {
 // ridgeGap returns ‖v‖²/(2·l2) over the penalised columns. For v = ∇f it bounds the
 // gap, once the intercept is exact.
 func (f *smoothFit) ridgeGap(v []float64) float64 { return f.a.Team().Dot3(f.inverse, v, v) / 2 }
-
-// certify proves a bound from the gradient of the loss at the centre.
-func (f *smoothFit) certify() error {
-	defer f.enter(f.enter(stageCertificate))
-	d := f.o.Derivatives()
-	copy(f.u, d.Gradient)
-	f.g.expand(f.scoresAt(f.o))
-	if f.ridge != nil {
-		f.certifyPenalized(d.Diagonal)
-		return nil
-	}
-	if f.weighed == nil {
-		f.weighed = newProjector(f.a, f.precond)
-	}
-	// Weighting by curvature makes this the dual point of a Newton step, and keeps
-	// saturated rows, which have no room to move, inside the domain.
-	feasible, err := f.weighed.project(f.ctx, f.u, projection{
-		weigh: func(weights, u []float64) { f.g.weigh(weights, u, d.Diagonal) },
-		clip:  f.g.clip,
-	})
-	if feasible {
-		f.prove(f.u, f.g.dual(f.u)-f.weighed.charge(f.o.Center()))
-	}
-	return err
-}
-
-// certifyPenalized proves −g*(u) − ‖Aᵀu‖²/(2·l2), which needs only Σuᵢ = 0.
-func (f *smoothFit) certifyPenalized(curvature []float64) {
-	if f.a.Intercept() && !f.balance(curvature) {
-		return
-	}
-	if f.e == nil {
-		f.e = make([]float64, f.a.Cols())
-	}
-	f.a.MulTrans(f.e, f.u)
-	free := len(f.basis.Source)
-	charge := math.Abs(vec.Dot(f.e[free:], f.o.Center()[free:]))
-	f.prove(f.u, f.g.dual(f.u)-f.ridgeGap(f.e)*(1+sumError)-charge)
-}
-
-// balance makes Σuᵢ = 0 to rounding, moving each row in proportion to its curvature
-// as a step in the intercept would. It reports whether that worked.
-func (f *smoothFit) balance(curvature []float64) bool {
-	set, weights := f.a.Rows(), make([]float64, len(f.u))
-	for range maxRounds {
-		f.g.weigh(weights, f.u, curvature)
-		sums := set.Sums(func(b rows.Block) rows.Sums {
-			return rows.Sums{vec.Sum(b.Of(f.u)), vec.SumAbs(b.Of(f.u)), vec.Sum(b.Of(weights))}
-		})
-		if math.Abs(sums[0]) <= sumError*sums[1] {
-			return true
-		}
-		set.Each(func(b rows.Block) { vec.AddScaled(b.Of(f.u), b.Of(f.u), -sums[0]/sums[2], b.Of(weights)) })
-		f.g.clip(f.u)
-	}
-	return false
-}

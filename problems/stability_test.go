@@ -23,7 +23,7 @@ func TestHessiansAreStableWithinTheirRadius(t *testing.T) {
 		mu float64
 		regularity
 	}
-	logit, soft := &rowSum{logistic{}, set, []float64{1, -1}}, exactSoftmax{softmax{e, 0.5}}
+	logit, soft := &rowSum{logistic{}, set, []float64{1, -1}, nil, nil}, exactSoftmax{softmax{e, 0.5}}
 	cases := map[string]stable{"logistic": {logit, 0, logit.regularity()}, "softmax": {soft, 0, soft.regularity()}}
 	for _, p := range []float64{3, 3.5, 4, 8} {
 		g := powerSum{e, p, 2}

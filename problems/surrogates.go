@@ -39,10 +39,10 @@ func (g squaredNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
 }
 
 // roundedNorm is ½(Σ (rᵢ² + width²)^(p/2))^(2/p), for 1 ≤ p < 2, where the norm itself has
-// infinite curvature at a residual of 0.
+// infinite curvature at a residual of 0. For p = 1 the sum may have the tilt of a [norm].
 type roundedNorm struct {
 	residuals
-	p, width float64
+	p, width, tilt float64
 }
 
 func (g roundedNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
@@ -56,7 +56,8 @@ func (g roundedNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
 		for i, s := range square {
 			curvature[i] = power[i] * (g.p - 1 + (2-g.p)/s)
 		}
-		return vec.Dot(square, power)
+		vec.Affine(b.Of(d.Gradient), 1, b.Of(d.Gradient), g.tilt)
+		return vec.Dot(square, power) + g.tilt*vec.Sum(r)
 	})
 	size, rescale := g.width*math.Pow(sum, 1/g.p), math.Pow(sum, 2/g.p-1)
 	g.set.Each(func(b rows.Block) {

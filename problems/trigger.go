@@ -26,7 +26,7 @@ type trigger struct {
 
 func newTrigger(r *run) trigger {
 	t := trigger{r: r, level: r.goal(), cost: projectionPasses, last: r.a.Tally().Passes}
-	if r.ridge != nil {
+	if !r.absent() {
 		t.cost = ridgePasses
 	}
 	return t

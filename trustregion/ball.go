@@ -40,6 +40,9 @@ type Ball struct {
 // Ball returns the oracle whose x₀ is the present centre. It shares o's matrix,
 // loss and solver, and its Minimize moves o's centre.
 func (o *Oracle) Ball(s BallSettings) *Ball {
+	if o.lasso != nil {
+		panic("trustregion: the paper's ball oracle needs a smooth objective")
+	}
 	d := o.a.Cols()
 	b := &Ball{
 		BallSettings: s, o: o, anchor: slices.Clone(o.center), derivs: newDerivatives(o.rows.Len),

@@ -29,6 +29,9 @@ type probe struct{ t, value, slope, curvature float64 }
 // The search is Newton's method on φ′, within a bracket. It is led by slopes, and
 // so still works when the decrease is lost in the rounding of f.
 func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
+	var kink float64
+	o.lassoSlope, kink = o.alongLasso(direction)
+	limit = min(limit, kink)
 	first := o.probe(0, o.value, o.center, direction)
 	if !(first.slope < 0) || first.slope*first.slope <= 2*minGain*first.curvature {
 		return 0
@@ -36,10 +39,13 @@ func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
 	ceiling := first.value + valueNoise*math.Abs(first.value)
 	lo, hi := first, probe{t: math.Inf(1)}
 	t := min(first.newton(), 1, limit)
+	if limit == 1 && kink == 1 && t > 0.6 {
+		t = 1 // worth a little loss, as it leaves exact zeros
+	}
 	for range maxProbes {
 		at := o.try(t, direction)
 		switch descends := at.value <= ceiling; {
-		case descends && (math.Abs(at.slope) <= -flatSlope*first.slope || at.slope < 0 && t == limit):
+		case descends && (math.Abs(at.slope) <= -flatSlope*first.slope || at.slope < 0 && t == limit || t == kink && at.value < first.value):
 			return o.accept(at)
 		case descends && at.slope < 0:
 			lo = at
@@ -74,6 +80,7 @@ func nextProbe(lo, hi, last probe) float64 {
 // try evaluates the loss at a trial point, and so overwrites the derivatives.
 func (o *Oracle) try(t float64, direction []float64) probe {
 	o.rows.Team.AddScaled(o.trial, o.center, t, direction)
+	o.snap(o.trial)
 	return o.probe(t, o.eval(&o.derivs, o.trial), o.trial, direction)
 }
 
@@ -98,5 +105,5 @@ func (o *Oracle) probe(t, value float64, point, direction []float64) probe {
 		}
 		return rows.Sums{vec.Dot(v, b.Of(o.derivs.Gradient)), vec.Dot3(v, b.Of(o.derivs.Diagonal), v)}
 	})
-	return probe{t, value, sums[0] + o.rows.Team.Dot3(o.ridge, point, s), sums[1] + o.rows.Team.Dot3(o.ridge, s, s)}
+	return probe{t, value, sums[0] + o.lassoSlope + o.rows.Team.Dot3(o.ridge, point, s), sums[1] + o.rows.Team.Dot3(o.ridge, s, s)}
 }

@@ -5,11 +5,13 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// Objective is f(x) = g(Ax) + ½ Σ Ridgeⱼxⱼ².
+// Objective is f(x) = g(Ax) + ½ Σ Ridgeⱼxⱼ² + Σ Lassoⱼ|xⱼ|.
 type Objective struct {
 	A     *sparse.Operator
 	Loss  Loss
 	Ridge []float64 // one for each column, or nil for none
+	// Lasso is like Ridge. Only [Oracle.Step] takes one, and not the paper's [Ball].
+	Lasso []float64
 	// Precond must have been made for A. Nil means [precond.Auto].
 	Precond *precond.Preconditioner
 }

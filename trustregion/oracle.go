@@ -20,6 +20,7 @@ type Oracle struct {
 	rows  *rows.Set
 	loss  Loss
 	ridge []float64
+	orthant
 
 	center   []float64
 	value    float64
@@ -41,7 +42,7 @@ type Oracle struct {
 func NewOracle(f Objective, x []float64) *Oracle {
 	a := (*design.Matrix)(f.A)
 	n, d := a.Rows().Len, a.Cols()
-	if len(x) != d || f.Ridge != nil && len(f.Ridge) != d {
+	if len(x) != d || f.Ridge != nil && len(f.Ridge) != d || f.Lasso != nil && len(f.Lasso) != d {
 		panic("trustregion: vector lengths do not match the matrix")
 	}
 	if f.Precond == nil {
@@ -54,12 +55,17 @@ func NewOracle(f Objective, x []float64) *Oracle {
 		thinning: mostThinning,
 		ball:     ball{radius: math.Inf(1)},
 	}
+	if f.Lasso != nil {
+		o.orthant = orthant{lasso: f.Lasso, sign: make([]float64, d), free: make([]float64, d), change: make([]float64, d)}
+		o.ball.shift = firstLassoShift
+	}
 	copy(o.center, x)
 	if vec.MaxAbs(x) > 0 {
 		o.lift(o.center)
 	}
 	o.evaluate()
-	o.pencil = newPencil(a, f.Precond, f.Ridge, &o.derivs)
+	o.pencil = newPencil(a, f, &o.derivs)
+	o.pencil.solver.Free = o.free
 	return o
 }
 
@@ -72,11 +78,13 @@ func (o *Oracle) Value() float64 { return o.value }
 // Derivatives returns those of the loss at the centre.
 func (o *Oracle) Derivatives() *Derivatives { return &o.derivs }
 
-// Gradient returns ∇f at the centre. The first call at each centre costs a pass.
+// Gradient returns ∇f at the centre, or with a lasso the subgradient of least norm.
+// The first call at each centre costs a pass.
 func (o *Oracle) Gradient() []float64 {
 	if !o.swept {
 		o.a.MulTransDiagonal(o.gradient, o.pencil.hessianDiagonal, o.derivs.Gradient, o.derivs.Diagonal)
 		o.rows.Team.AddProduct(o.gradient[:len(o.ridge)], o.gradient, o.ridge, o.center)
+		o.chooseOrthant()
 		o.swept = true
 	}
 	return o.gradient
@@ -117,5 +125,5 @@ func (o *Oracle) evaluate() {
 func (o *Oracle) eval(d *Derivatives, v []float64) float64 {
 	x, z := o.split(v)
 	d.Product = nil
-	return o.loss.Eval(d, z) + o.rows.Team.Dot3(o.ridge, x, x)/2
+	return o.loss.Eval(d, z) + o.rows.Team.Dot3(o.ridge, x, x)/2 + o.lassoValue(x)
 }

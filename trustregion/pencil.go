@@ -27,12 +27,15 @@ type pencil struct {
 	out    []float64
 }
 
-func newPencil(a *design.Matrix, p *precond.Preconditioner, ridge []float64, derivs *Derivatives) *pencil {
-	d := a.Cols()
+func newPencil(a *design.Matrix, f Objective, derivs *Derivatives) *pencil {
+	d, p, ridge := a.Cols(), f.Precond, f.Ridge
+	if f.Lasso != nil && ridge == nil {
+		ridge = make([]float64, d)
+	}
 	h := &pencil{
 		a: a, solver: normal.New(a, p), derivs: derivs,
 		ridge: ridge, metricRidge: make([]float64, len(ridge)),
-		hessianDiagonal: make([]float64, d), metricDiagonal: a.SquaredNorms(),
+		hessianDiagonal: make([]float64, d), metricDiagonal: a.Ruler(nil).Squares,
 		system: precond.System{
 			Weights: make([]float64, a.Rows().Len), Ridge: make([]float64, len(ridge)), Diagonal: make([]float64, d),
 		},
@@ -40,6 +43,9 @@ func newPencil(a *design.Matrix, p *precond.Preconditioner, ridge []float64, der
 	// With this multiple of the ridge, M is in proportion to the first Hessian
 	// wherever the rows start with equal curvature.
 	vec.Scale(h.metricRidge, 1/h.meanCurvature(), ridge)
+	if f.Lasso != nil {
+		vec.AddScaled(h.metricRidge, h.metricRidge, lassoMetric, h.metricDiagonal)
+	}
 	return h
 }
 

@@ -46,7 +46,7 @@ type Step struct {
 	Solve    krylov.Result
 	// Dual is ∇g + (∇²g + λI)As at the old centre, for the trust-region step s. Aᵀ
 	// maps it to CG's residual, so it is close to dual feasible. It is nil if there
-	// is a ridge, where every point is feasible.
+	// is a penalty.
 	Dual []float64
 }
 
@@ -58,17 +58,22 @@ type Step struct {
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	o.a.Tally().OracleCalls++
 	unit := o.pencil.meanCurvature()
-	if o.ridge != nil { // it keeps the system definite without those rows
+	penalized := o.ridge != nil || o.lasso != nil
+	if penalized { // so the system is definite without those rows
 		o.pencil.solver.Negligible = o.thinning * unit
 	}
 	step, err := o.searchShift(ctx, unit, rule)
 	if o.pencil.solver.Negligible = 0; err != nil {
 		return step, err
 	}
-	if o.ridge == nil {
+	if !penalized {
 		step.Dual = o.dualPoint(step.Shift)
 	} else if o.pencil.solver.Thinned() {
 		o.reviewThinning(step)
+	}
+	share, err := o.confine(ctx, &step, rule)
+	if err != nil {
+		return step, err
 	}
 	before, t := o.value, 0.0
 	if s, _ := o.split(o.step); step.Length > nullRatio*math.Sqrt(o.rows.Team.Dot3(s, o.pencil.metricDiagonal, s)) {
@@ -82,6 +87,8 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	switch {
 	case !ablation.On(ctx, ablation.Ball):
 		// The radius stays infinite, and λ at its floor.
+	case o.lasso != nil:
+		o.ball.reviewShift(share * min(t, 1))
 	case t >= fullStep:
 		o.ball = ball{radius: 2 * max(t, 1) * step.Length, shift: o.ball.shift / shiftDecay}
 	case t > 0:
@@ -109,7 +116,7 @@ func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Sett
 		// The curvature of H + λM along s, relative to M; CG leaves sᵀ(H + λM)s = −2Q.
 		curvature := -2 * step.Solve.Model / (step.Length * step.Length)
 		switch {
-		case trial == maxShifts || !(curvature > 0):
+		case trial == maxShifts || o.lasso != nil || !(curvature > 0):
 			return step, nil
 		case step.Length > slack*r:
 			lo = lambda

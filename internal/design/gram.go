@@ -72,7 +72,7 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 		kernel.AddOuter(g, d, first, last, w[i], indices, values)
 		if first <= m.stored && m.stored < last {
 			for k, j := range indices {
-				g[m.stored*d+int(j)] += w[i] * valueAt(values, k)
+				g[m.stored*d+int(j)] += w[i] * kernel.ValueAt(values, k)
 			}
 		}
 	}
@@ -90,7 +90,7 @@ func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
 		for r := range n {
 			indices, values := m.csr.Row(lo + r)
 			for k, j := range indices {
-				chunk[int(j)*chunkRows+r] = valueAt(values, k)
+				chunk[int(j)*chunkRows+r] = kernel.ValueAt(values, k)
 			}
 		}
 		for j := first; j < last; j++ {

@@ -33,6 +33,8 @@ type Matrix struct {
 	csr       kernel.CSR
 	stored    int // columns of A
 	intercept bool
+	width     int     // outputs
+	narrow    *Matrix // that this one widens
 	skewed    bool
 	binary    bool
 	pairCount float64
@@ -41,16 +43,15 @@ type Matrix struct {
 	wholeWork float64 // of one pass over the matrix that the tally counts
 	tally     *Tally
 
-	gather         []int       // row bounds of the threads for Ax
-	scatter        []int       // the same for products that need partial sums
-	partial        [][]float64 // the threads' partial sums
-	inverseSquares []float64
-	squares        []float64 // the result of SquaredNorms
+	gather  []int       // row bounds of the threads for Ax
+	scatter []int       // the same for products that need partial sums
+	partial [][]float64 // the threads' partial sums
+	ruler   *Ruler      // for equal weights
 }
 
 // New returns the operator of a, whose indices must all be below cols.
 func New(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
-	m := &Matrix{csr: a, stored: cols, intercept: intercept, rows: set, tally: new(Tally)}
+	m := &Matrix{csr: a, stored: cols, intercept: intercept, rows: set, width: 1, tally: new(Tally)}
 	work := a.NNZ() + rowOverhead*a.Rows()
 	m.work = max(1, set.SumOf(float64(work)))
 	m.wholeWork = m.work
@@ -90,12 +91,12 @@ func (m *Matrix) Rows() *rows.Set { return m.rows }
 // Team returns the threads that work on the matrix.
 func (m *Matrix) Team() *team.Team { return m.rows.Team }
 
-// Cols returns the number of columns. The intercept's, if any, is the last.
+// Cols returns the number of columns. The intercept's, if any, come last.
 func (m *Matrix) Cols() int {
 	if m.intercept {
-		return m.stored + 1
+		return m.width * (m.stored + 1)
 	}
-	return m.stored
+	return m.width * m.stored
 }
 
 // Intercept reports whether the last column is the implicit one.

@@ -1,8 +1,6 @@
 package design
 
 import (
-	"math"
-
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -10,7 +8,10 @@ import (
 // Mul sets z = Ax.
 func (m *Matrix) Mul(z, x []float64) {
 	m.check(z, x)
-	m.CountPass()
+	if m.CountPass(); m.width > 1 {
+		m.mulWide(z, x)
+		return
+	}
 	m.Team().Run(len(m.gather)-1, func(p int) {
 		lo, hi := m.gather[p], m.gather[p+1]
 		kernel.Mul(m.csr.Slice(lo, hi), z[lo:hi], x, m.interceptOf(x))
@@ -19,7 +20,10 @@ func (m *Matrix) Mul(z, x []float64) {
 
 // MulTrans sets y = Aᵀu.
 func (m *Matrix) MulTrans(y, u []float64) {
-	m.check(u, y)
+	if m.check(u, y); m.width > 1 {
+		m.mulTransWide(y, u, false)
+		return
+	}
 	m.accumulate(y, func(sum []float64, lo, hi int) {
 		kernel.AddTrans(m.csr.Slice(lo, hi), sum, u[lo:hi])
 		if m.intercept {
@@ -31,7 +35,10 @@ func (m *Matrix) MulTrans(y, u []float64) {
 // MulGram sets y = Aᵀ diag(w) A x in one sweep.
 func (m *Matrix) MulGram(y, w, x []float64) {
 	m.check(w, x)
-	m.check(w, y)
+	if m.check(w, y); m.width > 1 {
+		m.mulGramWide(y, w, x)
+		return
+	}
 	if m.stored > pairedColumns && m.csr.NNZ() > pairedEntries*m.stored*len(m.partial) {
 		m.mulGramPaired(y, w, x)
 		return
@@ -73,7 +80,11 @@ func (m *Matrix) mulGramPaired(y, w, x []float64) {
 // MulTransDiagonal sets y = Aᵀu, and diagonal to that of Aᵀ diag(w) A, in one sweep.
 func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 	m.check(u, y)
-	m.check(w, diagonal)
+	if m.check(w, diagonal); m.width > 1 {
+		m.mulTransWide(y, u, false)
+		m.mulTransWide(diagonal, w, true)
+		return
+	}
 	pairs := m.sums(0, 2*len(y))
 	m.accumulate(pairs, func(sum []float64, lo, hi int) {
 		kernel.AddTransSquares(m.csr.Slice(lo, hi), sum, u[lo:hi], w[lo:hi])
@@ -89,7 +100,13 @@ func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 }
 
 // Diagonal sets dst to the diagonal of Aᵀ diag(w) A.
-func (m *Matrix) Diagonal(dst, w []float64) { m.MulTransDiagonal(dst, dst, w, w) }
+func (m *Matrix) Diagonal(dst, w []float64) {
+	if m.check(w, dst); m.width > 1 {
+		m.mulTransWide(dst, w, true)
+		return
+	}
+	m.MulTransDiagonal(dst, dst, w, w)
+}
 
 // accumulate makes one pass in which each thread adds its rows' terms to a vector
 // of its own. dst becomes the sum of those vectors, taken in a fixed order.
@@ -137,29 +154,4 @@ func (m *Matrix) check(byRow, byColumn []float64) {
 	if len(byRow) != m.rows.Len || len(byColumn) != m.Cols() {
 		panic("sparse: vector lengths do not match the matrix")
 	}
-}
-
-// SquaredNorms returns the squared length of each column. The first call costs a
-// pass. The result must not be changed.
-func (m *Matrix) SquaredNorms() []float64 {
-	if m.squares == nil {
-		ones := make([]float64, m.rows.Len)
-		vec.Fill(ones, 1)
-		m.squares = make([]float64, m.Cols())
-		m.Diagonal(m.squares, ones)
-	}
-	return m.squares
-}
-
-// ScaledNorm returns the length that e = Aᵀu would have if every column had length 1.
-func (m *Matrix) ScaledNorm(e []float64) float64 {
-	if m.inverseSquares == nil {
-		m.inverseSquares = make([]float64, m.Cols())
-		for j, square := range m.SquaredNorms() {
-			if square > 0x1p-1000 {
-				m.inverseSquares[j] = 1 / square
-			}
-		}
-	}
-	return math.Sqrt(m.Team().Dot3(e, m.inverseSquares, e))
 }

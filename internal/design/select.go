@@ -33,7 +33,7 @@ func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix
 	for r, i := range rows {
 		indices, values := m.csr.Row(int(i))
 		for k, j := range indices {
-			a.Indices, a.Values = append(a.Indices, place[j]), append(a.Values, factors[r]*valueAt(values, k))
+			a.Indices, a.Values = append(a.Indices, place[j]), append(a.Values, factors[r]*kernel.ValueAt(values, k))
 		}
 		if m.intercept {
 			a.Indices, a.Values = append(a.Indices, place[m.stored]), append(a.Values, factors[r])
@@ -59,32 +59,71 @@ func (m *Matrix) HeaviestColumns(maxColumns int, maxEntries float64) (sub *Matri
 		entries += counts[columns[k]]
 	}
 	columns = columns[:k]
-	place := slices.Repeat([]int32{-1}, m.stored)
-	for c, j := range columns {
-		place[j] = int32(c)
-	}
-	size := min(m.csr.NNZ(), int(entries))
-	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1), Indices: make([]int32, 0, size)}
-	if m.csr.Values != nil {
-		a.Values = make([]float64, 0, size)
-	}
-	for i := range m.rows.Len {
-		indices, values := m.csr.Row(i)
-		for q, j := range indices {
-			if place[j] >= 0 {
-				a.Indices = append(a.Indices, place[j])
-				if values != nil {
-					a.Values = append(a.Values, values[q])
-				}
-			}
-		}
-		a.Offsets[i+1] = int64(len(a.Indices))
-	}
+	sub = m.Columns(columns)
 	if m.intercept {
 		columns = append(columns, int32(m.stored))
 	}
-	sub = m.related(a, k, m.intercept, m.rows)
 	return sub, columns
+}
+
+// Columns returns a matrix of the listed stored columns and the intercept.
+func (m *Matrix) Columns(columns []int32) *Matrix {
+	if m.width > 1 {
+		return m.narrow.Columns(columns).Widened(m.width)
+	}
+	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1)}
+	if len(columns) > 0 {
+		place := slices.Repeat([]int32{-1}, m.stored)
+		for c, j := range columns {
+			place[j] = int32(c)
+		}
+		m.CountPass()
+		m.copyColumns(&a, place)
+	}
+	return m.related(a, len(columns), m.intercept, m.rows)
+}
+
+// copyColumns counts and then copies the entries whose place is not negative. Neither loop
+// branches on that, which no processor could predict.
+func (m *Matrix) copyColumns(a *kernel.CSR, place []int32) {
+	parts, from := len(m.gather)-1, m.csr
+	m.Team().Run(parts, func(p int) {
+		for i := m.gather[p]; i < m.gather[p+1]; i++ {
+			indices, _ := from.Row(i)
+			kept := len(indices)
+			for _, j := range indices {
+				kept += int(place[j] >> 31)
+			}
+			a.Offsets[i+1] = int64(kept)
+		}
+	})
+	for i := range a.Rows() {
+		a.Offsets[i+1] += a.Offsets[i]
+	}
+	if a.Indices = make([]int32, a.NNZ()); from.Values != nil {
+		a.Values = make([]float64, a.NNZ())
+	}
+	m.Team().Run(parts, func(p int) {
+		at, end := a.Offsets[m.gather[p]], a.Offsets[m.gather[p+1]]
+		for k := from.Offsets[m.gather[p]]; at < end; k++ {
+			c := place[from.Indices[k]]
+			if a.Indices[at] = c; a.Values != nil {
+				a.Values[at] = from.Values[k]
+			}
+			at += int64(1 + c>>31)
+		}
+	})
+}
+
+// Scaled returns the matrix whose rows are these times the factors. The intercept becomes
+// an ordinary column, still the last.
+func (m *Matrix) Scaled(factors []float64) *Matrix {
+	all := make([]int32, m.rows.Len)
+	for i := range all {
+		all[i] = int32(i)
+	}
+	sub, _ := m.Select(all, factors, false) // it keeps every column, as none is empty
+	return sub
 }
 
 // counts returns the number of entries in each stored column.

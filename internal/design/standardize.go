@@ -132,7 +132,7 @@ func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) 
 	extremes := slices.Repeat([]float64{math.Inf(-1)}, 2*d)
 	top, negatedBottom := extremes[:d], extremes[d:]
 	for k, j := range a.Indices {
-		v := valueAt(a.Values, k)
+		v := kernel.ValueAt(a.Values, k)
 		if v > top[j] {
 			top[j] = v
 		}
@@ -184,22 +184,14 @@ func (b *Basis) transform(a kernel.CSR, threads int) []float64 {
 	team.Each(threads, len(values), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			j := int(a.Indices[k])
-			values[k] = (valueAt(a.Values, k) - b.shiftOf(j)) * b.ScaleOf(j)
+			values[k] = (kernel.ValueAt(a.Values, k) - b.shiftOf(j)) * b.ScaleOf(j)
 		}
 	})
 	return values
 }
 
-// valueAt returns values[k], where nil stands for all ones.
-func valueAt(values []float64, k int) float64 {
-	if values == nil {
-		return 1
-	}
-	return values[k]
-}
-
 // ScaleOf returns the scale of the solver's column k.
-func (b *Basis) ScaleOf(k int) float64 { return valueAt(b.Scale, k) }
+func (b *Basis) ScaleOf(k int) float64 { return kernel.ValueAt(b.Scale, k) }
 
 func (b *Basis) shiftOf(k int) float64 {
 	if b.Shift == nil {

@@ -63,7 +63,7 @@ func (s *system) set(ctx context.Context, weights, ridge []float64) error {
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
 func (s *system) solve(ctx context.Context, length float64, warm bool) error {
 	rule := krylov.Settings{Warm: warm && s.precond.Kind() < precond.Sparse, Tol: 1e-14}
-	rule.Accept = func(residual []float64) bool { return s.a.ScaledNorm(residual) <= s.share()*length }
+	rule.Accept = func(residual []float64) bool { return s.a.Ruler(nil).Norm(residual) <= s.share()*length }
 	if s.precond.Kind() >= precond.Sparse {
 		if rule.MaxIter = exactSteps; s.precond.Patience() < math.MaxInt {
 			rule.MaxIter += s.precond.Patience()

@@ -5,3 +5,5 @@ package kernel
 var mul, addTrans, addGram, addTransSquares = mulGo, addTransGo, addGramGo, addTransSquaresGo
 
 var addGramPaired = addGramPairedGo
+
+var gatherRows, scatterRows = gatherRowsGo, scatterRowsGo

@@ -34,6 +34,12 @@ func TestSweepsMatchTheirTwins(t *testing.T) {
 			compare("AddTrans", d, func(y []float64) { AddTrans(a, y, u) }, func(y []float64) { addTransGo(a, y, u) })
 			compare("AddGram", d+1, func(y []float64) { y[d] = AddGram(a, y, w, x, 3) }, func(y []float64) { y[d] = addGramGo(a, y, w, x, 3) })
 			compare("AddGramPaired", 2*d+1, func(y []float64) { y[2*d] = AddGramPaired(a, y, w, 3) }, func(y []float64) { y[2*d] = addGramPairedGo(a, y, w, 3) })
+			for i := range a.Rows() {
+				k, squared := 1+i%11, i%2 == 0
+				row, table := src.Normal(k), src.Normal(k*d)
+				compare("gatherRows", k, func(z []float64) { gatherRows(&a, i, z, table) }, func(z []float64) { gatherRowsGo(&a, i, z, table) })
+				compare("scatterRows", k*d, func(y []float64) { scatterRows(&a, i, row, y, squared) }, func(y []float64) { scatterRowsGo(&a, i, row, y, squared) })
+			}
 			compare("AddTransSquares", 2*d, func(y []float64) { AddTransSquares(a, y, u, w) }, func(y []float64) { addTransSquaresGo(a, y, u, w) })
 		}
 	}

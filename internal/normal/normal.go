@@ -37,6 +37,9 @@ type Solver struct {
 	Light bool
 	// Negligible is the weight below which a row may be left out of the products.
 	Negligible float64
+	// Free, if not nil, is 1 for the unknowns and 0 for entries of x that stay 0. The
+	// right-hand side has to be 0 there.
+	Free []float64
 
 	a       *design.Matrix
 	precond *precond.Preconditioner
@@ -81,6 +84,23 @@ func (s *Solver) Apply(dst, x []float64) {
 		s.swept.MulGram(dst, s.weights, x)
 	}
 	s.Team().AddProduct(dst, dst, s.ridge, x)
+	if s.Free != nil {
+		s.Team().Mul(dst, dst, s.Free)
+	}
+}
+
+// confined is the preconditioner, kept to the space in which the solution lies.
+type confined struct{ *Solver }
+
+func (s confined) Apply(dst, r []float64) {
+	switch s.precond.Apply(dst, r); {
+	case s.Free != nil:
+		s.Team().Mul(dst, dst, s.Free)
+	case s.a.Width() > 1 && s.product != nil:
+		// A softmax ignores a shift of all its outputs. Only the ridge resists one, so
+		// CG would be slow to undo any that the preconditioner let in.
+		s.a.Center(dst)
+	}
 }
 
 // Solve overwrites x with a solution. It pauses CG whenever the preconditioner
@@ -93,8 +113,8 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings
 	if rule.MaxIter > 0 {
 		left = min(left, rule.MaxIter)
 	}
-	rule.Precond = s.precond
-	if s.precond.Kind() >= precond.Sparse && s.precond.Patience() == math.MaxInt {
+	rule.Precond = confined{s}
+	if s.product == nil && s.Free == nil && s.precond.Kind() >= precond.Sparse && s.precond.Patience() == math.MaxInt {
 		rule.Eta, rule.Tol = min(rule.Eta, freshEta), min(rule.Tol, freshTol)
 	}
 	for {

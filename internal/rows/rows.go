@@ -17,7 +17,7 @@ const (
 	// block also keeps the rounding error of a long sum near that of a short one.
 	blockLen = 512
 	// scratchVectors is the most temporaries that a loss needs at once.
-	scratchVectors = 4
+	scratchVectors = 5
 )
 
 // Reducer combines vectors, entry by entry and in place, over all the processes
@@ -68,7 +68,7 @@ func (b Block) Of(x []float64) []float64 {
 	return x[b.Lo:b.Hi]
 }
 
-// Scratch returns the block's k-th temporary, for k from 0 to 3.
+// Scratch returns the block's k-th temporary, for k from 0 to 4.
 func (b Block) Scratch(k int) []float64 { return b.part.scratch[k][:b.Hi-b.Lo] }
 
 // New returns a set of n local rows. All processes must call it together.
@@ -157,3 +157,6 @@ func (s *Set) MaxAbs(x []float64) float64 {
 
 // Shared reports whether other processes hold rows too.
 func (s *Set) Shared() bool { return s.Reducer != Alone{} }
+
+// Before returns the sum of x over the processes that hold earlier rows.
+func (s *Set) Before(x []float64) []float64 { return make([]float64, len(x)) }

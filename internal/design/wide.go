@@ -1,0 +1,66 @@
+package design
+
+import (
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// Widened returns the operator that applies this one to k outputs at once: its Kronecker
+// product with the identity. Its rows and columns are this one's, each k times in a run.
+func (m *Matrix) Widened(k int) *Matrix {
+	if k == 1 {
+		return m
+	}
+	wide := *m
+	wide.narrow, wide.width, wide.rows = m, k, m.rows.Resized(k*m.rows.Len)
+	wide.partial, wide.ruler = make([][]float64, len(m.partial)), nil
+	return &wide
+}
+
+// Width returns the number of outputs.
+func (m *Matrix) Width() int { return m.width }
+
+// Narrow returns the operator for one output.
+func (m *Matrix) Narrow() *Matrix {
+	if m.narrow == nil {
+		return m
+	}
+	return m.narrow
+}
+
+func (m *Matrix) mulWide(z, x []float64) {
+	k, c := m.width, make([]float64, m.width)
+	copy(c, x[m.stored*k:])
+	m.Team().Run(len(m.gather)-1, func(p int) {
+		lo, hi := m.gather[p], m.gather[p+1]
+		kernel.MulWide(m.csr.Slice(lo, hi), z[lo*k:], x, c)
+	})
+}
+
+func (m *Matrix) mulTransWide(y, u []float64, squared bool) {
+	k := m.width
+	m.accumulate(y, func(sum []float64, lo, hi int) {
+		kernel.AddTransWide(m.csr.Slice(lo, hi), sum, u[lo*k:], k, squared)
+		for i := lo; i < hi && m.intercept; i++ {
+			vec.AddScaled(sum[m.stored*k:], sum[m.stored*k:], 1, u[i*k:])
+		}
+	})
+}
+
+func (m *Matrix) mulGramWide(y, w, x []float64) {
+	z := make([]float64, len(w))
+	m.Mul(z, x)
+	vec.Mul(z, z, w)
+	m.MulTrans(y, z)
+}
+
+// Center subtracts from each column's outputs their mean.
+func (m *Matrix) Center(x []float64) {
+	k := m.width
+	m.Team().Each(len(x)/k, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			v := x[j*k:][:k]
+			vec.Affine(v, 1, v, -vec.Sum(v)/float64(k))
+		}
+	})
+}

@@ -1,0 +1,70 @@
+package precond
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+)
+
+// perOutput serves a widened matrix with one factor for each output.
+type perOutput struct {
+	a       *design.Matrix // narrow
+	factors []method
+	system  System // of the output at hand
+	r, x    []float64
+}
+
+// forEachOutput returns the method for a, given how to make it for one output.
+func forEachOutput(a *design.Matrix, build func() method) method {
+	if a.Width() == 1 {
+		return build()
+	}
+	p := &perOutput{a: a.Narrow()}
+	for range a.Width() {
+		p.factors = append(p.factors, build())
+	}
+	return p
+}
+
+func (p *perOutput) kind() Kind { return p.factors[0].kind() }
+
+func (p *perOutput) cost() cost {
+	// A wide sweep shares each entry among the outputs, and costs are counted in sweeps.
+	k, c := float64(len(p.factors)), p.factors[0].cost()
+	return cost{update: math.Sqrt(k) * c.update, apply: math.Sqrt(k) * c.apply, bytes: k * c.bytes}
+}
+
+func (p *perOutput) update(ctx context.Context, s System) error {
+	if d := p.a.Cols(); p.r == nil {
+		p.r, p.x = make([]float64, d), make([]float64, d)
+		p.system = System{make([]float64, p.a.Rows().Len), make([]float64, d), make([]float64, d)}
+	}
+	for c, factor := range p.factors {
+		p.pick(p.system.Weights, s.Weights, c)
+		p.pick(p.system.Diagonal, s.Diagonal, c)
+		if clear(p.system.Ridge); len(s.Ridge) > 0 {
+			p.pick(p.system.Ridge, s.Ridge, c)
+		}
+		if err := factor.update(ctx, p.system); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *perOutput) pick(dst, wide []float64, c int) {
+	for i := range dst {
+		dst[i] = wide[i*len(p.factors)+c]
+	}
+}
+
+func (p *perOutput) apply(dst, r []float64) {
+	for c, factor := range p.factors {
+		p.pick(p.r, r, c)
+		factor.apply(p.x, p.r)
+		for j, v := range p.x {
+			dst[j*len(p.factors)+c] = v
+		}
+	}
+}
