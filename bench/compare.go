@@ -25,11 +25,15 @@ type compareCommand struct {
 	timing
 	File      string        `arg:"" optional:"" help:"A LIBSVM or Matrix Market file to use in place of the suite."`
 	Targets   string        `placeholder:"FILE" help:"The targets of a bare matrix."`
+	Loss      string        `enum:"logistic,multinomial" default:"logistic" help:"The loss for the classes of the file: ${enum}."`
 	P         float64       `xor:"loss" placeholder:"P" help:"Fit the file in this norm, from 1 to inf, and not with the logistic loss."`
-	L2        float64       `xor:"loss" name:"l2" placeholder:"1" help:"Ridge penalty of the file's logistic fit."`
+	L1        float64       `xor:"loss" name:"l1" placeholder:"L1" help:"L1 penalty of the file's logistic fit, in place of the ridge."`
+	L2        float64       `xor:"loss" name:"l2" placeholder:"1" help:"Ridge penalty of the file's fit."`
 	Only      []string      `placeholder:"CASE" help:"Run only these cases of the suite."`
 	Entries   size          `placeholder:"N" help:"Generate every case with about this many entries."`
 	Peers     []string      `placeholder:"NAME" help:"Run only these peers."`
+	Threads   int           `placeholder:"N" help:"Run on this many threads, and not on one and on all."`
+	Summary   bool          `help:"Print the summary alone, without a table for each case."`
 	Limit     time.Duration `default:"10s" help:"Time limit on one run of a program."`
 	Liblinear string        `default:"liblinear-train" help:"LIBLINEAR's train program."`
 	Python    string        `default:"/usr/bin/python3" help:"A Python with SciPy and scikit-learn."`
@@ -39,8 +43,12 @@ type compareCommand struct {
 // Validate is called by the parser.
 func (c *compareCommand) Validate() error {
 	switch {
-	case c.File == "" && (c.Targets != "" || c.P != 0 || c.L2 != 0):
-		return errors.New("--targets, --p and --l2 need a file")
+	case c.File == "" && (c.Targets != "" || c.Loss != objective.Logistic || c.P != 0 || c.L1 != 0 || c.L2 != 0):
+		return errors.New("--targets, --loss, --p, --l1 and --l2 need a file")
+	case c.Loss != objective.Logistic && (c.P != 0 || c.L1 != 0):
+		return errors.New("--p and --l1 do not apply to --loss multinomial")
+	case c.Threads < 0:
+		return errors.New("--threads must be positive")
 	case c.File != "" && (c.Only != nil || c.Entries != 0):
 		return errors.New("--only and --entries do not apply to a file")
 	case c.Limit <= 0:
@@ -79,8 +87,10 @@ func (c *compareCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", problem.name, err)
 		}
-		if _, err := fmt.Fprint(out, "\n", r.Markdown()); err != nil {
-			return err
+		if !c.Summary {
+			if _, err := fmt.Fprint(out, "\n", r.Markdown()); err != nil {
+				return err
+			}
 		}
 		races = append(races, r)
 		if err := c.write(races); err != nil {
@@ -90,15 +100,18 @@ func (c *compareCommand) Run(ctx context.Context, out io.Writer) (err error) {
 			failed = errors.Join(failed, fmt.Errorf("%s: %s did not reach the optimum", r.Name, ours.Name))
 		}
 	}
-	return failed
+	_, err = fmt.Fprint(out, "\n", race.Summary(races))
+	return errors.Join(err, failed)
 }
 
 func (c *compareCommand) cases() ([]benchCase, error) {
 	if c.File == "" {
 		return choose(suite, c.Only, func(b benchCase) string { return b.name })
 	}
-	o := objective.Objective{Loss: objective.Logistic, L2: cmp.Or(c.L2, ridge.L2)}
+	o := objective.Objective{Loss: c.Loss, L2: cmp.Or(c.L2, ridge.L2)}
 	switch {
+	case c.L1 != 0:
+		o = objective.Objective{Loss: c.Loss, L1: c.L1}
 	case math.IsInf(c.P, 1):
 		o = objective.Objective{Loss: objective.Linf}
 	case c.P != 0:
@@ -122,8 +135,12 @@ func (c *compareCommand) race(ctx context.Context, problem benchCase, lab solver
 	if err != nil {
 		return nil, err
 	}
+	rules := race.Rules{Threads: oneAndAll(), Repeats: c.Repeats, Limit: c.Limit}
+	if c.Threads > 0 {
+		rules.Threads = []int{c.Threads}
+	}
 	for _, s := range solvers {
-		if err := r.Enter(ctx, s, race.Rules{Threads: oneAndAll(), Repeats: c.Repeats, Limit: c.Limit}); err != nil {
+		if err := r.Enter(ctx, s, rules); err != nil {
 			return nil, err
 		}
 	}

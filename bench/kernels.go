@@ -12,7 +12,7 @@ import (
 
 type kernelsCommand struct {
 	seeded
-	Kinds   []string `default:"${kinds}" enum:"${kinds}" help:"The kinds of matrix."`
+	Kinds   []string `default:"text,clicks,scatter,surface,graph" enum:"${kinds}" help:"The kinds of matrix."`
 	Entries size     `default:"1e7" help:"About how many entries."`
 }
 

@@ -16,6 +16,7 @@ type commands struct {
 	Theory   theoryCommand   `cmd:"" help:"Reproduce the paper's claims, and fail if one does not hold."`
 	Generate generateCommand `cmd:"" help:"Write a generated problem as LIBSVM text."`
 	Compare  compareCommand  `cmd:"" help:"Time the solver and its peers at equal accuracy."`
+	Path     pathCommand     `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
 	Read     readCommand     `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
 	Scale    scaleCommand    `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
 	Kernels  kernelsCommand  `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`
@@ -27,7 +28,7 @@ func main() {
 	defer stop()
 	line := kong.Parse(new(commands),
 		kong.Name("bench"), kong.Description("Measures the solver, and prints the results as Markdown."),
-		kong.Vars{"kinds": "text,clicks,scatter,surface,graph"},
+		kong.Vars{"kinds": "text,topics,clicks,scatter,surface,graph"},
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(os.Stdout, (*io.Writer)(nil)))
 	line.FatalIfErrorf(line.Run())
 }

@@ -19,6 +19,8 @@ var ridge = objective.Objective{Loss: objective.Logistic, L2: 1}
 var suite = []benchCase{
 	{"text", "text", 2e6, ridge},
 	{"clicks", "clicks", 2e6, ridge},
+	{"text-l1", "text", 2e6, objective.Objective{Loss: objective.Logistic, L1: 0.25}},
+	{"topics", "topics", 2e5, objective.Objective{Loss: objective.Multinomial, L2: 1}},
 	{"scatter-linf", "scatter", 6e4, objective.Objective{Loss: objective.Linf}},
 	{"surface-linf", "surface", 1.5e5, objective.Objective{Loss: objective.Linf}},
 	{"graph-linf", "graph", 4e4, objective.Objective{Loss: objective.Linf}},

@@ -15,24 +15,40 @@ import (
 
 // The losses, named as the command names them.
 const (
-	Logistic = "logistic"
-	Lp       = "lp"
-	Linf     = "linf"
+	Logistic    = "logistic"
+	Multinomial = "multinomial"
+	Lp          = "lp"
+	Linf        = "linf"
 )
+
+// LogisticL1 is the family of the logistic loss with an L1 penalty.
+const LogisticL1 = Logistic + "-l1"
 
 // Objective is a loss and its penalty. There is no intercept, because LIBLINEAR would
 // penalise it.
 type Objective struct {
 	Loss string  `json:"loss"`
 	P    float64 `json:"p,omitempty"`
+	L1   float64 `json:"l1,omitempty"`
 	L2   float64 `json:"l2,omitempty"`
+}
+
+// Family names what a program has to handle: the loss, and whether it has an L1 penalty.
+func (o Objective) Family() string {
+	if o.L1 > 0 {
+		return o.Loss + "-l1"
+	}
+	return o.Loss
 }
 
 // Flags returns the command's flags for the objective.
 func (o Objective) Flags() []string {
 	flags := []string{"--no-intercept", "--loss", o.Loss}
 	switch o.Loss {
-	case Logistic:
+	case Logistic, Multinomial:
+		if o.L1 > 0 {
+			flags = append(flags, "--l1", fmt.Sprint(o.L1))
+		}
 		flags = append(flags, "--l2", fmt.Sprint(o.L2))
 	case Lp:
 		flags = append(flags, "--p", fmt.Sprint(o.P))
@@ -44,44 +60,66 @@ func (o Objective) Flags() []string {
 func (o Objective) Problem(y []float64) problems.Problem {
 	switch o.Loss {
 	case Logistic:
-		return problems.Logistic{Labels: y, L2: o.L2}
+		return problems.Logistic{Labels: y, L1: o.L1, L2: o.L2}
+	case Multinomial:
+		return problems.Multinomial{Labels: y, L1: o.L1, L2: o.L2}
 	case Linf:
 		return problems.Lp{Targets: y, P: math.Inf(1)}
 	}
 	return problems.Lp{Targets: y, P: o.P}
 }
 
-// Targets returns y in the form that every program takes: two classes become ±1.
+// Targets returns y in the form that every program takes: two classes become ±1, and
+// more are numbered from 0.
 func (o Objective) Targets(y []float64) ([]float64, error) {
-	if o.Loss != Logistic {
+	if o.Loss != Logistic && o.Loss != Multinomial {
 		return y, nil
 	}
 	classes := slices.Compact(slices.Sorted(slices.Values(y)))
-	if len(classes) != 2 {
+	switch {
+	case o.Loss == Logistic && len(classes) != 2:
 		return nil, fmt.Errorf("the logistic loss needs 2 classes, not %d", len(classes))
+	case o.Loss == Multinomial && len(classes) < 3: // scikit-learn would fit one output
+		return nil, fmt.Errorf("the multinomial loss needs at least 3 classes, not %d", len(classes))
 	}
-	signs := make([]float64, len(y))
+	targets := make([]float64, len(y))
 	for i, label := range y {
-		signs[i] = float64(2*slices.Index(classes, label) - 1)
+		class, _ := slices.BinarySearch(classes, label)
+		if o.Loss == Logistic {
+			class = 2*class - 1
+		}
+		targets[i] = float64(class)
 	}
-	return signs, nil
+	return targets, nil
 }
 
-// Value returns the objective at x. A short x is padded with zeros, since a file does
-// not show the empty columns at its end.
+// Outputs returns the number of scores in a row, given the result of Targets.
+func (o Objective) Outputs(y []float64) int {
+	if o.Loss == Multinomial {
+		return int(slices.Max(y)) + 1
+	}
+	return 1
+}
+
+// Value returns the objective at x, which holds the outputs of each column in turn.
+// A short x is padded with zeros, since a file does not show the empty columns at its end.
 func (o Objective) Value(data workload.Data, x []float64) float64 {
-	z := make([]float64, len(data.Y))
+	outputs := o.Outputs(data.Y)
+	z := make([]float64, len(data.Y)*outputs)
 	data.A.DoNonZero(func(i, j int, v float64) {
-		if j < len(x) {
-			z[i] += v * x[j]
+		if (j+1)*outputs <= len(x) {
+			floats.AddScaled(z[i*outputs:][:outputs], v, x[j*outputs:][:outputs])
 		}
 	})
-	return o.RowLoss(z, z, data.Y) + o.L2/2*floats.Dot(x, x)
+	return o.RowLoss(z, z, data.Y) + o.L1*floats.Norm(x, 1) + o.L2/2*floats.Dot(x, x)
 }
 
 // RowLoss returns the loss of the scores z, and sets slope, which may be z, to its
 // gradient. For Linf, which has none, slope is scratch.
 func (o Objective) RowLoss(slope, z, y []float64) (loss float64) {
+	if o.Loss == Multinomial {
+		return softmaxLoss(slope, z, y)
+	}
 	if o.Loss == Logistic {
 		for i, sign := range y {
 			margin := sign * z[i]
@@ -109,4 +147,18 @@ func (o Objective) RowLoss(slope, z, y []float64) (loss float64) {
 	}
 	floats.Scale(math.Pow(sum, 1/o.P-1), slope)
 	return largest * math.Pow(sum, 1/o.P)
+}
+
+func softmaxLoss(slope, z, y []float64) (loss float64) {
+	classes := len(z) / len(y)
+	for i, label := range y {
+		row := z[i*classes:][:classes]
+		total := floats.LogSumExp(row)
+		loss += total - row[int(label)]
+		for k, score := range row {
+			slope[i*classes+k] = math.Exp(score - total)
+		}
+		slope[i*classes+int(label)]--
+	}
+	return loss
 }

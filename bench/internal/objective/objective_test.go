@@ -20,6 +20,7 @@ func TestValueMatchesClosedForms(t *testing.T) {
 	for o, want := range map[Objective]float64{
 		{Loss: Lp, P: 1}: 7, {Loss: Lp, P: 2}: 5, {Loss: Lp, P: 5000}: 4, {Loss: Linf}: 4,
 		{Loss: Logistic, L2: 2}: math.Log(1+math.Exp(-4)) + math.Log(1+math.Exp(3)) + 13,
+		{Loss: Logistic, L1: 2}: math.Log(1+math.Exp(-4)) + math.Log(1+math.Exp(3)) + 10,
 	} {
 		if got := o.Value(data, x); !(math.Abs(got-want) <= 1e-14*want) {
 			t.Errorf("%+v: %v, want %v", o, got, want)

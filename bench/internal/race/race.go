@@ -66,8 +66,10 @@ type Result struct {
 	Reason  string `json:"reason,omitempty"`
 	// Cost holds the medians of Runs runs at the last tolerance of Trials.
 	solver.Cost
-	Runs   int     `json:"runs"`
-	Trials []Trial `json:"trials,omitempty"`
+	// Exceeded is the limit in seconds that ended a run, and so a lower bound on Wall.
+	Exceeded float64 `json:"exceeded_seconds,omitempty"`
+	Runs     int     `json:"runs"`
+	Trials   []Trial `json:"trials,omitempty"`
 }
 
 // Trial is the first run at one tolerance.
@@ -100,7 +102,7 @@ func New(ctx context.Context, name string, o objective.Objective, data workload.
 // Enter adds the results of a program, if it handles the loss. The program's own
 // failures are results; the only error is that of ctx.
 func (r *Race) Enter(ctx context.Context, s solver.Solver, rules Rules) error {
-	if !slices.Contains(s.Losses, r.Loss) {
+	if !slices.Contains(s.Losses, r.Family()) {
 		return nil
 	}
 	if s.Serial {
@@ -117,6 +119,7 @@ func (r *Race) Enter(ctx context.Context, s solver.Solver, rules Rules) error {
 			return ctx.Err()
 		case errors.Is(err, context.DeadlineExceeded):
 			result.Status, result.Reason = TimeLimit, fmt.Sprint("a run took over ", rules.Limit)
+			result.Exceeded = rules.Limit.Seconds()
 		case errors.Is(err, errInaccurate):
 			result.Status, result.Reason = Inaccurate, err.Error()
 		case err != nil:
@@ -170,7 +173,7 @@ func run(ctx context.Context, s solver.Solver, job solver.Job, limit time.Durati
 func (r *Race) judge(coef []float64) (float64, error) {
 	value := r.Value(r.data, coef)
 	switch {
-	case len(coef) > r.Cols:
+	case len(coef) > r.Cols*r.Outputs(r.data.Y):
 		return 0, fmt.Errorf("%d coefficients for %d columns", len(coef), r.Cols)
 	case math.IsNaN(value) || math.IsInf(value, 0):
 		return 0, fmt.Errorf("the objective is %v", value)

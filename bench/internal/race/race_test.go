@@ -22,7 +22,12 @@ func start(t *testing.T, o objective.Objective) (*Race, solver.Lab) {
 	t.Helper()
 	lab := solver.NewLab(t.Context(), t.TempDir())
 	data := workload.Labelled(workload.Shape{Rows: 100, Cols: 8, PerRow: 3}, 1)
-	if o.Loss != objective.Logistic {
+	switch o.Loss {
+	case objective.Multinomial:
+		for i := 0; i < len(data.Y); i += 3 {
+			data.Y[i] = 7
+		}
+	case objective.Lp, objective.Linf:
 		data = workload.Surface(100, 5, 1)
 	}
 	r, err := New(t.Context(), "small", o, data, lab.Path("data.svm"))
@@ -41,17 +46,20 @@ func enter(t *testing.T, r *Race, s solver.Solver) Result {
 }
 
 func TestProgramsAgreeOnTheOptimum(t *testing.T) {
-	for _, o := range []objective.Objective{logistic, {Loss: objective.Linf}, {Loss: objective.Lp, P: 4}} {
+	for _, o := range []objective.Objective{
+		logistic, {Loss: objective.Logistic, L1: 2}, {Loss: objective.Multinomial, L2: 0.5},
+		{Loss: objective.Linf}, {Loss: objective.Lp, P: 4},
+	} {
 		r, lab := start(t, o)
 		for _, s := range lab.Peers("liblinear-train", "/usr/bin/python3") {
-			if !slices.Contains(s.Losses, o.Loss) {
+			if !slices.Contains(s.Losses, o.Family()) {
 				continue
 			}
 			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:] // each run of Python takes a second
 			if s.Name == "gonum-lbfgs" {
 				s.Run = solver.LBFGS // a test's executable cannot be the child
 			}
-			t.Run(o.Loss+"/"+s.Name, func(t *testing.T) {
+			t.Run(o.Family()+"/"+s.Name, func(t *testing.T) {
 				if e := enter(t, r, s); e.Status == Skipped {
 					t.Skip(e.Reason)
 				} else if e.Status != Reached {
@@ -94,6 +102,21 @@ func TestOnlyTheRecomputedObjectiveCounts(t *testing.T) {
 		})
 		if e.Status != c.status || len(e.Trials) != c.trials {
 			t.Errorf("got %+v, want %s after %d trials", e, c.status, c.trials)
+		}
+	}
+}
+
+func TestSummaryTakesTheFastestRunsAndBoundsATimeLimit(t *testing.T) {
+	reached := func(name string, wall float64) Result {
+		return Result{Solver: name, Status: Reached, Cost: solver.Cost{Wall: wall, Solve: wall - 1}}
+	}
+	got := Summary([]*Race{{Name: "case", Results: []Result{
+		reached("ours", 5), reached("ours", 3), reached("a", 9), reached("a", 12),
+		{Solver: "b", Status: TimeLimit, Exceeded: 20}, {Solver: "c", Status: Skipped},
+	}}})
+	for _, want := range []string{"| a | 3.000 | 9.000 | 3.0 | 4.0 |", "| b | 3.000 | > 20 | > 6.6 | – |", "| c | 3.000 | skipped | – |"} {
+		if !strings.Contains(strings.Join(strings.Fields(got), " "), want) {
+			t.Errorf("no %q in\n%s", want, got)
 		}
 	}
 }

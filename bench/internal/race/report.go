@@ -2,6 +2,7 @@ package race
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -24,16 +25,61 @@ func (r *Race) Markdown() string {
 		}
 		var solve, whole []string
 		for _, ours := range r.of(r.Results[0].Solver) {
-			if ours.Threads == e.Threads || e.Status == Reached && len(r.of(e.Solver)) == 1 {
-				solve, whole = append(solve, table.Figure(e.Solve/ours.Solve, 1)), append(whole, table.Figure(e.Wall/ours.Wall, 1))
+			if ours.Threads == e.Threads || (e.Status == Reached || e.Status == TimeLimit) && len(r.of(e.Solver)) == 1 {
+				solve, whole = append(solve, table.Figure(e.Solve/ours.Solve, 1)), append(whole, e.wallOver(ours.Wall, 1))
 			}
 		}
-		t.Add(e.Solver, e.Threads, tol, table.Figure(e.Read, 3), table.Figure(e.Solve, 3), table.Figure(e.Wall, 3),
+		t.Add(e.Solver, e.Threads, tol, table.Figure(e.Read, 3), table.Figure(e.Solve, 3), e.wallOver(1, 3),
 			table.Figure(e.PeakBytes/1e6, 0), table.Figure(e.Passes, 0), strings.Join(solve, " / "), strings.Join(whole, " / "))
 	}
 	text := fmt.Sprintf("### %s\n\n%d × %d with %d entries; `%s`; optimum %.10g.\n\n%s\n%s",
 		r.Name, r.Rows, r.Cols, r.Entries, strings.Join(r.Flags(), " "), r.Optimum, t, &notes)
 	return strings.TrimSpace(text) + "\n"
+}
+
+// Summary returns a line for each race and peer. Each program counts with the thread
+// count on which its whole run was fastest.
+func Summary(races []*Race) string {
+	t := table.New("case", "peer", "our s", "peer s", "whole ÷ ours", "solve ÷ ours", "our MB", "peer MB")
+	for _, r := range races {
+		var names []string
+		for _, e := range r.Results {
+			names = append(names, e.Solver)
+		}
+		ours := r.fastest(names[0])
+		for _, name := range slices.Compact(names)[1:] {
+			peer := r.fastest(name)
+			seconds := peer.wallOver(1, 3)
+			if peer.Status != Reached && peer.Status != TimeLimit {
+				seconds = string(peer.Status)
+			}
+			t.Add(r.Name, name, ours.wallOver(1, 3), seconds, peer.wallOver(ours.Wall, 1), table.Figure(peer.Solve/ours.Solve, 1),
+				table.Figure(ours.PeakBytes/1e6, 0), table.Figure(peer.PeakBytes/1e6, 0))
+		}
+	}
+	return t.String()
+}
+
+// fastest returns a program's best result, or its first if none reached the optimum.
+func (r *Race) fastest(name string) Result {
+	results := r.of(name)
+	best := results[0]
+	for _, e := range results[1:] {
+		if e.Status == Reached && (best.Status != Reached || e.Wall < best.Wall) {
+			best = e
+		}
+	}
+	return best
+}
+
+// wallOver formats the wall time divided by unit. After a time limit that is a lower
+// bound, and is rounded down.
+func (e Result) wallOver(unit float64, decimals int) string {
+	if e.Status == TimeLimit && unit > 0 {
+		scale := math.Pow10(decimals)
+		return fmt.Sprint("> ", math.Floor(scale*e.Exceeded/unit)/scale)
+	}
+	return table.Figure(e.Wall/unit, decimals)
 }
 
 func (r *Race) of(name string) (results []Result) {

@@ -11,14 +11,17 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 )
 
-// Liblinear returns the primal Newton method of LIBLINEAR's program train.
+// Liblinear returns the primal Newton methods of LIBLINEAR's program train: -s 0 for a
+// ridge, and -s 6 for an L1 penalty.
 func (l Lab) Liblinear(train string) Solver {
 	return Solver{
 		Name:       "liblinear",
-		Losses:     []string{objective.Logistic},
+		Losses:     []string{objective.Logistic, objective.LogisticL1},
 		Tolerances: ladder(2, 10, 0.5),
 		Serial:     true,
 		Find:       onPath(train),
@@ -28,7 +31,11 @@ func (l Lab) Liblinear(train string) Solver {
 
 func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
 	path := l.Path("liblinear.model")
-	usage, err := l.meter.Run(ctx, job.Threads, train, "-s", "0", "-c", fmt.Sprint(1/job.L2), "-e", fmt.Sprint(job.Tol), job.File, path)
+	method, penalty := "0", job.L2
+	if job.L1 > 0 {
+		method, penalty = "6", job.L1
+	}
+	usage, err := l.meter.Run(ctx, job.Threads, train, "-s", method, "-c", fmt.Sprint(1/penalty), "-e", fmt.Sprint(job.Tol), job.File, path)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -45,7 +52,11 @@ func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
 	}
 	coef, err := liblinearCoef(string(model))
 	solve := max(0, usage.Seconds-reading.Seconds)
-	return Answer{Cost{reading.Seconds, solve, usage.Seconds, usage.PeakBytes, liblinearPasses(usage.Stdout)}, coef}, err
+	cost := Cost{Read: reading.Seconds, Solve: solve, Wall: usage.Seconds, PeakBytes: usage.PeakBytes}
+	if job.L1 == 0 { // the log of -s 6 does not say how much of the matrix a cycle reads
+		cost.Passes = liblinearPasses(usage.Stdout)
+	}
+	return Answer{cost, coef}, err
 }
 
 // liblinearCoef returns the weights for the label +1. A model has those of its first label.
@@ -54,16 +65,11 @@ func liblinearCoef(model string) (coef []float64, err error) {
 	if !found {
 		return nil, errors.New("the model has no weights")
 	}
-	sign := 1.0
-	if strings.Contains(head, "\nlabel -1 ") {
-		sign = -1
+	if coef, err = numbers(weights); err != nil {
+		return nil, fmt.Errorf("the model's weights: %w", err)
 	}
-	for field := range strings.FieldsSeq(weights) {
-		w, err := strconv.ParseFloat(field, 64)
-		if err != nil {
-			return nil, fmt.Errorf("the model's weights: %w", err)
-		}
-		coef = append(coef, sign*w)
+	if strings.Contains(head, "\nlabel -1 ") {
+		floats.Scale(-1, coef)
 	}
 	return coef, nil
 }

@@ -4,10 +4,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"os/exec"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
-	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
 // Accuracy is the relative error at which programs are compared.
@@ -24,7 +24,7 @@ func (l Lab) Ours(ctx context.Context, binary string) (Solver, error) {
 	}
 	return Solver{
 		Name:       "msbacon-sparse",
-		Losses:     []string{objective.Logistic, objective.Lp, objective.Linf},
+		Losses:     []string{objective.Logistic, objective.LogisticL1, objective.Multinomial, objective.Lp, objective.Linf},
 		Tolerances: []float64{1e-2, 1e-4, Accuracy},
 		Proves:     true,
 		Find:       onPath(binary),
@@ -49,7 +49,11 @@ func (l Lab) fit(ctx context.Context, binary string, job Job) (Answer, error) {
 	if err := json.Unmarshal(usage.Stdout, &report); err != nil {
 		return Answer{}, fmt.Errorf("the report of %s: %w", binary, err)
 	}
-	coef, err := dataset.ReadVector(ctx, nil, path)
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return Answer{}, err
+	}
+	coef, err := numbers(string(text))
 	return Answer{Cost{report.Seconds.Read, report.Seconds.Solve, usage.Seconds, usage.PeakBytes, report.Counts.Passes}, coef}, err
 }
 

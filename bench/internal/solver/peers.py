@@ -21,12 +21,47 @@ Method = Callable[[str, Job, sparse.csr_matrix, Vector], Vector]
 UNLIMITED = 10**7
 
 
+class Reached(Exception):
+    """Carries the first point that is near enough to the optimum."""
+
+
+def stop_at(goal: float, at_zero: float) -> None:
+    """Makes SciPy's minimize raise Reached once the objective is at most goal.
+
+    Some versions of scikit-learn minimise a sum and others a mean. All start
+    from 0, where the sum is at_zero, so the first value gives the scale.
+    """
+    minimize = optimize.minimize
+
+    def watching(function: Any, start: Vector, **options: Any) -> Any:
+        scale = 0.0
+
+        def watched(x: Vector, *args: Any) -> tuple[float, Vector]:
+            nonlocal scale
+            value, gradient = function(x, *args)
+            scale = scale or at_zero / value
+            if scale * value <= goal:
+                raise Reached(x.copy())
+            return value, gradient
+
+        return minimize(watched, start, **options)
+
+    optimize.minimize = watching
+
+
 def logistic(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
-    """Fits a ridge logistic regression."""
+    """Fits a ridge logistic regression, with two classes or more."""
+    tol = job["tol"]
+    if name == "lbfgs":
+        stop_at(job["optimum"] * (1 + tol), y.size * np.log(np.unique(y).size))
+        tol = 0
     model = LogisticRegression(
-        solver=name, C=1 / job["l2"], tol=job["tol"],
+        solver=name, C=1 / job["l2"], tol=tol,
         fit_intercept=False, max_iter=UNLIMITED)
-    return np.ravel(model.fit(a, y).coef_)
+    try:
+        return np.ravel(model.fit(a, y).coef_, order="F")
+    except Reached as point:
+        return np.asarray(point.args[0])
 
 
 def minimax(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
@@ -44,7 +79,8 @@ def minimax(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
     return np.asarray(result.x[1:])
 
 
-METHODS: dict[str, Method] = {"logistic": logistic, "linf": minimax}
+METHODS: dict[str, Method] = {
+    "logistic": logistic, "multinomial": logistic, "linf": minimax}
 
 
 def main(name: str, job: Job) -> None:

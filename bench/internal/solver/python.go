@@ -12,9 +12,17 @@ import (
 //go:embed peers.py
 var script string
 
-func (l Lab) scikitLearn(python, method string) Solver {
-	s := l.python(python, method)
-	s.Name, s.Losses, s.Tolerances = "sklearn-"+method, []string{objective.Logistic}, ladder(-1, 10, 1)
+// scikitLBFGS is stopped on reaching the known optimum, because a run can take minutes
+// and a search among its own tolerances takes many.
+func (l Lab) scikitLBFGS(python string) Solver {
+	s := l.python(python, "lbfgs")
+	s.Name, s.Losses, s.Tolerances = "sklearn-lbfgs", []string{objective.Logistic, objective.Multinomial}, []float64{Accuracy}
+	return s
+}
+
+func (l Lab) scikitNewton(python string) Solver {
+	s := l.python(python, "newton-cg")
+	s.Name, s.Losses, s.Tolerances = "sklearn-newton-cg", []string{objective.Logistic}, ladder(-1, 10, 1)
 	return s
 }
 

@@ -7,6 +7,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/process"
@@ -39,7 +41,8 @@ type Answer struct {
 
 // Solver is a program with one choice of method.
 type Solver struct {
-	Name   string
+	Name string
+	// Losses lists the families of objective that the program handles.
 	Losses []string
 	// Tolerances are the settings to try, loosest first.
 	Tolerances []float64
@@ -71,8 +74,8 @@ func (l Lab) Close() error { return os.RemoveAll(l.dir) }
 func (l Lab) Peers(train, python string) []Solver {
 	return []Solver{
 		l.Liblinear(train),
-		l.scikitLearn(python, "lbfgs"),
-		l.scikitLearn(python, "newton-cg"),
+		l.scikitLBFGS(python),
+		l.scikitNewton(python),
 		l.highs(python, "highs-ipm"),
 		l.highs(python, "highs-ds"),
 		l.gonum(),
@@ -86,4 +89,16 @@ func ladder(first, last, step float64) (tolerances []float64) {
 		tolerances = append(tolerances, math.Round(math.Pow(10, decade-k))/math.Pow10(int(decade)))
 	}
 	return tolerances
+}
+
+// numbers parses the fields of text, whatever lines they stand on.
+func numbers(text string) (values []float64, err error) {
+	for field := range strings.FieldsSeq(text) {
+		v, err := strconv.ParseFloat(field, 64)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, v)
+	}
+	return values, nil
 }

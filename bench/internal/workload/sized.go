@@ -13,14 +13,19 @@ import (
 const MinEntries = 2000
 
 // Generate returns a problem with about the given number of entries. The kinds "text"
-// and "clicks" have labels ±1; "scatter", "surface" and "graph" have real targets.
+// and "clicks" have labels ±1; "topics" is "text" labelled by topic; "scatter", "surface"
+// and "graph" have real targets.
 func Generate(kind string, entries int, seed uint64) (Data, error) {
 	if entries < MinEntries {
 		return Data{}, fmt.Errorf("%d entries are too few, want at least %d", entries, MinEntries)
 	}
 	switch kind {
 	case "text":
-		return text(entries, newRand(seed)), nil
+		rng := newRand(seed)
+		a := topical(entries, rng).A
+		return Data{a, labels(standardized(scores(a, rng), 0), 5, rng)}, nil // text classifies well
+	case "topics":
+		return topical(entries, newRand(seed)), nil
 	case "clicks":
 		return clicks(entries, newRand(seed)), nil
 	case "scatter":
@@ -44,9 +49,10 @@ func vocabulary(entries int) int { return int(30 * math.Sqrt(float64(entries))) 
 // zipf maps a uniform u in [0, 1) to a rank below count, whose frequency falls as 1/rank.
 func zipf(u float64, count int) int { return min(int(math.Pow(float64(count+1), u)), count) - 1 }
 
-// text returns tf-idf rows of length 1. Each document mixes common words with those
-// of one topic. Columns are numbered at random, as an alphabetical order would be.
-func text(entries int, rng *rand.Rand) Data {
+// topical returns tf-idf rows of length 1. Each document mixes common words with those
+// of one topic, which is its label. Columns are numbered at random, as an alphabetical
+// order would be.
+func topical(entries int, rng *rand.Rand) Data {
 	const (
 		topics, topicShare = 32, 1.0 / 3
 		median, longest    = 70, 1500 // words in a document
@@ -56,8 +62,11 @@ func text(entries int, rng *rand.Rand) Data {
 	column, documents := rng.Perm(cols), make([]int, cols)
 	b := newBuilder(entries + longest)
 	var words []int
+	var y []float64
 	for len(b.indices) < entries {
-		first := rng.IntN(topics) * cols / topics
+		topic := rng.IntN(topics)
+		first := topic * cols / topics
+		y = append(y, float64(topic))
 		words = words[:0]
 		for range min(1+int(median*math.Exp(rng.NormFloat64()/2)), longest) {
 			rank := zipf(rng.Float64(), cols)
@@ -93,8 +102,7 @@ func text(entries int, rng *rand.Rand) Data {
 		}
 		start = end
 	}
-	a := b.matrix(cols)
-	return Data{a, labels(standardized(scores(a, rng), 0), 5, rng)} // text classifies well
+	return Data{b.matrix(cols), y}
 }
 
 // clickFields is the number of one-hot fields, and so of entries in a row.
