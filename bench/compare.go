@@ -96,8 +96,8 @@ func (c *compareCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		if err := c.write(races); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(r.Results, func(e race.Result) bool { return e.Solver == ours.Name && e.Status != race.Reached }) {
-			failed = errors.Join(failed, fmt.Errorf("%s: %s did not reach the optimum", r.Name, ours.Name))
+		if k := slices.IndexFunc(r.Results, func(e race.Result) bool { return e.Solver == ours.Name && e.Status != race.Reached }); k >= 0 {
+			failed = errors.Join(failed, fmt.Errorf("%s: %s did not reach the optimum: %s", r.Name, ours.Name, r.Results[k].Reason))
 		}
 	}
 	_, err = fmt.Fprint(out, "\n", race.Summary(races))
