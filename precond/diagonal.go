@@ -7,18 +7,19 @@ import (
 )
 
 // blendShare is the share of the data's diagonal that [Blend] keeps. 0.01 suits
-// unit-length rows best, and 0.1 raw counts.
+// unit-length rows best, and 0.1 raw counts. With more than two outputs the ridge's
+// cluster is larger still, and the share falls in proportion.
 const blendShare = 0.03
 
 // diagonal is Jacobi's preconditioner, or its blend with the ridge.
 type diagonal struct {
 	team    *team.Team
-	blend   bool
+	share   float64 // of the diagonal, in a blend; 0 for none
 	inverse []float64
 }
 
 func (p *diagonal) kind() Kind {
-	if p.blend {
+	if p.share > 0 {
 		return Blend
 	}
 	return Diagonal
@@ -38,8 +39,8 @@ func (p *diagonal) set(s System) {
 	p.team.Each(len(p.inverse), func(lo, hi int) {
 		for j := lo; j < hi; j++ {
 			h := s.Diagonal[j]
-			if p.blend && len(s.Ridge) > 0 {
-				h = blendShare*h + (1-blendShare)*s.Ridge[j]
+			if p.share > 0 && len(s.Ridge) > 0 {
+				h = p.share*h + (1-p.share)*s.Ridge[j]
 			}
 			p.inverse[j] = reciprocal(h)
 		}

@@ -72,7 +72,7 @@ func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Precond
 	one := a.Narrow()
 	all := [...]method{
 		Diagonal:   &diagonal{team: a.Team()},
-		Blend:      &diagonal{team: a.Team(), blend: true},
+		Blend:      &diagonal{team: a.Team(), share: blendShare / max(1, float64(a.Width())/2)},
 		Block:      forEachOutput(a, func() method { return &block{a: one, rest: diagonal{team: a.Team()}} }),
 		Incomplete: forEachOutput(a, func() method { return &sparseFactor{pattern: analysis} }),
 		Sparse:     forEachOutput(a, func() method { return &sparseFactor{pattern: analysis, complete: true} }),

@@ -2,6 +2,7 @@ package problems
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -64,7 +65,10 @@ func (f *smoothFit) selectColumns() error {
 		if outside == 0 {
 			target = min(target/10, f.due.level*target/f.estimate(target)/2)
 		}
-		err = passStall(f.round(active, target))
+		if err = f.round(active, target); errors.Is(err, msbacon.ErrStalled) {
+			err = nil
+			f.due.failures++ // which makes CG more exact
+		}
 		if f.best.value < value*(1-16*vec.Eps) || f.gapAt(f.best.value) < 0.9*gap {
 			idle = -1
 		}

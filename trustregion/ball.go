@@ -71,7 +71,7 @@ func (b *Ball) gradient(dst, point, less []float64) {
 	o, u := b.o, b.derivs.Gradient
 	x, z := o.split(point)
 	x0, z0 := o.split(b.anchor)
-	o.eval(&b.derivs, point)
+	o.loss.Eval(&b.derivs, z)
 	for i := range u {
 		u[i] += b.Convexity * (z[i] - z0[i])
 	}

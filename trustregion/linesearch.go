@@ -15,46 +15,76 @@ const (
 	maxGrowth = 8
 	// maxProbes lets a search shrink a step by the whole range of float64's precision.
 	maxProbes = 40
+	// kinkReach is how near a minimum must be to a step that ends on exact zeros for the
+	// search to try that step first.
+	kinkReach = 0.6
 	// valueNoise is the relative rounding error allowed in a value of f.
 	valueNoise = 64 * vec.Eps
 )
 
-// probe is φ(t) = f(centre + t·direction) with its first two derivatives.
+// line is φ(t) = f(centre + t·direction). The penalty is a parabola along it, so only the
+// loss has to be evaluated anew.
+type line struct {
+	direction []float64
+	penalty   probe   // at t = 0
+	kink      float64 // where the lasso's slope changes
+}
+
+// probe is φ at t with its first two derivatives.
 type probe struct{ t, value, slope, curvature float64 }
+
+// lineAlong returns the line through the centre, and its probe at t = 0.
+func (o *Oracle) lineAlong(direction []float64) (line, probe) {
+	s, _ := o.split(direction)
+	l := line{direction: direction, penalty: probe{value: o.penalty}}
+	l.penalty.slope, l.kink = o.alongLasso(s)
+	l.penalty.slope += o.rows.Team.Dot3(o.ridge, o.center, s)
+	l.penalty.curvature = o.rows.Team.Dot3(o.ridge, s, s)
+	return l, o.probe(l, 0, o.value-o.penalty)
+}
+
+func (l line) penaltyAt(t float64) float64 {
+	return l.penalty.value + t*(l.penalty.slope+t*l.penalty.curvature/2)
+}
 
 // Advance moves the centre to the best point on the segment centre + t·direction,
 // 0 ≤ t ≤ limit, and returns t. It stays put if a quadratic model promises no more
 // than minGain. direction is lifted, so the search makes no pass over the matrix.
-//
-// The search is Newton's method on φ′, within a bracket. It is led by slopes, and
-// so still works when the decrease is lost in the rounding of f.
 func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
-	var kink float64
-	o.lassoSlope, kink = o.alongLasso(direction)
-	limit = min(limit, kink)
-	first := o.probe(0, o.value, o.center, direction)
-	if !(first.slope < 0) || first.slope*first.slope <= 2*minGain*first.curvature {
+	l, first := o.lineAlong(direction)
+	if first.slope*first.slope <= 2*minGain*first.curvature {
+		return 0
+	}
+	t := min(first.newton(), 1)
+	if l.kink == 1 && t > kinkReach {
+		t = 1
+	}
+	return o.search(l, first, t, min(limit, l.kink))
+}
+
+// search is Newton's method on φ′ from t, within a bracket. It is led by slopes, and so
+// still works when the decrease is lost in the rounding of f.
+func (o *Oracle) search(l line, first probe, t, limit float64) float64 {
+	if !(first.slope < 0) {
 		return 0
 	}
 	ceiling := first.value + valueNoise*math.Abs(first.value)
 	lo, hi := first, probe{t: math.Inf(1)}
-	t := min(first.newton(), 1, limit)
-	if limit == 1 && kink == 1 && t > 0.6 {
-		t = 1 // worth a little loss, as it leaves exact zeros
-	}
 	for range maxProbes {
-		at := o.try(t, direction)
+		t = min(t, limit)
+		at := o.try(l, t)
+		flat := math.Abs(at.slope) <= -flatSlope*first.slope || at.slope < 0 && t == limit
 		switch descends := at.value <= ceiling; {
-		case descends && (math.Abs(at.slope) <= -flatSlope*first.slope || at.slope < 0 && t == limit || t == kink && at.value < first.value):
-			return o.accept(at)
+		case descends && flat, t == l.kink && at.value < first.value:
+			return o.accept(l, at)
 		case descends && at.slope < 0:
 			lo = at
 		default:
 			hi = at
 		}
-		t = min(nextProbe(lo, hi, at), limit)
+		t = nextProbe(lo, hi, at)
 	}
-	return o.accept(o.try(lo.t, direction))
+	return o.accept(l, o.try(l, lo.t))
 }
 
 func (p probe) newton() float64 { return p.t - p.slope/max(p.curvature, 0) }
@@ -78,22 +108,29 @@ func nextProbe(lo, hi, last probe) float64 {
 }
 
 // try evaluates the loss at a trial point, and so overwrites the derivatives.
-func (o *Oracle) try(t float64, direction []float64) probe {
-	o.rows.Team.AddScaled(o.trial, o.center, t, direction)
-	o.snap(o.trial)
-	return o.probe(t, o.eval(&o.derivs, o.trial), o.trial, direction)
+func (o *Oracle) try(l line, t float64) probe {
+	d := o.a.Cols()
+	o.rows.Team.AddScaled(o.trial[d:], o.center[d:], t, l.direction[d:])
+	o.derivs.Product = nil
+	return o.probe(l, t, o.loss.Eval(&o.derivs, o.trial[d:]))
 }
 
 // accept makes the last trial point the centre.
-func (o *Oracle) accept(at probe) float64 {
+func (o *Oracle) accept(l line, at probe) float64 {
+	x, _ := o.split(o.trial)
+	o.rows.Team.AddScaled(x, o.center, at.t, l.direction)
+	o.snap(x)
 	o.center, o.trial = o.trial, o.center
-	o.value, o.swept = at.value, false
+	o.value, o.penalty, o.swept = at.value, l.penaltyAt(at.t), false
+	if o.penalty < l.penalty.value/2 { // the parabola's terms have cancelled
+		o.evaluate()
+	}
 	return at.t
 }
 
-// probe differentiates φ at the point whose derivatives the oracle holds.
-func (o *Oracle) probe(t, value float64, point, direction []float64) probe {
-	s, as := o.split(direction)
+// probe differentiates φ at the point whose loss and derivatives the oracle holds.
+func (o *Oracle) probe(l line, t, loss float64) probe {
+	_, as := o.split(l.direction)
 	var product []float64
 	if o.derivs.Product != nil {
 		product = o.pencil.rowProduct(as, 0)
@@ -105,5 +142,5 @@ func (o *Oracle) probe(t, value float64, point, direction []float64) probe {
 		}
 		return rows.Sums{vec.Dot(v, b.Of(o.derivs.Gradient)), vec.Dot3(v, b.Of(o.derivs.Diagonal), v)}
 	})
-	return probe{t, value, sums[0] + o.lassoSlope + o.rows.Team.Dot3(o.ridge, point, s), sums[1] + o.rows.Team.Dot3(o.ridge, s, s)}
+	return probe{t, loss + l.penaltyAt(t), sums[0] + l.penalty.slope + t*l.penalty.curvature, sums[1] + l.penalty.curvature}
 }

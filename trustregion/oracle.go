@@ -21,9 +21,11 @@ type Oracle struct {
 	loss  Loss
 	ridge []float64
 	orthant
+	conjugacy
 
 	center   []float64
 	value    float64
+	penalty  float64 // its share of the value
 	derivs   Derivatives
 	gradient []float64
 	swept    bool // gradient and the pencil's diagonal belong to this centre
@@ -119,11 +121,8 @@ func (o *Oracle) lift(v []float64) {
 
 // evaluate brings the value and the derivatives up to date with the centre.
 func (o *Oracle) evaluate() {
-	o.value, o.swept = o.eval(&o.derivs, o.center), false
-}
-
-func (o *Oracle) eval(d *Derivatives, v []float64) float64 {
-	x, z := o.split(v)
-	d.Product = nil
-	return o.loss.Eval(d, z) + o.rows.Team.Dot3(o.ridge, x, x)/2 + o.lassoValue(x)
+	x, z := o.split(o.center)
+	o.derivs.Product, o.swept = nil, false
+	o.penalty = o.rows.Team.Dot3(o.ridge, x, x)/2 + o.lassoValue(x)
+	o.value = o.loss.Eval(&o.derivs, z) + o.penalty
 }

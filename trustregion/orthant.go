@@ -27,11 +27,10 @@ const (
 
 // orthant is the state that only an objective with a lasso needs.
 type orthant struct {
-	lasso      []float64
-	sign       []float64 // of each coordinate that has a lasso weight, within the orthant
-	free       []float64 // 1, or 0 for a coordinate that is held
-	change     []float64
-	lassoSlope float64 // along the line being searched
+	lasso  []float64
+	sign   []float64 // of each coordinate that has a lasso weight, within the orthant
+	free   []float64 // 1, or 0 for a coordinate that is held
+	change []float64
 }
 
 // chooseOrthant turns the smooth gradient into the subgradient of least norm.
@@ -74,8 +73,7 @@ func (o *Oracle) confine(ctx context.Context, step *Step, rule krylov.Settings) 
 		}
 	}
 	o.lift(o.step)
-	o.lassoSlope, _ = o.alongLasso(s)
-	at := o.probe(0, o.value, o.center, o.step)
+	_, at := o.lineAlong(o.step)
 	if share = (at.slope + at.curvature/2) / step.Solve.Model; !(at.slope < 0) {
 		// A scaled gradient step descends whatever is stopped.
 		for j, h := range o.pencil.system.Diagonal {

@@ -60,6 +60,14 @@ func (h *pencil) meanCurvature() float64 {
 
 // solve overwrites s with the solution of (H + λM)s = b.
 func (h *pencil) solve(ctx context.Context, s, b []float64, lambda float64, rule krylov.Settings) (krylov.Result, error) {
+	if err := h.set(ctx, lambda); err != nil {
+		return krylov.Result{}, err
+	}
+	return h.solver.Solve(ctx, s, b, rule)
+}
+
+// set moves the solver to the system H + λM.
+func (h *pencil) set(ctx context.Context, lambda float64) error {
 	sys := h.system
 	h.a.Rows().Each(func(b rows.Block) { vec.Affine(b.Of(sys.Weights), 1, b.Of(h.derivs.Diagonal), lambda) })
 	h.a.Team().AddScaled(sys.Ridge, h.ridge, lambda, h.metricRidge)
@@ -73,10 +81,7 @@ func (h *pencil) solve(ctx context.Context, s, b []float64, lambda float64, rule
 			h.a.MulTrans(dst, h.rowProduct(h.in, lambda))
 		}
 	}
-	if err := h.solver.Set(ctx, sys, product); err != nil {
-		return krylov.Result{}, err
-	}
-	return h.solver.Solve(ctx, s, b, rule)
+	return h.solver.Set(ctx, sys, product)
 }
 
 func (h *pencil) reserve() {

@@ -58,6 +58,9 @@ type Step struct {
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	o.a.Tally().OracleCalls++
 	unit := o.pencil.meanCurvature()
+	if o.relinearizes() {
+		return o.relinearize(ctx, unit)
+	}
 	penalized := o.ridge != nil || o.lasso != nil
 	if penalized { // so the system is definite without those rows
 		o.pencil.solver.Negligible = o.thinning * unit
@@ -83,6 +86,7 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 		o.rows.Team.Each(len(o.step), func(lo, hi int) { vec.Scale(o.step[lo:hi], t, o.step[lo:]) })
 	}
 
+	o.smooth = t >= poorStep
 	o.ball.shift = step.Shift / unit
 	switch {
 	case !ablation.On(ctx, ablation.Ball):
@@ -149,7 +153,8 @@ func (o *Oracle) dualPoint(lambda float64) []float64 {
 // reviewThinning compares the curvature that CG saw along the step with the true one, and
 // leaves out fewer rows next time if they mattered.
 func (o *Oracle) reviewThinning(step Step) {
-	whole := o.probe(0, o.value, o.center, o.step).curvature + step.Shift*step.Length*step.Length
+	_, at := o.lineAlong(o.step)
+	whole := at.curvature + step.Shift*step.Length*step.Length
 	if whole > -2*step.Solve.Model*(1+thinningError) {
 		o.thinning /= 4
 	} else {

@@ -89,6 +89,9 @@ func (s *Solver) Apply(dst, x []float64) {
 	}
 }
 
+// Precondition overwrites dst with the preconditioner's solution for r.
+func (s *Solver) Precondition(dst, r []float64) { confined{s}.Apply(dst, r) }
+
 // confined is the preconditioner, kept to the space in which the solution lies.
 type confined struct{ *Solver }
 
