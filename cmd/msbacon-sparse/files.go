@@ -39,7 +39,7 @@ type output struct {
 }
 
 func (j *job) checkOutputs(con *console) (reportTo io.Writer, err error) {
-	return checkOutputs(con, j.inputs, j.outputs, j.json)
+	return checkOutputs(con, j.files(), j.outputs, j.json)
 }
 
 // checkOutputs refuses, before any work is spent, outputs that cannot be written or

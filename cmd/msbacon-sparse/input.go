@@ -17,6 +17,13 @@ type input struct {
 	data     *dataset.Data
 	targets  []float64
 	warnings []string
+	notes    []string // what the command chose by itself
+
+	weights, offsets rowVector
+	classes          []float64 // nil for a regression
+	classWeights     map[float64]float64
+	balanced         bool
+
 	// locate says where a row's target came from; for a negative row, the whole input.
 	locate func(row int) string
 	// names gives a column's display name: a table's column and category, or the feature index.
@@ -28,7 +35,7 @@ var errInterrupted = exitError{exitUnproved, errors.New("interrupted while readi
 
 // load reads the job's input.
 func (j *job) load(ctx context.Context, opts *dataset.Options) (*input, error) {
-	return interruptibly(ctx, func() (*input, error) { return j.read(ctx, opts) })
+	return interruptibly(ctx, func() (*input, error) { return j.readRows(ctx, opts) })
 }
 
 // interruptibly returns as soon as ctx is done, even if read is blocked on a terminal
@@ -68,7 +75,7 @@ func readInput(ctx context.Context, opts *dataset.Options, paths []string, label
 		case row < 0:
 			return displayNames(withPaths(paths, labels))
 		case labels != "":
-			return fmt.Sprintf("%s: entry %d", displayName(labels), row+1)
+			return entryPosition(labels, row, len(in.targets))
 		}
 		return position(data, row)
 	}
@@ -85,6 +92,20 @@ func readInput(ctx context.Context, opts *dataset.Options, paths []string, label
 		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
 	}
 	return in, nil
+}
+
+// explain gives an error of the solver the place in the input that caused it.
+func (in *input) explain(err error) error {
+	e, ok := errors.AsType[*problems.DataError](err)
+	switch {
+	case !ok:
+		return fmt.Errorf("%s: %w", in.locate(-1), err)
+	case e.Field == "Weights":
+		return fmt.Errorf("%s: %s", in.weights.locate(in, e.Row), e.Reason)
+	case e.Field == "Offsets":
+		return fmt.Errorf("%s: %s", in.offsets.locate(in, e.Row), e.Reason)
+	}
+	return fmt.Errorf("%s: %s", in.locate(e.Row), e.Reason)
 }
 
 // readVector reads a vector that goes with a matrix, whose layout opts describes.

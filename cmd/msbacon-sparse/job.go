@@ -15,11 +15,12 @@ import (
 // jobFlags are the flags that fit and solve share.
 type jobFlags struct {
 	LossFlags   lossFlags   `embed:"" group:"Objective"`
+	Rows        weightFlags `embed:"" group:"Objective"`
 	NoIntercept bool        `group:"Objective" help:"Fit no intercept."`
 	Solver      solverFlags `embed:"" group:"Solver"`
 
 	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
-	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or Matrix Market for a .mtx."`
+	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
 	Dual string `group:"Output" placeholder:"FILE" help:"Write the vector u that proves the bound: one line for each row."`
 
 	Trace    string        `group:"Output" placeholder:"FILE" help:"Write the iterations, as CSV."`
@@ -31,12 +32,17 @@ type jobFlags struct {
 type job struct {
 	inputs    []string
 	read      func(context.Context, *dataset.Options) (*input, error)
+	prepare   func(*input) error // may be nil; called once the loss is settled
 	objective objective
 	settings  problems.Settings
 	schedule  string
 	outputs   []*output
 	json      bool
 	progress  progressFlags
+
+	weights, offsets rowVector
+	classWeights     classWeights
+	dropMissing      bool
 
 	keepHistory bool // an output needs the iterations
 }
@@ -64,8 +70,12 @@ func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
 	if j.settings, err = f.Solver.settings(); err != nil {
 		return nil, err
 	}
-	if j.settings.Schedule == problems.Paper && !j.objective.proved {
-		return nil, usagef("--schedule paper takes logistic, linf, or lp with --p at least 3")
+	j.weights, j.offsets = newRowVector("--weights", f.Rows.Weights), newRowVector("--offset", f.Rows.Offset)
+	if j.classWeights, err = parseClassWeights(f.Rows.ClassWeight); err != nil {
+		return nil, err
+	}
+	if err := j.checkLoss(); err != nil {
+		return nil, err
 	}
 	j.settings.NoIntercept = f.NoIntercept
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
@@ -78,9 +88,25 @@ func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
 	return j, j.addVector("--dual", f.Dual, dual)
 }
 
+// checkLoss refuses the flags that the loss cannot take.
+func (j *job) checkLoss() error {
+	switch loss := j.objective.loss; {
+	case j.settings.Schedule == problems.Paper && !j.objective.proved():
+		return usagef("--schedule paper takes logistic without --l1, linf, or lp with --p at least 3")
+	case loss.Name == "multinomial" && j.offsets.file+j.offsets.column != "":
+		return usagef("--offset does not apply to the multinomial loss")
+	case !classifies(loss) && (j.classWeights.balanced || len(j.classWeights.byLabel) > 0):
+		return usagef("--class-weight does not apply to the %s loss", loss.Name)
+	}
+	return nil
+}
+
+// files returns every file that the job reads.
+func (j *job) files() []string { return withPaths(j.inputs, j.weights.file, j.offsets.file) }
+
 func (j *job) run(ctx context.Context, con *console) error {
 	defer limitProcess(j.settings.Threads)()
-	if err := checkInputs(j.inputs); err != nil {
+	if err := checkInputs(j.files()); err != nil {
 		return err
 	}
 	reportTo, err := j.checkOutputs(con)
@@ -92,6 +118,9 @@ func (j *job) run(ctx context.Context, con *console) error {
 		return err
 	}
 	if !j.progress.Quiet {
+		for _, note := range a.in.notes {
+			con.say("%s", note)
+		}
 		for _, warning := range a.Warnings {
 			con.say("warning: %s", warning)
 		}
@@ -121,7 +150,7 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	}
 	for _, o := range j.outputs {
 		if o.unindexed && in.data.Indices != nil {
-			return nil, usagef("%s %s: Matrix Market cannot hold hashed indices; write a .txt", o.flag, o.path)
+			return nil, usagef("%s %s: an array cannot hold hashed indices; write a .txt", o.flag, o.path)
 		}
 	}
 	defer saveMemory(in.data.X.NNZ())()
@@ -138,12 +167,9 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 			a.history = append(a.history, it)
 		}
 	}
-	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in.targets), &settings)
-	if e, ok := errors.AsType[*problems.DataError](err); ok {
-		return nil, fmt.Errorf("%s: %s", in.locate(e.Row), e.Reason)
-	}
+	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in), &settings)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", in.locate(-1), err)
+		return nil, in.explain(err)
 	}
 	if math.IsInf(result.Objective, 0) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))

@@ -207,15 +207,13 @@ func TestEarlyStopsStillWrite(t *testing.T) {
 
 func TestInterruptedSolveStillWrites(t *testing.T) {
 	enter(t, nil)
-	c := fitCommand{Data: []string{"testdata/reviews.svm"}}
+	c := fitCommand{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}
 	c.Solver.Tol, c.Coef = 1e-12, "x.txt"
-	j, err := c.newJob("logistic")
+	j, err := c.fitJob()
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	j.read, j.settings.Progress = func(ctx context.Context, opts *dataset.Options) (*input, error) {
-		return c.read(ctx, opts, j.objective)
-	}, func(problems.Iteration) { cancel() }
+	j.settings.Progress = func(problems.Iteration) { cancel() }
 	var out bytes.Buffer
 	e, _ := j.run(ctx, &console{&out, &out}).(exitError)
 	if e.code != exitUnproved || !strings.Contains(out.String(), "interrupted") || len(numbers(t, "x.txt")) == 0 {
@@ -268,7 +266,7 @@ func TestBadInputGetsOneLine(t *testing.T) {
 	for line, want := range map[string]string{
 		"fit bad.svm -o model.json":      "bad.svm:3: ",
 		"fit one.svm -o model.json":      "one.svm: ",
-		"fit three.svm":                  "three.svm:4: ",
+		"fit three.svm --loss logistic":  "three.svm:4: ",
 		"fit empty.svm":                  "empty.svm",
 		"fit absent.svm":                 "absent.svm: ",
 		"fit b.mtx":                      "b.mtx: a bare matrix",

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -44,10 +45,15 @@ func bare(err error) error {
 }
 
 // describeFit returns the part of a model that is known before the solve.
-func describeFit(d *dataset.Data, obj objective) *model.Model {
+func describeFit(in *input, obj objective) *model.Model {
+	d := in.data
 	m := &model.Model{
 		Loss: obj.loss, Penalty: obj.penalty,
 		Labels: d.Labels, Target: d.Target, IndexBase: d.IndexBase, Indices: d.Indices,
+		Offset: in.offsets.column,
+	}
+	if in.offsets.file != "" { // without its directory, since a model gets passed around
+		m.Offset = filepath.Base(displayName(in.offsets.file))
 	}
 	if d.Columns != nil {
 		m.Columns = make([]model.Column, len(d.Columns))
@@ -60,10 +66,8 @@ func describeFit(d *dataset.Data, obj objective) *model.Model {
 
 // blankModel returns a model of the shape that a fit will have, with every coefficient 0.
 func blankModel(in *input, obj objective) *model.Model {
-	m, outputs := describeFit(in.data, obj), 1
-	if classifies(obj.loss) {
-		m.Classes = distinct(in.targets)
-	}
+	m, outputs := describeFit(in, obj), 1
+	m.Classes = in.classes
 	if obj.loss.Name == "multinomial" {
 		outputs = len(m.Classes)
 	}
@@ -105,6 +109,10 @@ func (in *input) startFrom(old, blank *model.Model, intercept bool) error {
 	cols, outputs := blank.Dims()
 	if _, had := old.Dims(); had != outputs {
 		return fmt.Errorf("the model has %s, and this fit %d", count(had, "output"), outputs)
+	}
+	// Classes are held in ascending order, so equal lists pair them off.
+	if outputs > 1 && !(slices.Equal(old.Classes, blank.Classes) && slices.Equal(old.Labels, blank.Labels)) {
+		return errors.New("the model's classes are not those of the target")
 	}
 	feature, err := featureMap(old, in.data)
 	if err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -43,12 +44,29 @@ func (a *answer) page() *page.Data {
 	for _, it := range a.steps() {
 		d.History = append(d.History, page.Step{Seconds: it.Elapsed.Seconds(), Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap})
 	}
+	if a.objective.loss.Name == "poisson" {
+		for i, z := range d.Scores {
+			d.Scores[i] = math.Exp(z)
+		}
+	}
+	if len(a.Intercept) == 2 { // the page takes one score for two classes
+		d.Coef, d.Scores = differences(d.Coef), differences(d.Scores)
+	}
 	if a.Classes != nil {
 		d.Targets = make([]float64, len(a.in.targets))
 		for i, y := range a.in.targets {
 			class, _ := slices.BinarySearch(a.Classes, y)
 			d.Targets[i] = float64(class)
 		}
+	}
+	return d
+}
+
+// differences returns the second of each pair less the first.
+func differences(pairs []float64) []float64 {
+	d := make([]float64, len(pairs)/2)
+	for i := range d {
+		d[i] = pairs[2*i+1] - pairs[2*i]
 	}
 	return d
 }
@@ -67,7 +85,7 @@ func (a *answer) title() string {
 	return title
 }
 
-// scores returns Ax + c: for each row in turn, one value for each output.
+// scores returns Ax + c + offsets: for each row in turn, one value for each output.
 func (a *answer) scores() []float64 {
 	op := sparse.NewOperator(a.data.X, a.settings.Threads)
 	rows, cols := op.Dims()
@@ -81,6 +99,9 @@ func (a *answer) scores() []float64 {
 		for i, v := range z {
 			scores[i*k+o] = v + c
 		}
+	}
+	for i, offset := range a.in.offsets.values {
+		scores[i] += offset
 	}
 	return scores
 }

@@ -17,6 +17,7 @@ type predictCommand struct {
 	Model    string   `arg:"" help:"A model that fit -o or LIBLINEAR wrote."`
 	Data     []string `arg:"" help:"The rows to predict, or - for standard input."`
 	Rows     rowFlags `embed:"" group:"Input"`
+	Offset   string   `group:"Input" placeholder:"FILE|COLUMN" help:"A number to add to each row's score (default: the column that the model names)."`
 	NoTarget bool     `group:"Input" xor:"target" help:"Ignore the targets, as when they are blank or stand-ins."`
 
 	Output string `short:"o" group:"Output" placeholder:"FILE" help:"Write one label or value a line (default: standard output)."`
@@ -51,12 +52,16 @@ func (c *predictCommand) Run(ctx context.Context, con *console) error {
 		return err
 	}
 	c.matchModel(opts, m)
+	offsets, err := c.offsets(opts, m)
+	if err != nil {
+		return err
+	}
 
 	// A fault in the data must keep its own words, not become a failure to write.
 	t, stopped := newTally(m), errors.New("stopped")
 	var fault error
 	err = out.fill(func(w io.Writer) (err error) {
-		fault = c.stream(ctx, opts, t, func(z []float64) error {
+		fault = c.stream(ctx, opts, offsets.file, t, func(z []float64) error {
 			err = lines.write(w, z)
 			return err
 		})
@@ -82,7 +87,7 @@ func (c *predictCommand) Run(ctx context.Context, con *console) error {
 
 // checkFiles returns where the predictions go, and where the metrics do.
 func (c *predictCommand) checkFiles(con *console) (out *output, reportTo io.Writer, err error) {
-	inputs := withPaths(c.Rows.files(c.Data), c.Model)
+	inputs := withPaths(c.Rows.files(c.Data), c.Model, newRowVector("--offset", c.Offset).file)
 	if err := checkInputs(inputs); err != nil {
 		return nil, nil, err
 	}
@@ -113,14 +118,32 @@ func (c *predictCommand) matchModel(opts *dataset.Options, m *model.Model) {
 	if opts.NoTarget = opts.NoTarget || c.NoTarget; !opts.NoTarget {
 		opts.Target = cmp.Or(opts.Target, m.Target)
 	}
-	if m.Offset != "" {
-		opts.Aside = []string{m.Offset}
+}
+
+// offsets says where the rows' offsets are. A model fitted with some is wrong without them.
+func (c *predictCommand) offsets(opts *dataset.Options, m *model.Model) (rowVector, error) {
+	v := newRowVector("--offset", c.Offset)
+	switch {
+	case c.Offset != "" && len(m.Intercept) > 1:
+		return v, usagef("--offset does not apply to a model with a score for each class")
+	case v.column != "" && m.Columns == nil:
+		return v, fmt.Errorf("%s: no such file for --offset", v.column)
+	case c.Offset == "" && m.Offset != "" && m.Columns == nil:
+		return v, usagef("the model was fitted with the offsets in %s; give these rows' with --offset", m.Offset)
+	case c.Offset == "":
+		v.column = m.Offset
 	}
+	return v, v.request(opts)
 }
 
 // stream scores the data batch by batch, passes the scores to emit, and adds them to t.
-func (c *predictCommand) stream(ctx context.Context, opts *dataset.Options, t *tally, emit func(z []float64) error) (err error) {
-	var labels, z []float64
+func (c *predictCommand) stream(ctx context.Context, opts *dataset.Options, offsetFile string, t *tally, emit func(z []float64) error) (err error) {
+	var labels, offsets, z []float64
+	if offsetFile != "" {
+		if offsets, err = readVector(ctx, opts, offsetFile); err != nil {
+			return err
+		}
+	}
 	if c.Rows.Labels != "" {
 		if labels, err = readVector(ctx, opts, c.Rows.Labels); err != nil {
 			return err
@@ -142,6 +165,12 @@ func (c *predictCommand) stream(ctx context.Context, opts *dataset.Options, t *t
 		case c.Rows.Labels != "":
 			targets = labels[t.rows:][:rows]
 		}
+		if offsetFile != "" {
+			if t.rows+rows > len(offsets) {
+				return fmt.Errorf("%s: %d entries, but %s has more rows", displayName(offsetFile), len(offsets), displayNames(c.Data))
+			}
+			d.Aside = [][]float64{offsets[t.rows:][:rows]}
+		}
 		feature, err := featureMap(t.model, d)
 		if err != nil {
 			return fmt.Errorf("%s: %w", displayNames(c.Data), err)
@@ -156,8 +185,10 @@ func (c *predictCommand) stream(ctx context.Context, opts *dataset.Options, t *t
 			return err
 		}
 	}
-	if c.Rows.Labels != "" && t.rows != len(labels) {
-		return fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(c.Rows.Labels), len(labels), displayNames(c.Data), t.rows)
+	for _, v := range []rowVector{{file: c.Rows.Labels, values: labels}, {file: offsetFile, values: offsets}} {
+		if v.file != "" && t.rows != len(v.values) {
+			return fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(v.file), len(v.values), displayNames(c.Data), t.rows)
+		}
 	}
 	return nil
 }

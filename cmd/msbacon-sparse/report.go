@@ -112,6 +112,9 @@ func (a *answer) facts() (facts []page.Fact) {
 	line("objective", "%.10g", a.Objective)
 	line("lower bound", "%.10g", a.LowerBound)
 	line("gap", "%.2g (asked for %g)", a.Gap, a.settings.Tol)
+	if a.Penalty.L1 > 0 {
+		line("nonzero", "%d of %s", nonzeros(a.Coef), count(len(a.Coef), "coefficient"))
+	}
 	if !a.settings.NoIntercept {
 		line("intercept", "%.7g", a.intercept())
 	}
@@ -147,13 +150,33 @@ func (a *answer) describeLoss() string {
 	if loss.P != 0 {
 		text += fmt.Sprintf(", p = %v", loss.P)
 	}
+	if loss.Delta != 0 {
+		text += fmt.Sprintf(", delta = %v", loss.Delta)
+	}
+	if loss.Tau != 0 {
+		text += fmt.Sprintf(", tau = %v", loss.Tau)
+	}
+	if penalty.L1 != 0 {
+		text += fmt.Sprintf(", l1 = %v", penalty.L1)
+	}
 	if penalty.L2 != 0 {
 		text += fmt.Sprintf(", l2 = %v", penalty.L2)
 	}
 	if names := a.classNames(); len(names) == 2 {
 		text += fmt.Sprintf(", label %s against %s", names[1], names[0])
+	} else if names != nil {
+		text += fmt.Sprintf(", %d classes", len(names))
 	}
 	return text
+}
+
+func nonzeros(values []float64) (n int) {
+	for _, v := range values {
+		if v != 0 {
+			n++
+		}
+	}
+	return n
 }
 
 func count(n int, noun string) string {

@@ -20,7 +20,7 @@ type Model struct {
 	Columns []Column
 	// Target is the name of the table's column that was fitted, if there was one.
 	Target string
-	// Offset is the name of the table's column that was added to the scores in the fit,
+	// Offset names the table's column, or the file, that was added to the scores in the fit,
 	// if there was one. The methods that score a row leave it for the caller to add.
 	Offset string
 
