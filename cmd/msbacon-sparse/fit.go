@@ -99,7 +99,7 @@ func (f *tableFlags) readTraining(ctx context.Context, opts *dataset.Options, pa
 
 func (c *fitCommand) writeModel(w io.Writer, a *answer) error {
 	m := describeFit(a.in, a.objective)
-	m.Classes, m.Coef, m.Intercept, m.Certificate = a.Classes, a.Coef, a.Intercept, a.certificate()
+	m.Classes, m.Coef, m.Intercept, m.Certificate = a.Classes, a.Coef, a.Intercept, certificateOf(a.Result)
 	if c.ModelFormat == "liblinear" {
 		return m.WriteLIBLINEAR(w)
 	}

@@ -28,11 +28,12 @@ type jobFlags struct {
 	Progress progressFlags `embed:"" group:"Output"`
 }
 
-// A job is one run of fit or solve: what to read, minimise and write.
+// A job is one run of a command that fits: what to read, minimise and write.
 type job struct {
 	inputs    []string
 	read      func(context.Context, *dataset.Options) (*input, error)
 	prepare   func(*input) error // may be nil; called once the loss is settled
+	solve     func(context.Context, *answer, *problems.Settings) (*problems.Result, error)
 	objective objective
 	settings  problems.Settings
 	schedule  string
@@ -55,15 +56,25 @@ type answer struct {
 	data                *dataset.Data
 	history             []problems.Iteration
 	readTime, solveTime time.Duration
+	validation          *validation // of cv
+	path                pathSteps   // of path
 }
 
-func (a *answer) certificate() model.Certificate {
-	return model.Certificate{Status: a.Status.String(), Objective: a.Objective, LowerBound: a.LowerBound, Gap: a.Gap}
+func certificateOf(r *problems.Result) model.Certificate {
+	return model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap}
+}
+
+func fitOnce(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
+	result, err := problems.Fit(ctx, a.data.X, a.objective.problem(a.in), settings)
+	if err != nil {
+		return nil, a.in.explain(err)
+	}
+	return result, nil
 }
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
 func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
-	j = &job{schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
+	j = &job{solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
 	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
 		return nil, err
 	}
@@ -136,6 +147,9 @@ func (j *job) run(ctx context.Context, con *console) error {
 	if a.Status != problems.Converged {
 		return exitError{exitUnproved, errors.New(a.shortfall())}
 	}
+	if !a.path.proved() {
+		return exitError{exitUnproved, errors.New("not converged at every penalty of the path")}
+	}
 	return nil
 }
 
@@ -167,10 +181,11 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 			a.history = append(a.history, it)
 		}
 	}
-	result, err := problems.Fit(ctx, in.data.X, j.objective.problem(in), &settings)
+	result, err := j.solve(ctx, a, &settings)
 	if err != nil {
-		return nil, in.explain(err)
+		return nil, err
 	}
+	j.objective.penalty = model.Penalty(result.Penalty)
 	if math.IsInf(result.Objective, 0) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
 	}

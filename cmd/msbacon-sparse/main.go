@@ -1,9 +1,11 @@
-// Msbacon-sparse fits logistic, ℓp and ℓ∞ regressions to large sparse data, and proves
+// Msbacon-sparse fits classifiers and regressions to large sparse data, and proves
 // how close to optimal each answer is.
 //
 //	msbacon-sparse fit DATA [flags]
 //	msbacon-sparse solve A B [flags]
 //	msbacon-sparse predict MODEL DATA [flags]
+//	msbacon-sparse cv DATA [flags]
+//	msbacon-sparse path DATA [flags]
 //	msbacon-sparse info DATA [flags]
 //
 // Run it with --help for examples; docs/command-line.md is the reference.
@@ -39,10 +41,12 @@ type commands struct {
 	Fit     fitCommand     `cmd:"" help:"Fit coefficients and an intercept to a table with a target."`
 	Solve   solveCommand   `cmd:"" help:"Minimise a norm of Ax − b, for a matrix A and a right-hand side b."`
 	Predict predictCommand `cmd:"" help:"Apply a saved model to rows, and judge it if they have targets."`
+	CV      cvCommand      `cmd:"" name:"cv" help:"Choose a penalty by cross-validation, and fit with it."`
+	Path    pathCommand    `cmd:"" help:"Fit with each of a sequence of penalties."`
 	Info    infoCommand    `cmd:"" help:"Say how a file is understood."`
 }
 
-const description = `Fits logistic, ℓp and ℓ∞ regressions to large sparse data, and proves how close to optimal each answer is.
+const description = `Fits logistic, Poisson, least-squares, robust and ℓp regressions to large sparse data, and proves how close to optimal each answer is.
 
 Examples:
 

@@ -286,7 +286,7 @@ func TestBadInputGetsOneLine(t *testing.T) {
 }
 
 func TestHelpHasExamples(t *testing.T) {
-	for _, line := range []string{"--help", "fit --help", "solve -h", "predict -h", "info -h"} {
+	for _, line := range []string{"--help", "fit --help", "solve -h", "predict -h", "info -h", "cv -h", "path -h"} {
 		if stdout, stderr := invoke(t, exitOK, line); !strings.Contains(stdout, "Examples:") || stderr != "" {
 			t.Errorf("%s: printed %q and %q", line, stdout, stderr)
 		}
@@ -295,7 +295,7 @@ func TestHelpHasExamples(t *testing.T) {
 
 func TestDocumentedCommandsRun(t *testing.T) {
 	docs := contents(t, "../../README.md") + contents(t, "../../docs/command-line.md") +
-		contents(t, "../../docs/tutorial.md") + contents(t, "../../docs/models.md")
+		contents(t, "../../docs/tutorial.md") + contents(t, "../../docs/models.md") + contents(t, "../../docs/migrating.md")
 	enter(t, nil)
 	ran := 0
 	for line := range strings.Lines(docs) {

@@ -41,7 +41,14 @@ func (a *answer) page() *page.Data {
 	if a.Status != problems.Converged {
 		d.Problem = a.shortfall()
 	}
-	for _, it := range a.steps() {
+	steps := a.steps()
+	if a.validation != nil {
+		d.Validation = a.validation.curve()
+	}
+	if a.validation != nil || a.path != nil {
+		steps = nil // they belong to many objectives
+	}
+	for _, it := range steps {
 		d.History = append(d.History, page.Step{Seconds: it.Elapsed.Seconds(), Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap})
 	}
 	if a.objective.loss.Name == "poisson" {

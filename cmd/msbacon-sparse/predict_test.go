@@ -142,8 +142,10 @@ func TestStartMatchesColumns(t *testing.T) {
 		{"testdata/model-v1.json", "d.svm", "", []float64{0, 1.5, 0, -2, 0}},
 	} {
 		fit := fitCommand{Data: []string{c.data}, Start: c.start}
-		fit.Table.Target = c.target
-		in, err := fit.read(t.Context(), new(dataset.Options), objective{loss: model.Loss{Name: "logistic"}})
+		fit.Table.Target, fit.Solver.Tol, fit.ModelFormat = c.target, 1e-6, "json"
+		j, err := fit.fitJob()
+		must(t, err)
+		in, err := j.readRows(t.Context(), new(dataset.Options))
 		must(t, err)
 		if !slices.Equal(in.start.Coef, c.want) || len(in.warnings) != 1 {
 			t.Errorf("%s: start %v with warnings %q, want %v", c.data, in.start.Coef, in.warnings, c.want)

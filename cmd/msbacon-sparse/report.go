@@ -30,6 +30,8 @@ type report struct {
 	Stages         []stage       `json:"stages"`
 	Seconds        seconds       `json:"seconds"`
 	Warnings       []string      `json:"warnings"`
+	Validation     *validation   `json:"validation,omitempty"`
+	Path           pathSteps     `json:"path,omitempty"`
 }
 
 type counts struct {
@@ -58,7 +60,9 @@ func countsOf(s problems.Stats) counts {
 // report prints the report as JSON, or as a summary for people.
 func (a *answer) report(w io.Writer) error {
 	r := report{
-		Certificate:    a.certificate(),
+		Certificate:    certificateOf(a.Result),
+		Validation:     a.validation,
+		Path:           a.path,
 		Schedule:       a.schedule,
 		Loss:           a.objective.loss,
 		Penalty:        a.objective.penalty,
@@ -88,6 +92,11 @@ func (a *answer) report(w io.Writer) error {
 
 func (a *answer) summary() string {
 	var b strings.Builder
+	if a.validation != nil {
+		b.WriteString(a.validation.table())
+	} else if a.path != nil {
+		b.WriteString(a.path.table())
+	}
 	facts := a.facts()
 	for _, o := range a.outputs {
 		if o.stream == nil {

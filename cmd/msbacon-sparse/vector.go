@@ -31,6 +31,9 @@ func (v vector) of(a *answer) table {
 	if v == dual {
 		return table{values: a.Dual, width: len(a.Intercept)}
 	}
+	if a.path != nil {
+		return a.path.coefficients(a.data.Indices)
+	}
 	return table{values: a.Coef, width: len(a.Intercept), indices: a.data.Indices}
 }
 

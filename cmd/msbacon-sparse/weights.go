@@ -83,6 +83,11 @@ func (j *job) readRows(ctx context.Context, opts *dataset.Options) (*input, erro
 	}
 	in, err := j.read(ctx, opts)
 	if err != nil {
+		for _, v := range []rowVector{j.weights, j.offsets} {
+			if v.column != "" && extension(v.column) != "" { // likely a mistyped file
+				return nil, fmt.Errorf("%w (%s %s names no file, so it was taken for a column)", err, v.flag, v.column)
+			}
+		}
 		return nil, err
 	}
 	in.weights, in.offsets = j.weights, j.offsets

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+type cvCommand struct {
+	Fit   fitCommand `embed:""`
+	Folds int        `group:"Penalties" default:"5" placeholder:"K" help:"The number of folds (default ${default})."`
+	Seed  uint64     `group:"Penalties" placeholder:"N" help:"The seed that deals the rows to the folds (default 0)."`
+	Grid  gridFlags  `embed:"" group:"Penalties"`
+}
+
+func (*cvCommand) Help() string {
+	return `--l1 and --l2 give only the kind of penalty and the mix. The outputs are those of the best. Examples:
+
+	msbacon-sparse cv reviews.svm -o model.json               the best ridge penalty
+	msbacon-sparse cv reviews.svm --l1 1 --report cv.html     the best lasso, and the curve
+	msbacon-sparse cv sales.svm --loss squared --l1 1 --l2 1  an elastic net with l1 = l2`
+}
+
+func (c *cvCommand) Run(ctx context.Context, con *console) error {
+	j, err := c.Fit.fitJob()
+	if err != nil {
+		return err
+	}
+	grid, err := c.Grid.grid(j)
+	switch {
+	case err != nil:
+		return err
+	case c.Folds < 2:
+		return usagef("--folds must be at least 2, not %d; the path command fits without folds", c.Folds)
+	case c.Fit.Start != "":
+		return usagef("--start does not apply to cv: the model may have seen the held-out rows")
+	}
+	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
+		v, err := problems.CrossValidate(ctx, a.data.X, j.objective.problem(a.in), grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, settings)
+		if err != nil && ctx.Err() != nil {
+			return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
+		} else if err != nil {
+			return nil, a.in.explain(err)
+		}
+		a.validation = c.describe(v)
+		a.in.warnings = append(a.in.warnings, a.validation.warnings()...)
+		return v.Fit, nil
+	}
+	return j.run(ctx, con)
+}
+
+// validation is the part of the report that cv adds. Fields are added, never changed.
+type validation struct {
+	Folds  int     `json:"folds"`
+	Seed   uint64  `json:"seed"`
+	Best   int     `json:"best"`
+	Scores []score `json:"scores"`
+	Counts counts  `json:"counts"`
+}
+
+type score struct {
+	model.Penalty
+	Mean     float64 `json:"mean"`
+	StdErr   float64 `json:"standard_error"`
+	Unproved int     `json:"unproved_folds"`
+}
+
+func (c *cvCommand) describe(v *problems.Validation) *validation {
+	r := &validation{Folds: c.Folds, Seed: c.Seed, Best: v.Best, Counts: countsOf(v.Stats)}
+	for _, s := range v.Scores {
+		r.Scores = append(r.Scores, score{model.Penalty(s.Penalty), s.Mean, s.StdErr, s.Unproved})
+	}
+	return r
+}
+
+func (v *validation) warnings() (all []string) {
+	unproved := 0
+	for _, s := range v.Scores {
+		unproved += s.Unproved
+	}
+	if unproved > 0 {
+		all = append(all, fmt.Sprintf("%d of the folds' %d fits did not converge", unproved, v.Folds*len(v.Scores)))
+	}
+	if v.Best > 0 && v.Best == len(v.Scores)-1 {
+		all = append(all, "the best penalty is the weakest that was tried; a weaker one may be better")
+	}
+	return all
+}
+
+func (v *validation) table() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%11s %11s %14s %15s\n", "l1", "l2", "held-out loss", "standard error")
+	for k, s := range v.Scores {
+		fmt.Fprintf(&b, "%11.5g %11.5g %14.6g %15.2g", s.L1, s.L2, s.Mean, s.StdErr)
+		if k == v.Best {
+			b.WriteString("  best")
+		}
+		if s.Unproved > 0 {
+			fmt.Fprintf(&b, "  (%s unproved)", count(s.Unproved, "fold"))
+		}
+		b.WriteString("\n")
+	}
+	return b.String() + "\n"
+}
+
+func (v *validation) curve() *page.Validation {
+	c := &page.Validation{Parameter: "l2", Best: v.Best}
+	for _, s := range v.Scores {
+		penalty := s.L2
+		if s.L1 > 0 {
+			c.Parameter, penalty = "l1", s.L1
+		}
+		c.Penalty, c.Mean, c.StdErr = append(c.Penalty, penalty), append(c.Mean, s.Mean), append(c.StdErr, s.StdErr)
+	}
+	return c
+}

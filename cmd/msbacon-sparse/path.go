@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+type pathCommand struct {
+	Fit  fitCommand `embed:""`
+	Grid gridFlags  `embed:"" group:"Penalties"`
+}
+
+func (*pathCommand) Help() string {
+	return `--l1 and --l2 give only the kind of penalty and the mix. --coef holds every fit, side by side; the other outputs are those of the last. Examples:
+
+	msbacon-sparse path reviews.svm --l1 1 --coef path.npy
+	msbacon-sparse path sales.svm --loss squared --penalties 100,10,1`
+}
+
+func (c *pathCommand) Run(ctx context.Context, con *console) error {
+	j, err := c.Fit.fitJob()
+	if err != nil {
+		return err
+	}
+	grid, err := c.Grid.grid(j)
+	if err != nil {
+		return err
+	}
+	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (last *problems.Result, err error) {
+		for last, err = range problems.Path(ctx, a.data.X, j.objective.problem(a.in), grid, settings) {
+			if err != nil {
+				return nil, a.in.explain(err)
+			}
+			a.path = append(a.path, newPathStep(last, c.Fit.Coef != ""))
+		}
+		return last, nil
+	}
+	return j.run(ctx, con)
+}
+
+// A pathStep is one fit of a path, as the report has it. Fields are added, never changed.
+type pathStep struct {
+	model.Penalty
+	model.Certificate
+	Nonzeros  int       `json:"nonzeros"`
+	Intercept []float64 `json:"intercept"`
+	Counts    counts    `json:"counts"`
+
+	coef []float64 // kept only if it is to be written
+}
+
+func newPathStep(r *problems.Result, keep bool) pathStep {
+	s := pathStep{model.Penalty(r.Penalty), certificateOf(r), nonzeros(r.Coef), r.Intercept, countsOf(r.Stats), nil}
+	if keep {
+		s.coef = r.Coef
+	}
+	return s
+}
+
+type pathSteps []pathStep
+
+func (p pathSteps) proved() bool {
+	return !slices.ContainsFunc(p, func(s pathStep) bool { return s.Status != problems.Converged.String() })
+}
+
+func (p pathSteps) table() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%11s %11s %16s %8s %9s  %s\n", "l1", "l2", "objective", "gap", "nonzeros", "status")
+	for _, s := range p {
+		fmt.Fprintf(&b, "%11.5g %11.5g %16.10g %8.1e %9d  %s\n", s.L1, s.L2, s.Objective, s.Gap, s.Nonzeros, s.Status)
+	}
+	return b.String() + "\n"
+}
+
+// coefficients sets the fits side by side, each with a column for each output.
+func (p pathSteps) coefficients(indices []uint64) table {
+	outputs := len(p[0].Intercept)
+	t := table{width: len(p) * outputs, indices: indices}
+	for at := 0; at < len(p[0].coef); at += outputs {
+		for _, s := range p {
+			t.values = append(t.values, s.coef[at:at+outputs]...)
+		}
+	}
+	return t
+}
