@@ -187,7 +187,7 @@ func TestModelsAndTablesRefused(t *testing.T) {
 		fitMembers + " --p 2 -o out":                                       "needs numbers",
 		fitMembers + " --model-format liblinear -o out":                    "cannot hold a table",
 		fitMembers + " --start testdata/model-v1.json":                     "no column names",
-		"fit testdata/members.csv --target plan":                           `has 3: "basic"`,
+		"fit testdata/members.csv --target plan --loss logistic":           `has 3: "basic"`,
 	} {
 		if _, stderr := invoke(t, exitFailure, line); !strings.Contains(stderr, want) || strings.Count(stderr, "\n") != 1 {
 			t.Errorf("%s: printed %q, want one line with %q", line, stderr, want)
