@@ -48,6 +48,7 @@ type session struct {
 
 	set      *rows.Set
 	given    kernel.CSR
+	original *design.Matrix // the operator of given, made on first use
 	a        *design.Matrix
 	basis    *design.Basis
 	reported Stats     // the work in earlier results
@@ -180,7 +181,10 @@ func (r *run) scoresOf(c Coefficients) []float64 {
 	x, z := slices.Concat(c.Coef, c.Intercept), make([]float64, r.a.Rows().Len)
 	vec.Affine(x[len(c.Coef):], 1, c.Intercept, -r.shift)
 	vec.Scale(x, 1/r.unit, x)
-	design.New(r.given, r.basis.Cols, true, r.set).Widened(r.outputs).Mul(z, x)
+	if r.original == nil {
+		r.original = design.New(r.given, r.basis.Cols, true, r.set).Widened(r.outputs)
+	}
+	r.original.Mul(z, x)
 	vec.Mul(z[:len(r.rowScale)], z, r.rowScale)
 	r.a.CountPass()
 	return z

@@ -104,3 +104,23 @@ func TestPartialSumsStayInProportion(t *testing.T) {
 		t.Errorf("%d partial sums for %d entries", sums, len(csr.Indices))
 	}
 }
+
+func TestWideProductsMatchADenseProduct(t *testing.T) {
+	const k = 5
+	src := testmat.New(3)
+	for _, size := range [][2]int{{900, 60}, {60, 900}} {
+		narrow, full := withIntercept(src.Matrix(size[0], size[1], 0.5), 3)
+		m, n, d := narrow.Widened(k), size[0], size[1]+1
+		x, u, z, y, diagonal := src.Normal(d*k), src.Normal(n*k), testmat.NaNs(n*k), testmat.NaNs(d*k), testmat.NaNs(d*k)
+		m.Mul(z, x)
+		m.MulTransDiagonal(y, diagonal, u, u)
+		var wantZ, wantY, squares, wantDiagonal mat.Dense
+		wantZ.Mul(full, mat.NewDense(d, k, x))
+		wantY.Mul(full.T(), mat.NewDense(n, k, u))
+		squares.MulElem(full, full)
+		wantDiagonal.Mul(squares.T(), mat.NewDense(n, k, u))
+		if !testmat.Near(z, wantZ.RawMatrix().Data, 1e-13) || !testmat.Near(y, wantY.RawMatrix().Data, 1e-13) || !testmat.Near(diagonal, wantDiagonal.RawMatrix().Data, 1e-13) {
+			t.Errorf("size %v: a product is wrong", size)
+		}
+	}
+}

@@ -33,8 +33,9 @@ type Matrix struct {
 	csr       kernel.CSR
 	stored    int // columns of A
 	intercept bool
-	width     int     // outputs
-	narrow    *Matrix // that this one widens
+	width     int       // outputs
+	byColumn  *byColumn // for a widened matrix with more columns than rows
+	narrow    *Matrix   // that this one widens
 	skewed    bool
 	binary    bool
 	pairCount float64

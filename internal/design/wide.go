@@ -14,6 +14,9 @@ func (m *Matrix) Widened(k int) *Matrix {
 	wide := *m
 	wide.narrow, wide.width, wide.rows = m, k, m.rows.Resized(k*m.rows.Len)
 	wide.partial, wide.ruler = make([][]float64, len(m.partial)), nil
+	if m.stored > m.rows.Len {
+		wide.byColumn = newByColumn(m)
+	}
 	return &wide
 }
 
@@ -30,7 +33,10 @@ func (m *Matrix) Narrow() *Matrix {
 
 func (m *Matrix) mulWide(z, x []float64) {
 	k, c := m.width, make([]float64, m.width)
-	copy(c, x[m.stored*k:])
+	if copy(c, x[m.stored*k:]); m.byColumn != nil {
+		m.mulByColumn(z, x, c)
+		return
+	}
 	m.Team().Run(len(m.gather)-1, func(p int) {
 		lo, hi := m.gather[p], m.gather[p+1]
 		kernel.MulWide(m.csr.Slice(lo, hi), z[lo*k:], x, c)
@@ -39,12 +45,21 @@ func (m *Matrix) mulWide(z, x []float64) {
 
 func (m *Matrix) mulTransWide(y, u []float64, squared bool) {
 	k := m.width
+	if m.byColumn != nil {
+		m.mulTransByColumn(y, u, squared)
+		return
+	}
 	m.accumulate(y, func(sum []float64, lo, hi int) {
 		kernel.AddTransWide(m.csr.Slice(lo, hi), sum, u[lo*k:], k, squared)
-		for i := lo; i < hi && m.intercept; i++ {
-			vec.AddScaled(sum[m.stored*k:], sum[m.stored*k:], 1, u[i*k:])
-		}
+		addRows(sum[m.stored*k:], u[lo*k:hi*k])
 	})
+}
+
+// addRows adds to sum, which may be empty, every row of u.
+func addRows(sum, u []float64) {
+	for ; len(sum) > 0 && len(u) > 0; u = u[len(sum):] {
+		vec.AddScaled(sum, sum, 1, u)
+	}
 }
 
 func (m *Matrix) mulGramWide(y, w, x []float64) {

@@ -1,0 +1,68 @@
+package design
+
+import (
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// byColumn is a transposed copy. With many outputs neither side's vector fits in the cache,
+// so a sweep should run along the longer one and jump about in the shorter.
+type byColumn struct {
+	csr, squares kernel.CSR
+	bounds       []int // of the threads
+	partial      [][]float64
+}
+
+func newByColumn(m *Matrix) *byColumn {
+	a := m.csr
+	t := kernel.CSR{Offsets: make([]int64, m.stored+1), Indices: make([]int32, a.NNZ()), Values: slices.Clone(a.Values)}
+	for _, j := range a.Indices {
+		t.Offsets[j+1]++
+	}
+	for j := range m.stored {
+		t.Offsets[j+1] += t.Offsets[j]
+	}
+	next := slices.Clone(t.Offsets)
+	for i := range a.Rows() {
+		indices, values := a.Row(i)
+		for k, j := range indices {
+			if t.Indices[next[j]] = int32(i); values != nil {
+				t.Values[next[j]] = values[k]
+			}
+			next[j]++
+		}
+	}
+	b := &byColumn{csr: t, squares: t, bounds: Cut(t, scatterParts(m.Team(), t.NNZ(), a.Rows()))}
+	b.squares.Values, b.partial = slices.Clone(t.Values), make([][]float64, len(b.bounds)-1)
+	vec.Mul(b.squares.Values, t.Values, t.Values)
+	return b
+}
+
+func (m *Matrix) mulByColumn(z, x, intercept []float64) {
+	b, k := m.byColumn, m.width
+	m.Team().Run(len(b.partial), func(p int) {
+		b.partial[p] = resize(b.partial[p], len(z))
+		clear(b.partial[p])
+		kernel.AddTransWide(b.csr.Slice(b.bounds[p], b.bounds[p+1]), b.partial[p], x[b.bounds[p]*k:], k, false)
+	})
+	for i := 0; i < len(z); i += k {
+		copy(z[i:], intercept)
+	}
+	for _, sum := range b.partial {
+		m.Team().AddScaled(z, z, 1, sum)
+	}
+}
+
+func (m *Matrix) mulTransByColumn(y, u []float64, squared bool) {
+	b, k := m.byColumn, m.width
+	t, zeros := b.csr, make([]float64, k)
+	if m.CountPass(); squared {
+		t = b.squares
+	}
+	m.Team().Run(len(b.partial), func(p int) { kernel.MulWide(t.Slice(b.bounds[p], b.bounds[p+1]), y[b.bounds[p]*k:], u, zeros) })
+	clear(y[m.stored*k:])
+	addRows(y[m.stored*k:], u)
+	m.rows.Reducer.Sum(y)
+}
