@@ -88,7 +88,7 @@ func distinct(set *rows.Set, labels []float64, most int) ([]float64, error) {
 			own = slices.Insert(own, k, label)
 		}
 	}
-	if err := agree(set, fault); err != nil {
+	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return nil, err
 	}
 	var all []float64

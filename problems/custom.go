@@ -30,8 +30,10 @@ type Custom struct {
 }
 
 func (p Custom) statement() statement {
-	bind := func(statement, *rows.Set, bool) (*task, error) {
+	bind := func(_ statement, set *rows.Set, _ bool) (*task, error) {
 		switch {
+		case set.Shared():
+			return nil, errors.New("problems: Custom needs all the rows in one process")
 		case p.Loss == nil:
 			return nil, errors.New("problems: Custom has no Loss")
 		case !(p.Concordance > 0 && p.Smoothness >= 0 && finite(p.Concordance+p.Smoothness)):

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -27,7 +28,7 @@ func hessianProduct(d *trustregion.Derivatives, v []float64) []float64 {
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	const n, h = 700, 1e-6
-	src, set := testmat.New(1), rows.New(n, 1, rows.Alone{})
+	src, set := testmat.New(1), rows.New(n, 1, comm.Alone{})
 	e := residuals{set, src.Normal(n)}
 	w, offsets := src.Positive(n, 2), src.Normal(n)
 	c := &classes{of: make([]int32, n/7), weights: w}

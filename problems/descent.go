@@ -76,10 +76,10 @@ func (r *run) conclude(end error, certify func() error) error {
 	if status, err := statusOf(end); err != nil || status == Converged || status == Separable {
 		return end
 	}
-	if ctx := r.ctx; ctx.Err() != nil {
-		var cancel context.CancelFunc
-		r.ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
-		defer func() { cancel(); r.ctx = ctx }()
+	if r.ctx.Err() != nil {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), grace)
+		defer cancel()
+		r.ctx = r.set.Agree(ctx)
 	}
 	_ = certify() // if it fails, the last bound stands
 	return end

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,18 +58,19 @@ type session struct {
 
 func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err error) {
 	s = &session{since: time.Now()}
-	if s.Settings, err = settings.withDefaults(); err != nil {
-		return nil, err
-	}
+	s.Settings, err = settings.withDefaults()
+	given, matrixErr := sparse.From(a)
 	if p == nil {
-		return nil, errors.New("problems: nil problem")
+		err = errors.New("problems: nil problem")
 	}
-	given, err := sparse.From(a)
-	if err != nil {
+	if err := agree(s.Comm, cmp.Or(err, matrixErr)); err != nil {
 		return nil, err
 	}
 	n, d := given.Dims()
-	if s.set, s.statement = rows.New(n, s.Threads, rows.Alone{}), p.statement(); s.set.Total == 0 {
+	s.statement = p.statement()
+	if s.set, err = s.join(n, &s.statement, d); err != nil {
+		return nil, err
+	} else if s.set.Total == 0 {
 		return nil, badData(-1, "the matrix has no rows")
 	}
 	if err := s.check(s.set, &s.Settings); err != nil {
@@ -99,7 +101,7 @@ func (s *session) newRun(t *task, p Penalty) (r *run, err error) {
 	if r.precond, err = precond.New((*sparse.Operator)(s.a), s.Precond); err != nil || s.Start == nil {
 		return r, err
 	}
-	return r, r.startAt(s.Start)
+	return r, agree(s.Comm, r.startAt(s.Start))
 }
 
 // startAt converts a start to the solver's coordinates.
@@ -122,11 +124,12 @@ func (r *run) startAt(start *Coefficients) error {
 }
 
 func (r *run) solve(ctx context.Context) (*Result, error) {
-	if r.ctx = ctx; r.TimeLimit > 0 {
+	if r.TimeLimit > 0 {
 		var cancel context.CancelFunc
-		r.ctx, cancel = context.WithDeadline(ctx, r.since.Add(r.TimeLimit))
+		ctx, cancel = context.WithDeadline(ctx, r.since.Add(r.TimeLimit))
 		defer cancel()
 	}
+	r.ctx = r.set.Agree(ctx)
 	status, err := statusOf(r.loss.minimize(r))
 	if err != nil {
 		return nil, err
@@ -139,13 +142,8 @@ func (r *run) solve(ctx context.Context) (*Result, error) {
 // fit has converged.
 func (r *run) result(status Status) (*Result, error) {
 	r.enter(stageCertificate)
-	res := &Result{
-		Classes: r.classes, Penalty: r.userPenalty, Dual: r.bound.x,
-		Precond: max(r.strongest, r.precond.Kind()), Warnings: r.warnings,
-	}
-	res.Coef, res.Intercept = r.basis.ToUser(r.best.x, r.outputs)
-	vec.Scale(res.Coef, r.unit, res.Coef)
-	vec.Affine(res.Intercept, r.unit, res.Intercept, r.shift)
+	res := r.snapshot()
+	res.Dual = r.bound.x
 	r.lastScores = r.scoresOf(res.Coefficients)
 	value := r.loss.value(r.lastScores) + r.userPenalty.value(res.Coef)
 	// A value below the bound is off by rounding of at least that much, so it is taken to
@@ -174,6 +172,19 @@ func (r *run) result(status Status) (*Result, error) {
 	res.Stats, res.Stages = r.stats(), r.stages
 	r.reported, r.since = r.reported.plus(1, res.Stats), time.Now()
 	return res, nil
+}
+
+// snapshot returns the best point in the user's coordinates, with the values as they stand.
+func (r *run) snapshot() *Result {
+	res := &Result{
+		Classes: r.classes, Penalty: r.userPenalty, Status: Interrupted,
+		Objective: r.best.value * r.unit, LowerBound: min(r.bound.value, r.best.value) * r.unit, Gap: r.gapAt(r.best.value),
+		Stats: r.stats(), Precond: max(r.strongest, r.precond.Kind()), Warnings: r.warnings,
+	}
+	res.Coef, res.Intercept = r.basis.ToUser(r.best.x, r.outputs)
+	vec.Scale(res.Coef, r.unit, res.Coef)
+	vec.Affine(res.Intercept, r.unit, res.Intercept, r.shift)
+	return res
 }
 
 // scoresOf returns the solver's z for the user's coefficients, by the user's matrix.

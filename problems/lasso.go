@@ -41,7 +41,12 @@ func (f *smoothFit) selectColumns() error {
 	f.reserve()
 	active, err := f.activate(f.support())
 	if err == nil {
-		err = f.approach(func() {})
+		f.offerActive(active)
+		err = f.approach(func() {
+			x := f.o.Center()
+			f.offerActive(active)
+			f.best.value = f.g.value(f.scores()) + vec.Dot3(active.ridge, x, x)/2 + active.lassoTerm(x)
+		})
 	}
 	for idle := 0; err == nil; idle++ {
 		if idle == idleSteps {
@@ -91,6 +96,13 @@ func (f *smoothFit) round(active *activeSet, target float64) error {
 		f.offerActive(active)
 		return active.violation(f.o.Gradient()) <= target, nil
 	})
+}
+
+func (p columnPenalty) lassoTerm(x []float64) (sum float64) {
+	for j, weight := range p.lasso {
+		sum += weight * math.Abs(x[j])
+	}
+	return sum
 }
 
 // violation returns the largest entry of a subgradient, relative to its lasso weight.

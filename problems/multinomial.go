@@ -149,7 +149,10 @@ func (g *multinomial) metric(m *trustregion.Derivatives, u, _ []float64) {
 }
 
 func (g *multinomial) rowWeights() []float64 {
-	var wide []float64
+	if g.weights == nil {
+		return nil
+	}
+	wide := make([]float64, 0, g.k*len(g.weights))
 	for _, w := range g.weights {
 		for range g.k {
 			wide = append(wide, w)

@@ -59,8 +59,8 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 	}
 }
 
-// ended returns the error of a context that has ended.
-func (s *session) ended(ctx context.Context) error { return ctx.Err() }
+// ended returns the error of a context that has ended on any process.
+func (s *session) ended(ctx context.Context) error { return s.set.Agree(ctx).Err() }
 
 func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []Penalty, error) {
 	switch {

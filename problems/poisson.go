@@ -28,7 +28,7 @@ func bindPoisson(st statement, set *rows.Set, intercept bool) (*task, error) {
 	if i := slices.IndexFunc(st.targets, func(b float64) bool { return b < 0 }); i >= 0 {
 		fault = badData(i, "count %v is negative", st.targets[i])
 	}
-	if err := agree(set, fault); err != nil {
+	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return nil, err
 	}
 	total := weightedSum(set, st.weights, func(i int) float64 { return st.targets[i] })

@@ -94,7 +94,7 @@ func (st statement) check(set *rows.Set, s *Settings) error {
 	if i := slices.IndexFunc(st.weights, badWeight); fault == nil && i >= 0 {
 		fault = &DataError{i, "Weights", fmt.Sprintf("weight %v is negative, or outside %g to %g", st.weights[i], 1/weightRange, weightRange)}
 	}
-	if err := agree(set, fault); err != nil {
+	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return err
 	}
 	switch {
@@ -110,12 +110,12 @@ func (st statement) check(set *rows.Set, s *Settings) error {
 
 var errUnproved = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1")
 
-// agree returns this process's fault, if any.
-func agree(_ *rows.Set, fault *DataError) error {
-	if fault == nil {
+// orNil keeps a nil fault from becoming an error that is not nil.
+func (e *DataError) orNil() error {
+	if e == nil {
 		return nil
 	}
-	return fault
+	return e
 }
 
 func badWeight(w float64) bool { return !(w == 0 || w >= 1/weightRange && w <= weightRange) }

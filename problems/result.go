@@ -78,6 +78,9 @@ type Iteration struct {
 	Objective, LowerBound, Gap float64
 	Stats                      Stats // so far
 	Elapsed                    time.Duration
+	// Best returns the best point so far, as for a checkpoint: a result with the status
+	// [Interrupted] and no Dual. It may be called only before Progress returns.
+	Best func() *Result
 }
 
 // Status says why a fit ended.

@@ -104,7 +104,7 @@ func (r *run) count() error {
 	r.iterations++
 	if r.Progress != nil {
 		r.Progress(Iteration{
-			Stage: r.stage, Stats: r.stats(), Elapsed: r.elapsed(), Gap: r.gapAt(r.best.value),
+			Best: r.snapshot, Stage: r.stage, Stats: r.stats(), Elapsed: r.elapsed(), Gap: r.gapAt(r.best.value),
 			Objective: r.best.value * r.unit, LowerBound: min(r.bound.value, r.best.value) * r.unit,
 		})
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -34,6 +35,8 @@ type Settings struct {
 	TimeLimit time.Duration
 	// Start, if not nil, is the point to start from, such as an earlier result.
 	Start *Coefficients
+	// Comm, if not nil, spreads the fit over several processes.
+	Comm Communicator
 	// Progress, if not nil, is called after each outer iteration, on the goroutine
 	// that called Fit.
 	Progress func(Iteration)
@@ -55,6 +58,9 @@ func (s *Settings) withDefaults() (Settings, error) {
 	var c Settings
 	if s != nil {
 		c = *s
+	}
+	if c.Comm == nil {
+		c.Comm = comm.Alone{}
 	}
 	switch {
 	case !(c.Tol >= 0 && c.Tol < 1):

@@ -40,7 +40,14 @@ func (f *smoothFit) certify() error {
 		return nil
 	}
 	if f.a.MulTrans(f.e, f.u); f.ridge != nil {
-		f.prove(f.u, f.g.dual(f.u)-f.conjugate(f.e)-charge)
+		value, cost := f.g.dual(f.u)-charge, f.conjugate(f.e)
+		if f.prove(f.u, value-cost); f.lasso == nil && 2*cost > value && value > 0 {
+			// Far from the optimum a multiple of u does better: the first term is concave and
+			// the second quadratic.
+			factor := value / (2 * cost)
+			vec.Scale(f.u, factor, f.u)
+			f.prove(f.u, f.g.dual(f.u)-factor*(charge+factor*cost))
+		}
 	}
 	if f.lasso != nil {
 		// The domain of each conjugate is convex and holds 0, so u may shrink.

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -16,7 +17,7 @@ import (
 // greatest change seen has to come near that, or M is needlessly large.
 func TestHessiansAreStableWithinTheirRadius(t *testing.T) {
 	const n, mu = 2, 1e-2
-	set := rows.New(n, 1, rows.Alone{})
+	set := rows.New(n, 1, comm.Alone{})
 	e := residuals{set, make([]float64, n)}
 	type stable struct {
 		g  trustregion.Loss
@@ -54,7 +55,7 @@ func TestHessiansAreStableWithinTheirRadius(t *testing.T) {
 
 func TestPaperLossesMatchFiniteDifferences(t *testing.T) {
 	const n, h = 700, 1e-6
-	src, set := testmat.New(2), rows.New(n, 1, rows.Alone{})
+	src, set := testmat.New(2), rows.New(n, 1, comm.Alone{})
 	e, z, v := residuals{set, src.Normal(n)}, src.Normal(n), src.Normal(n)
 	for _, g := range []trustregion.Loss{exactSoftmax{softmax{e, 0.7}}, powerSum{e, 3, 2}, powerSum{e, 6.5, 0.3}} {
 		_, d := evaluate(g, z)

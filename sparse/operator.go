@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
@@ -21,7 +22,7 @@ func NewOperator(a *Matrix, threads int) *Operator {
 	n, d := a.Dims()
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = a.Raw()
-	return (*Operator)(design.New(csr, d, false, rows.New(n, team.Threads(threads), rows.Alone{})))
+	return (*Operator)(design.New(csr, d, false, rows.New(n, team.Threads(threads), comm.Alone{})))
 }
 
 // Dims returns the numbers of rows and columns.

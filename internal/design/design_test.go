@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/team"
@@ -26,7 +27,7 @@ func withIntercept(a *mat.Dense, threads int) (*Matrix, *mat.Dense) {
 	}
 	var full mat.Dense
 	full.Augment(a, mat.NewDense(n, 1, slices.Repeat([]float64{1}, n)))
-	return New(csr, d, true, rows.New(n, threads, rows.Alone{})), &full
+	return New(csr, d, true, rows.New(n, threads, comm.Alone{})), &full
 }
 
 func TestFormedSystemsMatchADenseProduct(t *testing.T) {
@@ -95,7 +96,7 @@ func TestPartialSumsStayInProportion(t *testing.T) {
 	for k := range csr.Indices {
 		csr.Indices[k], csr.Offsets[k/1000+1] = int32(k%d), int64(k+1)
 	}
-	m, sums := New(csr, d, false, rows.New(n, 64, rows.Alone{})), 0
+	m, sums := New(csr, d, false, rows.New(n, 64, comm.Alone{})), 0
 	m.MulTrans(make([]float64, d), make([]float64, n))
 	for _, partial := range m.partial {
 		sums += len(partial)

@@ -2,12 +2,14 @@
 //
 // A vector with an entry for each row lives beside its rows. The solver touches
 // such vectors only through a [Set], so spreading the rows over several processes
-// needs another [Reducer] and nothing else.
+// needs another reducer and nothing else.
 package rows
 
 import (
+	"context"
 	"math"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -20,28 +22,12 @@ const (
 	scratchVectors = 5
 )
 
-// Reducer combines vectors, entry by entry and in place, over all the processes
-// that hold rows. Every process gets the same bits.
-type Reducer interface {
-	Sum(x []float64)
-	Max(x []float64)
-}
-
-// Alone is the Reducer of a process that holds every row.
-type Alone struct{}
-
-// Sum leaves x as it is.
-func (Alone) Sum([]float64) {}
-
-// Max leaves x as it is.
-func (Alone) Max([]float64) {}
-
 // Set is the rows that this process holds. It is not safe for concurrent use.
 type Set struct {
 	Len     int // rows held here
 	Total   int // rows held by all processes
 	Team    *team.Team
-	Reducer Reducer
+	Reducer comm.Comm
 
 	parts []part
 }
@@ -72,8 +58,11 @@ func (b Block) Of(x []float64) []float64 {
 func (b Block) Scratch(k int) []float64 { return b.part.scratch[k][:b.Hi-b.Lo] }
 
 // New returns a set of n local rows. All processes must call it together.
-func New(n, threads int, r Reducer) *Set {
-	return (&Set{Team: team.New(threads), Reducer: r}).Resized(n)
+func New(n, threads int, c comm.Comm) *Set {
+	if c.Size() > 1 {
+		c = comm.NewWatch(c)
+	}
+	return (&Set{Team: team.New(threads), Reducer: c}).Resized(n)
 }
 
 // Resized returns a set of n rows with the same threads and processes.
@@ -156,7 +145,23 @@ func (s *Set) MaxAbs(x []float64) float64 {
 }
 
 // Shared reports whether other processes hold rows too.
-func (s *Set) Shared() bool { return s.Reducer != Alone{} }
+func (s *Set) Shared() bool { return s.Reducer.Size() > 1 }
 
 // Before returns the sum of x over the processes that hold earlier rows.
-func (s *Set) Before(x []float64) []float64 { return make([]float64, len(x)) }
+func (s *Set) Before(x []float64) []float64 {
+	all, sum := make([]float64, s.Reducer.Size()*len(x)), make([]float64, len(x))
+	copy(all[s.Reducer.Rank()*len(x):], x)
+	s.Reducer.Sum(all)
+	for r := range s.Reducer.Rank() {
+		vec.AddScaled(sum, sum, 1, all[r*len(x):])
+	}
+	return sum
+}
+
+// Agree returns a context that ends on all processes together. Only its Err may be used.
+func (s *Set) Agree(ctx context.Context) context.Context {
+	if w, ok := s.Reducer.(*comm.Watch); ok {
+		return w.Agree(ctx)
+	}
+	return ctx
+}
