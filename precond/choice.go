@@ -61,12 +61,12 @@ func (l *ledger) failedStale() {
 // improves reports whether m suits this system better than the current method does.
 func (p *Preconditioner) improves(m method) bool {
 	now, c := p.Kind(), m.cost()
-	// With a ridge and more columns than rows, most eigenvalues equal the ridge. Scaling
-	// by the diagonal would scatter that cluster.
 	ridge := slices.ContainsFunc(p.system.Ridge, func(v float64) bool { return v > 0 })
 	wide := ridge && p.a.Cols() > p.a.Rows().Total
 	switch m.kind() {
 	case Blend:
+		// With a ridge and more columns than rows, most eigenvalues equal the ridge. Scaling
+		// by the diagonal would scatter that cluster.
 		return now == Diagonal && wide
 	case Block:
 		return now == Diagonal && ridge && p.a.Skewed() && p.a.Width() == 1

@@ -4,6 +4,11 @@
 // targets. With z = Ax + c it minimises the loss of z, plus any penalty on x. Losses
 // are sums over the rows, not means, and the intercept c is never penalised.
 //
+// The problems are [Logistic], [Multinomial], [Poisson], [Squared] and [Huber], which take
+// L1 and L2 penalties; [Lp] and [Quantile]; and [Custom], for a loss of your own. [Path] fits
+// a sequence of penalties, and [CrossValidate] chooses among them. A [Communicator] spreads
+// the rows over several processes.
+//
 // # The proof
 //
 // Every [Result] has a lower bound on the optimum, and the dual vector u that proves

@@ -1,5 +1,8 @@
 // Package trustregion minimises f(x) = g(Ax) + ½ Σ ridgeⱼxⱼ² within a ball.
 //
+// [Oracle.Step] is the fast, adaptive ball oracle, which also takes a lasso term. [Ball] is
+// the paper's, with a fixed radius and a proved accuracy.
+//
 // Balls are measured in the norm of M = AᵀA, plus a multiple of the ridge. All the
 // work is in systems H + λM, with H the Hessian of f, which preconditioned CG
 // solves without forming them. A search on the shift λ, each solve warm-started

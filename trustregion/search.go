@@ -1,0 +1,59 @@
+package trustregion
+
+import (
+	"context"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+)
+
+const (
+	// slack is how far a step's length may be from the radius. The line search makes
+	// up the difference for much less than another solve would cost.
+	slack = 3
+	// minorShift is the share of a step's curvature below which λ hardly matters.
+	minorShift = 0.3
+	// leastShift, relative to the mean curvature, keeps H + λM definite wherever M is.
+	leastShift = 1e-14
+	// maxShifts bounds one search; the next search goes on from where it ended.
+	maxShifts = 6
+	// steepestFall bounds one fall in λ, since the estimate behind it may reach 0.
+	steepestFall = 100
+)
+
+// searchShift finds a λ whose step s = −(H + λM)⁻¹∇f is about as long as the radius,
+// or shorter with λ of no account, and leaves s in o.step. It is Algorithm 6 with a
+// wide target, starting from the last λ.
+func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Settings) (step Step, err error) {
+	vec.Scale(o.rhs, -1, o.Gradient())
+	s, _ := o.split(o.step)
+	r, least := o.ball.radius, leastShift*unit
+	lo, hi, lambda := 0.0, math.Inf(1), max(o.ball.shift*unit, least)
+	for trial := 1; ; trial++ {
+		rule.Warm = trial > 1 && ablation.On(ctx, ablation.WarmStarts)
+		if step.Solve, err = o.pencil.solve(ctx, s, o.rhs, lambda, rule); err != nil {
+			return step, err
+		}
+		o.lift(o.step)
+		step.Shift, step.Length = lambda, o.Norm(o.step)
+		// The curvature of H + λM along s, relative to M; CG leaves sᵀ(H + λM)s = −2Q.
+		curvature := -2 * step.Solve.Model / (step.Length * step.Length)
+		switch {
+		case trial == maxShifts || o.lasso != nil || !(curvature > 0):
+			return step, nil
+		case step.Length > slack*r:
+			lo = lambda
+		case step.Length < r/slack && lambda > max(minorShift*curvature, least):
+			hi = lambda
+		default:
+			return step, nil
+		}
+		// Were s an eigenvector, its length would be inversely as that curvature.
+		lambda = max(lambda+curvature*(step.Length/r-1), lambda/steepestFall, least)
+		if lambda <= lo || lambda >= hi {
+			lambda = math.Sqrt(lo * hi)
+		}
+	}
+}
