@@ -1,0 +1,81 @@
+package project
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"testing"
+)
+
+const snippetProgram = `package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+var _ = []any{fmt.Sprint, math.Inf, os.Open, time.Now, problems.Fit, dataset.Open, model.Read, sparse.New}
+
+func run(page string, snippet func(ctx context.Context) error) {
+	if err := snippet(context.Background()); err != nil {
+		log.Fatal(page, ": ", err)
+	}
+}
+
+func main() {
+%s}
+`
+
+// eachMatch calls do with the first group of every match in the README and the docs.
+func eachMatch(t *testing.T, pattern string, do func(page, match string)) {
+	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	matches := 0
+	for _, page := range append(pages, filepath.Join(root, "README.md")) {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range regexp.MustCompile(pattern).FindAllStringSubmatch(string(text), -1) {
+			do(page, m[1])
+			matches++
+		}
+	}
+	if matches == 0 {
+		t.Fatalf("nothing matches %s", pattern)
+	}
+}
+
+func TestGoSnippetsRun(t *testing.T) {
+	var calls string
+	eachMatch(t, "(?s)```go\r?\n(.*?)```", func(page, snippet string) {
+		calls += fmt.Sprintf("run(%q, func(ctx context.Context) error {\n%sreturn nil\n})\n", page, snippet)
+	})
+	program := filepath.Join(t.TempDir(), "main.go")
+	if err := os.WriteFile(program, fmt.Appendf(nil, snippetProgram, calls), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.CommandContext(t.Context(), "go", "run", program)
+	cmd.Dir = root
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
+func TestLinksLeadToFiles(t *testing.T) {
+	eachMatch(t, `\]\(([^):#]+)[#)]`, func(page, target string) {
+		if _, err := os.Stat(filepath.Join(filepath.Dir(page), target)); err != nil {
+			t.Errorf("%s: %v", page, err)
+		}
+	})
+}
