@@ -2,8 +2,6 @@
 // collective operations: a sum and a maximum.
 package comm
 
-import "encoding/binary"
-
 // Comm joins the processes that hold the rows. All of them make the same calls in the same
 // order, with vectors of the same length, and all get the same bits back.
 type Comm interface {
@@ -38,29 +36,4 @@ func First(c Comm, flag bool) int {
 		return int(-x[0])
 	}
 	return -1
-}
-
-// Broadcast returns the bytes of the given rank. It is meant for small messages, and for
-// large ones that are sent once.
-func Broadcast(c Comm, from int, data []byte) []byte {
-	const word = 4 // bytes in a number, which then sums exactly with the others' zeros
-	if c.Size() == 1 {
-		return data
-	}
-	if c.Rank() != from {
-		data = nil
-	}
-	size := []float64{float64(len(data))}
-	c.Sum(size)
-	padded := make([]byte, (int(size[0])+word-1)/word*word)
-	copy(padded, data)
-	x := make([]float64, len(padded)/word)
-	for i := range x {
-		x[i] = float64(binary.LittleEndian.Uint32(padded[i*word:]))
-	}
-	c.Sum(x)
-	for i, v := range x {
-		binary.LittleEndian.PutUint32(padded[i*word:], uint32(v))
-	}
-	return padded[:int(size[0])]
 }

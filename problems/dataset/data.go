@@ -44,6 +44,10 @@ type Data struct {
 	Y      []float64 // one for each row; nil for a bare matrix
 	Format Format
 
+	// FirstRow is the number of rows that the processes of lower rank hold. It is 0
+	// without [Options.Comm].
+	FirstRow int
+
 	// IndexBase, 0 or 1, is where the file starts counting its columns.
 	IndexBase int
 
@@ -70,6 +74,12 @@ type Data struct {
 	parts []part // if there are several files
 	file  string
 	line  func(row int) int // nil where a row has no line of its own
+	lines int               // that a LIBSVM text has, with or without a row
+}
+
+func (d *Data) rows() int {
+	n, _ := d.X.Dims()
+	return n
 }
 
 // part is the rows that one of several files gave.

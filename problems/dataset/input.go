@@ -23,6 +23,7 @@ const magicSize = 512
 
 // input is an open file, unpacked. It holds either text or a binary format.
 type input struct {
+	path        string
 	compression string
 	text        *text.Source
 	format      Format // of binary
@@ -39,7 +40,7 @@ func withInput(path string, opts *Options, m *meter, use func(*input) error) (er
 		}
 		defer f.Close()
 	}
-	in, head := &input{meter: m}, make([]byte, magicSize)
+	in, head := &input{path: path, meter: m}, make([]byte, magicSize)
 	stream, file := io.Reader(metered{f, m}), section(f, m)
 	if file != nil {
 		n, err := file.ReadAt(head, 0)

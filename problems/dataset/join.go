@@ -1,81 +1,54 @@
 package dataset
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"maps"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 // placement gives the joined column of column j of file k.
 type placement func(k int, j int32) int32
 
-// join stacks the rows of several files.
-func join(files []*Data) (*Data, error) {
-	first := files[0]
+// joinAlone stacks the rows of files that are all held here.
+func joinAlone(files []*Data) (*Data, error) {
 	if len(files) == 1 {
-		return first, nil
+		return files[0], nil
 	}
-	all := *first
-	all.Y, all.Aside, all.Dropped, all.Unseen, all.line = nil, nil, 0, 0, nil
-	var rows, entries int
-	for _, d := range files {
-		if err := agree(first, d); err != nil {
-			return nil, &Error{File: d.file, Err: err}
-		}
-		n, _ := d.X.Dims()
-		rows, entries = rows+n, entries+d.X.NNZ()
-		all.parts = append(all.parts, part{n, &Data{file: d.file, line: d.line}})
-		all.Dropped, all.Unseen, all.Labels = all.Dropped+d.Dropped, all.Unseen+d.Unseen, union(all.Labels, d.Labels)
-	}
-	if err := memory.Check(2*(12*int64(entries)+16*int64(rows)), "joining the files"); err != nil {
-		return nil, err
-	}
-	all.joinTargets(files)
-	_, cols := first.X.Dims()
-	place := placement(func(_ int, j int32) int32 { return j })
-	if first.Columns != nil {
-		cols, place = all.joinColumns(files)
-	} else if first.Format == LIBSVM {
-		cols, place = all.joinIndices(files, entries)
-	}
-	var err error
-	if all.X, err = stack(files, rows, cols, entries, place); err != nil {
-		return nil, err
-	}
-	return &all, nil
+	return join(comm.Alone{}, files, outlines(files))
 }
 
-// agree reports why the rows of d cannot follow those of first.
-func agree(first, d *Data) error {
-	_, want := first.X.Dims()
-	_, cols := d.X.Dims()
-	switch {
-	case (first.Columns == nil) != (d.Columns == nil) || (first.Format == LIBSVM) != (d.Format == LIBSVM):
-		return fmt.Errorf("this is %v, but %s is %v", d.Format, first.file, first.Format)
-	case d.Target != first.Target || (d.Y == nil) != (first.Y == nil):
-		return fmt.Errorf("the target is %s here, but %s in %s", text.Quote(d.Target), text.Quote(first.Target), first.file)
-	case (d.Labels == nil) != (first.Labels == nil):
-		return errors.New("the target is text in only one of this file and " + first.file)
-	case d.Columns == nil && d.Format != LIBSVM && cols != want:
-		return fmt.Errorf("this has %d columns, but %s has %d", cols, first.file, want)
-	}
-	for _, pair := range [][2]*Data{{first, d}, {d, first}} {
-		place := places(pair[1].Columns)
-		for _, c := range pair[0].Columns {
-			if k, ok := place[c.Name]; !ok {
-				return fmt.Errorf("column %s is in %s but not in %s; --columns chooses those to use", text.Quote(c.Name), pair[0].file, pair[1].file)
-			} else if c.Categories != nil && pair[1].Columns[k].Categories == nil {
-				return fmt.Errorf("column %s is text in %s but numeric in %s; --categorical reads it as text", text.Quote(c.Name), pair[0].file, pair[1].file)
-			}
+// join stacks the rows of this process's files, in the columns of all processes' files. It
+// may reuse their arrays.
+func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
+	d, first := *files[0], all[0]
+	d.Format, d.IndexBase = first.Format, first.IndexBase
+	d.Dropped, d.Unseen, d.parts, d.line = 0, 0, nil, nil
+	for _, o := range all {
+		if err := o.follows(first); err != nil {
+			return nil, &Error{File: o.File, Err: err}
 		}
+		d.Dropped, d.Unseen, d.Labels = d.Dropped+o.Dropped, d.Unseen+o.Unseen, union(d.Labels, o.Labels)
 	}
-	return nil
+	for _, f := range files {
+		d.parts = append(d.parts, part{f.rows(), &Data{file: f.file, line: f.line, parts: f.parts}})
+	}
+	d.joinTargets(files)
+	cols, place := first.Cols, placement(func(_ int, j int32) int32 { return j })
+	if first.IsTable {
+		cols, place = d.joinColumns(files, all)
+	} else if first.Format == LIBSVM {
+		cols, place = d.joinIndices(c, files, all)
+	}
+	var err error
+	if d.X, err = stack(files, cols, place); err != nil {
+		return nil, err
+	}
+	return &d, nil
 }
 
 func places(columns []Column) map[string]int {
@@ -86,23 +59,22 @@ func places(columns []Column) map[string]int {
 	return place
 }
 
-func union(a, b []string) []string {
+func union[T cmp.Ordered](a, b []T) []T {
 	both := slices.Concat(a, b)
 	slices.Sort(both)
 	return slices.Compact(both)
 }
 
 func (d *Data) joinTargets(files []*Data) {
-	d.Aside = slices.Clone(files[0].Aside)
 	for k, f := range files {
-		for _, y := range f.Y {
-			if f.Labels != nil {
+		if f.Labels != nil {
+			for i, y := range f.Y {
 				label, _ := slices.BinarySearch(d.Labels, f.Labels[int(y)])
-				y = float64(label)
+				f.Y[i] = float64(label)
 			}
-			d.Y = append(d.Y, y)
 		}
 		if k > 0 {
+			d.Y = append(d.Y, f.Y...)
 			for a, values := range f.Aside {
 				d.Aside[a] = append(d.Aside[a], values...)
 			}
@@ -111,11 +83,11 @@ func (d *Data) joinTargets(files []*Data) {
 }
 
 // joinColumns matches columns by name, and gives each the categories of all files.
-func (d *Data) joinColumns(files []*Data) (cols int, _ placement) {
-	d.Columns = slices.Clone(d.Columns)
+func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement) {
+	d.Columns = append([]Column{}, all[0].Columns...)
 	place, start := places(d.Columns), make([]int, len(d.Columns))
-	for _, f := range files {
-		for _, c := range f.Columns {
+	for _, o := range all {
+		for _, c := range o.Columns {
 			own := &d.Columns[place[c.Name]]
 			own.Categories = union(own.Categories, c.Categories)
 		}
@@ -140,59 +112,81 @@ func (d *Data) joinColumns(files []*Data) (cols int, _ placement) {
 }
 
 // joinIndices numbers the columns as if the LIBSVM files were one.
-func (d *Data) joinIndices(files []*Data, entries int) (cols int, _ placement) {
-	index := func(k int, j int32) uint64 {
-		if f := files[k]; f.Indices != nil {
-			return f.Indices[j]
-		}
-		return uint64(j) + uint64(files[k].IndexBase)
-	}
-	var largest uint64
-	for k, f := range files {
-		if _, n := f.X.Dims(); n > 0 {
-			largest, d.IndexBase = max(largest, index(k, int32(n-1))), min(d.IndexBase, f.IndexBase)
-		}
+func (d *Data) joinIndices(c comm.Comm, files []*Data, all []outline) (cols int, _ placement) {
+	largest, entries := uint64(0), 0
+	for _, o := range all {
+		largest, entries, d.IndexBase = max(largest, o.Largest), entries+o.Entries, min(d.IndexBase, o.IndexBase)
 	}
 	base := uint64(d.IndexBase)
 	if d.Indices = nil; block.Affordable(largest+1-base, entries) {
-		return int(largest + 1 - base), func(k int, j int32) int32 { return int32(index(k, j) - base) }
+		return int(largest + 1 - base), func(k int, j int32) int32 { return int32(files[k].index(j) - base) }
 	}
 	column := make(map[uint64]int32)
-	for k, f := range files {
+	for _, f := range files {
 		_, indices, _ := f.X.Raw()
 		for _, j := range indices {
-			column[index(k, j)] = 0
+			column[f.index(j)] = 0
 		}
 	}
-	d.Indices = slices.Sorted(maps.Keys(column))
-	for j, i := range d.Indices {
-		column[i] = int32(j)
+	own := slices.Sorted(maps.Keys(column))
+	for rank := range c.Size() {
+		d.Indices = union(d.Indices, comm.Share(c, rank, own))
 	}
-	return len(d.Indices), func(k int, j int32) int32 { return column[index(k, j)] }
+	for _, index := range own {
+		j, _ := slices.BinarySearch(d.Indices, index)
+		column[index] = int32(j)
+	}
+	return len(d.Indices), func(k int, j int32) int32 { return column[files[k].index(j)] }
 }
 
-func stack(files []*Data, rows, cols, entries int, place placement) (*sparse.Matrix, error) {
-	offsets, indices := make([]int64, 1, rows+1), make([]int32, 0, entries)
-	var values []float64
-	if slices.ContainsFunc(files, func(d *Data) bool { _, _, v := d.X.Raw(); return v != nil }) {
-		values = slices.Repeat([]float64{1}, entries)
+// stack joins the files' matrices, and moves their columns into place.
+func stack(files []*Data, cols int, place placement) (*sparse.Matrix, error) {
+	offsets, indices, values, err := concatenate(files)
+	if err != nil {
+		return nil, err
 	}
 	var sorter block.Sorter[int32]
+	row := 0
 	for k, f := range files {
-		ends, own, v := f.X.Raw()
-		if v != nil {
-			copy(values[len(indices):], v)
-		}
-		for i, end := range ends[1:] {
-			lo := len(indices)
-			for _, j := range own[ends[i]:end] {
-				indices = append(indices, place(k, j))
+		for range f.rows() {
+			lo, hi := int(offsets[row]), int(offsets[row+1])
+			own := indices[lo:hi]
+			for at, j := range own {
+				own[at] = place(k, j)
 			}
-			if !slices.IsSorted(indices[lo:]) {
-				sorter.Sort(indices[lo:], block.Window(values, lo, len(indices)))
+			if row++; !slices.IsSorted(own) {
+				sorter.Sort(own, block.Window(values, lo, hi))
 			}
-			offsets = append(offsets, int64(len(indices)))
 		}
 	}
-	return sparse.New(rows, cols, offsets, indices, values)
+	return sparse.New(row, cols, offsets, indices, values)
+}
+
+// concatenate returns the arrays of the files' matrices, end to end. One file's are not copied.
+func concatenate(files []*Data) (offsets []int64, indices []int32, values []float64, err error) {
+	if len(files) == 1 {
+		offsets, indices, values = files[0].X.Raw()
+		return offsets, indices, values, nil
+	}
+	rows, entries, valued := 0, 0, false
+	for _, f := range files {
+		_, _, v := f.X.Raw()
+		rows, entries, valued = rows+f.rows(), entries+f.X.NNZ(), valued || v != nil
+	}
+	if err := memory.Check(2*(12*int64(entries)+16*int64(rows)), "joining the files"); err != nil {
+		return nil, nil, nil, err
+	}
+	offsets, indices = make([]int64, 1, rows+1), make([]int32, 0, entries)
+	if valued {
+		values = slices.Repeat([]float64{1}, entries)
+	}
+	for _, f := range files {
+		ends, own, v := f.X.Raw()
+		for _, end := range ends[1:] {
+			offsets = append(offsets, int64(len(indices))+end)
+		}
+		copy(block.Window(values, len(indices), entries), v)
+		indices = append(indices, own...)
+	}
+	return offsets, indices, values, nil
 }

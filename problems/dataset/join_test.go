@@ -61,7 +61,7 @@ func TestBatchesAddUpToTheFile(t *testing.T) {
 			}
 			all = append(all, d)
 		}
-		got, err := join(all)
+		got, err := joinAlone(all)
 		if err != nil || len(all) < 10 || got.Dropped != want.Dropped || describe(got) != describe(want) || !reflect.DeepEqual(tabulate(got), tabulate(want)) {
 			t.Errorf("%.30q differs in %d batches: %v", content, len(all), err)
 		}

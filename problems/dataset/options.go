@@ -12,6 +12,15 @@ const (
 	HeaderNo
 )
 
+// Communicator joins several processes. It has the methods and the rules of
+// problems.Communicator, so one value serves for both.
+type Communicator interface {
+	Rank() int
+	Size() int
+	Sum(x []float64)
+	Max(x []float64)
+}
+
 // Options adjusts reading. The zero value and nil select the defaults.
 //
 // A column of a table is given by its name or, if no column has that name, by its
@@ -51,6 +60,11 @@ type Options struct {
 	// Encoding names the encoding of text as the web does, such as "shift_jis".
 	// By default it is Unicode or Windows-1252.
 	Encoding string
+
+	// Comm, if not nil, has [Read] share the rows among processes, which all call it with
+	// the same paths. Each gets its own run of rows, in order of rank and perhaps empty,
+	// with the columns, labels and counts of the whole. If one fails, all return its error.
+	Comm Communicator
 
 	// Progress is called with the bytes read, as stored, and their total, which is
 	// negative if unknown. It is never called concurrently, nor after reading ends.

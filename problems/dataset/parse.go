@@ -30,32 +30,44 @@ func recogniseText(src *text.Source, opts *Options) (Format, error) {
 	return LIBSVM, nil
 }
 
+var errEmpty = errors.New("the file has no data")
+
+// recognise returns the format of an input, and checks that the options suit it.
+func (in *input) recognise(opts *Options) (Format, error) {
+	if in.binary != nil {
+		return in.format, nil
+	}
+	format, err := recogniseText(in.text, opts)
+	choosesColumns := opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Aside) > 0
+	if err == nil && format != CSV && opts.Schema == nil && choosesColumns {
+		err = fmt.Errorf("this is %v, which has no named columns to choose; if it is a table, give --format csv", format)
+	}
+	return format, err
+}
+
 // parse gives emit the rows of an input: all at once if batch is 0, and otherwise
 // from about batch bytes at a time, where the format allows.
 func (in *input) parse(ctx context.Context, opts *Options, batch int, emit func(*Data) error) error {
-	if in.binary != nil {
-		d, err := readBinary(ctx, in.format, in.binary, in.binary.Size(), opts)
-		if err != nil {
-			return err
-		}
-		return emit(d)
-	}
-	format, err := recogniseText(in.text, opts)
-	if err != nil {
-		return err
-	} else if format == CSV {
+	var d *Data
+	format, err := in.recognise(opts)
+	switch {
+	case err != nil:
+	case in.binary != nil:
+		d, err = readBinary(ctx, format, in.binary, in.binary.Size(), opts)
+	case format == CSV:
 		return parseCSV(ctx, in.text, opts, batch, emit)
-	} else if opts.Schema == nil && (opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Aside) > 0) {
-		return fmt.Errorf("this is %v, which has no named columns to choose; if it is a table, give --format csv", format)
-	} else if format == LIBSVM && batch > 0 {
+	case format == LIBSVM && batch > 0:
 		return streamLIBSVM(ctx, in.text, opts.Threads, batch, emit)
+	default:
+		if in.text.Repeatable() {
+			in.meter.readsTwice()
+		}
+		d, err = parseSparse(ctx, in.text, format, opts.Threads)
 	}
-	if _, repeatable := in.text.Chunks(); repeatable {
-		in.meter.readsTwice()
-	}
-	d, err := parseSparse(ctx, in.text, format, opts.Threads)
 	if err != nil {
 		return err
+	} else if format == LIBSVM && d.rows() == 0 {
+		return errEmpty
 	}
 	return emit(d)
 }
@@ -73,19 +85,19 @@ func parseSparse(ctx context.Context, src *text.Source, format Format, threads i
 	if err != nil {
 		return nil, err
 	}
-	return &Data{X: f.X, Y: f.Labels, Format: LIBSVM, IndexBase: f.Base, Indices: f.Indices, line: f.Line}, nil
+	return &Data{X: f.X, Y: f.Labels, Format: LIBSVM, IndexBase: f.Base, Indices: f.Indices, line: f.Line, lines: f.Lines}, nil
 }
 
 func streamLIBSVM(ctx context.Context, src *text.Source, threads, batch int, emit func(*Data) error) error {
-	outcome := libsvm.ErrEmpty
+	outcome := errEmpty
 	for piece, err := range src.Pieces(batch) {
 		if err != nil {
 			return err
 		}
-		if d, err := parseSparse(ctx, piece, LIBSVM, threads); err == libsvm.ErrEmpty {
-			continue
-		} else if err != nil {
+		if d, err := parseSparse(ctx, piece, LIBSVM, threads); err != nil {
 			return err
+		} else if d.rows() == 0 {
+			continue
 		} else if outcome = emit(d); outcome != nil {
 			break
 		}

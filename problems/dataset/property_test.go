@@ -44,6 +44,8 @@ func (w way) read(content string) (*contents, int) {
 	d, err := parseSparse(context.Background(), src, format, w.threads)
 	if err != nil {
 		return nil, locate("", err).Line
+	} else if d.rows() == 0 {
+		return nil, 0
 	}
 	return tabulate(d), 0
 }

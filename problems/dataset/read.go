@@ -34,47 +34,65 @@ func Open(paths ...string) (*Data, error) { return Read(context.Background(), ni
 // it is the first. If ctx ends, Read returns its error at once, though a read that
 // is waiting on a pipe stays pending until the pipe yields.
 func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
-	var files []*Data
-	for d, err := range batches(ctx, opts, paths, 0) {
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, d)
+	if opts != nil && opts.Comm != nil && opts.Comm.Size() > 1 {
+		return readShared(ctx, opts, paths)
 	}
-	return join(files)
+	files, err := collect(batches(ctx, opts, paths, 0))
+	if err != nil {
+		return nil, err
+	}
+	return joinAlone(files)
+}
+
+// collect returns the values that come before an error, and the error.
+func collect[T any](values iter.Seq2[T, error]) (all []T, _ error) {
+	for v, err := range values {
+		if err != nil {
+			return all, err
+		}
+		all = append(all, v)
+	}
+	return all, nil
 }
 
 // Batches yields the rows of the files in order, and stops after an error. LIBSVM and
 // CSV come a few megabytes at a time; a file of another format is one batch.
 //
 // Each batch has its own IndexBase, Indices, Labels, counts and, unless
-// [Options.Schema] is set, categories. Paths and errors are as in [Read].
+// [Options.Schema] is set, categories. Paths and errors are as in [Read], and
+// [Options.Comm] is ignored.
 func Batches(ctx context.Context, opts *Options, paths ...string) iter.Seq2[*Data, error] {
 	return batches(ctx, opts, paths, batchSize)
 }
 
 func batches(ctx context.Context, opts *Options, paths []string, size int) iter.Seq2[*Data, error] {
-	return results(ctx, opts, paths, func(ctx context.Context, in *input, opts *Options, path string, emit func(*Data) error) error {
-		return in.parse(ctx, opts, size, func(d *Data) error {
-			d.file, d.Compression = displayName(path), in.compression
-			if in.text != nil {
-				d.Encoding = cmp.Or(opts.Encoding, d.Encoding, in.text.Encoding)
-			}
-			return emit(d)
-		})
+	return results(ctx, opts, paths, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
+		return in.parse(ctx, opts, size, in.signing(opts, emit))
 	})
+}
+
+// signing returns an emit that first says in the data how its file was written.
+func (in *input) signing(opts *Options, emit func(*Data) error) func(*Data) error {
+	return func(d *Data) error {
+		d.file, d.Compression = displayName(in.path), in.compression
+		if in.text != nil {
+			d.Encoding = cmp.Or(opts.Encoding, d.Encoding, in.text.Encoding)
+		}
+		return emit(d)
+	}
 }
 
 // ReadVector reads a Matrix Market or NumPy vector, a matrix of one column or one row,
 // or text with one number a line, perhaps below a header. Of the options for tables
-// it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read].
+// it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read], and
+// [Options.Comm] is ignored.
 func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
 	var own Options
 	if opts != nil {
 		own = *opts
 		own.Format = 0 // it describes the matrix
 	}
-	parse := func(ctx context.Context, in *input, opts *Options, _ string, emit func([]float64) error) error {
+	parse := func(ctx context.Context, in *input, opts *Options, emit func([]float64) error) error {
 		v, err := in.parseVector(ctx, opts)
 		if err != nil {
 			return err
@@ -90,7 +108,7 @@ func ReadVector(ctx context.Context, opts *Options, path string) (values []float
 }
 
 // parser gives emit what it finds in an input.
-type parser[T any] func(ctx context.Context, in *input, opts *Options, path string, emit func(T) error) error
+type parser[T any] func(ctx context.Context, in *input, opts *Options, emit func(T) error) error
 
 // results parses files on another goroutine, because opening or reading a pipe may
 // block for ever and cannot be cancelled.
@@ -118,7 +136,7 @@ func results[T any](ctx context.Context, given *Options, paths []string, parse p
 		go func() {
 			defer close(done)
 			for _, path := range paths {
-				if err := withInput(path, opts, m, func(in *input) error { return parse(ctx, in, opts, path, emit) }); err != nil {
+				if err := withInput(path, opts, m, func(in *input) error { return parse(ctx, in, opts, emit) }); err != nil {
 					done <- locate(path, err)
 					return
 				}

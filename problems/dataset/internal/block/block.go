@@ -96,8 +96,8 @@ type Format[T any] interface {
 func Parse[T any](ctx context.Context, src *text.Source, threads int, f Format[T]) (*List[T], error) {
 	list := &List[T]{header: src.Lines(), threads: threads}
 	var err error
-	if n, repeatable := src.Chunks(); repeatable {
-		err = list.parseFile(ctx, src, n, f)
+	if src.Repeatable() {
+		err = list.parseFile(ctx, src, src.Chunks(), f)
 	} else {
 		err = list.parseStream(ctx, src, f)
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 const (
@@ -51,4 +53,16 @@ func Window(values []float64, lo, hi int) []float64 {
 		return nil
 	}
 	return values[lo:hi]
+}
+
+// CopyRows returns the rows of m from lo to hi, in arrays of their own.
+func CopyRows(m *sparse.Matrix, lo, hi int) (*sparse.Matrix, error) {
+	offsets, indices, values := m.Raw()
+	first, last := int(offsets[lo]), int(offsets[hi])
+	offsets = slices.Clone(offsets[lo : hi+1])
+	for i := range offsets {
+		offsets[i] -= int64(first)
+	}
+	_, cols := m.Dims()
+	return sparse.New(hi-lo, cols, offsets, slices.Clone(indices[first:last]), slices.Clone(Window(values, first, last)))
 }

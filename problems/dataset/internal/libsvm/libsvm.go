@@ -5,7 +5,6 @@ package libsvm
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 
@@ -15,9 +14,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// ErrEmpty reports a text without rows.
-var ErrEmpty = errors.New("the file has no data")
-
 // File is the contents of a LIBSVM file.
 type File struct {
 	X       *sparse.Matrix
@@ -25,6 +21,7 @@ type File struct {
 	Base    int
 	Indices []uint64 // the file's index of each column, if empty columns were dropped
 	Line    func(row int) int
+	Lines   int // all that were read
 }
 
 // columns is what a block knows of its indices. The base is not known until the
@@ -37,19 +34,16 @@ type columns struct {
 
 type part = block.Block[columns]
 
-// Read parses what remains of src.
+// Read parses what remains of src, which may hold no rows.
 func Read(ctx context.Context, src *text.Source, threads int) (*File, error) {
 	list, err := block.Parse(ctx, src, threads, format{})
 	if err != nil {
 		return nil, err
 	}
-	if list.Size.Rows == 0 {
-		return nil, ErrEmpty
-	}
 	f := &File{Base: 1, Line: list.Lines()}
 	var cols uint64
 	for _, b := range list.Blocks {
-		cols = max(cols, b.Extra.largest)
+		cols, f.Lines = max(cols, b.Extra.largest), f.Lines+b.Lines
 		if b.Extra.zero {
 			f.Base = 0
 		}

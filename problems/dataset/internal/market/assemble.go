@@ -33,12 +33,18 @@ func (h *header) readCoordinates(ctx context.Context, src *text.Source, threads 
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	return h.finish(m, strict, 0, threads)
+}
+
+// finish makes a matrix of the rows from first on. Unless they are known to ascend strictly,
+// it sorts them and sums their repeats.
+func (h *header) finish(m block.Joined, strict bool, first, threads int) (*sparse.Matrix, error) {
 	if !strict && sortRows(m, threads) {
-		if err := sumRepeats(&m); err != nil {
+		if err := sumRepeats(&m, first); err != nil {
 			return nil, err
 		}
 	}
-	return sparse.New(h.rows, h.cols, m.Offsets, m.Indices, m.Values)
+	return sparse.New(len(m.Offsets)-1, h.cols, m.Offsets, m.Indices, m.Values)
 }
 
 // order reports whether the rows never descend, and whether the columns of each
@@ -157,7 +163,7 @@ func ascends(row []int32) bool {
 }
 
 // sumRepeats merges neighbours that share a position, in place.
-func sumRepeats(m *block.Joined) error {
+func sumRepeats(m *block.Joined, first int) error {
 	if m.Values == nil {
 		m.Values = slices.Repeat([]float64{1}, len(m.Indices))
 	}
@@ -169,7 +175,7 @@ func sumRepeats(m *block.Joined) error {
 				m.Indices[kept], m.Values[kept] = j, m.Values[k]
 				kept++
 			} else if m.Values[kept-1] += m.Values[k]; math.IsInf(m.Values[kept-1], 0) {
-				return fmt.Errorf("the sum of the entries in row %d, column %d is too large for a 64-bit float", i+1, j+1)
+				return fmt.Errorf("the sum of the entries in row %d, column %d is too large for a 64-bit float", first+i+1, j+1)
 			}
 		}
 		m.Offsets[i+1] = kept

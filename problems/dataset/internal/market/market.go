@@ -26,6 +26,10 @@ func Read(ctx context.Context, src *text.Source, threads int) (*sparse.Matrix, e
 	if err != nil {
 		return nil, err
 	}
+	return h.read(ctx, src, threads)
+}
+
+func (h *header) read(ctx context.Context, src *text.Source, threads int) (*sparse.Matrix, error) {
 	if !h.array {
 		return h.readCoordinates(ctx, src, threads)
 	}
@@ -89,22 +93,27 @@ func ReadList(ctx context.Context, src *text.Source, threads int) ([]float64, er
 // has decided no allocation.
 func parseBody[T any](ctx context.Context, h *header, src *text.Source, threads int, f block.Format[T]) (*block.List[T], error) {
 	list, err := block.Parse(ctx, src, threads, f)
-	found := list.Size.Entries + list.Size.Labels
-	switch {
+	return list, checkCount(h, list, 0, true, err)
+}
+
+// checkCount holds a list that follows earlier entries against the header. It returns the
+// first fault, which may be err, the parser's own.
+func checkCount[T any](h *header, list *block.List[T], earlier int, last bool, err error) error {
+	switch found := earlier + list.Size.Entries + list.Size.Labels; {
 	case int64(found) > h.entries: // this comes before any other fault
 		err = fmt.Errorf("more entries than the %d that line %d declares", h.entries, h.line)
-		return nil, &text.Error{Line: list.Lines()(int(h.entries)), Err: err}
-	case err != nil:
-		return nil, err
+		return &text.Error{Line: list.Lines()(int(h.entries) - earlier), Err: err}
+	case err != nil || !last:
+		return err
 	case int64(found) < h.entries:
-		return nil, h.errorf("this line declares %d entries, but the file ends after %d", h.entries, found)
+		return h.errorf("this line declares %d entries, but the file ends after %d", h.entries, found)
 	case h.rows == 0 || h.cols == 0:
-		return nil, h.errorf("the matrix is empty: its size is %d × %d", h.rows, h.cols)
+		return h.errorf("the matrix is empty: its size is %d × %d", h.rows, h.cols)
 	case !block.Affordable(uint64(max(h.rows, h.cols)), 2*found):
-		return nil, h.errorf("size %d × %d is too large for %d entries: above %d rows or columns, there must be an entry for every two",
+		return h.errorf("size %d × %d is too large for %d entries: above %d rows or columns, there must be an entry for every two",
 			h.rows, h.cols, found, block.FreeDim)
 	}
-	return list, nil
+	return nil
 }
 
 // errorf blames the size line.

@@ -30,13 +30,13 @@ type Chunk struct {
 	Err error
 }
 
-// Chunks returns the number of chunks, if the source can be walked more than once.
-func (s *Source) Chunks() (n int, repeatable bool) {
-	if s.file == nil {
-		return 0, false
-	}
+// Repeatable reports whether the source can be walked more than once.
+func (s *Source) Repeatable() bool { return s.file != nil }
+
+// Chunks returns the number of chunks of a repeatable source.
+func (s *Source) Chunks() int {
 	size := int64(s.ChunkSize)
-	return int((s.end - s.start + size - 1) / size), true
+	return int((s.end - s.start + size - 1) / size)
 }
 
 // Walk visits the chunks on several threads. Once visit returns false for a chunk,
@@ -52,7 +52,7 @@ func (s *Source) Walk(ctx context.Context, threads int, visit func(Chunk) bool) 
 }
 
 func (s *Source) walkFile(ctx context.Context, threads int, visit func(Chunk) bool) {
-	n, _ := s.Chunks()
+	n := s.Chunks()
 	threads = max(1, min(threads, n))
 	var (
 		mu   sync.Mutex

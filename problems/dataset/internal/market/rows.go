@@ -1,0 +1,89 @@
+package market
+
+import (
+	"context"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+type triplet struct {
+	row, col int32
+	value    float64
+}
+
+// ReadRows returns the rows that span picks from a matrix's. It scans coordinates in pieces
+// of the given size, and holds no entry of another row for longer. An array is read whole.
+func ReadRows(ctx context.Context, src *text.Source, threads, size int, span func(rows int) (lo, hi int)) (*sparse.Matrix, error) {
+	h, err := readHeader(src)
+	if err != nil {
+		return nil, err
+	}
+	lo, hi := span(h.rows)
+	if h.array {
+		m, err := h.read(ctx, src, threads)
+		if err != nil {
+			return nil, err
+		}
+		return block.CopyRows(m, lo, hi)
+	}
+	var kept [][]triplet
+	found, held, format := 0, 0, &coordinates{header: h}
+	for piece, err := range src.Pieces(size) {
+		if err != nil {
+			return nil, err
+		}
+		list, err := block.Parse(ctx, piece, threads, format)
+		if err := checkCount(h, list, found, false, err); err != nil {
+			return nil, err
+		}
+		own := h.pick(list.Blocks, int32(lo), int32(hi))
+		kept, found, held = append(kept, own), found+list.Size.Entries, held+len(own)
+		if err := memory.Check((16+12)*int64(held), "the matrix"); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkCount(h, new(block.List[rowIndex]), found, true, nil); err != nil {
+		return nil, err
+	}
+	return h.finish(byRow(kept, hi-lo), false, lo, threads)
+}
+
+// pick returns the entries, mirrored ones too, in the rows from lo to hi, counted from lo.
+func (h *header) pick(blocks []*part, lo, hi int32) (own []triplet) {
+	var buf []int32
+	for _, b := range blocks {
+		for k, i := range b.Extra.expand(&buf) {
+			j, v := b.Indices[k], kernel.ValueAt(b.Values, k)
+			if lo <= i && i < hi {
+				own = append(own, triplet{i - lo, j, v})
+			}
+			if h.mirror != 0 && j != i && lo <= j && j < hi {
+				own = append(own, triplet{j - lo, i, h.mirror * v})
+			}
+		}
+	}
+	return own
+}
+
+// byRow is a counting sort that keeps the order of the file within a row.
+func byRow(pieces [][]triplet, rows int) block.Joined {
+	counts := make([]int64, rows+2)
+	for _, piece := range pieces {
+		for _, t := range piece {
+			counts[int(t.row)+2]++
+		}
+	}
+	next, total := cursors(counts)
+	m := block.Joined{Offsets: counts[:rows+1], Indices: make([]int32, total), Values: make([]float64, total)}
+	for _, piece := range pieces {
+		for _, t := range piece {
+			m.Indices[next[t.row]], m.Values[next[t.row]] = t.col, t.value
+			next[t.row]++
+		}
+	}
+	return m
+}

@@ -1,0 +1,70 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+)
+
+// outline is all that joining needs to know of a file whose rows are elsewhere. Its fields are
+// exported so that it can be sent to another process.
+type outline struct {
+	File                                 string
+	Format                               Format
+	Rows, Cols, Entries, Dropped, Unseen int
+	IndexBase                            int
+	Largest                              uint64 // index, if Cols > 0
+	IsTable, HasTargets                  bool
+	Target                               string
+	Labels                               []string
+	Columns                              []Column
+}
+
+func outlines(files []*Data) []outline {
+	all := make([]outline, len(files))
+	for k, d := range files {
+		o := outline{
+			File: d.file, Format: d.Format, Entries: d.X.NNZ(), Dropped: d.Dropped, Unseen: d.Unseen, IndexBase: d.IndexBase,
+			IsTable: d.Columns != nil, HasTargets: d.Y != nil, Target: d.Target, Labels: d.Labels, Columns: d.Columns,
+		}
+		if o.Rows, o.Cols = d.X.Dims(); o.Cols > 0 {
+			o.Largest = d.index(int32(o.Cols - 1))
+		}
+		all[k] = o
+	}
+	return all
+}
+
+// index returns the index that column j has in the file.
+func (d *Data) index(j int32) uint64 {
+	if d.Indices != nil {
+		return d.Indices[j]
+	}
+	return uint64(j) + uint64(d.IndexBase)
+}
+
+// follows reports why the rows of o cannot follow those of first.
+func (o outline) follows(first outline) error {
+	switch {
+	case first.IsTable != o.IsTable || (first.Format == LIBSVM) != (o.Format == LIBSVM):
+		return fmt.Errorf("this is %v, but %s is %v", o.Format, first.File, first.Format)
+	case o.Target != first.Target || o.HasTargets != first.HasTargets:
+		return fmt.Errorf("the target is %s here, but %s in %s", text.Quote(o.Target), text.Quote(first.Target), first.File)
+	case (o.Labels == nil) != (first.Labels == nil):
+		return errors.New("the target is text in only one of this file and " + first.File)
+	case !o.IsTable && o.Format != LIBSVM && o.Cols != first.Cols:
+		return fmt.Errorf("this has %d columns, but %s has %d", o.Cols, first.File, first.Cols)
+	}
+	for _, pair := range [][2]outline{{first, o}, {o, first}} {
+		place := places(pair[1].Columns)
+		for _, c := range pair[0].Columns {
+			if k, ok := place[c.Name]; !ok {
+				return fmt.Errorf("column %s is in %s but not in %s; --columns chooses those to use", text.Quote(c.Name), pair[0].File, pair[1].File)
+			} else if c.Categories != nil && pair[1].Columns[k].Categories == nil {
+				return fmt.Errorf("column %s is text in %s but numeric in %s; --categorical reads it as text", text.Quote(c.Name), pair[0].File, pair[1].File)
+			}
+		}
+	}
+	return nil
+}
