@@ -7,16 +7,27 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 )
 
 // maxGuessedClasses is the most whole numbers that are taken for classes unasked. Each class
 // costs a copy of x, so a column of prices would fill the memory.
 const maxGuessedClasses = 100
 
-// classesOf returns the distinct targets, ascending, and the number of rows. All that the
-// command decides from the whole of the data, it decides from these.
-func classesOf(in *input) (classes []float64, rows int) {
-	return distinct(in.targets), len(in.targets)
+// maxClasses is the most that the solver takes.
+const maxClasses = 10000
+
+// classesOf returns the distinct targets of all processes, ascending. It stops looking once it
+// has more than maxClasses.
+func (c *cluster) classesOf(targets []float64) []float64 {
+	seen := map[float64]bool{}
+	for _, v := range targets {
+		if seen[v] = true; len(seen) > maxClasses {
+			break
+		}
+	}
+	return distinct(slices.Concat(comm.Gather(c, slices.Collect(maps.Keys(seen)))...))
 }
 
 func distinct(values []float64) []float64 {
@@ -43,7 +54,13 @@ func (j *job) settleClasses(in *input) (err error) {
 		}
 		return nil
 	}
-	classes, rows := classesOf(in)
+	if err := j.cluster.agree(nil); err != nil {
+		return err
+	}
+	classes, rows := j.cluster.classesOf(in.targets), in.rows
+	if len(classes) > maxClasses {
+		return fmt.Errorf("%s: the target has over %d values, so it looks continuous; choose a --loss such as squared, huber or poisson", in.locate(-1), maxClasses)
+	}
 	if in.classes = classes; len(classes) > 2 && j.objective.byData {
 		if d.Labels == nil && looksContinuous(classes, rows) {
 			return fmt.Errorf("%s: the target looks continuous, with %d values in %d rows; choose a --loss such as squared, huber or poisson, or multinomial if they are classes", in.locate(-1), len(classes), rows)

@@ -26,8 +26,8 @@ func (*cvCommand) Help() string {
 	msbacon-sparse cv sales.svm --loss squared --l1 1 --l2 1  an elastic net with l1 = l2`
 }
 
-func (c *cvCommand) Run(ctx context.Context, con *console) error {
-	j, err := c.Fit.fitJob()
+func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	j, err := c.Fit.fitJob(cl)
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ func (c *cvCommand) Run(ctx context.Context, con *console) error {
 	}
 	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
 		v, err := problems.CrossValidate(ctx, a.data.X, j.objective.problem(a.in), grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, settings)
-		if err != nil && ctx.Err() != nil {
+		if errors.Is(err, context.Canceled) {
 			return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
 		} else if err != nil {
 			return nil, a.in.explain(err)

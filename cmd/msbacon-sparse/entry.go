@@ -8,13 +8,14 @@ import (
 	"strings"
 )
 
-// entryPosition locates an entry, counted from 0, of a vector with n of them: by its line
-// if the file is plain text with a number on each, and otherwise by its rank.
-func entryPosition(path string, entry, n int) string {
-	if entry < 0 {
+// entryPosition locates a row's entry in a vector: by its line if the file is plain text with
+// a number on each, and otherwise by its place.
+func (in *input) entryPosition(path string, row int) string {
+	if row < 0 {
 		return displayName(path)
 	}
-	if lines := numberLines(path); len(lines) == n {
+	entry := in.data.FirstRow + row
+	if lines := numberLines(path); len(lines) == in.rows {
 		return fmt.Sprintf("%s:%d", path, lines[entry])
 	}
 	return fmt.Sprintf("%s: entry %d", displayName(path), entry+1)

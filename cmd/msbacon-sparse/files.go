@@ -38,10 +38,6 @@ type output struct {
 	stream io.Writer
 }
 
-func (j *job) checkOutputs(con *console) (reportTo io.Writer, err error) {
-	return checkOutputs(con, j.files(), j.outputs, j.json)
-}
-
 // checkOutputs refuses, before any work is spent, outputs that cannot be written or
 // that would destroy an input or each other. It returns where the report goes.
 func checkOutputs(con *console, inputs []string, outputs []*output, json bool) (reportTo io.Writer, err error) {

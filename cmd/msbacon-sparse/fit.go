@@ -6,14 +6,12 @@ import (
 	"io"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
-	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 type fitCommand struct {
 	Data  []string   `arg:"" help:"A table, a LIBSVM file or a matrix, or - for standard input. Several files are the rows of one."`
 	Table tableFlags `embed:"" group:"Input"`
 	jobFlags
-	Start       string `group:"Solver" placeholder:"MODEL" help:"Start from the coefficients of a saved model."`
 	Output      string `short:"o" group:"Output" placeholder:"FILE" help:"Write the model."`
 	ModelFormat string `group:"Output" default:"json" enum:"json,liblinear" placeholder:"NAME" help:"The format of -o: json (the default) or liblinear."`
 }
@@ -31,63 +29,48 @@ func (*fitCommand) Help() string {
 	msbacon-sparse fit sales.svm --loss linf          least worst-case error`
 }
 
-func (c *fitCommand) Run(ctx context.Context, con *console) error {
-	j, err := c.fitJob()
+func (c *fitCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	j, err := c.fitJob(cl)
 	if err != nil {
 		return err
 	}
 	return j.run(ctx, con)
 }
 
-func (c *fitCommand) fitJob() (*job, error) {
-	j, err := c.newJob("logistic")
+func (c *fitCommand) fitJob(cl *cluster) (*job, error) {
+	j, err := c.newJob(cl, "logistic")
 	if err != nil {
 		return nil, err
 	}
-	j.inputs, j.dropMissing = withPaths(c.Table.files(c.Data), c.Start), c.Table.DropMissing
-	var start *model.Model
-	j.read = func(ctx context.Context, opts *dataset.Options) (in *input, err error) {
-		if c.Start != "" { // first, since the data may take minutes
-			if start, err = readModel(c.Start); err != nil {
-				return nil, err
-			}
-		}
-		return c.Table.readTraining(ctx, opts, c.Data)
+	j.inputs, j.dropMissing = c.Table.files(c.Data), c.Table.DropMissing
+	j.read = func(ctx context.Context, opts *dataset.Options) (*input, error) {
+		return c.Table.readTraining(ctx, cl, opts, c.Data)
 	}
-	j.prepare = func(in *input) error { return c.prepare(in, j.objective, start) }
-	if c.Output != "" {
-		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: c.writeModel})
-	} else if c.ModelFormat != "json" {
+	switch {
+	case c.Output == "" && c.ModelFormat != "json":
 		return nil, usagef("--model-format needs -o")
+	case c.Output == "":
+	case c.ModelFormat == "liblinear":
+		j.prepare = func(in *input) error {
+			if err := checkLIBLINEAR(*blankModel(in, j.objective)); err != nil {
+				return fmt.Errorf("%s: %w; leave out --model-format", c.Output, err)
+			}
+			return nil
+		}
+		write := func(w io.Writer, a *answer) error { return a.model(a.Result).WriteLIBLINEAR(w) }
+		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: write})
+	default:
+		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel})
 	}
 	return j, nil
 }
 
-// prepare checks that the model can be saved, and sets the starting point.
-func (c *fitCommand) prepare(in *input, obj objective, start *model.Model) error {
-	if start == nil && c.ModelFormat == "json" {
-		return nil
-	}
-	blank := blankModel(in, obj)
-	if c.ModelFormat == "liblinear" {
-		if err := checkLIBLINEAR(*blank); err != nil {
-			return fmt.Errorf("%s: %w; leave out --model-format", c.Output, err)
-		}
-	}
-	if start != nil {
-		if err := in.startFrom(start, blank, !c.NoIntercept); err != nil {
-			return fmt.Errorf("%s: %w", displayName(c.Start), err)
-		}
-	}
-	return nil
-}
-
 // readTraining reads rows with targets.
-func (f *tableFlags) readTraining(ctx context.Context, opts *dataset.Options, paths []string) (*input, error) {
+func (f *tableFlags) readTraining(ctx context.Context, cl *cluster, opts *dataset.Options, paths []string) (*input, error) {
 	if err := f.apply(opts); err != nil {
 		return nil, err
 	}
-	in, err := readInput(ctx, opts, paths, f.Labels)
+	in, err := readInput(ctx, cl, opts, paths, f.Labels)
 	if err != nil {
 		return nil, err
 	}
@@ -95,13 +78,4 @@ func (f *tableFlags) readTraining(ctx context.Context, opts *dataset.Options, pa
 		return nil, fmt.Errorf("%s: a bare matrix has no target to fit; give it one with --labels, or use \"%s solve A B\"", in.locate(-1), program)
 	}
 	return in, nil
-}
-
-func (c *fitCommand) writeModel(w io.Writer, a *answer) error {
-	m := describeFit(a.in, a.objective)
-	m.Classes, m.Coef, m.Intercept, m.Certificate = a.Classes, a.Coef, a.Intercept, certificateOf(a.Result)
-	if c.ModelFormat == "liblinear" {
-		return m.WriteLIBLINEAR(w)
-	}
-	return m.Write(w)
 }

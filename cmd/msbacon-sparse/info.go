@@ -72,7 +72,10 @@ type columnInfo struct {
 	Categories []string `json:"categories,omitempty"`
 }
 
-func (c *infoCommand) Run(ctx context.Context, con *console) error {
+func (c *infoCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	if !cl.leads() {
+		return nil
+	}
 	opts := new(dataset.Options)
 	if err := c.Table.apply(opts); err != nil {
 		return err
@@ -82,7 +85,7 @@ func (c *infoCommand) Run(ctx context.Context, con *console) error {
 		return err
 	}
 	r, err := interruptibly(ctx, func() (*info, error) {
-		in, err := readInput(ctx, opts, c.Data, c.Table.Labels)
+		in, err := readInput(ctx, alone(), opts, c.Data, c.Table.Labels)
 		if err == nil {
 			return describeInput(in), nil
 		}

@@ -4,16 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
-// input is what a job has read.
+// input is what a job has read. What has an entry for each row covers this process's rows.
 type input struct {
+	rows, entries int // of all processes
+
 	data     *dataset.Data
 	targets  []float64
 	warnings []string
@@ -35,7 +39,15 @@ var errInterrupted = exitError{exitUnproved, errors.New("interrupted while readi
 
 // load reads the job's input.
 func (j *job) load(ctx context.Context, opts *dataset.Options) (*input, error) {
-	return interruptibly(ctx, func() (*input, error) { return j.readRows(ctx, opts) })
+	if j.cluster.Size() == 1 {
+		return interruptibly(ctx, func() (*input, error) { return j.readRows(ctx, opts) })
+	}
+	// The processes must not leave an exchange half done, and they read no pipe.
+	in, err := j.readRows(ctx, opts)
+	if errors.Is(err, context.Canceled) {
+		err = errInterrupted
+	}
+	return in, err
 }
 
 // interruptibly returns as soon as ctx is done, even if read is blocked on a terminal
@@ -60,13 +72,19 @@ func interruptibly[T any](ctx context.Context, read func() (*T, error)) (*T, err
 
 // readInput reads a matrix from paths. Its targets come from the file labels if there
 // is one, and are otherwise its own, which a bare matrix lacks.
-func readInput(ctx context.Context, opts *dataset.Options, paths []string, labels string) (*input, error) {
+func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []string, labels string) (*input, error) {
+	if err := cl.agree(nil); err != nil {
+		return nil, err
+	}
+	opts.Comm = cl
 	data, err := dataset.Read(ctx, opts, paths...)
 	if err != nil {
 		return nil, err
 	}
 	name := displayNames(paths)
 	in := &input{data: data, targets: data.Y, names: columnNames(data)}
+	rows, _ := data.X.Dims()
+	in.rows, in.entries = comm.Total(cl, rows), comm.Total(cl, data.X.NNZ())
 	if data.Dropped > 0 {
 		in.warnings = append(in.warnings, droppedWarning(data.Dropped))
 	}
@@ -75,18 +93,15 @@ func readInput(ctx context.Context, opts *dataset.Options, paths []string, label
 		case row < 0:
 			return displayNames(withPaths(paths, labels))
 		case labels != "":
-			return entryPosition(labels, row, len(in.targets))
+			return in.entryPosition(labels, row)
 		}
 		return position(data, row)
 	}
 	if labels == "" {
 		return in, nil
 	}
-	if in.targets, err = readVector(ctx, opts, labels); err != nil {
+	if in.targets, err = in.readVector(ctx, opts, labels, name); err != nil {
 		return nil, err
-	}
-	if rows, _ := data.X.Dims(); rows != len(in.targets) {
-		return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(labels), len(in.targets), name, rows)
 	}
 	if data.Y != nil {
 		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
@@ -97,20 +112,40 @@ func readInput(ctx context.Context, opts *dataset.Options, paths []string, label
 // explain gives an error of the solver the place in the input that caused it.
 func (in *input) explain(err error) error {
 	e, ok := errors.AsType[*problems.DataError](err)
-	switch {
-	case !ok:
+	if !ok {
 		return fmt.Errorf("%s: %w", in.locate(-1), err)
-	case e.Field == "Weights":
-		return fmt.Errorf("%s: %s", in.weights.locate(in, e.Row), e.Reason)
-	case e.Field == "Offsets":
-		return fmt.Errorf("%s: %s", in.offsets.locate(in, e.Row), e.Reason)
 	}
-	return fmt.Errorf("%s: %s", in.locate(e.Row), e.Reason)
+	place, reason := in.locate(e.Row), e.Reason
+	if e.Field == "Weights" {
+		place = in.weights.locate(in, e.Row)
+	} else if e.Field == "Offsets" {
+		place = in.offsets.locate(in, e.Row)
+	}
+	for k, label := range in.data.Labels { // the solver knows them only by number
+		if before, after, found := strings.Cut(reason, fmt.Sprintf("class %d ", k)); found {
+			return fmt.Errorf("%s: %sclass %q %s", place, before, label, after)
+		}
+	}
+	return fmt.Errorf("%s: %s", place, reason)
 }
 
 // readVector reads a vector that goes with a matrix, whose layout opts describes.
 func readVector(ctx context.Context, opts *dataset.Options, path string) ([]float64, error) {
 	return dataset.ReadVector(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+}
+
+// readVector returns this process's part of a vector with an entry for each row of the named data.
+func (in *input) readVector(ctx context.Context, opts *dataset.Options, path, name string) ([]float64, error) {
+	all, err := readVector(ctx, opts, path)
+	if err != nil {
+		return nil, err
+	} else if len(all) != in.rows {
+		return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(path), len(all), name, in.rows)
+	}
+	if rows, _ := in.data.X.Dims(); rows < in.rows {
+		return slices.Clone(all[in.data.FirstRow:][:rows]), nil
+	}
+	return all, nil
 }
 
 func droppedWarning(rows int) string {

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"time"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -18,6 +21,8 @@ type jobFlags struct {
 	Rows        weightFlags `embed:"" group:"Objective"`
 	NoIntercept bool        `group:"Objective" help:"Fit no intercept."`
 	Solver      solverFlags `embed:"" group:"Solver"`
+	Start       string      `group:"Solver" placeholder:"MODEL" help:"Start from the coefficients of a saved model or a checkpoint."`
+	Checkpoint  string      `group:"Solver" placeholder:"FILE" help:"Save the best point now and then, as a model."`
 
 	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
 	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
@@ -30,6 +35,7 @@ type jobFlags struct {
 
 // A job is one run of a command that fits: what to read, minimise and write.
 type job struct {
+	cluster   *cluster
 	inputs    []string
 	read      func(context.Context, *dataset.Options) (*input, error)
 	prepare   func(*input) error // may be nil; called once the loss is settled
@@ -45,7 +51,11 @@ type job struct {
 	classWeights     classWeights
 	dropMissing      bool
 
-	keepHistory bool // an output needs the iterations
+	start      string
+	checkpoint *checkpoint // may be nil
+
+	keepHistory bool            // an output needs the iterations
+	gathers     []func(*answer) // bring the leading process what its outputs need of all rows
 }
 
 // answer is what a job reports and writes.
@@ -56,6 +66,7 @@ type answer struct {
 	data                *dataset.Data
 	history             []problems.Iteration
 	readTime, solveTime time.Duration
+	rowScores, targets  []float64   // of all rows, for the page
 	validation          *validation // of cv
 	path                pathSteps   // of path
 }
@@ -73,8 +84,8 @@ func fitOnce(ctx context.Context, a *answer, settings *problems.Settings) (*prob
 }
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
-func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
-	j = &job{solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
+func (f *jobFlags) newJob(cl *cluster, defaultLoss string) (j *job, err error) {
+	j = &job{cluster: cl, start: f.Start, solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
 	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
 		return nil, err
 	}
@@ -90,6 +101,9 @@ func (f *jobFlags) newJob(defaultLoss string) (j *job, err error) {
 	}
 	j.settings.NoIntercept = f.NoIntercept
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
+		return nil, err
+	}
+	if err := j.addCheckpoint(f.Checkpoint); err != nil {
 		return nil, err
 	}
 	j.addTrace(f.Trace)
@@ -112,23 +126,43 @@ func (j *job) checkLoss() error {
 	return nil
 }
 
-// files returns every file that the job reads.
-func (j *job) files() []string { return withPaths(j.inputs, j.weights.file, j.offsets.file) }
+// files returns every file that the job reads, and may not write.
+func (j *job) files() []string {
+	files := withPaths(j.inputs, j.weights.file, j.offsets.file)
+	if j.resumes() {
+		return files
+	}
+	return withPaths(files, j.start)
+}
 
-func (j *job) run(ctx context.Context, con *console) error {
+func (j *job) run(ctx context.Context, con *console) (err error) {
+	var reportTo io.Writer
+	if err = j.cluster.checkInputs(j.files()); err == nil && j.cluster.leads() {
+		reportTo, err = checkOutputs(con, j.files(), j.outputs, j.json)
+	}
+	if err := j.cluster.agree(err); err != nil {
+		return err
+	}
+	if j.settings.Comm = j.cluster; j.cluster.Size() > 1 {
+		j.settings.Threads = cmp.Or(j.settings.Threads, j.cluster.threads())
+	}
 	defer limitProcess(j.settings.Threads)()
-	if err := checkInputs(j.files()); err != nil {
-		return err
-	}
-	reportTo, err := j.checkOutputs(con)
-	if err != nil {
-		return err
-	}
 	a, err := j.answer(ctx, con)
 	if err != nil {
 		return err
 	}
-	if !j.progress.Quiet {
+	for _, gather := range j.gathers {
+		gather(a)
+	}
+	if !j.cluster.leads() {
+		return nil
+	}
+	return a.deliver(con, reportTo)
+}
+
+// deliver writes the outputs and the report. A fit that is not proved is then an error.
+func (a *answer) deliver(con *console, reportTo io.Writer) error {
+	if !a.progress.Quiet {
 		for _, note := range a.in.notes {
 			con.say("%s", note)
 		}
@@ -136,7 +170,7 @@ func (j *job) run(ctx context.Context, con *console) error {
 			con.say("warning: %s", warning)
 		}
 	}
-	for _, o := range j.outputs {
+	for _, o := range a.outputs {
 		if err := o.save(a); err != nil {
 			return err
 		}
@@ -159,7 +193,7 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	defer shown.close()
 	start := time.Now()
 	in, err := j.load(ctx, &dataset.Options{Threads: j.settings.Threads, Progress: shown.read})
-	if err != nil {
+	if err := j.cluster.agree(err); err != nil {
 		return nil, err
 	}
 	for _, o := range j.outputs {
@@ -171,13 +205,17 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	loaded := time.Now()
 	a := &answer{job: j, in: in, data: in.data, readTime: loaded.Sub(start)}
 	settings, show := j.settings, shown.solve()
-	settings.Start = in.start
+	settings.Start = comm.Share(j.cluster, 0, in.start)
 	settings.Progress = func(it problems.Iteration) {
 		show(it)
 		if j.settings.Progress != nil {
 			j.settings.Progress(it)
 		}
+		if j.checkpoint != nil && j.cluster.leads() {
+			j.checkpoint.update(a, it, con)
+		}
 		if j.keepHistory {
+			it.Best = nil
 			a.history = append(a.history, it)
 		}
 	}

@@ -18,11 +18,14 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/mpi"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
 
@@ -36,8 +39,12 @@ const (
 	exitUnproved = 3 // the solve ended before it proved the gap
 )
 
-// commands is the grammar. Each has a method Run(context.Context, *console) error.
+// commands is the grammar. Each has a method Run, which takes what it needs of the context,
+// the console and the cluster.
 type commands struct {
+	MPI     bool             `name:"mpi" help:"Spread the rows over the processes that mpirun starts."`
+	Version kong.VersionFlag `help:"Print the version."`
+
 	Fit     fitCommand     `cmd:"" help:"Fit coefficients and an intercept to a table with a target."`
 	Solve   solveCommand   `cmd:"" help:"Minimise a norm of Ax − b, for a matrix A and a right-hand side b."`
 	Predict predictCommand `cmd:"" help:"Apply a saved model to rows, and judge it if they have targets."`
@@ -83,47 +90,74 @@ func main() {
 }
 
 // run carries out a command line and returns its exit code.
-func run(ctx context.Context, args []string, con *console) int {
-	err := dispatch(ctx, args, con)
-	if err == nil {
-		return exitOK
+func run(ctx context.Context, args []string, con *console) (code int) {
+	// MPI starts before the parser does, so that its messages too are printed once.
+	switch {
+	case !slices.Contains(args, "--mpi"):
+		return runOn(ctx, args, con, alone())
+	case !mpi.Built:
+		return con.conclude(usagef("this build has no MPI; install Open MPI (on Debian, openmpi-bin, libopenmpi-dev and pkg-config), and run \"go build -tags mpi ./cmd/%s\"", program))
 	}
-	code := exitFailure
-	if e, ok := errors.AsType[exitError](err); ok {
-		code = e.code
+	mpi.Run(func(world comm.Comm) { code = runOn(ctx, args, con, &cluster{Comm: world}) })
+	return code
+}
+
+// runOn is run for one process of a cluster.
+func runOn(ctx context.Context, args []string, con *console, cl *cluster) int {
+	if !cl.leads() {
+		con = &console{io.Discard, io.Discard}
 	}
+	return con.conclude(cl.agree(dispatch(ctx, args, con, cl)))
+}
+
+// conclude prints an error, if there is one, and returns the exit code.
+func (c *console) conclude(err error) int {
+	code := exitCode(err)
 	if code == exitUsage {
-		con.say("%s: %v\nRun \"%[1]s --help\" for usage.", program, err)
-	} else {
-		con.say("%v", err)
+		c.say("%s: %v\nRun \"%[1]s --help\" for usage.", program, err)
+	} else if err != nil {
+		c.say("%v", err)
 	}
 	return code
 }
 
-func dispatch(ctx context.Context, args []string, con *console) error {
+func exitCode(err error) int {
+	if e, ok := errors.AsType[exitError](err); ok {
+		return e.code
+	} else if err != nil {
+		return exitFailure
+	}
+	return exitOK
+}
+
+func newParser(grammar *commands, options ...kong.Option) (*kong.Kong, error) {
 	var preconds []string
 	for _, kind := range precond.Kinds() {
 		preconds = append(preconds, kind.String())
 	}
-	helped := false
-	parser, err := kong.New(&commands{},
+	return kong.New(grammar, append(options,
 		kong.Name(program),
 		kong.Description(description),
-		kong.Writers(con.stdout, con.stderr),
-		kong.Exit(func(int) { helped = true }),
 		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
-		kong.Vars{"preconds": strings.Join(preconds, ", ")},
-		kong.BindFor(ctx),
-	)
+		kong.Vars{"preconds": strings.Join(preconds, ", "), "version": versionLine()},
+	)...)
+}
+
+func dispatch(ctx context.Context, args []string, con *console, cl *cluster) error {
+	var grammar commands
+	answered := false // --help or --version
+	parser, err := newParser(&grammar, kong.Writers(con.stdout, con.stderr), kong.Exit(func(int) { answered = true }), kong.BindFor(ctx))
 	if err != nil {
 		return err
 	}
 	command, err := parser.Parse(args)
 	switch {
-	case helped:
+	case answered:
 		return nil
 	case err != nil:
 		return exitError{exitUsage, err}
+	case grammar.MPI && !slices.Contains(args, "--mpi"):
+		return usagef("--mpi takes no value")
 	}
-	return command.Run(con)
+	return command.Run(con, cl)
 }

@@ -209,7 +209,7 @@ func TestInterruptedSolveStillWrites(t *testing.T) {
 	enter(t, nil)
 	c := fitCommand{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}
 	c.Solver.Tol, c.Coef = 1e-12, "x.txt"
-	j, err := c.fitJob()
+	j, err := c.fitJob(alone())
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -21,6 +22,9 @@ func (j *job) addPage(path string) error {
 		return usagef("--report %s: the page is written as .html, not %s; --json prints a report for scripts", path, ext)
 	}
 	j.keepHistory = true
+	j.gathers = append(j.gathers, func(a *answer) {
+		a.rowScores, a.targets = comm.Concat(j.cluster, a.scores()), comm.Concat(j.cluster, a.in.targets)
+	})
 	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
 	j.outputs = append(j.outputs, &output{flag: "--report", path: path, write: write})
 	return nil
@@ -34,8 +38,8 @@ func (a *answer) page() *page.Data {
 		Tol:      a.settings.Tol,
 		Coef:     a.Coef,
 		Name:     a.in.names,
-		Scores:   a.scores(),
-		Targets:  a.in.targets,
+		Scores:   a.rowScores,
+		Targets:  a.targets,
 		Classes:  a.classNames(),
 	}
 	if a.Status != problems.Converged {
@@ -60,8 +64,8 @@ func (a *answer) page() *page.Data {
 		d.Coef, d.Scores = differences(d.Coef), differences(d.Scores)
 	}
 	if a.Classes != nil {
-		d.Targets = make([]float64, len(a.in.targets))
-		for i, y := range a.in.targets {
+		d.Targets = make([]float64, len(a.targets))
+		for i, y := range a.targets {
 			class, _ := slices.BinarySearch(a.Classes, y)
 			d.Targets[i] = float64(class)
 		}

@@ -22,8 +22,8 @@ func (*pathCommand) Help() string {
 	msbacon-sparse path sales.svm --loss squared --penalties 100,10,1`
 }
 
-func (c *pathCommand) Run(ctx context.Context, con *console) error {
-	j, err := c.Fit.fitJob()
+func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	j, err := c.Fit.fitJob(cl)
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,10 @@ func (*predictCommand) Help() string {
 	msbacon-sparse predict model.json test.svm --json     only the metrics, for scripts`
 }
 
-func (c *predictCommand) Run(ctx context.Context, con *console) error {
+func (c *predictCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	if !cl.leads() {
+		return nil
+	}
 	opts := new(dataset.Options)
 	if err := c.Rows.apply(opts); err != nil {
 		return err

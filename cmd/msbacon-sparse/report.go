@@ -69,14 +69,15 @@ func (a *answer) report(w io.Writer) error {
 		Classes:        a.Classes,
 		Labels:         a.data.Labels,
 		Intercept:      a.intercept(),
-		NNZ:            a.data.X.NNZ(),
+		Rows:           a.in.rows,
+		NNZ:            a.in.entries,
 		Preconditioner: a.Precond.String(),
 		Counts:         countsOf(a.Stats),
 		Stages:         []stage{},
 		Seconds:        seconds{a.readTime.Seconds(), a.solveTime.Seconds()},
 		Warnings:       append([]string{}, a.Warnings...),
 	}
-	r.Rows, r.Cols = a.data.X.Dims()
+	_, r.Cols = a.data.X.Dims()
 	for _, s := range a.Stages {
 		r.Stages = append(r.Stages, stage{s.Name, countsOf(s.Stats)})
 	}
@@ -114,8 +115,11 @@ func (a *answer) facts() (facts []page.Fact) {
 	line := func(label, format string, args ...any) {
 		facts = append(facts, page.Fact{Label: label, Value: fmt.Sprintf(format, args...)})
 	}
-	rows, cols := a.data.X.Dims()
-	line("data", "%s × %s, %s", count(rows, "row"), count(cols, "column"), count(a.data.X.NNZ(), "nonzero"))
+	_, cols := a.data.X.Dims()
+	line("data", "%s × %s, %s", count(a.in.rows, "row"), count(cols, "column"), count(a.in.entries, "nonzero"))
+	if ranks := a.cluster.Size(); ranks > 1 {
+		line("ranks", "%d, of %s each", ranks, count(a.settings.Threads, "thread"))
+	}
 	line("loss", "%s", a.describeLoss())
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)

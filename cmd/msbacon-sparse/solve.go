@@ -22,13 +22,20 @@ func (*solveCommand) Help() string {
 	msbacon-sparse solve A.mtx b.mtx --loss linf --dual u.txt  minimax, with its proof`
 }
 
-func (c *solveCommand) Run(ctx context.Context, con *console) error {
-	j, err := c.newJob("lp")
+func (c *solveCommand) Run(ctx context.Context, con *console, cl *cluster) error {
+	j, err := c.newJob(cl, "lp")
 	if err != nil {
 		return err
 	}
 	j.settings.NoIntercept = true
-	j.inputs, j.read = []string{c.A, c.B}, c.read
+	j.inputs = []string{c.A, c.B}
+	j.read = func(ctx context.Context, opts *dataset.Options) (*input, error) {
+		if err := c.File.apply(opts); err != nil {
+			return nil, err
+		}
+		opts.NoTarget = true
+		return readInput(ctx, cl, opts, []string{c.A}, c.B)
+	}
 	if ext := extension(c.Output); ext != "" && ext != ".txt" && ext != ".mtx" && ext != ".npy" {
 		return usagef("-o %s: x is written as .txt, .mtx or .npy, not %s", c.Output, ext)
 	}
@@ -36,12 +43,4 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 		return err
 	}
 	return j.run(ctx, con)
-}
-
-func (c *solveCommand) read(ctx context.Context, opts *dataset.Options) (*input, error) {
-	if err := c.File.apply(opts); err != nil {
-		return nil, err
-	}
-	opts.NoTarget = true
-	return readInput(ctx, opts, []string{c.A}, c.B)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/npy"
 )
 
@@ -60,7 +61,9 @@ func (j *job) addVector(flag, path string, v vector) error {
 		return usagef("%s %s: vectors are written as .txt, .mtx or .npy, not %s", flag, path, ext)
 	}
 	o.write = func(w io.Writer, a *answer) error { return write(v.of(a), w) }
-	j.outputs = append(j.outputs, o)
+	if j.outputs = append(j.outputs, o); v == dual {
+		j.gathers = append(j.gathers, func(a *answer) { a.Dual = comm.Concat(j.cluster, a.Dual) })
+	}
 	return nil
 }
 

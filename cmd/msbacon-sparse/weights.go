@@ -52,11 +52,8 @@ func (v *rowVector) load(ctx context.Context, opts *dataset.Options, in *input, 
 		v.values = aside[0]
 		return aside[1:], nil
 	case v.file != "":
-		if v.values, err = readVector(ctx, opts, v.file); err != nil {
+		if v.values, err = in.readVector(ctx, opts, v.file, in.locate(-1)); err != nil {
 			return nil, err
-		}
-		if rows, _ := in.data.X.Dims(); rows != len(v.values) {
-			return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(v.file), len(v.values), in.locate(-1), rows)
 		}
 	}
 	return aside, nil
@@ -66,7 +63,7 @@ func (v *rowVector) load(ctx context.Context, opts *dataset.Options, in *input, 
 func (v *rowVector) locate(in *input, row int) string {
 	switch {
 	case v.file != "":
-		return entryPosition(v.file, row, len(v.values))
+		return in.entryPosition(v.file, row)
 	case row >= 0:
 		return position(in.data, row)
 	}
@@ -80,6 +77,10 @@ func (j *job) readRows(ctx context.Context, opts *dataset.Options) (*input, erro
 		if err := v.request(opts); err != nil {
 			return nil, err
 		}
+	}
+	start, err := j.readStart() // first, since the data may take minutes
+	if err != nil {
+		return nil, err
 	}
 	in, err := j.read(ctx, opts)
 	if err != nil {
@@ -101,7 +102,9 @@ func (j *job) readRows(ctx context.Context, opts *dataset.Options) (*input, erro
 		return nil, err
 	}
 	if j.prepare != nil {
-		err = j.prepare(in)
+		if err := j.prepare(in); err != nil {
+			return nil, err
+		}
 	}
-	return in, err
+	return in, j.setStart(in, start)
 }

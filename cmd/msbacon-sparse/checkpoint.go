@@ -1,0 +1,56 @@
+package main
+
+import (
+	"io"
+	"math"
+	"os"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/problems"
+)
+
+const (
+	// leastPause between checkpoints spares the disk during many quick iterations.
+	leastPause = time.Second
+	// pausePerSave holds the saving to a twentieth of the time, however large the model.
+	pausePerSave = 19
+)
+
+// A checkpoint is a model that is saved as the fit goes, and at its end.
+type checkpoint struct {
+	output
+	due    time.Time
+	warned bool
+}
+
+func (j *job) addCheckpoint(path string) error {
+	if path == standardStream {
+		return usagef("--checkpoint needs a file")
+	} else if path != "" {
+		j.checkpoint = &checkpoint{output: output{flag: "--checkpoint", path: path, write: writeModel}}
+		j.outputs = append(j.outputs, &j.checkpoint.output)
+	}
+	return nil
+}
+
+// update saves the best point if a save is due. A failure costs a warning, not the fit.
+func (c *checkpoint) update(a *answer, it problems.Iteration, con *console) {
+	start := time.Now()
+	if start.Before(c.due) || math.IsInf(it.Objective, 0) {
+		return
+	}
+	err := c.fill(func(w io.Writer) error {
+		if err := a.model(it.Best()).Write(w); err != nil {
+			return err
+		}
+		if f, ok := w.(*os.File); ok {
+			_ = f.Sync() // a checkpoint should outlive its machine, but not every file system can promise it
+		}
+		return nil
+	})
+	if err != nil && !c.warned {
+		con.say("warning: %v", err)
+		c.warned = true
+	}
+	c.due = time.Now().Add(max(leastPause, pausePerSave*time.Since(start)))
+}
