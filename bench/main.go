@@ -19,16 +19,19 @@ type commands struct {
 	Path     pathCommand     `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
 	Read     readCommand     `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
 	Scale    scaleCommand    `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
+	Ranks    ranksCommand    `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`
 	Kernels  kernelsCommand  `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`
 	LBFGS    lbfgsCommand    `cmd:"" name:"lbfgs" hidden:""`
 }
+
+var kinds = kong.Vars{"kinds": "text,topics,clicks,scatter,surface,graph"}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	line := kong.Parse(new(commands),
 		kong.Name("bench"), kong.Description("Measures the solver, and prints the results as Markdown."),
-		kong.Vars{"kinds": "text,topics,clicks,scatter,surface,graph"},
+		kinds,
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(os.Stdout, (*io.Writer)(nil)))
 	line.FatalIfErrorf(line.Run())
 }

@@ -1,13 +1,14 @@
 package sparse
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	bowman "github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 )
 
 // FromTriplets returns the rows × cols matrix with the entry v[k] in row i[k] and
@@ -121,35 +122,6 @@ func assemble(rows, cols int, each entries) (*Matrix, error) {
 		indices[next[i]], values[next[i]] = int32(j), v
 		next[i]++
 	})
-	kept := sortAndMerge(offsets, indices, values)
+	kept := csr.SortAndMerge(offsets, indices, values)
 	return New(rows, cols, offsets, indices[:kept], values[:kept])
-}
-
-// sortAndMerge orders each row by column and sums repeats, in place. It returns
-// the number of entries left.
-func sortAndMerge(offsets []int64, indices []int32, values []float64) (kept int64) {
-	type entry struct {
-		j int32
-		v float64
-	}
-	var row []entry
-	for i := range len(offsets) - 1 {
-		row = row[:0]
-		for k := offsets[i]; k < offsets[i+1]; k++ {
-			row = append(row, entry{indices[k], values[k]})
-		}
-		// Stable, so that repeats are summed in the order given.
-		slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.j, b.j) })
-		offsets[i] = kept
-		for k, e := range row {
-			if k > 0 && e.j == row[k-1].j {
-				values[kept-1] += e.v
-				continue
-			}
-			indices[kept], values[kept] = e.j, e.v
-			kept++
-		}
-	}
-	offsets[len(offsets)-1] = kept
-	return kept
 }

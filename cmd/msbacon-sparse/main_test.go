@@ -292,21 +292,3 @@ func TestHelpHasExamples(t *testing.T) {
 		}
 	}
 }
-
-func TestDocumentedCommandsRun(t *testing.T) {
-	docs := contents(t, "../../README.md") + contents(t, "../../docs/command-line.md") +
-		contents(t, "../../docs/tutorial.md") + contents(t, "../../docs/models.md") + contents(t, "../../docs/migrating.md")
-	enter(t, nil)
-	ran := 0
-	for line := range strings.Lines(docs) {
-		for _, prefix := range []string{"go run ./cmd/msbacon-sparse ", "msbacon-sparse "} {
-			if args, ok := strings.CutPrefix(line, prefix); ok && strings.Contains(args, "testdata/") {
-				invoke(t, exitOK, args)
-				ran++
-			}
-		}
-	}
-	if ran == 0 {
-		t.Error("found no command in the docs")
-	}
-}

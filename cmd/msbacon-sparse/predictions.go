@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/chunks"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 

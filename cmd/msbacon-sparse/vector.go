@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/chunks"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/npy"
 )

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -145,7 +146,7 @@ func stack(files []*Data, cols int, place placement) (*sparse.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	var sorter block.Sorter[int32]
+	var sorter csr.Sorter[int32]
 	row := 0
 	for k, f := range files {
 		for range f.rows() {
@@ -155,7 +156,7 @@ func stack(files []*Data, cols int, place placement) (*sparse.Matrix, error) {
 				own[at] = place(k, j)
 			}
 			if row++; !slices.IsSorted(own) {
-				sorter.Sort(own, block.Window(values, lo, hi))
+				sorter.Sort(own, csr.Window(values, lo, hi))
 			}
 		}
 	}
@@ -185,7 +186,7 @@ func concatenate(files []*Data) (offsets []int64, indices []int32, values []floa
 		for _, end := range ends[1:] {
 			offsets = append(offsets, int64(len(indices))+end)
 		}
-		copy(block.Window(values, len(indices), entries), v)
+		copy(csr.Window(values, len(indices), entries), v)
 		indices = append(indices, own...)
 	}
 	return offsets, indices, values, nil

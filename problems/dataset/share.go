@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/market"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -109,7 +110,7 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 // copyRows returns the rows from lo to hi, in arrays of their own.
 func (d *Data) copyRows(lo, hi int) (_ *Data, err error) {
 	own := *d
-	own.Y, own.Aside = slices.Clone(block.Window(d.Y, lo, hi)), nil
+	own.Y, own.Aside = slices.Clone(csr.Window(d.Y, lo, hi)), nil
 	for _, values := range d.Aside {
 		own.Aside = append(own.Aside, slices.Clone(values[lo:hi]))
 	}

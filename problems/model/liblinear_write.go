@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/chunks"
 )
 
 // WriteLIBLINEAR writes the model so that LIBLINEAR predicts the same labels or values

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/chunks"
 )
 
 const (

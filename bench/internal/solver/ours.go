@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 )
@@ -15,12 +16,9 @@ const Accuracy = 1e-6
 
 // Ours returns this project's command. If binary is "", it is built from the checkout.
 func (l Lab) Ours(ctx context.Context, binary string) (Solver, error) {
-	if binary == "" {
-		binary = l.Path("msbacon-sparse.exe") // Windows needs the suffix, and others ignore it
-		build := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse")
-		if output, err := build.CombinedOutput(); err != nil {
-			return Solver{}, fmt.Errorf("building the solver: %w\n%s", err, output)
-		}
+	binary, err := l.build(ctx, binary)
+	if err != nil {
+		return Solver{}, err
 	}
 	return Solver{
 		Name:       "msbacon-sparse",
@@ -28,15 +26,43 @@ func (l Lab) Ours(ctx context.Context, binary string) (Solver, error) {
 		Tolerances: []float64{1e-2, 1e-4, Accuracy},
 		Proves:     true,
 		Find:       onPath(binary),
-		Run:        func(ctx context.Context, job Job) (Answer, error) { return l.fit(ctx, binary, job) },
-	}, onPath(binary)(ctx)
+		Run:        func(ctx context.Context, job Job) (Answer, error) { return l.fit(ctx, job, binary) },
+	}, nil
+}
+
+// OnRanks returns the command as Open MPI runs it on some ranks of this machine. The peak
+// memory is then that of the largest. If binary is "", it is built from the checkout.
+func (l Lab) OnRanks(ctx context.Context, binary string) (func(context.Context, int, Job) (Answer, error), error) {
+	if err := onPath("mpirun")(ctx); err != nil {
+		return nil, err
+	}
+	binary, err := l.build(ctx, binary, "-tags=mpi")
+	return func(ctx context.Context, ranks int, job Job) (Answer, error) {
+		launch := []string{"mpirun", "--oversubscribe", "--bind-to", "none", "-n", fmt.Sprint(ranks)}
+		if os.Geteuid() == 0 {
+			launch = append(launch, "--allow-run-as-root")
+		}
+		return l.fit(ctx, job, append(launch, binary, "--mpi")...)
+	}, err
+}
+
+func (l Lab) build(ctx context.Context, binary string, flags ...string) (string, error) {
+	if binary != "" {
+		return binary, onPath(binary)(ctx)
+	}
+	binary = l.Path("msbacon-sparse.exe") // Windows needs the suffix, and others ignore it
+	args := slices.Concat([]string{"build", "-o", binary}, flags, []string{"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse"})
+	if output, err := exec.CommandContext(ctx, "go", args...).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building the solver: %w\n%s", err, output)
+	}
+	return binary, nil
 }
 
 // fit fails unless the command converges, which its exit code says.
-func (l Lab) fit(ctx context.Context, binary string, job Job) (Answer, error) {
+func (l Lab) fit(ctx context.Context, job Job, program ...string) (Answer, error) {
 	path := l.Path("coef.txt")
-	command := []string{binary, "fit", job.File, "--json", "--coef", path, "--tol", fmt.Sprint(job.Tol), "--threads", fmt.Sprint(job.Threads)}
-	usage, err := l.meter.Run(ctx, job.Threads, append(command, job.Flags()...)...)
+	command := []string{"fit", job.File, "--json", "--coef", path, "--tol", fmt.Sprint(job.Tol), "--threads", fmt.Sprint(job.Threads)}
+	usage, err := l.meter.Run(ctx, job.Threads, slices.Concat(program, command, job.Flags())...)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -47,7 +73,7 @@ func (l Lab) fit(ctx context.Context, binary string, job Job) (Answer, error) {
 		}
 	}
 	if err := json.Unmarshal(usage.Stdout, &report); err != nil {
-		return Answer{}, fmt.Errorf("the report of %s: %w", binary, err)
+		return Answer{}, fmt.Errorf("the report of %s: %w", program[0], err)
 	}
 	text, err := os.ReadFile(path)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -39,8 +40,8 @@ type parser struct {
 
 	next     uint64 // the least index that would keep the row ascending
 	unsorted bool
-	narrow   block.Sorter[int32]
-	wide     block.Sorter[uint64]
+	narrow   csr.Sorter[int32]
+	wide     csr.Sorter[uint64]
 }
 
 // line parses the line at i and returns the position of its newline.
@@ -161,7 +162,7 @@ func parseIndex(name []byte) (uint64, error) {
 // sortRow orders the entries from first on, and refuses a repeated index.
 func (p *parser) sortRow(first int) error {
 	last := p.Used.Entries
-	values := block.Window(p.Values, first, last)
+	values := csr.Window(p.Values, first, last)
 	if p.Extra.wide != nil {
 		p.wide.Sort(p.Extra.wide[first:last], values)
 	} else {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -138,12 +139,12 @@ func sortRows(m block.Joined, threads int) (repeats bool) {
 	var found atomic.Bool
 	parts := team.Parts(threads, len(m.Indices))
 	team.Run(parts, func(p int) {
-		var sorter block.Sorter[int32]
+		var sorter csr.Sorter[int32]
 		first, last := team.Span(len(m.Offsets)-1, parts, p)
 		for i := first; i < last; i++ {
 			lo, hi := int(m.Offsets[i]), int(m.Offsets[i+1])
 			if row := m.Indices[lo:hi]; !ascends(row) {
-				sorter.Sort(row, block.Window(m.Values, lo, hi))
+				sorter.Sort(row, csr.Window(m.Values, lo, hi))
 				if !ascends(row) {
 					found.Store(true)
 				}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -63,36 +64,6 @@ func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matr
 	} else if changed || !slices.Equal(next, offsets[1:]) {
 		return nil, errors.New("the file changed while it was read")
 	}
-	n := tidy(offsets, indices, values)
+	n := csr.SortAndMerge(offsets, indices, values)
 	return sparse.New(int(rows), int(cols), offsets, indices[:n], values[:n])
-}
-
-// tidy sorts each row and sums its repeats, in place. It returns the entries left.
-func tidy(offsets []int64, indices []int32, values []float64) (n int64) {
-	type entry struct {
-		j int32
-		v float64
-	}
-	var row []entry
-	for i := range len(offsets) - 1 {
-		lo, hi := offsets[i], offsets[i+1]
-		row = row[:0]
-		for k := lo; k < hi; k++ {
-			row = append(row, entry{indices[k], values[k]})
-		}
-		if !slices.IsSorted(indices[lo:hi]) {
-			slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.j, b.j) })
-		}
-		offsets[i] = n
-		for k, e := range row {
-			if k > 0 && e.j == row[k-1].j {
-				values[n-1] += e.v
-				continue
-			}
-			indices[n], values[n] = e.j, e.v
-			n++
-		}
-	}
-	offsets[len(offsets)-1] = n
-	return n
 }
