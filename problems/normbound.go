@@ -50,7 +50,7 @@ func (f *normFit) certify(picky bool) error {
 		// A factor for about these weights is at hand, and they spare the rows that
 		// cost the bound most to move.
 		if f.weighed == nil {
-			f.weighed = newProjector(f.a, f.precond, nil)
+			f.weighed = newProjector(f.a, f.precond, f.unscaling())
 		}
 		floor := weightFloor * f.g.set.MaxAbs(curvature)
 		proved, err := f.proveOn(f.weighed, projection{metric: func(m *trustregion.Derivatives, _ []float64) {
@@ -76,6 +76,12 @@ func (f *normFit) certify(picky bool) error {
 
 func (f *normFit) proveOn(p *projector, how projection) (bool, error) {
 	feasible, err := p.project(f.ctx, f.u, how)
+	if !feasible && err == nil && how.promising == nil && p == f.plain && f.weights != nil {
+		// Rows of very different weights make the system stiff, and the user's own rows do not.
+		feasible, err = p.project(f.ctx, f.u, projection{metric: func(m *trustregion.Derivatives, _ []float64) {
+			copy(m.Diagonal, f.unscaling())
+		}})
+	}
 	if feasible {
 		before := f.g.set.MaxAbs(f.u)
 		value := f.g.dual(f.u)
@@ -91,7 +97,22 @@ func evenly(m *trustregion.Derivatives, _ []float64) { vec.Fill(m.Diagonal, 1) }
 func (r *run) plainProjector() *projector {
 	if r.plain == nil {
 		p, _ := r.precond.Fork((*sparse.Operator)(r.a))
-		r.plain = newProjector(r.a, p, nil)
+		r.plain = newProjector(r.a, p, r.unscaling())
 	}
 	return r.plain
+}
+
+// unscaling returns the weights under which the solver's rows are as long as the user's, or
+// nil if the user gave none.
+func (r *run) unscaling() []float64 {
+	if r.weights == nil {
+		return nil
+	}
+	weights := make([]float64, len(r.rowScale))
+	for i, scale := range r.rowScale {
+		if scale > 0 {
+			weights[i] = 1 / (scale * scale)
+		}
+	}
+	return weights
 }

@@ -27,20 +27,32 @@ const (
 type projector struct {
 	a      *design.Matrix
 	solver *normal.Solver
-	// Lengths are weighted like the rows, so that a row of no weight cannot loosen the test.
-	weights []float64
-	ruler   *design.Ruler
+	gauges []gauge
 
 	metric    trustregion.Derivatives
 	e, s      []float64 // Aᵀu, and the solution of the normal equations for it
 	as, moved []float64
 }
 
-// newProjector returns a projector for rows with the given weights, or nil for all 1.
+// gauge measures Aᵀu against the lengths of u and the columns, for one weighting of the rows.
+// Every weighting gives a bound on the rounding error, but any one can be far too loose: by
+// the entries of a light row if it is even, and by a heavy row whose uᵢ is small if it is not.
+type gauge struct {
+	weights []float64 // nil for all 1
+	*design.Ruler
+	size float64 // of u
+}
+
+// newProjector returns a projector that tests Aᵀu = 0 with equal weights, and with the given
+// ones too unless they are nil.
 func newProjector(a *design.Matrix, p *precond.Preconditioner, weights []float64) *projector {
 	n, d := a.Rows().Len, a.Cols()
+	gauges := []gauge{{Ruler: a.Ruler(nil)}}
+	if weights != nil {
+		gauges = append(gauges, gauge{weights: weights, Ruler: a.Ruler(weights)})
+	}
 	return &projector{
-		a: a, solver: normal.New(a, p), weights: weights, ruler: a.Ruler(weights),
+		a: a, solver: normal.New(a, p), gauges: gauges,
 		metric: trustregion.Derivatives{Diagonal: make([]float64, n)},
 		as:     make([]float64, n), e: make([]float64, d), s: make([]float64, d),
 	}
@@ -71,11 +83,14 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 		if p.a.MulTrans(p.e, u); how.freeLast {
 			p.e[len(p.e)-1] = 0
 		}
-		size, miss := p.length(u), p.ruler.Norm(p.e)
-		if miss <= allowed*size {
-			return size > 0x1p-400, nil // below that, the squares above may have underflowed
+		if !p.measure(u) {
+			break
 		}
-		if !(miss < 0.7*last*size) && !reweigh {
+		miss, plainMiss := p.miss(p.e), p.gauges[0].Norm(p.e)
+		if miss <= allowed {
+			return true, nil
+		}
+		if !(miss < 0.7*last) && !reweigh {
 			break
 		}
 		if reweigh {
@@ -84,16 +99,16 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 				return false, err
 			}
 		}
-		rule := krylov.Settings{Accept: func(e []float64) bool { return p.ruler.Norm(e) <= allowed*size/2 }}
+		rule := krylov.Settings{Accept: func(e []float64) bool { return p.miss(e) <= allowed/2 }}
 		preview := round == 0 && how.promising != nil
-		if last = miss / size; preview {
+		if last = miss; preview {
 			rule.Tol, last = previewTol, math.Inf(1)
 		}
 		if _, err := p.solver.Solve(ctx, p.s, p.e, rule); err != nil {
 			return false, err
 		}
 		set.Team.AddScaled(u, u, -1, p.move(p.s))
-		if reweigh = how.clip != nil && how.clip(u); preview && !how.promising(u, miss) {
+		if reweigh = how.clip != nil && how.clip(u); preview && !how.promising(u, plainMiss) {
 			break
 		}
 	}
@@ -122,12 +137,30 @@ func (p *projector) move(s []float64) []float64 {
 	return p.moved
 }
 
-func (p *projector) length(u []float64) float64 {
+// measure takes the lengths of u. It reports false if their squares have overflowed or may
+// have underflowed, since any Aᵀu would then pass.
+func (p *projector) measure(u []float64) bool {
 	set := p.a.Rows()
-	if p.weights == nil {
-		return math.Sqrt(set.Dot(u, u))
+	for k := range p.gauges {
+		g := &p.gauges[k]
+		if g.weights == nil {
+			g.size = math.Sqrt(set.Dot(u, u))
+		} else {
+			g.size = math.Sqrt(weightedSum(set, g.weights, func(i int) float64 { return (u[i] / g.weights[i]) * (u[i] / g.weights[i]) }))
+		}
+		if !(g.size > 0x1p-400 && finite(g.size)) {
+			return false
+		}
 	}
-	return math.Sqrt(weightedSum(set, p.weights, func(i int) float64 { return (u[i] / p.weights[i]) * (u[i] / p.weights[i]) }))
+	return true
+}
+
+// miss returns the size of e = Aᵀu relative to the u last measured, by the strictest gauge.
+func (p *projector) miss(e []float64) (worst float64) {
+	for _, g := range p.gauges {
+		worst = max(worst, g.Norm(e)/g.size)
+	}
+	return worst
 }
 
 // charge is what rounding in the last projection may add to its bound, at the point x.

@@ -1,0 +1,89 @@
+package problems_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/problems"
+)
+
+// reaches checks a fit against a known optimum, where plain arithmetic is too coarse to
+// check its dual vector. If it is not strict, the fit may admit that it has not converged.
+func reaches(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings, optimum float64, strict bool) {
+	t.Helper()
+	res, err := problems.Fit(t.Context(), a, p, &s)
+	if err != nil {
+		t.Fatalf("%T: %v", p, err)
+	}
+	converged := res.Status == problems.Converged
+	if res.LowerBound > optimum*(1+1e-9) || converged && math.Abs(res.Objective-optimum) > 1.1e-6*optimum || strict && !converged {
+		t.Errorf("%T: %v between %v and %v, but the optimum is %v", p, res.Status, res.LowerBound, res.Objective, optimum)
+	}
+}
+
+func optimum(t *testing.T, a mat.Matrix, p problems.Problem, noIntercept bool) float64 {
+	t.Helper()
+	return converge(t, a, p, problems.Settings{NoIntercept: noIntercept, Tol: 1e-10}).Objective
+}
+
+// coarse returns a matrix and targets to which a large number can be added exactly.
+func coarse(seed uint64, n, d int) (*mat.Dense, []float64) {
+	src := testmat.New(seed)
+	a, b := src.Matrix(n, d, 1), src.Normal(n)
+	a.Apply(func(_, _ int, v float64) float64 { return math.Round(256*v) / 256 }, a)
+	for i, v := range b {
+		b[i] = math.Round(256*math.Abs(v)) / 256
+	}
+	return a, b
+}
+
+func TestGradientTooLargeToSquareProvesNothing(t *testing.T) {
+	for seed := range uint64(20) {
+		a, b := coarse(seed, 30, 4)
+		offsets := testmat.New(seed + 100).Normal(30)
+		for i := range offsets {
+			offsets[i] *= 200
+		}
+		p := problems.Poisson{Targets: b, Offsets: offsets}
+		res, err := problems.Fit(t.Context(), a, p, &problems.Settings{MaxIter: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		low := problems.Coefficients{Coef: make([]float64, 4), Intercept: []float64{-slices.Max(offsets)}}
+		if value := objective(a, p, low); res.LowerBound > value {
+			t.Errorf("seed %d: the bound %v is above the value %v", seed, res.LowerBound, value)
+		}
+	}
+}
+
+// pinned returns a problem whose first row is so heavy that it fixes its own score at 0, and
+// the matrix that is left when that equation has eliminated the intercept.
+func pinned(seed uint64, heavy float64) (a, reduced *mat.Dense, b, w []float64) {
+	a, b = coarse(seed, 20, 2)
+	w, reduced = slices.Repeat([]float64{1}, 20), new(mat.Dense)
+	b[0], w[0] = 0, heavy
+	reduced.Apply(func(_, j int, v float64) float64 { return v - a.At(0, j) }, a)
+	return a, reduced, b, w
+}
+
+func TestHeavyRowDoesNotLoosenTheBound(t *testing.T) {
+	for seed := range uint64(20) {
+		// A count of 0 lets the row's slope vanish, however heavy the row is.
+		a, _, b, w := pinned(seed, 1e40)
+		want := converge(t, a, problems.Poisson{Targets: b, Weights: w}, problems.Settings{}).Objective
+		for _, limit := range []int{1, 3} {
+			res, err := problems.Fit(t.Context(), a, problems.Poisson{Targets: b, Weights: w}, &problems.Settings{MaxIter: limit})
+			if err != nil {
+				t.Fatal(err)
+			} else if res.LowerBound > want*(1+1e-9) {
+				t.Errorf("seed %d: the bound %v is above the value %v", seed, res.LowerBound, want)
+			}
+		}
+		a, reduced, b, w := pinned(seed, 1e8)
+		reaches(t, a, problems.Lp{Targets: b, P: 2, Weights: w}, problems.Settings{}, optimum(t, reduced, problems.Lp{Targets: b, P: 2}, true), true)
+	}
+}
