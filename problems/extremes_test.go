@@ -87,3 +87,19 @@ func TestHeavyRowDoesNotLoosenTheBound(t *testing.T) {
 		reaches(t, a, problems.Lp{Targets: b, P: 2, Weights: w}, problems.Settings{}, optimum(t, reduced, problems.Lp{Targets: b, P: 2}, true), true)
 	}
 }
+
+func TestRowOfWeightZeroMayHoldAnything(t *testing.T) {
+	a, b := coarse(1, 30, 3)
+	w := slices.Repeat([]float64{1}, 30)
+	w[0] = 0
+	for _, stray := range []float64{0, 1e100} {
+		var moved mat.Dense
+		moved.Apply(func(_, j int, v float64) float64 { return v + []float64{1e9, 0, 0}[j] }, a)
+		moved.Set(0, 0, stray)
+		for _, p := range []problems.Problem{
+			problems.Squared{Targets: b, Weights: w}, problems.Poisson{Targets: b, Weights: w, L1: 0.1}, problems.Lp{Targets: b, P: 4, Weights: w},
+		} {
+			reaches(t, &moved, p, problems.Settings{}, optimum(t, a, p, false), true)
+		}
+	}
+}

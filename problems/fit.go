@@ -86,7 +86,7 @@ func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err er
 		s.penalty = *s.statement.penalty
 	}
 	s.given.Offsets, s.given.Indices, s.given.Values = given.Raw()
-	s.a, s.basis = design.Standardize(s.given, d, !s.NoIntercept, s.penalty.maxScale(), s.set)
+	s.a, s.basis = design.Standardize(s.given, d, s.weights, !s.NoIntercept, s.penalty.maxScale(), s.set)
 	if s.task.rowScale != nil {
 		s.a = s.a.Scaled(s.task.rowScale)
 	}

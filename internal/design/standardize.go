@@ -33,7 +33,12 @@ type Basis struct {
 
 // Standardize returns the solver's form of a. No column is scaled up by more than
 // maxScale. Storage is shared with a wherever nothing changes.
-func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
+//
+// Rows of weight 0 are emptied, so that what they hold can neither keep a column from
+// being centred nor distort the norm of the balls. Nil weights are all 1.
+func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
+	a, emptied := withoutWeightless(a, weights)
+	live := set.Total - int(set.SumOf(float64(emptied)))
 	given := New(a, cols, false, set)
 	counts := given.counts()
 	source, skewed := order(counts)
@@ -44,7 +49,7 @@ func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *
 	}
 	full := make([]bool, len(basis.Source))
 	for k, j := range basis.Source {
-		full[k] = intercept && int(counts[j]) == set.Total
+		full[k] = intercept && int(counts[j]) == live
 	}
 	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Team.Threads())) > 0 {
 		given.CountPass()
@@ -55,6 +60,26 @@ func Standardize(a kernel.CSR, cols int, intercept bool, maxScale float64, set *
 	m.tally, m.skewed = given.tally, skewed
 	m.binary = set.MaxOf(float64(len(a.Values))) == 0
 	return m, basis
+}
+
+// withoutWeightless returns a with no entries in the rows of weight 0, and counts those rows.
+func withoutWeightless(a kernel.CSR, weights []float64) (kept kernel.CSR, emptied int) {
+	if !slices.Contains(weights, 0) {
+		return a, 0
+	}
+	kept = kernel.CSR{Offsets: make([]int64, len(weights)+1), Indices: make([]int32, 0, a.NNZ())}
+	if a.Values != nil {
+		kept.Values = make([]float64, 0, a.NNZ())
+	}
+	for i, w := range weights {
+		if indices, values := a.Row(i); w > 0 {
+			kept.Indices, kept.Values = append(kept.Indices, indices...), append(kept.Values, values...)
+		} else {
+			emptied++
+		}
+		kept.Offsets[i+1] = int64(len(kept.Indices))
+	}
+	return kept, emptied
 }
 
 // order lists the columns that occur. Where a few hold most of the entries, as in
