@@ -103,3 +103,23 @@ func TestRowOfWeightZeroMayHoldAnything(t *testing.T) {
 		}
 	}
 }
+
+func TestTargetsFarFromZero(t *testing.T) {
+	for seed := range uint64(5) {
+		a, b := coarse(seed, 30, 3)
+		w, far, offsets := slices.Repeat([]float64{1}, 30), make([]float64, 30), testmat.New(seed+100).Normal(30)
+		for i := 1; i < len(b); i++ {
+			far[i] = b[i] + 1e11
+		}
+		w[0] = 0
+		for _, of := range []func(b []float64) problems.Problem{
+			func(b []float64) problems.Problem { return problems.Squared{Targets: b, Weights: w, L1: 0.1} },
+			func(b []float64) problems.Problem {
+				return problems.Huber{Targets: b, Delta: 1, Weights: w, Offsets: offsets}
+			},
+			func(b []float64) problems.Problem { return problems.Lp{Targets: b, P: 4, Offsets: offsets, Weights: w} },
+		} {
+			reaches(t, a, of(far), problems.Settings{}, optimum(t, a, of(b), false), true)
+		}
+	}
+}

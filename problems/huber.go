@@ -34,12 +34,14 @@ type Huber struct {
 }
 
 func (p Huber) statement() statement {
-	bind := func(st statement, set *rows.Set, _ bool) (*task, error) {
+	bind := func(st statement, set *rows.Set, intercept bool) (*task, error) {
 		if !(p.Delta >= 0) {
 			return nil, fmt.Errorf("problems: Delta is %v, want a positive number", p.Delta)
 		}
-		t := sumOf(huber{cmp.Or(p.Delta, 1)}, st, set)
-		t.exact = weightedSum(set, st.weights, func(i int) float64 { return huber{cmp.Or(p.Delta, 1)}.at(exactFit * st.targets[i]) })
+		h := huber{cmp.Or(p.Delta, 1)}
+		b, shift := st.centredTargets(set, intercept)
+		t := sumOf(h, statement{targets: b, weights: st.weights}, set)
+		t.shift, t.exact = shift, weightedSum(set, st.weights, func(i int) float64 { return h.at(exactFit * st.targets[i]) })
 		return t, nil
 	}
 	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: &Penalty{p.L1, p.L2}, bind: bind}
@@ -93,12 +95,8 @@ func (g *rowSum) approaches(z []float64) (stages []*rowSum) {
 	if !ok || math.IsInf(h.delta, 1) {
 		return nil
 	}
-	typical := weightedSum(g.set, g.weights, func(i int) float64 {
-		if g.offsets != nil {
-			return math.Abs(z[i] + g.offsets[i] - g.targets[i])
-		}
-		return math.Abs(z[i] - g.targets[i])
-	}) / weightedSum(g.set, g.weights, func(int) float64 { return 1 })
+	typical := weightedSum(g.set, g.weights, func(i int) float64 { return math.Abs(z[i] - g.targets[i]) }) /
+		weightedSum(g.set, g.weights, func(int) float64 { return 1 })
 	for delta := typical; delta > stageRatio*h.delta; delta /= stageRatio {
 		stage := *g
 		stage.row = widened{huber{delta}, h.delta / delta}

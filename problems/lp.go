@@ -61,19 +61,34 @@ func (p Quantile) statement() statement {
 // normTask moves the offsets into the targets and the weights into the rows, and brings
 // the targets to a size near 1.
 func normTask(st statement, set *rows.Set, intercept bool, p, tilt float64) *task {
-	t, b := &task{outputs: 1, rowScale: st.weights}, slices.Clone(st.targets)
-	vec.AddScaled(b[:len(st.offsets)], b, -1, st.offsets)
-	if intercept {
-		t.shift = design.ExactShift(extent(set, b))
-	}
-	weighted := slices.Clone(st.targets)
+	b, shift := st.centredTargets(set, intercept)
+	t, weighted := &task{outputs: 1, shift: shift, rowScale: st.weights}, slices.Clone(st.targets)
 	vec.Mul(weighted[:len(st.weights)], weighted, st.weights)
-	vec.Affine(b, 1, b, -t.shift)
 	vec.Mul(b[:len(st.weights)], b, st.weights)
 	t.unit = design.PowerOfTwo(cmp.Or(set.MaxAbs(b), 1))
 	vec.Scale(b, 1/t.unit, b)
 	t.loss, t.exact = &norm{residuals{set, b}, p, tilt}, exactFit*(1-math.Abs(tilt))*pNorm(set, weighted, p)/t.unit
 	return t
+}
+
+// centredTargets returns b − offsets − shift for a loss of the residual, or 0 in a row of
+// weight 0. The shift is 0 unless the intercept can take up a large common part.
+func (st statement) centredTargets(set *rows.Set, intercept bool) (b []float64, shift float64) {
+	b = slices.Clone(st.targets)
+	vec.AddScaled(b[:len(st.offsets)], b, -1, st.offsets)
+	if intercept {
+		shift = design.ExactShift(extent(set, b, st.weights))
+	}
+	for i, rounded := range b {
+		if b[i] -= shift; kernel.ValueAt(st.weights, i) == 0 {
+			b[i] = 0
+		} else if st.offsets != nil {
+			// What the subtraction lost, by Knuth's two-sum, may be large against what is left.
+			taken := st.targets[i] - rounded
+			b[i] += (st.targets[i] - (rounded + taken)) + (taken - st.offsets[i])
+		}
+	}
+	return b, shift
 }
 
 // residuals gives a loss its argument z − b.
@@ -129,7 +144,7 @@ func (g *norm) dual(u []float64) float64 {
 	if g.tilt == 0 {
 		size = pNorm(g.set, u, 1/(1-1/g.p))
 	} else {
-		lo, hi := extent(g.set, u)
+		lo, hi := extent(g.set, u, nil)
 		size = max(hi/(1+g.tilt), lo/(g.tilt-1))
 	}
 	if size *= 1 + sumError; !(size > tiny) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 )
 
@@ -135,10 +136,13 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func notFinite(v float64) bool { return !finite(v) }
 
-// extent returns the least and greatest of the values, over all rows.
-func extent(set *rows.Set, values []float64) (lo, hi float64) {
+// extent returns the least and greatest of the values, over all rows that have weight.
+func extent(set *rows.Set, values, weights []float64) (lo, hi float64) {
 	lo, hi = math.Inf(1), math.Inf(-1)
-	for _, v := range values {
+	for i, v := range values {
+		if kernel.ValueAt(weights, i) == 0 {
+			continue
+		}
 		if v < lo {
 			lo = v
 		}
