@@ -37,7 +37,8 @@ type normFit struct {
 func (g *norm) minimize(r *run) error {
 	f := &normFit{run: r, g: g, o: r.newOracle(squaredNorm{g.residuals, 2}), due: newTrigger(r)}
 	f.u = make([]float64, g.set.Len)
-	if f.offerCenter(); r.converged() {
+	f.offerCenter()
+	if r.reviewExactness(r.best.value, r.bestScores); r.converged() {
 		return ending(Converged)
 	}
 	method := f.follow

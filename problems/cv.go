@@ -138,6 +138,7 @@ func (s *session) part(has func(i int) bool) (*task, float64) {
 		}
 		return weights
 	}
+	t.rowWeights = weights
 	switch g := t.loss.(type) {
 	case *rowSum:
 		t.loss = &rowSum{g.row, g.set, g.targets, mask(g.weights), g.offsets}

@@ -123,3 +123,25 @@ func TestTargetsFarFromZero(t *testing.T) {
 		}
 	}
 }
+
+func TestHeavyRowDoesNotMakeAFitExact(t *testing.T) {
+	for seed := range uint64(5) {
+		a, reduced, b, w := pinned(seed, 1e15)
+		raised := make([]float64, len(b))
+		for i, v := range b {
+			raised[i] = v + 1
+		}
+		want := optimum(t, reduced, problems.Quantile{Targets: b, Tau: 0.5}, true)
+		reaches(t, a, problems.Quantile{Targets: raised, Weights: w}, problems.Settings{}, want, false)
+		w[0], want = 1e30, optimum(t, reduced, problems.Squared{Targets: b}, true)
+		reaches(t, a, problems.Squared{Targets: raised, Weights: w}, problems.Settings{MaxIter: 50}, want, false)
+
+		src := testmat.New(seed)
+		b, w = testmat.Mul(a, src.Normal(2)), src.Positive(len(b), 3)
+		for _, p := range []problems.Problem{problems.Squared{Targets: b, Weights: w}, problems.Lp{Targets: b, P: 1, Weights: w}} {
+			if res := converge(t, a, p, problems.Settings{}); res.Gap != 0 {
+				t.Errorf("%T: an exact fit has the gap %v", p, res.Gap)
+			}
+		}
+	}
+}

@@ -146,6 +146,7 @@ func (r *run) result(status Status) (*Result, error) {
 	res.Dual = r.bound.x
 	r.lastScores = r.scoresOf(res.Coefficients)
 	value := r.loss.value(r.lastScores) + r.userPenalty.value(res.Coef)
+	r.reviewExactness(value, func() []float64 { return r.lastScores })
 	// A value below the bound is off by rounding of at least that much, so it is taken to
 	// be as far above.
 	if r.bound.value > value {

@@ -42,6 +42,7 @@ func (p Huber) statement() statement {
 		b, shift := st.centredTargets(set, intercept)
 		t := sumOf(h, statement{targets: b, weights: st.weights}, set)
 		t.shift, t.exact = shift, weightedSum(set, st.weights, func(i int) float64 { return h.at(exactFit * st.targets[i]) })
+		t.residual = func(i int, z float64) float64 { return b[i] - z }
 		return t, nil
 	}
 	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: &Penalty{p.L1, p.L2}, bind: bind}

@@ -68,6 +68,7 @@ func normTask(st statement, set *rows.Set, intercept bool, p, tilt float64) *tas
 	t.unit = design.PowerOfTwo(cmp.Or(set.MaxAbs(b), 1))
 	vec.Scale(b, 1/t.unit, b)
 	t.loss, t.exact = &norm{residuals{set, b}, p, tilt}, exactFit*(1-math.Abs(tilt))*pNorm(set, weighted, p)/t.unit
+	t.rowWeights, t.residual = st.weights, func(i int, z float64) float64 { return (b[i] - z) * t.unit / st.weights[i] }
 	return t
 }
 

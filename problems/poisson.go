@@ -37,6 +37,12 @@ func bindPoisson(st statement, set *rows.Set, intercept bool) (*task, error) {
 	}
 	t := sumOf(poisson{}, st, set)
 	t.exact = exactFit * exactFit * total / 2
+	t.residual = func(i int, z float64) float64 {
+		if st.offsets != nil {
+			z += st.offsets[i]
+		}
+		return st.targets[i] - math.Exp(z)
+	}
 	return t, nil
 }
 

@@ -47,6 +47,10 @@ type task struct {
 	rowScale []float64
 	// exact is the value of the loss, in the solver's units, that counts as 0.
 	exact float64
+	// rowWeights, if not nil, are weights that may hide some rows' residuals in that value.
+	// residual returns the user's residual of a row that has weight, from the solver's score.
+	rowWeights []float64
+	residual   func(i int, z float64) float64
 }
 
 // loss is the g of g(Ax) as the user stated it, which need not be smooth.

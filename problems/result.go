@@ -88,7 +88,8 @@ type Status int
 
 const (
 	// Converged means that the gap is within the tolerance, or that the fit is exact:
-	// the norm of the residual is at most 1e-12 times that of the targets.
+	// the norm of the residual is at most 1e-12 times that of the targets, both with the
+	// weights and without.
 	Converged Status = iota + 1
 	// IterationLimit means that [Settings.MaxIter] was reached.
 	IterationLimit

@@ -35,7 +35,7 @@ type rowSum struct {
 
 // sumOf returns the task of a row loss.
 func sumOf(row rowLoss, st statement, set *rows.Set) *task {
-	return &task{loss: &rowSum{row, set, st.targets, st.weights, st.offsets}, outputs: 1, unit: 1}
+	return &task{loss: &rowSum{row, set, st.targets, st.weights, st.offsets}, outputs: 1, unit: 1, rowWeights: st.weights}
 }
 
 func (g *rowSum) Eval(d *trustregion.Derivatives, z []float64) float64 {

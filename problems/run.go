@@ -35,6 +35,7 @@ type run struct {
 
 	best, bound point
 	lastScores  []float64 // at the coefficients of the result
+	evenlyExact bool      // at the last review, the fit was exact without its weights too
 
 	iterations int
 	streak     int // iterations of the descent at hand
@@ -88,10 +89,34 @@ func (r *run) prove(u []float64, value float64) {
 }
 
 func (r *run) gapAt(value float64) float64 {
-	if value <= r.exact {
+	if value <= r.exact && (r.evenlyExact || !r.weighted()) {
 		return 0
 	}
 	return max(0, 1-r.bound.value/value)
+}
+
+// weighted reports whether weights can make a fit seem exact that is not.
+func (r *run) weighted() bool { return r.rowWeights != nil && r.residual != nil }
+
+// reviewExactness checks a value that counts as 0 against the residuals themselves. One heavy
+// row makes 1e-12 of the weighted targets more than all that the other rows have to fit.
+func (r *run) reviewExactness(value float64, scores func() []float64) {
+	if r.evenlyExact = false; value > r.exact || !r.weighted() {
+		return
+	}
+	residuals, targets := make([]float64, r.set.Len), make([]float64, r.set.Len)
+	for i, z := range scores() {
+		if r.rowWeights[i] > 0 {
+			residuals[i], targets[i] = r.residual(i, z), r.targets[i]
+		}
+	}
+	r.evenlyExact = pNorm(r.set, residuals, 2) <= exactFit*pNorm(r.set, targets, 2)
+}
+
+func (r *run) bestScores() []float64 {
+	z := make([]float64, r.a.Rows().Len)
+	r.a.Mul(z, r.best.x)
+	return z
 }
 
 // goal is the gap that the stages aim for.
@@ -102,6 +127,7 @@ func (r *run) converged() bool { return r.gapAt(r.best.value) <= r.goal() }
 // count closes an outer iteration. It returns an error if the fit has to end.
 func (r *run) count() error {
 	r.iterations++
+	r.reviewExactness(r.best.value, r.bestScores)
 	if r.Progress != nil {
 		r.Progress(Iteration{
 			Best: r.snapshot, Stage: r.stage, Stats: r.stats(), Elapsed: r.elapsed(), Gap: r.gapAt(r.best.value),
