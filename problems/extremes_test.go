@@ -145,3 +145,13 @@ func TestHeavyRowDoesNotMakeAFitExact(t *testing.T) {
 		}
 	}
 }
+
+// Below 1/n, the quantile of a constant fit is the least target.
+func TestExtremeQuantiles(t *testing.T) {
+	none, b := mat.NewDense(5, 1, nil), []float64{0, 1, 1, 4, 9}
+	for _, tau := range []float64{1e-6, 1e-13, 1e-18, 1e-300} {
+		reaches(t, none, problems.Quantile{Targets: b, Tau: tau}, problems.Settings{}, 15*tau, tau >= 1e-6)
+	}
+	tau := math.Nextafter(1, 0)
+	reaches(t, none, problems.Quantile{Targets: b, Tau: tau}, problems.Settings{}, 30*(1-tau), false)
+}

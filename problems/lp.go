@@ -29,7 +29,7 @@ func (p Lp) statement() statement {
 		if !(p.P >= 1) {
 			return nil, fmt.Errorf("problems: P is %v, want at least 1", p.P)
 		}
-		return normTask(st, set, intercept, p.P, 0), nil
+		return normTask(st, set, intercept, p.P, evenSlopes), nil
 	}
 	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, proved: p.P >= 3, bind: bind}
 }
@@ -47,27 +47,28 @@ func (p Quantile) statement() statement {
 		if !(p.Tau >= 0 && p.Tau < 1) {
 			return nil, fmt.Errorf("problems: Tau is %v, want a number between 0 and 1", p.Tau)
 		}
-		// Each term is ½(|e| + (1 − 2τ)·e), for e = −r.
+		// With the weights halved, τ = ½ is the ℓ1 norm.
+		tau := cmp.Or(p.Tau, 0.5)
 		halves := make([]float64, set.Len)
 		for i := range halves {
 			halves[i] = kernel.ValueAt(st.weights, i) / 2
 		}
 		st.weights = halves
-		return normTask(st, set, intercept, 1, 1-2*cmp.Or(p.Tau, 0.5)), nil
+		return normTask(st, set, intercept, 1, slopes{2 * tau, 2 * (1 - tau)}), nil
 	}
 	return statement{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, bind: bind}
 }
 
 // normTask moves the offsets into the targets and the weights into the rows, and brings
 // the targets to a size near 1.
-func normTask(st statement, set *rows.Set, intercept bool, p, tilt float64) *task {
+func normTask(st statement, set *rows.Set, intercept bool, p float64, s slopes) *task {
 	b, shift := st.centredTargets(set, intercept)
 	t, weighted := &task{outputs: 1, shift: shift, rowScale: st.weights}, slices.Clone(st.targets)
 	vec.Mul(weighted[:len(st.weights)], weighted, st.weights)
 	vec.Mul(b[:len(st.weights)], b, st.weights)
 	t.unit = design.PowerOfTwo(cmp.Or(set.MaxAbs(b), 1))
 	vec.Scale(b, 1/t.unit, b)
-	t.loss, t.exact = &norm{residuals{set, b}, p, tilt}, exactFit*(1-math.Abs(tilt))*pNorm(set, weighted, p)/t.unit
+	t.loss, t.exact = &norm{residuals{set, b}, p, s}, exactFit*min(s.below, s.above)*pNorm(set, weighted, p)/t.unit
 	t.rowWeights, t.residual = st.weights, func(i int, z float64) float64 { return (b[i] - z) * t.unit / st.weights[i] }
 	return t
 }
@@ -120,33 +121,43 @@ func (e residuals) against(u []float64) float64 {
 	return -sums[0] - sumError*sums[1]
 }
 
-// norm is the loss ‖z − b‖ₚ, plus for p = 1 the term tilt·Σ(zᵢ − bᵢ). Its conjugate is bᵀu on
-// the unit ball of the dual norm, moved by the tilt.
+// slopes are the costs of a unit of z below b and above it. They sum to 2, but both are kept:
+// their tilt holds a slope near 0 to few digits, or none.
+type slopes struct{ below, above float64 }
+
+var evenSlopes = slopes{1, 1}
+
+// tilt returns the t for which the cost of e = z − b is |e| + t·e.
+func (s slopes) tilt() float64 { return (s.above - s.below) / 2 }
+
+// norm is the loss ‖z − b‖ₚ, which for p = 1 may have uneven slopes. Its conjugate is bᵀu on
+// the unit ball of the dual norm, or on the box between the slopes.
 type norm struct {
 	residuals
-	p, tilt float64
+	p float64
+	slopes
 }
 
 func (g *norm) value(z []float64) float64 {
-	if g.tilt == 0 {
+	if g.slopes == evenSlopes {
 		return normOf(g.set, g.p, func(b rows.Block) []float64 { return g.of(b, z) })
 	}
 	return g.set.Sum(func(b rows.Block) float64 {
-		r, size := g.of(b, z), b.Scratch(1)
-		vec.Abs(size, r)
-		vec.AddScaled(size, size, g.tilt, r)
-		return vec.Sum(size)
+		r, excess := g.of(b, z), b.Scratch(1)
+		vec.AtLeast(excess, r, 0)
+		vec.AddScaled(r, excess, -1, r)
+		return g.above*vec.Sum(excess) + g.below*vec.Sum(r)
 	})
 }
 
 // dual scales u onto the edge of the domain, up as well as down.
 func (g *norm) dual(u []float64) float64 {
 	var size float64
-	if g.tilt == 0 {
+	if g.slopes == evenSlopes {
 		size = pNorm(g.set, u, 1/(1-1/g.p))
 	} else {
 		lo, hi := extent(g.set, u, nil)
-		size = max(hi/(1+g.tilt), lo/(g.tilt-1))
+		size = max(hi/g.above, -lo/g.below)
 	}
 	if size *= 1 + sumError; !(size > tiny) {
 		return math.Inf(-1)

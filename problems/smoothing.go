@@ -58,7 +58,7 @@ func (f *normFit) sharpen(linear bool) error {
 	f.enter("smoothing")
 	typical := func() float64 { return f.best.value / math.Pow(float64(f.g.set.Total), 1/f.g.p) }
 	for width := typical() / stageRatio; width > vec.Eps*typical(); width = min(width, typical()) / stageRatio {
-		f.begin(roundedNorm{f.g.residuals, f.g.p, width, f.g.tilt})
+		f.begin(roundedNorm{f.g.residuals, f.g.p, width, f.g.tilt()})
 		if err := f.settle(2, func(bias float64) float64 { return bias }); err != nil {
 			return err
 		}
