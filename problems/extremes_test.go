@@ -155,3 +155,13 @@ func TestExtremeQuantiles(t *testing.T) {
 	tau := math.Nextafter(1, 0)
 	reaches(t, none, problems.Quantile{Targets: b, Tau: tau}, problems.Settings{}, 30*(1-tau), false)
 }
+
+func TestAbsurdStartIsIgnored(t *testing.T) {
+	a, b := coarse(1, 30, 3)
+	for _, p := range []problems.Problem{problems.Poisson{Targets: b}, problems.Squared{Targets: b, L1: 0.1}, problems.Quantile{Targets: b, Tau: 0.3}} {
+		for _, size := range []float64{1e3, 1e18, 1e200} {
+			start := &problems.Coefficients{Coef: []float64{size, -size, size}}
+			reaches(t, a, p, problems.Settings{Start: start}, optimum(t, a, p, false), true)
+		}
+	}
+}

@@ -101,7 +101,34 @@ func (s *session) newRun(t *task, p Penalty) (r *run, err error) {
 	if r.precond, err = precond.New((*sparse.Operator)(s.a), s.Precond); err != nil || s.Start == nil {
 		return r, err
 	}
-	return r, agree(s.Comm, r.startAt(s.Start))
+	if err := agree(s.Comm, r.startAt(s.Start)); err != nil {
+		return nil, err
+	}
+	if s.Schedule == Adaptive && !r.startHelps() {
+		clear(r.best.x)
+		r.warm = false
+	}
+	return r, nil
+}
+
+// startHelps reports whether the start is at least as good as the model with no columns. From a
+// far worse one the loss may overflow, and the scores keep the rounding errors of the way back.
+func (r *run) startHelps() bool {
+	coef, _ := r.basis.ToUser(r.best.x, r.outputs)
+	value := r.loss.value(r.bestScores()) + r.userPenalty.value(coef)
+	return finite(value) && !(value > r.loss.value(r.nullScores(r.task)))
+}
+
+// nullScores returns the scores from which a fit of the task begins if it is given no start.
+func (s *session) nullScores(t *task) []float64 {
+	intercept, z := make([]float64, t.outputs), make([]float64, s.a.Rows().Len)
+	if g, ok := t.loss.(smoothLoss); ok && !s.NoIntercept {
+		g.start(intercept)
+	}
+	for i := range z {
+		z[i] = intercept[i%t.outputs]
+	}
+	return z
 }
 
 // startAt converts a start to the solver's coordinates.

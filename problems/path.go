@@ -98,15 +98,8 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []P
 // matches the curvature of the stiffest column, at the model with no columns.
 func (s *session) strongestPenalty() Penalty {
 	g, n, outputs := s.task.loss.(smoothLoss), s.a.Rows().Len, s.task.outputs
-	intercept, z := make([]float64, outputs), make([]float64, n)
-	if !s.NoIntercept {
-		g.start(intercept)
-	}
-	for i := range z {
-		z[i] = intercept[i%outputs]
-	}
 	d := trustregion.Derivatives{Gradient: make([]float64, n), Diagonal: make([]float64, n)}
-	g.Eval(&d, z)
+	g.Eval(&d, s.nullScores(s.task))
 	gradient, curvature := make([]float64, s.a.Cols()), make([]float64, s.a.Cols())
 	s.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
 	var slope, stiffness float64

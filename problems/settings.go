@@ -33,7 +33,8 @@ type Settings struct {
 	MaxIter int
 	// TimeLimit limits the wall time. Zero means no limit.
 	TimeLimit time.Duration
-	// Start, if not nil, is the point to start from, such as an earlier result.
+	// Start, if not nil, is the point to start from, such as an earlier result. The adaptive
+	// schedule ignores one that is worse than a model with no columns.
 	Start *Coefficients
 	// Comm, if not nil, spreads the fit over several processes.
 	Comm Communicator
