@@ -165,3 +165,9 @@ func TestAbsurdStartIsIgnored(t *testing.T) {
 		}
 	}
 }
+
+func TestLassoCrossesAFaceThatIsAlmostSingular(t *testing.T) {
+	src := testmat.New(548)
+	a, p := anyModel(src) // a softmax with four classes, and more columns than rows
+	converge(t, a, p, problems.Settings{MaxIter: 300})
+}

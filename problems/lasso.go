@@ -87,7 +87,11 @@ func (f *smoothFit) selectColumns() error {
 // round descends on the active columns until their violation is within the target.
 func (f *smoothFit) round(active *activeSet, target float64) error {
 	rule := func(s *krylov.Settings) {
-		f.due.tighten(s)
+		if f.due.tighten(s); f.due.exhausted() {
+			// On a face that is all but singular, CG gains nothing for many steps before it finds
+			// the flat direction, and so seems to have settled.
+			s.Eta = 0
+		}
 		if active.violation(f.o.Gradient()) > target {
 			s.Accept = func(residual []float64) bool { return active.violation(residual) <= target/2 }
 		}

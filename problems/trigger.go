@@ -53,8 +53,13 @@ func (t *trigger) consider(estimate float64, certify func() error) error {
 // tighten makes CG more exact after each failure, and as a descent drags on. The usual
 // cause of both is a direction that truncated solves do not reach.
 func (t *trigger) tighten(s *krylov.Settings) {
-	for range min(t.failures+t.r.streak/longStreak, maxTightening) {
+	for range min(t.setbacks(), maxTightening) {
 		s.Eta /= 4
 		s.Tol /= 10
 	}
 }
+
+func (t *trigger) setbacks() int { return t.failures + t.r.streak/longStreak }
+
+// exhausted reports whether the tightest rules have been tried, and were not enough.
+func (t *trigger) exhausted() bool { return t.setbacks() > maxTightening }
