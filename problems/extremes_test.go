@@ -171,3 +171,22 @@ func TestLassoCrossesAFaceThatIsAlmostSingular(t *testing.T) {
 	a, p := anyModel(src) // a softmax with four classes, and more columns than rows
 	converge(t, a, p, problems.Settings{MaxIter: 300})
 }
+
+func TestObjectiveSurvivesCancellation(t *testing.T) {
+	const far = 1e12
+	a, b := coarse(1, 30, 2)
+	var moved mat.Dense
+	moved.Apply(func(_, j int, v float64) float64 { return v + []float64{far, 0}[j] }, a)
+	for _, p := range []problems.Problem{
+		problems.Quantile{Targets: b, Tau: 0.5}, problems.Squared{Targets: b, L1: 0.01}, problems.Multinomial{Labels: slices.Repeat([]float64{0, 1, 2}, 10)},
+	} {
+		res, err := problems.Fit(t.Context(), &moved, p, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, c := range res.Intercept {
+			res.Intercept[k] = math.FMA(far, res.Coef[k], c) // the same model for a, rounded once
+		}
+		near(t, "the objective", res.Objective, objective(a, p, res.Coefficients), 1e-12)
+	}
+}

@@ -21,6 +21,10 @@ import (
 // maxCoefficients bounds columns × classes. A fit keeps some twenty vectors of that length.
 const maxCoefficients = 1 << 31
 
+// maxCancellation is how much larger than the scores their terms may be, before the
+// objective is worth a slower product. It leaves a plain one eleven digits.
+const maxCancellation = 1e5
+
 // Fit minimises the problem p over the matrix a, which may be a [sparse.Matrix] or
 // anything that [sparse.From] converts. Nil settings give the defaults.
 //
@@ -225,6 +229,29 @@ func (r *run) scoresOf(c Coefficients) []float64 {
 	}
 	r.original.Mul(z, x)
 	vec.Mul(z[:len(r.rowScale)], z, r.rowScale)
+	if r.cancels(z, x[len(c.Coef):]) {
+		vec.Scale(x[len(c.Coef):], 1/r.unit, c.Intercept)
+		r.original.MulCompensated(z, x, -r.shift/r.unit)
+		vec.Mul(z[:len(r.rowScale)], z, r.rowScale)
+		r.a.CountPass()
+	}
 	r.a.CountPass()
 	return z
+}
+
+// cancels reports whether the scores z of the best point are far smaller than their terms,
+// once it has the intercept that the user's columns need.
+func (r *run) cancels(z, intercept []float64) bool {
+	x := slices.Clone(r.best.x)
+	copy(x[len(r.basis.Source)*r.outputs:], intercept)
+	terms := vec.Dot(intercept, intercept) * float64(r.set.Total)
+	if r.lasso == nil { // a lasso keeps columns from cancelling each other, and has no ruler at hand
+		terms = vec.Dot3(x, r.a.Ruler(nil).Squares, x)
+	}
+	return terms > maxCancellation*maxCancellation*weightedSum(r.a.Rows(), nil, func(i int) float64 {
+		if kernel.ValueAt(r.weights, i/r.outputs) == 0 {
+			return 0
+		}
+		return z[i] * z[i]
+	})
 }
