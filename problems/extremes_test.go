@@ -190,3 +190,13 @@ func TestObjectiveSurvivesCancellation(t *testing.T) {
 		near(t, "the objective", res.Objective, objective(a, p, res.Coefficients), 1e-12)
 	}
 }
+
+func TestSoftmaxWithAClassThatRunsOffConverges(t *testing.T) {
+	for _, seed := range []uint64{475, 1096, 2222, 3093} {
+		src := testmat.New(seed)
+		a, p := anyModel(src)
+		unpenalised := p.(problems.Multinomial)
+		unpenalised.L1, unpenalised.L2 = 0, 0
+		converge(t, a, unpenalised, problems.Settings{NoIntercept: src.IntN(3) == 0})
+	}
+}

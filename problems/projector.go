@@ -19,6 +19,13 @@ const (
 	roundingUnits = 8
 	// maxRounds bounds the refinement; two or three rounds are the rule.
 	maxRounds = 12
+	// noiseDamping is a ridge, relative to the greatest curvature, for a refinement that has got
+	// stuck. A class that runs off leaves a direction so flat that solving for the rounding
+	// error along it makes a larger one.
+	noiseDamping = 1e-12
+	// noiseReach bounds the miss, over what is allowed, and the terms of the last correction, for
+	// that to be the cause. Beyond it the flat direction may be real, and hide a better point.
+	noiseReach = 300
 	// previewTol is enough to see what a projection will do to the bound.
 	previewTol = 0.03
 )
@@ -78,7 +85,7 @@ type projection struct {
 func (p *projector) project(ctx context.Context, u []float64, how projection) (bool, error) {
 	set := p.a.Rows()
 	allowed := roundingUnits * vec.Eps * math.Sqrt(float64(set.Total+p.a.Cols()))
-	last, reweigh := math.Inf(1), true
+	last, reweigh, damping := math.Inf(1), true, 0.0
 	for round := range maxRounds {
 		if p.a.MulTrans(p.e, u); how.freeLast {
 			p.e[len(p.e)-1] = 0
@@ -91,11 +98,14 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 			return true, nil
 		}
 		if !(miss < 0.7*last) && !reweigh {
-			break
+			if damping > 0 || !p.stuckOnNoise(miss/allowed) {
+				break
+			}
+			damping, reweigh = noiseDamping, true
 		}
 		if reweigh {
 			how.metric(&p.metric, u)
-			if err := p.set(ctx); err != nil {
+			if err := p.set(ctx, damping); err != nil {
 				return false, err
 			}
 		}
@@ -115,9 +125,21 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 	return false, nil
 }
 
-func (p *projector) set(ctx context.Context) error {
+// stuckOnNoise reports whether a refinement that has stopped gaining may go on with damping.
+func (p *projector) stuckOnNoise(excess float64) bool {
+	terms := math.Sqrt(vec.Dot3(p.s, p.gauges[0].Squares, p.s) / float64(p.a.Rows().Total))
+	return p.metric.Product != nil && excess <= noiseReach && terms <= noiseReach
+}
+
+func (p *projector) set(ctx context.Context, damping float64) error {
 	sys := precond.System{Weights: p.metric.Diagonal, Diagonal: make([]float64, p.a.Cols())}
 	p.a.Diagonal(sys.Diagonal, sys.Weights)
+	if damping > 0 {
+		set := p.a.Rows()
+		sys.Ridge = make([]float64, p.a.Cols())
+		vec.Scale(sys.Ridge, damping*set.MaxAbs(sys.Weights), p.gauges[0].Squares)
+		vec.AddScaled(sys.Diagonal, sys.Diagonal, 1, sys.Ridge)
+	}
 	if p.metric.Product == nil {
 		return p.solver.Set(ctx, sys, nil)
 	}
