@@ -68,6 +68,9 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 }
 
 func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
+	if (kind == Sparse || kind == Incomplete) && a.Rows().Shared() {
+		kind = Auto // no process sees the whole pattern
+	}
 	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
 	one := a.Narrow()
 	all := [...]method{
@@ -92,9 +95,6 @@ func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Precond
 }
 
 func (p *Preconditioner) errTooBig() error {
-	if p.asked != Dense && p.a.Rows().Shared() {
-		return fmt.Errorf("precond: the %v factor needs all the rows in one process", p.asked)
-	}
 	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.asked, p.a.Cols(), memoryBudget>>30)
 }
 

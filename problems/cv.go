@@ -115,7 +115,7 @@ func (s *session) split(folds Folds) (foldOf []int, err error) {
 		if count < float64(folds.Count) && s.task.classes == nil {
 			return nil, badData(-1, "%.0f rows are fewer than the %d folds", count, folds.Count)
 		} else if count < float64(folds.Count) {
-			return nil, badData(-1, "class %v has %.0f rows, fewer than the %d folds", s.task.classes[k], count, folds.Count)
+			return nil, badData(-1, "class %v has fewer rows (%.0f) than the %d folds", s.task.classes[k], count, folds.Count)
 		}
 		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
 	}

@@ -92,7 +92,7 @@ func TestFoldsAreSeededAndStratified(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 	for want, p := range map[string]problems.Problem{
-		"class 1 has 3 rows, fewer than the 5 folds": problems.Multinomial{Labels: y},
+		"class 1 has fewer rows (3) than the 5 folds": problems.Multinomial{Labels: y},
 		"takes no penalty":                           problems.Quantile{Targets: y},
 	} {
 		if _, err := validate(p, a, problems.Folds{}); !strings.Contains(fmt.Sprint(err), want) {

@@ -41,7 +41,7 @@ func TestShardsProveWhatOneProcessDoes(t *testing.T) {
 	for seed := range uint64(*plantedCount / 3) {
 		src := testmat.New(seed)
 		a, p := anyModel(src)
-		s := problems.Settings{NoIntercept: src.IntN(3) == 0, Precond: pick(src, precond.Auto, precond.Auto, precond.Block), MaxIter: 200}
+		s := problems.Settings{NoIntercept: src.IntN(3) == 0, Precond: pick(src, precond.Auto, precond.Sparse, precond.Block), MaxIter: 200}
 		var results [3]*problems.Result
 		commtest.Run(3, func(c comm.Comm) {
 			a, p := shard(a, p, c.Rank())

@@ -23,11 +23,17 @@ type checkpoint struct {
 	warned bool
 }
 
-func (j *job) addCheckpoint(path string) error {
-	if path == standardStream {
-		return usagef("--checkpoint needs a file")
-	} else if path != "" {
-		j.checkpoint = &checkpoint{output: output{flag: "--checkpoint", path: path, write: writeModel}}
+type resumeFlags struct {
+	startFlag
+	Checkpoint string `group:"Solver" placeholder:"FILE" help:"Save the best point now and then, as a model."`
+}
+
+func (f *resumeFlags) apply(j *job) error {
+	switch j.start = f.Start; {
+	case f.Checkpoint == standardStream || promisesBinary(f.Checkpoint):
+		return usagef("--checkpoint %s: it has to name a plain file, such as best.json", f.Checkpoint)
+	case f.Checkpoint != "":
+		j.checkpoint = &checkpoint{output: output{flag: "--checkpoint", path: f.Checkpoint, write: writeModel}}
 		j.outputs = append(j.outputs, &j.checkpoint.output)
 	}
 	return nil

@@ -17,9 +17,9 @@ import (
 
 func TestCheckpointHoldsTheBestPointSoFar(t *testing.T) {
 	enter(t, nil)
-	c := fitCommand{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}
+	c := fitCommand{fitFlags: fitFlags{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}}
 	c.Solver.Tol, c.Checkpoint = 1e-9, "c.json"
-	j, err := c.fitJob(alone())
+	j, err := c.job(alone())
 	must(t, err)
 	var first problems.Iteration
 	j.settings.Progress = func(it problems.Iteration) {
@@ -49,7 +49,7 @@ func TestOneLineStartsAndResumes(t *testing.T) {
 	enter(t, nil)
 	for _, line := range []string{"fit testdata/reviews.svm", "solve testdata/curve.mtx testdata/curve_b.mtx --p 8"} {
 		cold := reportOf(t, exitOK, line)
-		line += " --checkpoint c.json --start c.json"
+		line += " --checkpoint c.json --start ./c.json"
 		if _, stderr := invoke(t, exitUnproved, line+" --max-iter 2"); !strings.Contains(stderr, "started afresh") {
 			t.Errorf("%s: no word of the missing checkpoint in %s", line, stderr)
 		}

@@ -139,3 +139,10 @@ func TestPlainBuildExplainsMPI(t *testing.T) {
 		t.Errorf("got %s", stderr)
 	}
 }
+
+func TestForgottenFlagIsPointedOut(t *testing.T) {
+	t.Setenv("OMPI_COMM_WORLD_SIZE", "4")
+	if _, stderr := invoke(t, exitOK, "--version"); !strings.Contains(stderr, "without --mpi, each of the 4") {
+		t.Errorf("got %q", stderr)
+	}
+}

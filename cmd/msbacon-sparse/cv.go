@@ -12,10 +12,10 @@ import (
 )
 
 type cvCommand struct {
-	Fit   fitCommand `embed:""`
-	Folds int        `group:"Penalties" default:"5" placeholder:"K" help:"The number of folds (default ${default})."`
-	Seed  uint64     `group:"Penalties" placeholder:"N" help:"The seed that deals the rows to the folds (default 0)."`
-	Grid  gridFlags  `embed:"" group:"Penalties"`
+	Fit   fitFlags  `embed:""`
+	Folds int       `group:"Penalties" default:"5" placeholder:"K" help:"The number of folds (default ${default})."`
+	Seed  uint64    `group:"Penalties" placeholder:"N" help:"The seed that deals the rows to the folds (default 0)."`
+	Grid  gridFlags `embed:"" group:"Penalties"`
 }
 
 func (*cvCommand) Help() string {
@@ -37,8 +37,6 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 		return err
 	case c.Folds < 2:
 		return usagef("--folds must be at least 2, not %d; the path command fits without folds", c.Folds)
-	case c.Fit.Start != "":
-		return usagef("--start does not apply to cv: the model may have seen the held-out rows")
 	}
 	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
 		v, err := problems.CrossValidate(ctx, a.data.X, j.objective.problem(a.in), grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, settings)

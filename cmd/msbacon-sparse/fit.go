@@ -9,6 +9,12 @@ import (
 )
 
 type fitCommand struct {
+	fitFlags
+	resumeFlags
+}
+
+// fitFlags are those that fit, cv and path share.
+type fitFlags struct {
 	Data  []string   `arg:"" help:"A table, a LIBSVM file or a matrix, or - for standard input. Several files are the rows of one."`
 	Table tableFlags `embed:"" group:"Input"`
 	jobFlags
@@ -30,14 +36,22 @@ func (*fitCommand) Help() string {
 }
 
 func (c *fitCommand) Run(ctx context.Context, con *console, cl *cluster) error {
-	j, err := c.fitJob(cl)
+	j, err := c.job(cl)
 	if err != nil {
 		return err
 	}
 	return j.run(ctx, con)
 }
 
-func (c *fitCommand) fitJob(cl *cluster) (*job, error) {
+func (c *fitCommand) job(cl *cluster) (*job, error) {
+	j, err := c.fitJob(cl)
+	if err != nil {
+		return nil, err
+	}
+	return j, c.resumeFlags.apply(j)
+}
+
+func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 	j, err := c.newJob(cl, "logistic")
 	if err != nil {
 		return nil, err
@@ -50,6 +64,8 @@ func (c *fitCommand) fitJob(cl *cluster) (*job, error) {
 	case c.Output == "" && c.ModelFormat != "json":
 		return nil, usagef("--model-format needs -o")
 	case c.Output == "":
+	case promisesBinary(c.Output):
+		return nil, usagef("-o %s: a model is written as plain text, not %s", c.Output, extension(c.Output))
 	case c.ModelFormat == "liblinear":
 		j.prepare = func(in *input) error {
 			if err := checkLIBLINEAR(*blankModel(in, j.objective)); err != nil {

@@ -24,8 +24,6 @@ func (f *gridFlags) grid(j *job) (problems.Grid, error) {
 		return g, usagef("the %s loss takes no penalty, so there is none to vary", j.objective.loss.Name)
 	case j.settings.Schedule == problems.Paper:
 		return g, usagef("--schedule paper applies only to fit and solve")
-	case j.checkpoint != nil:
-		return g, usagef("--checkpoint applies only to fit and solve")
 	case f.Penalties != nil && (f.Count != nil || f.Ratio != nil):
 		return g, usagef("--penalties excludes --count and --ratio")
 	case f.Count != nil && (g.Count < 1 || g.Count > maxPenalties):

@@ -88,6 +88,9 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	if data.Dropped > 0 {
 		in.warnings = append(in.warnings, droppedWarning(data.Dropped))
 	}
+	if n := len(data.Empty); n > 0 {
+		in.warnings = append(in.warnings, fmt.Sprintf("passed over %s with no rows: %s", count(n, "file"), strings.Join(data.Empty, ", ")))
+	}
 	in.locate = func(row int) string {
 		switch {
 		case row < 0:

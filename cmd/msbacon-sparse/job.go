@@ -21,8 +21,6 @@ type jobFlags struct {
 	Rows        weightFlags `embed:"" group:"Objective"`
 	NoIntercept bool        `group:"Objective" help:"Fit no intercept."`
 	Solver      solverFlags `embed:"" group:"Solver"`
-	Start       string      `group:"Solver" placeholder:"MODEL" help:"Start from the coefficients of a saved model or a checkpoint."`
-	Checkpoint  string      `group:"Solver" placeholder:"FILE" help:"Save the best point now and then, as a model."`
 
 	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
 	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
@@ -85,7 +83,7 @@ func fitOnce(ctx context.Context, a *answer, settings *problems.Settings) (*prob
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
 func (f *jobFlags) newJob(cl *cluster, defaultLoss string) (j *job, err error) {
-	j = &job{cluster: cl, start: f.Start, solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
+	j = &job{cluster: cl, solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
 	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
 		return nil, err
 	}
@@ -103,11 +101,7 @@ func (f *jobFlags) newJob(cl *cluster, defaultLoss string) (j *job, err error) {
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
 		return nil, err
 	}
-	if err := j.addCheckpoint(f.Checkpoint); err != nil {
-		return nil, err
-	}
-	j.addTrace(f.Trace)
-	if err := j.addPage(f.Report); err != nil {
+	if err := cmp.Or(j.addTrace(f.Trace), j.addPage(f.Report)); err != nil {
 		return nil, err
 	}
 	return j, j.addVector("--dual", f.Dual, dual)

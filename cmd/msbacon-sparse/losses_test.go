@@ -94,3 +94,22 @@ func TestPathAndValidationMatchColdFits(t *testing.T) {
 		t.Errorf("the model or the page does not follow %+v", v)
 	}
 }
+
+func TestClassWeightOfANegativeLabel(t *testing.T) {
+	enter(t, map[string]string{"d.svm": "1\n-1\n"})
+	for _, weights := range []string{"1=2,-1=6", "-1=6 --class-weight 1=2"} {
+		r := reportOf(t, exitOK, "fit d.svm --tol 1e-12 --class-weight "+weights)
+		near(t, weights, r.Intercept, math.Log(2.0/6), 1e-5)
+	}
+}
+
+func TestOutputsKeepToTheirExtensions(t *testing.T) {
+	enter(t, map[string]string{"d.svm": "1 1:1\n2 1:2\n3 1:3\n"})
+	for _, flag := range []string{"-o", "--checkpoint", "--trace", "--coef"} {
+		invoke(t, exitUsage, "fit d.svm "+flag+" out.json.gz")
+	}
+	invoke(t, exitOK, "fit d.svm --coef x.csv")
+	if text := contents(t, "x.csv"); strings.Count(text, ",") != 2 || strings.Contains(text, " ") {
+		t.Errorf("x.csv holds %q", text)
+	}
+}

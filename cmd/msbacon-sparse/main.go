@@ -12,6 +12,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -94,6 +96,9 @@ func run(ctx context.Context, args []string, con *console) (code int) {
 	// MPI starts before the parser does, so that its messages too are printed once.
 	switch {
 	case !slices.Contains(args, "--mpi"):
+		if size, _ := strconv.Atoi(cmp.Or(os.Getenv("OMPI_COMM_WORLD_SIZE"), os.Getenv("PMI_SIZE"))); size > 1 {
+			con.say("warning: without --mpi, each of the %d processes does the whole job by itself", size)
+		}
 		return runOn(ctx, args, con, alone())
 	case !mpi.Built:
 		return con.conclude(usagef("this build has no MPI; install Open MPI (on Debian, openmpi-bin, libopenmpi-dev and pkg-config), and run \"go build -tags mpi ./cmd/%s\"", program))

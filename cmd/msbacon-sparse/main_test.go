@@ -207,9 +207,9 @@ func TestEarlyStopsStillWrite(t *testing.T) {
 
 func TestInterruptedSolveStillWrites(t *testing.T) {
 	enter(t, nil)
-	c := fitCommand{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}
+	c := fitCommand{fitFlags: fitFlags{Data: []string{"testdata/reviews.svm"}, ModelFormat: "json"}}
 	c.Solver.Tol, c.Coef = 1e-12, "x.txt"
-	j, err := c.fitJob(alone())
+	j, err := c.job(alone())
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

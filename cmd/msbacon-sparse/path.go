@@ -11,8 +11,9 @@ import (
 )
 
 type pathCommand struct {
-	Fit  fitCommand `embed:""`
-	Grid gridFlags  `embed:"" group:"Penalties"`
+	Fit fitFlags `embed:""`
+	startFlag
+	Grid gridFlags `embed:"" group:"Penalties"`
 }
 
 func (*pathCommand) Help() string {
@@ -31,6 +32,7 @@ func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 	if err != nil {
 		return err
 	}
+	j.start = c.Start
 	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (last *problems.Result, err error) {
 		for last, err = range problems.Path(ctx, a.data.X, j.objective.problem(a.in), grid, settings) {
 			if err != nil {

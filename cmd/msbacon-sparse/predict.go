@@ -100,7 +100,7 @@ func (c *predictCommand) checkFiles(con *console) (out *output, reportTo io.Writ
 		}
 		return &output{stream: io.Discard}, con.stdout, nil
 	}
-	if ext := extension(c.Output); promisesOtherFormat(ext) || ext == ".npy" || ext == ".mtx" {
+	if ext := extension(c.Output); promisesBinary(c.Output) || ext == ".json" || ext == ".mtx" {
 		return nil, nil, usagef("-o %s: predictions are written as .txt, .csv or .tsv, not %s", c.Output, ext)
 	}
 	out = &output{flag: "-o", path: cmp.Or(c.Output, standardStream)}

@@ -141,9 +141,9 @@ func TestStartMatchesColumns(t *testing.T) {
 		{tableModel, "d.csv", "left", []float64{-0.125, 0, 0, -1}},
 		{"testdata/model-v1.json", "d.svm", "", []float64{0, 1.5, 0, -2, 0}},
 	} {
-		fit := fitCommand{Data: []string{c.data}}
+		fit := fitCommand{fitFlags: fitFlags{Data: []string{c.data}}}
 		fit.Start, fit.Table.Target, fit.Solver.Tol, fit.ModelFormat = c.start, c.target, 1e-6, "json"
-		j, err := fit.fitJob(alone())
+		j, err := fit.job(alone())
 		must(t, err)
 		in, err := j.readRows(t.Context(), new(dataset.Options))
 		must(t, err)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -17,7 +16,7 @@ type lineWriter struct {
 }
 
 func (c *predictCommand) newLineWriter(m *model.Model) (*lineWriter, error) {
-	separator := cmp.Or(map[string]byte{".csv": ',', ".tsv": '\t'}[extension(c.Output)], ' ')
+	separator := separatorOf(c.Output)
 	appendNumbers := func(buf []byte, values []float64) []byte {
 		for _, v := range values {
 			buf = append(chunks.AppendFloat(buf, v), separator)

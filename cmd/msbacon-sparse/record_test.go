@@ -16,11 +16,11 @@ func TestFlagsAreKept(t *testing.T) {
 	for _, command := range parser.Model.Children {
 		say := func(format string, args ...any) { lines = append(lines, command.Name+" "+fmt.Sprintf(format, args...)) }
 		for k, arg := range command.Positional {
-			say("argument %d %s", k+1, arg.Target.Type())
+			say("argument %d %s", k+1, kindOf(arg.Target.Type()))
 		}
 		for _, group := range command.AllFlags(false) {
 			for _, flag := range group {
-				say("--%s %s", flag.Name, strings.TrimPrefix(flag.Target.Type().String(), "*"))
+				say("--%s %s", flag.Name, kindOf(flag.Target.Type()))
 				if flag.Short != 0 {
 					say("--%s is -%c", flag.Name, flag.Short)
 				}
@@ -34,6 +34,17 @@ func TestFlagsAreKept(t *testing.T) {
 		}
 	}
 	record.Check(t, "../../api/flags.txt", lines)
+}
+
+// kindOf spells a type without the names that Go gives it, which may change.
+func kindOf(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.Pointer:
+		return kindOf(t.Elem())
+	case reflect.Slice:
+		return "[]" + kindOf(t.Elem())
+	}
+	return t.Kind().String()
 }
 
 func TestReportFieldsAreKept(t *testing.T) {

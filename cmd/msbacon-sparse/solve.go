@@ -11,6 +11,7 @@ type solveCommand struct {
 	B    string      `arg:"" help:"The right-hand side, with one entry for each row of the matrix."`
 	File formatFlags `embed:"" group:"Input"`
 	jobFlags
+	resumeFlags
 	Output string `short:"o" group:"Output" placeholder:"FILE" help:"Write x, as .txt, .mtx or .npy."`
 }
 
@@ -25,6 +26,9 @@ func (*solveCommand) Help() string {
 func (c *solveCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 	j, err := c.newJob(cl, "lp")
 	if err != nil {
+		return err
+	}
+	if err := c.resumeFlags.apply(j); err != nil {
 		return err
 	}
 	j.settings.NoIntercept = true

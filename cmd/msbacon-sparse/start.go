@@ -11,6 +11,10 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
+type startFlag struct {
+	Start string `group:"Solver" placeholder:"MODEL" help:"Start from the coefficients of a saved model or a checkpoint."`
+}
+
 // readStart returns the model of --start, or nil. Only the leading process reads it, since
 // only its machine is sure to have a checkpoint.
 func (j *job) readStart() (*model.Model, error) {
@@ -26,7 +30,12 @@ func (j *job) readStart() (*model.Model, error) {
 
 // resumes reports whether the job starts from its own checkpoint.
 func (j *job) resumes() bool {
-	return j.checkpoint != nil && j.start != "" && filepath.Clean(j.start) == filepath.Clean(j.checkpoint.path)
+	if j.checkpoint == nil || j.start == "" {
+		return false
+	}
+	start, err := filepath.Abs(j.start)
+	saved, otherErr := filepath.Abs(j.checkpoint.path)
+	return err == nil && otherErr == nil && start == saved
 }
 
 // setStart gives the input the point of the model that readStart returned.

@@ -10,11 +10,14 @@ import (
 )
 
 // addTrace has the iterations written to path, if there is one.
-func (j *job) addTrace(path string) {
-	if path != "" {
+func (j *job) addTrace(path string) error {
+	if ext := extension(path); ext == ".json" || promisesBinary(path) {
+		return usagef("--trace %s: the trace is written as CSV, not %s", path, ext)
+	} else if path != "" {
 		j.keepHistory = true
 		j.outputs = append(j.outputs, &output{flag: "--trace", path: path, write: writeTrace})
 	}
+	return nil
 }
 
 // steps returns the iterations and then the result, whose bound may have been proved

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -40,10 +41,14 @@ func (v vector) of(a *answer) table {
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-// promisesOtherFormat reports whether plain text under such a name would fail in
-// whatever opened it next.
-func promisesOtherFormat(ext string) bool {
-	return slices.Contains([]string{".json", ".npz", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst"}, ext)
+// promisesBinary reports whether text under such a name would fail in whatever opened it next.
+func promisesBinary(path string) bool {
+	return slices.Contains([]string{".npy", ".npz", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst"}, extension(path))
+}
+
+// separatorOf returns what stands between the numbers on a line of the named file.
+func separatorOf(path string) byte {
+	return cmp.Or(map[string]byte{".csv": ',', ".tsv": '\t'}[extension(path)], ' ')
 }
 
 // addVector has v written to path, if there is one, in the format that it names.
@@ -51,13 +56,13 @@ func (j *job) addVector(flag, path string, v vector) error {
 	if path == "" {
 		return nil
 	}
-	o, write := &output{flag: flag, path: path}, table.writeText
+	o, write := &output{flag: flag, path: path}, func(t table, w io.Writer) error { return t.writeText(w, separatorOf(path)) }
 	switch ext := extension(path); {
 	case ext == ".npy":
 		o.unindexed, write = v == coefficients, table.writeNPY
 	case ext == ".mtx":
 		o.unindexed, write = v == coefficients, table.writeMatrixMarket
-	case promisesOtherFormat(ext):
+	case ext == ".json" || promisesBinary(path):
 		return usagef("%s %s: vectors are written as .txt, .mtx or .npy, not %s", flag, path, ext)
 	}
 	o.write = func(w io.Writer, a *answer) error { return write(v.of(a), w) }
@@ -67,13 +72,13 @@ func (j *job) addVector(flag, path string, v vector) error {
 	return nil
 }
 
-func (t table) writeText(w io.Writer) error {
+func (t table) writeText(w io.Writer, separator byte) error {
 	return chunks.Write(w, len(t.values)/t.width, func(buf []byte, i int) []byte {
 		if t.indices != nil {
-			buf = append(strconv.AppendUint(buf, t.indices[i], 10), ' ')
+			buf = append(strconv.AppendUint(buf, t.indices[i], 10), separator)
 		}
 		for _, v := range t.values[i*t.width : (i+1)*t.width] {
-			buf = append(chunks.AppendFloat(buf, v), ' ')
+			buf = append(chunks.AppendFloat(buf, v), separator)
 		}
 		buf[len(buf)-1] = '\n'
 		return buf

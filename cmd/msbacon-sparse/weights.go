@@ -2,17 +2,34 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
 // weightFlags say how much each row counts, and what is known of its score.
 type weightFlags struct {
-	Weights     string   `placeholder:"FILE|COLUMN" help:"A weight for each row: a vector, or a table's column."`
-	Offset      string   `placeholder:"FILE|COLUMN" help:"A number to add to each row's score, such as the logarithm of an exposure."`
-	ClassWeight []string `placeholder:"LABEL=W" help:"Multiply the weights of classes: balanced, or pairs such as yes=5,no=1."`
+	Weights     string    `placeholder:"FILE|COLUMN" help:"A weight for each row: a vector, or a table's column."`
+	Offset      string    `placeholder:"FILE|COLUMN" help:"A number to add to each row's score, such as the logarithm of an exposure."`
+	ClassWeight labelList `placeholder:"LABEL=W" help:"Multiply the weights of classes: balanced, or pairs such as yes=5,no=1."`
+}
+
+// labelList is a list flag whose items may start with a hyphen, as the label -1 does.
+type labelList []string
+
+func (l *labelList) Decode(ctx *kong.DecodeContext) error {
+	token := ctx.Scan.Pop()
+	text := fmt.Sprint(token.Value)
+	if token.IsEOL() || strings.HasPrefix(text, "--") {
+		return errors.New("expected a list, such as yes=5,no=1")
+	}
+	*l = append(*l, kong.SplitEscaped(text, ',')...)
+	return nil
 }
 
 // A rowVector is a number for each row, from a file of its own or from a table's column.
@@ -86,7 +103,7 @@ func (j *job) readRows(ctx context.Context, opts *dataset.Options) (*input, erro
 	if err != nil {
 		for _, v := range []rowVector{j.weights, j.offsets} {
 			if v.column != "" && extension(v.column) != "" { // likely a mistyped file
-				return nil, fmt.Errorf("%w (%s %s names no file, so it was taken for a column)", err, v.flag, v.column)
+				return nil, fmt.Errorf("%s: no such file for %s; taken as a column: %w", v.column, v.flag, err)
 			}
 		}
 		return nil, err

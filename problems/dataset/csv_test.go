@@ -90,7 +90,7 @@ func TestTableOptions(t *testing.T) {
 		{"y,a\n1,2\n1,2,3\n1,2", y, ":3: expected 2 fields"},
 		{"y,a\n1,\"p\n1,\"q\"\n", y, ":2: a quote is opened"},
 		{"y,a,a\n1,2,3", y, `: several columns are named "a"`},
-		{"y,a\n", y, ": the table has no rows"},
+		{"y,a\n", y, ": the file has no data"},
 		{",y,a\n0,1,2", y, ":1: column 1 has no name"},
 		{"y\ta\n1\t1,234", y, `: the comma in "1,234" may mark`},
 		{"a;b,c\nd;e,f", y, ": both ';' and ','"},

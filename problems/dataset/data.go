@@ -65,6 +65,9 @@ type Data struct {
 	Dropped int         // the rows that Options.DropMissing dropped
 	Unseen  int         // the cells whose category is not in Options.Schema
 
+	// Empty names the files that were passed over, among others, for having no rows.
+	Empty []string
+
 	// How the file was written; of several files, the first.
 	Compression        string // such as "gzip"; empty if none
 	Encoding           string // such as "UTF-8"; empty for a binary format

@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// readShared is Read for one of several processes.
+// readShared is Read for one process, which may be the only one.
 func readShared(ctx context.Context, opts *Options, paths []string) (*Data, error) {
 	c := opts.Comm
 	shares := sharesOf(len(paths), c.Rank(), c.Size())
@@ -20,10 +22,16 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 	if err := agree(c, err); err != nil {
 		return nil, err
 	}
+	var empty []string
 	for file, path := range paths {
 		if totalOf(file, cuts).Rows == 0 {
-			return nil, locate(path, errEmpty)
+			empty = append(empty, displayName(path))
 		}
+	}
+	if len(empty) == len(paths) {
+		return nil, locate(paths[0], text.ErrEmpty)
+	} else if len(paths) == 1 && c.Size() == 1 {
+		return files[0], nil
 	}
 	byRank := comm.Gather(c, outlines(files))
 	d, err := join(c, files, slices.Concat(byRank...))
@@ -33,11 +41,15 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 	for _, o := range slices.Concat(byRank[:c.Rank()]...) {
 		d.FirstRow += o.Rows
 	}
+	d.Empty = empty
 	return d, nil
 }
 
 // readShares returns the data of each share, up to an error.
 func readShares(ctx context.Context, opts *Options, paths []string, shares []share) ([]*Data, error) {
+	if _, err := prepare(opts, paths); err != nil {
+		return nil, err
+	}
 	var own []string
 	for _, s := range shares {
 		if err := s.check(paths[s.file]); err != nil {
@@ -46,10 +58,18 @@ func readShares(ctx context.Context, opts *Options, paths []string, shares []sha
 		own = append(own, paths[s.file])
 	}
 	return collect(results(ctx, opts, own, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
-		s := shares[0]
-		shares = shares[1:]
-		return in.parseShare(ctx, opts, s, in.signing(opts, emit))
+		err := in.parseShare(ctx, opts, shares[0], in.signing(opts, emit))
+		if shares = shares[1:]; errors.Is(err, text.ErrEmpty) {
+			return emit(noRows(len(opts.Aside)))
+		}
+		return err
 	}))
+}
+
+// noRows returns the data of an empty file, with so many columns set aside.
+func noRows(aside int) *Data {
+	x, _ := sparse.New(0, 0, []int64{0}, nil, nil) // these arrays are valid
+	return &Data{X: x, Aside: make([][]float64, aside)}
 }
 
 // cut is what one process has read of a file. Lines is 0 if it scanned the lines of others too.

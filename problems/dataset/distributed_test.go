@@ -35,7 +35,7 @@ func listing(d *Data, err error) (common string, rows []string) {
 		rows = append(rows, row)
 	}
 	_, cols := d.X.Dims()
-	return fmt.Sprint(cols, d.Y == nil, d.IndexBase, d.Indices, d.Columns == nil, d.Columns, d.Target, d.Labels, d.Dropped), rows
+	return fmt.Sprint(cols, d.Y == nil, d.IndexBase, d.Indices, d.Columns == nil, d.Columns, d.Target, d.Labels, d.Dropped, d.Empty, len(d.Aside)), rows
 }
 
 // checkShared compares the reading of several processes with that of one, errors included.
@@ -79,7 +79,7 @@ func TestProcessesShareTablesAndArrays(t *testing.T) {
 	first := write(t, "y,c,a,w\nyes,q,2,7\n\nno,r,,1\nmaybe,s,0,2\nno,q,5,3\n")
 	second, other := write(t, "w;a;c;y\n8;3;p;never\n"), write(t, "y,c,w\nno,q,1")
 	for size := 2; size <= 5; size++ {
-		for _, paths := range [][]string{{first}, {first, second}, {second, first, second}, {first, other}, {first, "absent"}} {
+		for _, paths := range [][]string{{first}, {first, second}, {second, first, second}, {first, other}, {first, "absent"}, {write(t, ""), first, write(t, "y,c,a,w\n")}} {
 			checkShared(t, size, Options{Target: "y", Aside: []string{"w"}, DropMissing: true}, paths...)
 			checkShared(t, size, Options{Target: "y"}, paths...)
 		}

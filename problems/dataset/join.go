@@ -23,17 +23,31 @@ func joinAlone(files []*Data) (*Data, error) {
 	return join(comm.Alone{}, files, outlines(files))
 }
 
-// join stacks the rows of this process's files, in the columns of all processes' files. It
-// may reuse their arrays.
+// join stacks the rows of this process's files, in the columns of all processes' files, of
+// which one must have rows. It may reuse their arrays.
 func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
-	d, first := *files[0], all[0]
-	d.Format, d.IndexBase = first.Format, first.IndexBase
-	d.Dropped, d.Unseen, d.parts, d.line = 0, 0, nil, nil
+	d := *files[0]
+	// A file without rows says nothing of the columns.
+	files = slices.DeleteFunc(slices.Clone(files), func(f *Data) bool { return f.rows() == 0 })
+	if len(files) > 0 {
+		d = *files[0]
+	}
+	d.Dropped, d.Unseen, d.Labels, d.parts, d.line = 0, 0, nil, nil, nil
+	for _, o := range all {
+		d.Dropped, d.Unseen = d.Dropped+o.Dropped, d.Unseen+o.Unseen
+	}
+	all = slices.DeleteFunc(slices.Clone(all), func(o outline) bool { return o.Rows == 0 })
+	first := all[0]
 	for _, o := range all {
 		if err := o.follows(first); err != nil {
 			return nil, &Error{File: o.File, Err: err}
 		}
-		d.Dropped, d.Unseen, d.Labels = d.Dropped+o.Dropped, d.Unseen+o.Unseen, union(d.Labels, o.Labels)
+		d.Labels = union(d.Labels, o.Labels)
+	}
+	if d.Format, d.IndexBase, d.Target = first.Format, first.IndexBase, first.Target; !first.HasTargets {
+		d.Y = nil
+	} else if d.Y == nil {
+		d.Y = []float64{}
 	}
 	for _, f := range files {
 		d.parts = append(d.parts, part{f.rows(), &Data{file: f.file, line: f.line, parts: f.parts}})

@@ -92,3 +92,14 @@ func TestTruncatedArchiveIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestEmptyFilesAmongOthersAreNamed(t *testing.T) {
+	blank, comments := write(t, ""), write(t, "# 1 1:1\n")
+	d, err := Open(blank, write(t, "1 2:3\n"), comments)
+	if err != nil || describe(d) != "[] [1] [] [[0 3]]" || !slices.Equal(d.Empty, []string{blank, comments}) {
+		t.Errorf("got %+v, %v", d, err)
+	}
+	if _, err := Open(blank, comments); err == nil {
+		t.Error("files that are all empty are accepted")
+	}
+}

@@ -30,8 +30,6 @@ func recogniseText(src *text.Source, opts *Options) (Format, error) {
 	return LIBSVM, nil
 }
 
-var errEmpty = errors.New("the file has no data")
-
 // recognise returns the format of an input, and checks that the options suit it.
 func (in *input) recognise(opts *Options) (Format, error) {
 	if in.binary != nil {
@@ -67,7 +65,7 @@ func (in *input) parse(ctx context.Context, opts *Options, batch int, emit func(
 	if err != nil {
 		return err
 	} else if format == LIBSVM && d.rows() == 0 {
-		return errEmpty
+		return text.ErrEmpty
 	}
 	return emit(d)
 }
@@ -89,7 +87,7 @@ func parseSparse(ctx context.Context, src *text.Source, format Format, threads i
 }
 
 func streamLIBSVM(ctx context.Context, src *text.Source, threads, batch int, emit func(*Data) error) error {
-	outcome := errEmpty
+	outcome := text.ErrEmpty
 	for piece, err := range src.Pieces(batch) {
 		if err != nil {
 			return err

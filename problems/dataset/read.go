@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
@@ -28,20 +29,17 @@ func Open(paths ...string) (*Data, error) { return Read(context.Background(), ni
 
 // Read reads a matrix, with its targets if the file has them. The path "-" is standard
 // input. Format and compression are recognised by content. Several files are the rows
-// of one matrix, in order.
+// of one matrix, in order, and some of them may be empty.
 //
 // A fault in the file, or a failure to read it, is an [*Error]; of several faults
 // it is the first. If ctx ends, Read returns its error at once, though a read that
 // is waiting on a pipe stays pending until the pipe yields.
 func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
-	if opts != nil && opts.Comm != nil && opts.Comm.Size() > 1 {
-		return readShared(ctx, opts, paths)
+	own := *cmp.Or(opts, new(Options))
+	if own.Comm == nil {
+		own.Comm = comm.Alone{}
 	}
-	files, err := collect(batches(ctx, opts, paths, 0))
-	if err != nil {
-		return nil, err
-	}
-	return joinAlone(files)
+	return readShared(ctx, &own, paths)
 }
 
 // collect returns the values that come before an error, and the error.

@@ -33,7 +33,7 @@ func (s share) whole() bool { return s.hi-s.lo == s.of }
 
 // check refuses a stream that processes would each get a part of, or only one would see.
 func (s share) check(path string) error {
-	if info, err := os.Stat(path); path == "-" || !s.whole() && err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+	if info, err := os.Stat(path); path == "-" && s.of > 1 || !s.whole() && err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return locate(path, errors.New("several processes cannot share a stream; give them a file"))
 	}
 	return nil

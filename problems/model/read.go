@@ -3,6 +3,7 @@ package model
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -130,7 +131,7 @@ func explain(err error, text []byte) error {
 		return &Error{line(e.Offset), err}
 	}
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return &Error{line(e.Offset), fmt.Errorf("unexpected %s", e.Value)}
+		return &Error{line(e.Offset), fmt.Errorf("unexpected %s in %s", e.Value, cmp.Or(e.Field, "place of a model"))}
 	}
 	return err
 }

@@ -66,6 +66,8 @@ func (m *Model) validateLoss() error {
 			return fmt.Errorf("loss quantile has tau = %v, want above 0 and below 1", l.Tau)
 		}
 	case "linf", "poisson", "squared":
+	case "":
+		return errors.New("the loss has no name")
 	default:
 		return fmt.Errorf("unknown loss %q", l.Name)
 	}

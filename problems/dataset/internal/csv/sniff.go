@@ -2,7 +2,6 @@ package csv
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
 // The start of a file decides its dialect and its types: at most sampleRows rows, from
@@ -63,7 +63,7 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 		if err := scan.next(); err != nil && len(s.records) > 0 {
 			break
 		} else if err == io.EOF {
-			return nil, errors.New("the file has no data")
+			return nil, text.ErrEmpty
 		} else if err != nil {
 			return nil, err
 		}

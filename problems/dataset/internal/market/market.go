@@ -5,7 +5,6 @@ package market
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
@@ -84,7 +83,7 @@ func ReadList(ctx context.Context, src *text.Source, threads int) ([]float64, er
 		return nil, err
 	}
 	if list.Size.Labels == 0 {
-		return nil, errors.New("the file has no data")
+		return nil, text.ErrEmpty
 	}
 	return list.Join().Labels, nil
 }

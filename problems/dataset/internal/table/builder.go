@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -161,7 +160,7 @@ func (b *Builder) Finish() (*Table, error) {
 	if rows == 0 && b.dropped > 0 {
 		return nil, fmt.Errorf("all %d rows have a missing value; --drop leaves out a column", b.dropped)
 	} else if rows == 0 {
-		return nil, errors.New("the table has no rows")
+		return nil, text.ErrEmpty
 	}
 	t := &Table{Columns: make([]Column, len(b.features)), Dropped: b.dropped, Unseen: b.unseen, Line: lines(b.runs, rows)}
 	place, cols := make([]int32, b.ids), int32(0)

@@ -29,6 +29,9 @@ const (
 // ErrChanged reports that two readings of a file disagree.
 var ErrChanged = errors.New("the file changed while it was being read")
 
+// ErrEmpty reports a file without rows.
+var ErrEmpty = errors.New("the file has no data")
+
 var errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB", maxLine>>20)
 
 // Error is a fault in one line.
