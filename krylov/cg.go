@@ -126,7 +126,7 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 func (cg *CG) start(x []float64, h Operator, b []float64, s Settings) (res Result, rho, target float64) {
 	for _, v := range []*[]float64{&cg.r, &cg.z, &cg.p, &cg.q} {
 		if cap(*v) < len(b) {
-			*v = make([]float64, len(b))
+			*v = vec.New(len(b))
 		}
 		*v = (*v)[:len(b)]
 	}

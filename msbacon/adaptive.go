@@ -84,7 +84,7 @@ func (m *momentum) chooseCenter(it *Iteration) {
 		return
 	}
 	if m.toward == nil {
-		m.toward = make([]float64, len(it.V))
+		m.toward = vec.New(len(it.V))
 	}
 	vec.AddScaled(m.toward, it.V, -1, m.o.Center())
 	switch {

@@ -21,7 +21,7 @@ type bisection struct {
 }
 
 func newBisection(o BallOracle, b Bounds, n int) *bisection {
-	return &bisection{o, b, make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
+	return &bisection{o, b, vec.New(n), vec.New(n), vec.New(n), vec.New(n)}
 }
 
 // step is an [msOracle].

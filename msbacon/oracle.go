@@ -74,7 +74,7 @@ func Iterate(ctx context.Context, x []float64, o BallOracle, radius float64, vis
 	if !(radius > 0) {
 		return fmt.Errorf("msbacon: the radius %v is not positive", radius)
 	}
-	it, move := &Iteration{X: x, Y: make([]float64, len(x))}, make([]float64, len(x))
+	it, move := &Iteration{X: x, Y: vec.New(len(x))}, vec.New(len(x))
 	for ctx.Err() == nil {
 		copy(it.Y, x)
 		if err := o.Minimize(ctx, x, it.Y); err != nil {

@@ -50,7 +50,7 @@ func (p *block) update(ctx context.Context, s System) error {
 		entries := math.Sqrt(2 * blockPairPasses * work * n / pairCost) // were the rows alike
 		var heavy *design.Matrix
 		heavy, p.columns = p.a.HeaviestColumns(int(columns), entries)
-		p.factor, p.r, p.x = newDense(heavy), make([]float64, len(p.columns)), make([]float64, len(p.columns))
+		p.factor, p.r, p.x = newDense(heavy), vec.New(len(p.columns)), vec.New(len(p.columns))
 	}
 	for k, j := range p.columns {
 		p.x[k] = s.Diagonal[j]

@@ -36,7 +36,7 @@ func (p *dense) cost() cost { return p.price }
 func (p *dense) update(ctx context.Context, s System) error {
 	d := p.a.Cols()
 	if p.factor == nil {
-		p.scale, p.factor = make([]float64, d), make([]float64, d*d)
+		p.scale, p.factor = vec.New(d), vec.New(d*d)
 	}
 	g := p.factor
 	equilibrate(p.scale, s.Diagonal)

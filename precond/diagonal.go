@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // blendShare is the share of the data's diagonal that [Blend] keeps. 0.01 suits
@@ -34,7 +35,7 @@ func (p *diagonal) update(_ context.Context, s System) error {
 
 func (p *diagonal) set(s System) {
 	if p.inverse == nil {
-		p.inverse = make([]float64, len(s.Diagonal))
+		p.inverse = vec.New(len(s.Diagonal))
 	}
 	p.team.Each(len(p.inverse), func(lo, hi int) {
 		for j := lo; j < hi; j++ {

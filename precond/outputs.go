@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // perOutput serves a widened matrix with one factor for each output.
@@ -37,8 +38,8 @@ func (p *perOutput) cost() cost {
 
 func (p *perOutput) update(ctx context.Context, s System) error {
 	if d := p.a.Cols(); p.r == nil {
-		p.r, p.x = make([]float64, d), make([]float64, d)
-		p.system = System{make([]float64, p.a.Rows().Len), make([]float64, d), make([]float64, d)}
+		p.r, p.x = vec.New(d), vec.New(d)
+		p.system = System{vec.New(p.a.Rows().Len), vec.New(d), vec.New(d)}
 	}
 	for c, factor := range p.factors {
 		p.pick(p.system.Weights, s.Weights, c)

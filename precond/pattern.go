@@ -25,12 +25,14 @@ const (
 )
 
 // pattern is the symbolic analysis of AᵀA. It is paid for in instalments, each only when
-// CG has cost as much: a survey of the rows, the graph, and the order. Forks share it.
+// CG has cost as much: a glance at the rows, a survey of them, the graph, and the order. Forks share it.
 type pattern struct {
 	a *design.Matrix
 	// known is what the factor of a smaller, related matrix cost. This one will cost more,
 	// so the analysis waits until that much would be spent.
 	known float64
+
+	glance float64 // the least that the graph can cost; 0 until known
 
 	bundles        *design.Bundles // all but the dense rows
 	entries, pairs float64         // in the bundles' patterns
@@ -55,12 +57,14 @@ func (p *pattern) instalment() float64 {
 	case p.tooBig || p.refused || p.plan != nil:
 		return math.Inf(1)
 	case p.bundles == nil:
-		return max(p.known, surveyPasses*p.a.Work())
+		return max(p.known, surveyPasses*p.a.Work(), p.glance)
 	case p.graph == nil:
-		price = transposeCost*p.entries + unionCost*p.pairs
+		price = graphCost(p.entries, p.pairs)
 	}
 	return max(price, min(risk*price, p.envelope))
 }
+
+func graphCost(entries, pairs float64) float64 { return transposeCost*entries + unionCost*pairs }
 
 // factorCost returns the least that the arithmetic of a complete factor is known to cost.
 func (p *pattern) factorCost() float64 {
@@ -76,6 +80,8 @@ func (p *pattern) factorCost() float64 {
 // advance takes the next step of the analysis.
 func (p *pattern) advance(ctx context.Context) error {
 	switch {
+	case p.glance == 0: // a survey is of no use until the graph might be paid for
+		p.glance = 1 + graphCost(p.a.LeastBundled(p.denseLength()))
 	case p.bundles == nil:
 		p.survey()
 	case p.graph == nil:
@@ -95,10 +101,13 @@ func (p *pattern) advance(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// denseLength is the most entries of a row that is not dense.
+func (p *pattern) denseLength() int { return max(100, int(10*math.Sqrt(float64(p.a.Cols())))) }
+
 // survey bundles the rows, and prices what depends on them.
 func (p *pattern) survey() {
 	stored, d := p.a.Stored(), p.a.Cols()
-	limit, dense := max(100, int(10*math.Sqrt(float64(d)))), 0
+	limit, dense := p.denseLength(), 0
 	for i := range stored.Rows() {
 		if stored.Offsets[i+1]-stored.Offsets[i] > int64(limit) {
 			dense++

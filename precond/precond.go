@@ -106,7 +106,7 @@ func (p *Preconditioner) Kind() Kind { return p.current.kind() }
 // short with it.
 func (p *Preconditioner) Update(ctx context.Context, s System) error {
 	if s.Diagonal == nil {
-		s.Diagonal = make([]float64, p.a.Cols())
+		s.Diagonal = vec.New(p.a.Cols())
 		p.a.Diagonal(s.Diagonal, s.Weights)
 		vec.AddScaled(s.Diagonal[:len(s.Ridge)], s.Diagonal, 1, s.Ridge)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/cholesky"
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 const (
@@ -87,10 +88,10 @@ func (p *sparseFactor) analyze() {
 		p.factor = &cholesky.Incomplete{Matrix: p.matrix}
 	}
 	p.gram = p.bundles.Assembler(cholesky.Invert(p.order))
-	p.scale, p.x = make([]float64, d), make([]float64, d)
+	p.scale, p.x = vec.New(d), vec.New(d)
 	p.columns = make([][]float64, min(p.a.Team().Parts(int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
 	for k := range p.columns {
-		p.columns[k] = make([]float64, d)
+		p.columns[k] = vec.New(d)
 	}
 }
 

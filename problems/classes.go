@@ -8,6 +8,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // maxClasses is far above any real use, and stops a continuous target early.
@@ -30,7 +31,7 @@ func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64
 	if len(labels) == 1 {
 		return nil, badData(-1, "only one class: every label is %v", labels[0])
 	}
-	c := &classes{labels: labels, of: make([]int32, set.Len), weights: st.weights, totals: make([]float64, len(labels))}
+	c := &classes{labels: labels, of: make([]int32, set.Len), weights: st.weights, totals: vec.New(len(labels))}
 	for i, label := range st.targets {
 		k, _ := slices.BinarySearch(labels, label)
 		c.of[i] = int32(k)
@@ -67,7 +68,7 @@ func (c *classes) reweigh(byLabel map[float64]float64, balanced bool) error {
 		}
 		c.totals[k] *= factors[k]
 	}
-	weights := make([]float64, len(c.of))
+	weights := vec.New(len(c.of))
 	for i, k := range c.of {
 		weights[i] = kernel.ValueAt(c.weights, i) * factors[k]
 	}

@@ -36,7 +36,7 @@ func (r *run) result(status Status) (*Result, error) {
 	case res.Objective < 0:
 		return nil, fmt.Errorf("problems: the loss is negative, %v, so a relative gap means nothing", res.Objective)
 	case res.Dual == nil:
-		res.Dual = make([]float64, r.a.Rows().Len)
+		res.Dual = vec.New(r.a.Rows().Len)
 	case r.rowScale != nil:
 		vec.Mul(res.Dual, res.Dual, r.rowScale)
 	}
@@ -67,7 +67,7 @@ func (r *run) snapshot() *Result {
 
 // scoresOf returns the solver's z for the user's coefficients, by the user's matrix.
 func (r *run) scoresOf(c Coefficients) []float64 {
-	x, z := slices.Concat(c.Coef, c.Intercept), make([]float64, r.a.Rows().Len)
+	x, z := slices.Concat(c.Coef, c.Intercept), vec.New(r.a.Rows().Len)
 	vec.Affine(x[len(c.Coef):], 1, c.Intercept, -r.shift)
 	vec.Scale(x, 1/r.unit, x)
 	if r.original == nil {

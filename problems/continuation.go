@@ -36,7 +36,7 @@ type normFit struct {
 
 func (g *norm) minimize(r *run) error {
 	f := &normFit{run: r, g: g, o: r.newOracle(squaredNorm{g.residuals, 2}), due: newTrigger(r)}
-	f.u = make([]float64, g.set.Len)
+	f.u = vec.New(g.set.Len)
 	f.offerCenter()
 	if r.reviewExactness(r.best.value, r.bestScores); r.converged() {
 		return ending(Converged)

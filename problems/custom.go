@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
@@ -65,7 +66,7 @@ func (c *custom) value(z []float64) float64 {
 // expand makes z the point near which the conjugate is known.
 func (c *custom) expand(z []float64) {
 	c.z = slices.Clone(z)
-	c.at = trustregion.Derivatives{Gradient: make([]float64, len(z)), Diagonal: make([]float64, len(z))}
+	c.at = trustregion.Derivatives{Gradient: vec.New(len(z)), Diagonal: vec.New(len(z))}
 	c.g = c.Loss.Eval(&c.at, c.z)
 }
 

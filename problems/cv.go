@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 const defaultFolds = 5
@@ -103,7 +104,7 @@ func (s *session) split(folds Folds) (foldOf []int, err error) {
 	if s.task.classes == nil {
 		classOf = func(int) int { return 0 }
 	}
-	counts := make([]float64, max(len(s.task.classes), 1))
+	counts := vec.New(max(len(s.task.classes), 1))
 	order := slices.DeleteFunc(rand.New(rand.NewPCG(folds.Seed, 0)).Perm(s.set.Len), func(i int) bool { return kernel.ValueAt(s.weights, i) == 0 })
 	for _, i := range order {
 		counts[classOf(i)]++
@@ -129,7 +130,7 @@ func (s *session) split(folds Folds) (foldOf []int, err error) {
 
 // part returns the task of some of the rows, and their total weight.
 func (s *session) part(has func(i int) bool) (*task, float64) {
-	t, weights := *s.task, make([]float64, s.set.Len)
+	t, weights := *s.task, vec.New(s.set.Len)
 	mask := func(whole []float64) []float64 {
 		for i := range weights {
 			if has(i) {

@@ -80,7 +80,7 @@ func (f *normFit) finishDeviations(from interior.Start) error {
 
 // finish takes primal-dual steps until the fit ends, or returns [msbacon.ErrStalled].
 func (f *normFit) finish(m finisher, certify func() error) error {
-	z, due := make([]float64, len(f.u)), newTrigger(f.run)
+	z, due := vec.New(len(f.u)), newTrigger(f.run)
 	f.last = func() error { defer f.enter(f.enter(stageCertificate)); return certify() }
 	for range maxFinishSteps {
 		if err := m.Step(f.ctx); err != nil {

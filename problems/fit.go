@@ -12,6 +12,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -95,7 +96,7 @@ func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err er
 // newRun prepares a fit of the task, which differs from the session's at most in its weights.
 func (s *session) newRun(t *task, p Penalty) (r *run, err error) {
 	r = &run{session: s, task: t, userPenalty: p, columnPenalty: p.over(s.a, s.basis), stage: "set-up"}
-	r.best = point{x: make([]float64, s.a.Cols()), value: unknown}
+	r.best = point{x: vec.New(s.a.Cols()), value: unknown}
 	if s.set.Shared() && (s.Precond == precond.Sparse || s.Precond == precond.Incomplete) {
 		r.warnings = append(r.warnings, fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", s.Precond))
 	}

@@ -213,7 +213,7 @@ func (s *activeSet) gather(whole []float64) []float64 {
 	if whole == nil {
 		return nil
 	}
-	active := make([]float64, s.a.Cols())
+	active := vec.New(s.a.Cols())
 	s.each(active, whole, func(active, whole []float64) { copy(active, whole) })
 	return active
 }

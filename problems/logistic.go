@@ -31,7 +31,7 @@ func (p Logistic) statement() statement {
 		if err != nil {
 			return nil, err
 		}
-		st.targets, st.weights = make([]float64, set.Len), c.weights
+		st.targets, st.weights = vec.New(set.Len), c.weights
 		for i, k := range c.of {
 			st.targets[i] = float64(2*k - 1)
 		}

@@ -49,7 +49,7 @@ func (p Quantile) statement() statement {
 		}
 		// With the weights halved, τ = ½ is the ℓ1 norm.
 		tau := cmp.Or(p.Tau, 0.5)
-		halves := make([]float64, set.Len)
+		halves := vec.New(set.Len)
 		for i := range halves {
 			halves[i] = kernel.ValueAt(st.weights, i) / 2
 		}

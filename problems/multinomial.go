@@ -104,7 +104,7 @@ func (g *multinomial) hessian(d *trustregion.Derivatives, u []float64) {
 }
 
 func (g *multinomial) value(z []float64) float64 {
-	return g.Eval(&trustregion.Derivatives{Gradient: make([]float64, len(z)), Diagonal: make([]float64, len(z))}, z)
+	return g.Eval(&trustregion.Derivatives{Gradient: vec.New(len(z)), Diagonal: vec.New(len(z))}, z)
 }
 
 // dual is the weighted entropy of the probabilities.

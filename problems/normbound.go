@@ -108,7 +108,7 @@ func (r *run) unscaling() []float64 {
 	if r.weights == nil {
 		return nil
 	}
-	weights := make([]float64, len(r.rowScale))
+	weights := vec.New(len(r.rowScale))
 	for i, scale := range r.rowScale {
 		if scale > 0 {
 			weights[i] = 1 / (scale * scale)

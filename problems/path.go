@@ -98,9 +98,9 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []P
 // matches the curvature of the stiffest column, at the model with no columns.
 func (s *session) strongestPenalty() Penalty {
 	g, n, outputs := s.task.loss.(smoothLoss), s.a.Rows().Len, s.task.outputs
-	d := trustregion.Derivatives{Gradient: make([]float64, n), Diagonal: make([]float64, n)}
+	d := trustregion.Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
 	g.Eval(&d, s.nullScores(s.task))
-	gradient, curvature := make([]float64, s.a.Cols()), make([]float64, s.a.Cols())
+	gradient, curvature := vec.New(s.a.Cols()), vec.New(s.a.Cols())
 	s.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
 	var slope, stiffness float64
 	for j := range len(s.basis.Source) * outputs {

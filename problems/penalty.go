@@ -42,7 +42,7 @@ func (p Penalty) over(a *design.Matrix, basis *design.Basis) columnPenalty {
 		if strength == 0 {
 			return nil
 		}
-		w := make([]float64, a.Cols())
+		w := vec.New(a.Cols())
 		for j := range len(basis.Source) * a.Width() {
 			s := basis.ScaleOf(j / a.Width())
 			if w[j] = strength * s; squared {

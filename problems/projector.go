@@ -60,8 +60,8 @@ func newProjector(a *design.Matrix, p *precond.Preconditioner, weights []float64
 	}
 	return &projector{
 		a: a, solver: normal.New(a, p), gauges: gauges,
-		metric: trustregion.Derivatives{Diagonal: make([]float64, n)},
-		as:     make([]float64, n), e: make([]float64, d), s: make([]float64, d),
+		metric: trustregion.Derivatives{Diagonal: vec.New(n)},
+		as:     vec.New(n), e: vec.New(d), s: vec.New(d),
 	}
 }
 
@@ -132,11 +132,11 @@ func (p *projector) stuckOnNoise(excess float64) bool {
 }
 
 func (p *projector) set(ctx context.Context, damping float64) error {
-	sys := precond.System{Weights: p.metric.Diagonal, Diagonal: make([]float64, p.a.Cols())}
+	sys := precond.System{Weights: p.metric.Diagonal, Diagonal: vec.New(p.a.Cols())}
 	p.a.Diagonal(sys.Diagonal, sys.Weights)
 	if damping > 0 {
 		set := p.a.Rows()
-		sys.Ridge = make([]float64, p.a.Cols())
+		sys.Ridge = vec.New(p.a.Cols())
 		vec.Scale(sys.Ridge, damping*set.MaxAbs(sys.Weights), p.gauges[0].Squares)
 		vec.AddScaled(sys.Diagonal, sys.Diagonal, 1, sys.Ridge)
 	}
@@ -153,7 +153,7 @@ func (p *projector) move(s []float64) []float64 {
 		return p.as
 	}
 	if p.moved == nil {
-		p.moved = make([]float64, len(p.as))
+		p.moved = vec.New(len(p.as))
 	}
 	p.metric.Product(p.moved, p.as)
 	return p.moved

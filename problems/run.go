@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -104,7 +105,7 @@ func (r *run) reviewExactness(value float64, scores func() []float64) {
 	if r.evenlyExact = false; value > r.exact || !r.weighted() {
 		return
 	}
-	residuals, targets := make([]float64, r.set.Len), make([]float64, r.set.Len)
+	residuals, targets := vec.New(r.set.Len), vec.New(r.set.Len)
 	for i, z := range scores() {
 		if r.rowWeights[i] > 0 {
 			residuals[i], targets[i] = r.residual(i, z), r.targets[i]
@@ -114,7 +115,7 @@ func (r *run) reviewExactness(value float64, scores func() []float64) {
 }
 
 func (r *run) bestScores() []float64 {
-	z := make([]float64, r.a.Rows().Len)
+	z := vec.New(r.a.Rows().Len)
 	r.a.Mul(z, r.best.x)
 	return z
 }

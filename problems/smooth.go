@@ -71,7 +71,7 @@ func minimizeSmooth(r *run, g smoothLoss) error {
 
 // begin takes up an oracle, whose objective has the given ridge.
 func (f *smoothFit) begin(o *trustregion.Oracle, ridge []float64) error {
-	f.o, f.inverse = o, make([]float64, len(ridge))
+	f.o, f.inverse = o, vec.New(len(ridge))
 	for j, weight := range ridge {
 		if weight > 0 {
 			f.inverse[j] = 1 / weight

@@ -58,7 +58,7 @@ func (f *smoothFit) certify() error {
 }
 
 func (f *smoothFit) reserve() {
-	f.u, f.e = make([]float64, f.a.Rows().Len), make([]float64, f.a.Cols())
+	f.u, f.e = vec.New(f.a.Rows().Len), vec.New(f.a.Cols())
 	switch {
 	case f.absent():
 		f.free = newProjector(f.a, f.precond, f.g.rowWeights())

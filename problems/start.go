@@ -18,7 +18,7 @@ func (r *run) startHelps() bool {
 
 // nullScores returns the scores from which a fit of the task begins if it is given no start.
 func (s *session) nullScores(t *task) []float64 {
-	intercept, z := make([]float64, t.outputs), make([]float64, s.a.Rows().Len)
+	intercept, z := vec.New(t.outputs), vec.New(s.a.Rows().Len)
 	if g, ok := t.loss.(smoothLoss); ok && !s.NoIntercept {
 		g.start(intercept)
 	}
@@ -30,7 +30,7 @@ func (s *session) nullScores(t *task) []float64 {
 
 // startAt converts a start to the solver's coordinates.
 func (r *run) startAt(start *Coefficients) error {
-	coef, intercept := make([]float64, r.basis.Cols*r.outputs), make([]float64, r.outputs)
+	coef, intercept := vec.New(r.basis.Cols*r.outputs), vec.New(r.outputs)
 	if len(start.Coef) != len(coef) || start.Intercept != nil && len(start.Intercept) != len(intercept) {
 		return fmt.Errorf("problems: Start has %d coefficients and %d intercepts, want %d and %d",
 			len(start.Coef), len(start.Intercept), len(coef), len(intercept))

@@ -46,10 +46,10 @@ func (o *Oracle) Ball(s BallSettings) *Ball {
 	d := o.a.Cols()
 	b := &Ball{
 		BallSettings: s, o: o, anchor: slices.Clone(o.center), derivs: newDerivatives(o.rows.Len),
-		rhs: make([]float64, d), g: make([]float64, d), solution: make([]float64, d),
+		rhs: vec.New(d), g: vec.New(d), solution: vec.New(d),
 	}
 	for k := range b.work {
-		b.work[k] = make([]float64, len(o.center))
+		b.work[k] = vec.New(len(o.center))
 	}
 	return b
 }
@@ -98,7 +98,7 @@ func (o *Oracle) metricSolver(ctx context.Context) (*normal.Solver, error) {
 		return o.metric, nil
 	}
 	h := o.pencil
-	sys := precond.System{Weights: make([]float64, o.rows.Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
+	sys := precond.System{Weights: vec.New(o.rows.Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
 	vec.Fill(sys.Weights, 1)
 	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
 	p, _ := o.precond.Fork((*sparse.Operator)(o.a))

@@ -1,6 +1,7 @@
 package trustregion
 
 import (
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -36,5 +37,5 @@ type Derivatives struct {
 }
 
 func newDerivatives(n int) Derivatives {
-	return Derivatives{Gradient: make([]float64, n), Diagonal: make([]float64, n)}
+	return Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
 }

@@ -52,13 +52,13 @@ func NewOracle(f Objective, x []float64) *Oracle {
 	}
 	o := &Oracle{
 		a: a, rows: a.Rows(), loss: f.Loss, ridge: f.Ridge, precond: f.Precond,
-		center: make([]float64, d+n), step: make([]float64, d+n), trial: make([]float64, d+n),
-		derivs: newDerivatives(n), gradient: make([]float64, d), rhs: make([]float64, d),
+		center: vec.New(d + n), step: vec.New(d + n), trial: vec.New(d + n),
+		derivs: newDerivatives(n), gradient: vec.New(d), rhs: vec.New(d),
 		thinning: mostThinning,
 		ball:     ball{radius: math.Inf(1)},
 	}
 	if f.Lasso != nil {
-		o.orthant = orthant{lasso: f.Lasso, sign: make([]float64, d), free: make([]float64, d), change: make([]float64, d)}
+		o.orthant = orthant{lasso: f.Lasso, sign: vec.New(d), free: vec.New(d), change: vec.New(d)}
 		o.ball.shift = firstLassoShift
 	}
 	copy(o.center, x)

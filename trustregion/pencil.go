@@ -30,14 +30,14 @@ type pencil struct {
 func newPencil(a *design.Matrix, f Objective, derivs *Derivatives) *pencil {
 	d, p, ridge := a.Cols(), f.Precond, f.Ridge
 	if f.Lasso != nil && ridge == nil {
-		ridge = make([]float64, d)
+		ridge = vec.New(d)
 	}
 	h := &pencil{
 		a: a, solver: normal.New(a, p), derivs: derivs,
-		ridge: ridge, metricRidge: make([]float64, len(ridge)),
-		hessianDiagonal: make([]float64, d), metricDiagonal: a.Ruler(nil).Squares,
+		ridge: ridge, metricRidge: vec.New(len(ridge)),
+		hessianDiagonal: vec.New(d), metricDiagonal: a.Ruler(nil).Squares,
 		system: precond.System{
-			Weights: make([]float64, a.Rows().Len), Ridge: make([]float64, len(ridge)), Diagonal: make([]float64, d),
+			Weights: vec.New(a.Rows().Len), Ridge: vec.New(len(ridge)), Diagonal: vec.New(d),
 		},
 	}
 	// With this multiple of the ridge, M is in proportion to the first Hessian
@@ -86,7 +86,7 @@ func (h *pencil) set(ctx context.Context, lambda float64) error {
 
 func (h *pencil) reserve() {
 	if h.in == nil {
-		h.in, h.out = make([]float64, h.a.Rows().Len), make([]float64, h.a.Rows().Len)
+		h.in, h.out = vec.New(h.a.Rows().Len), vec.New(h.a.Rows().Len)
 	}
 }
 

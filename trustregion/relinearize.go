@@ -43,8 +43,8 @@ func (o *Oracle) relinearizes() bool {
 // relinearize takes a burst of nonlinear CG steps.
 func (o *Oracle) relinearize(ctx context.Context, unit float64) (step Step, err error) {
 	if d := o.a.Cols(); o.move == nil {
-		o.scaled, o.last = make([]float64, d), make([]float64, d)
-		o.move = make([]float64, len(o.center))
+		o.scaled, o.last = vec.New(d), vec.New(d)
+		o.move = vec.New(len(o.center))
 	}
 	o.Gradient()
 	step.Shift = leastShift * unit

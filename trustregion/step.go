@@ -116,7 +116,7 @@ func (o *Oracle) resize(step Step, unit, t, share float64) {
 func (o *Oracle) dualPoint(lambda float64) []float64 {
 	_, as := o.split(o.step)
 	if o.dual == nil {
-		o.dual = make([]float64, len(as))
+		o.dual = vec.New(len(as))
 	}
 	if o.derivs.Product != nil {
 		o.rows.Team.AddScaled(o.dual, o.derivs.Gradient, 1, o.pencil.rowProduct(as, lambda))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // Incomplete is a Cholesky factor that keeps the pattern of its matrix, IC(0).
@@ -28,7 +29,7 @@ func (f *Incomplete) Factor(ctx context.Context, diagonal float64, _ *team.Team)
 			link[k], waiting[rows[at]] = waiting[rows[at]], k
 		}
 	}
-	column := make([]float64, n) // entries outside the pattern are written, never read
+	column := vec.New(n) // entries outside the pattern are written, never read
 	for j := range n {
 		if j%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()

@@ -1,5 +1,7 @@
 package cholesky
 
+import "github.com/msbacon/msbacon-sparse/internal/vec"
+
 const (
 	// A tile of 6 × 8 sums fills twelve of the sixteen vector registers.
 	tileRows, tileCols = 6, 8
@@ -26,7 +28,7 @@ func subtractProduct(c, a, b block, pack *[]float64) {
 func packStrips(buffer *[]float64, b block) []float64 {
 	size := (b.rows + tileCols - 1) / tileCols * tileCols * b.cols
 	if cap(*buffer) < size {
-		*buffer = make([]float64, 2*size)
+		*buffer = vec.New(2 * size)
 	}
 	packed := (*buffer)[:size]
 	if b.rows%tileCols != 0 {

@@ -108,7 +108,7 @@ func (f *Sparse) subtract(node, from *supernode, start int) (end int) {
 		return end
 	}
 	if size := len(rows) * len(cols); len(f.update) < size {
-		f.update = make([]float64, 2*size)
+		f.update = vec.New(2 * size)
 	}
 	update := block{f.update, len(rows), len(cols), len(cols)}
 	f.crew.each(len(rows), 2*len(cols)*(from.cols+tileCols), func(pack *[]float64, lo, hi int) {

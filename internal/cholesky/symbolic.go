@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/ordering"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // maxWidth caps a supernode, whose square top is stored whole.
@@ -19,7 +20,7 @@ type Lower struct {
 // LowerOf returns the pattern of g with its nodes taken in the given order.
 func LowerOf(g ordering.Graph, order []int32) Lower {
 	n, place := g.Len(), Invert(order)
-	l := Lower{ordering.Graph{Offsets: make([]int, n+1), Nodes: make([]int32, len(g.Nodes)/2)}, make([]float64, len(g.Nodes)/2)}
+	l := Lower{ordering.Graph{Offsets: make([]int, n+1), Nodes: make([]int32, len(g.Nodes)/2)}, vec.New(len(g.Nodes) / 2)}
 	for j, node := range order {
 		l.Offsets[j+1] = l.Offsets[j]
 		for _, v := range g.Of(int(node)) {
@@ -186,7 +187,7 @@ func (f *Sparse) layOut(bounds []int32) {
 		f.enqueue(int32(s), width)
 		size += len(rows) * width
 	}
-	storage := make([]float64, size)
+	storage := vec.New(size)
 	for s := range f.nodes {
 		b := &f.nodes[s].block
 		b.data, storage = storage[:b.rows*b.cols], storage[b.rows*b.cols:]

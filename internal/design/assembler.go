@@ -32,7 +32,7 @@ func (b *Bundles) Assembler(place []int32) *Assembler {
 		a.firstRow[g+1], a.starts[g+1] = int32(len(a.rows)), a.starts[g]+len(pattern)
 		a.firstItem[g+1] = a.firstItem[g] + len(pattern)*len(b.Rows(int(source)))
 	}
-	a.columns, a.values, a.weights = make([]int32, a.starts[n]), make([]float64, a.firstItem[n]), make([]float64, len(a.rows))
+	a.columns, a.values, a.weights = make([]int32, a.starts[n]), vec.New(a.firstItem[n]), vec.New(len(a.rows))
 	parts := b.m.Team().Parts(4 * len(a.values))
 	b.m.Team().Run(parts, func(p int) {
 		var pattern []int32

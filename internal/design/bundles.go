@@ -60,6 +60,24 @@ func (m *Matrix) Bundles(maxLen int) *Bundles {
 	return b
 }
 
+// LeastBundled returns lower bounds on the entries, and the pairs of them, in the patterns of
+// Bundles(maxLen). It tells rows apart by their lengths and last entries alone.
+func (m *Matrix) LeastBundled(maxLen int) (entries, pairs float64) {
+	const sample = 16 // entries, which are a cache line
+	seen := make([]bool, 4<<bits.Len(uint(m.rows.Len)))
+	for i := range m.rows.Len {
+		pattern, _ := m.csr.Row(i)
+		k := len(pattern)
+		if k > maxLen {
+			continue
+		}
+		if at := (hash(pattern[max(k-sample, 0):]) + uint64(k)) & uint64(len(seen)-1); !seen[at] {
+			seen[at], entries, pairs = true, entries+float64(k), pairs+float64(k*(k+1)/2)
+		}
+	}
+	return entries, pairs
+}
+
 func hash(pattern []int32) (h uint64) {
 	for _, j := range pattern {
 		h = bits.RotateLeft64(h, 23) + uint64(j)*0x9e3779b97f4a7c15 + 1

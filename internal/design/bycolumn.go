@@ -57,7 +57,7 @@ func (m *Matrix) mulByColumn(z, x, intercept []float64) {
 
 func (m *Matrix) mulTransByColumn(y, u []float64, squared bool) {
 	b, k := m.byColumn, m.width
-	t, zeros := b.csr, make([]float64, k)
+	t, zeros := b.csr, vec.New(k)
 	if m.CountPass(); squared {
 		t = b.squares
 	}

@@ -82,7 +82,7 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 // on its side, so that each entry of g is a dot product.
 func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
 	d := m.Cols()
-	chunk, scaled := make([]float64, d*chunkRows), make([]float64, chunkRows)
+	chunk, scaled := vec.New(d*chunkRows), vec.New(chunkRows)
 	vec.Fill(chunk[m.stored*chunkRows:], 1)
 	for ; lo < hi; lo += chunkRows {
 		n := min(chunkRows, hi-lo)

@@ -162,7 +162,7 @@ func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) 
 // sums returns room for the partial sums of thread p.
 func (m *Matrix) sums(p, n int) []float64 {
 	if len(m.partial[p]) < n {
-		m.partial[p] = make([]float64, n, n+cacheLine)
+		m.partial[p] = vec.New(n + cacheLine)[:n]
 	}
 	return m.partial[p][:n]
 }

@@ -20,13 +20,13 @@ type Ruler struct {
 func (m *Matrix) Ruler(w []float64) *Ruler {
 	if w == nil {
 		if m.ruler == nil {
-			ones := make([]float64, m.rows.Len)
+			ones := vec.New(m.rows.Len)
 			vec.Fill(ones, 1)
 			m.ruler = m.Ruler(ones)
 		}
 		return m.ruler
 	}
-	r := &Ruler{Squares: make([]float64, m.Cols()), team: m.Team()}
+	r := &Ruler{Squares: vec.New(m.Cols()), team: m.Team()}
 	m.Diagonal(r.Squares, w)
 	return r
 }
@@ -34,7 +34,7 @@ func (m *Matrix) Ruler(w []float64) *Ruler {
 // Norm returns the length that e = Aᵀu would have.
 func (r *Ruler) Norm(e []float64) float64 {
 	if r.inverse == nil {
-		r.inverse = make([]float64, len(r.Squares))
+		r.inverse = vec.New(len(r.Squares))
 		for j, square := range r.Squares {
 			if square > 0x1p-1000 {
 				r.inverse[j] = 1 / square

@@ -13,7 +13,7 @@ import (
 // becomes an ordinary column. With ones, it gets an implicit column of its own. Its
 // work counts in this matrix's tally.
 func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix, columns []int32) {
-	used, size := make([]float64, m.Cols()), len(rows)*(m.Cols()-m.stored)
+	used, size := vec.New(m.Cols()), len(rows)*(m.Cols()-m.stored)
 	for _, i := range rows {
 		indices, _ := m.csr.Row(int(i))
 		for _, j := range indices {
@@ -101,7 +101,7 @@ func (m *Matrix) copyColumns(a *kernel.CSR, place []int32) {
 		a.Offsets[i+1] += a.Offsets[i]
 	}
 	if a.Indices = make([]int32, a.NNZ()); from.Values != nil {
-		a.Values = make([]float64, a.NNZ())
+		a.Values = vec.New(a.NNZ())
 	}
 	m.Team().Run(parts, func(p int) {
 		at, end := a.Offsets[m.gather[p]], a.Offsets[m.gather[p+1]]
@@ -128,7 +128,7 @@ func (m *Matrix) Scaled(factors []float64) *Matrix {
 
 // counts returns the number of entries in each stored column.
 func (m *Matrix) counts() []float64 {
-	counts := make([]float64, m.stored)
+	counts := vec.New(m.stored)
 	m.accumulate(counts, func(sum []float64, lo, hi int) {
 		for _, j := range m.csr.Indices[m.csr.Offsets[lo]:m.csr.Offsets[hi]] {
 			sum[j]++

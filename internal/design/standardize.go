@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 const (
@@ -120,7 +122,7 @@ func order(counts []float64) (source []int32, skewed bool) {
 }
 
 func renumber(indices []int32, b *Basis, threads int) []int32 {
-	place, renumbered := make([]int32, b.Cols), make([]int32, len(indices))
+	place, renumbered := make([]int32, b.Cols), pages.Make[int32](len(indices))
 	for k, j := range b.Source {
 		place[j] = int32(k)
 	}
@@ -136,7 +138,7 @@ func renumber(indices []int32, b *Basis, threads int) []int32 {
 // hasExtremes returns 1 if any value is outside the safe range, and 0 if none is.
 func hasExtremes(values []float64, threads int) float64 {
 	parts := team.Parts(threads, len(values))
-	found := make([]float64, parts)
+	found := vec.New(parts)
 	low, span := math.Float64bits(1/safeMagnitude), math.Float64bits(safeMagnitude)-math.Float64bits(1/safeMagnitude)
 	team.Run(parts, func(p int) {
 		lo, hi := team.Span(len(values), parts, p)
@@ -166,7 +168,7 @@ func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) 
 		}
 	}
 	set.Reducer.Max(extremes)
-	shift, scale := make([]float64, d), make([]float64, d)
+	shift, scale := vec.New(d), vec.New(d)
 	for k := range d {
 		lo, hi := -negatedBottom[k], top[k]
 		if full[k] {
@@ -205,7 +207,7 @@ func (b *Basis) transform(a kernel.CSR, threads int) []float64 {
 	if b.Scale == nil && b.Shift == nil {
 		return a.Values
 	}
-	values := make([]float64, len(a.Indices))
+	values := vec.New(len(a.Indices))
 	team.Each(threads, len(values), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			j := int(a.Indices[k])
@@ -228,7 +230,7 @@ func (b *Basis) shiftOf(k int) float64 {
 // ToUser converts the solver's x, which has one number for each output in each of
 // its columns, to coefficients and intercepts.
 func (b *Basis) ToUser(x []float64, outputs int) (coef, intercept []float64) {
-	coef, intercept = make([]float64, b.Cols*outputs), make([]float64, outputs)
+	coef, intercept = vec.New(b.Cols*outputs), vec.New(outputs)
 	copy(intercept, x[len(b.Source)*outputs:])
 	for k, j := range b.Source {
 		for c := range outputs {

@@ -1,6 +1,9 @@
 package design
 
-import "github.com/msbacon/msbacon-sparse/internal/kernel"
+import (
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
+)
 
 // mostKept is the share of a pass above which a copy of the rows costs more time and
 // memory than it saves.
@@ -64,9 +67,9 @@ func (t *Thinner) Thin(m *Matrix, w []float64, threshold float64) (*Matrix, []fl
 }
 
 // resize leaves room to grow, which costs no memory until it is touched.
-func resize[T any](s []T, n int) []T {
+func resize[T int32 | int64 | float64](s []T, n int) []T {
 	if cap(s) < n {
-		return make([]T, n, n+n/4)
+		return pages.Make[T](n + n/4)[:n]
 	}
 	return s[:n]
 }

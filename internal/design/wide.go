@@ -32,7 +32,7 @@ func (m *Matrix) Narrow() *Matrix {
 }
 
 func (m *Matrix) mulWide(z, x []float64) {
-	k, c := m.width, make([]float64, m.width)
+	k, c := m.width, vec.New(m.width)
 	if copy(c, x[m.stored*k:]); m.byColumn != nil {
 		m.mulByColumn(z, x, c)
 		return
@@ -63,7 +63,7 @@ func addRows(sum, u []float64) {
 }
 
 func (m *Matrix) mulGramWide(y, w, x []float64) {
-	z := make([]float64, len(w))
+	z := vec.New(len(w))
 	m.Mul(z, x)
 	vec.Mul(z, z, w)
 	m.MulTrans(y, z)

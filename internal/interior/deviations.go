@@ -27,7 +27,7 @@ type Deviations struct {
 func NewDeviations(from Start, tilt float64) *Deviations {
 	a, x, r, width := from.A, from.X, from.Residual, from.Smoothing
 	n := len(r)
-	s, y := make([]float64, 2*n), make([]float64, 2*n)
+	s, y := vec.New(2*n), vec.New(2*n)
 	for i, v := range r {
 		// The multipliers that match the smoothed gradient, and slacks that centre them.
 		far := math.Hypot(v, width) + math.Abs(v)
@@ -38,8 +38,8 @@ func NewDeviations(from Start, tilt float64) *Deviations {
 		y[i], y[n+i] = width/s[i], width/s[n+i]
 	}
 	return &Deviations{
-		x: slices.Clone(x), r: slices.Clone(r), dr: make([]float64, n), tilt: tilt,
-		weights: make([]float64, n), u: make([]float64, n),
+		x: slices.Clone(x), r: slices.Clone(r), dr: vec.New(n), tilt: tilt,
+		weights: vec.New(n), u: vec.New(n),
 		pairs: newPairs(a.Rows().Resized(2*n), s, y), system: newSystem(a, from.Precond, from.Thorough),
 	}
 }

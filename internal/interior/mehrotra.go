@@ -37,7 +37,7 @@ type pairs struct {
 }
 
 func newPairs(set *rows.Set, s, y []float64) pairs {
-	vector := func() []float64 { return make([]float64, set.Len) }
+	vector := func() []float64 { return vec.New(set.Len) }
 	return pairs{set, s, y, vector(), vector(), vector(), vector()}
 }
 

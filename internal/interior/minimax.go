@@ -50,7 +50,7 @@ func NewMinimax(from Start) (*Minimax, error) {
 	top := a.Rows().MaxAbs(r)
 	m := &Minimax{
 		whole: a, x: slices.Clone(x), r: slices.Clone(r), t: top + temperature,
-		dx: make([]float64, len(x)), dr: make([]float64, len(r)), working: working{member: make([]uint8, len(r))},
+		dx: vec.New(len(x)), dr: vec.New(len(r)), working: working{member: make([]uint8, len(r))},
 	}
 	var s, y []float64
 	for i, v := range r {
@@ -93,7 +93,7 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 		})
 	})
 	m.whole.Diagonal(m.dx, stiffness)
-	m.spring, m.ridge = make([]float64, b.Cols()), make([]float64, b.Cols())
+	m.spring, m.ridge = vec.New(b.Cols()), vec.New(b.Cols())
 	for k, j := range m.columns {
 		m.spring[k] = springShare * m.dx[j]
 	}

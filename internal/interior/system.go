@@ -6,6 +6,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -49,7 +50,7 @@ type system struct {
 func newSystem(a *design.Matrix, p *precond.Preconditioner, thorough bool) system {
 	d, solver := a.Cols(), normal.New(a, p)
 	solver.Light = thorough
-	return system{a, p, solver, make([]float64, d), make([]float64, d), make([]float64, d)}
+	return system{a, p, solver, vec.New(d), vec.New(d), vec.New(d)}
 }
 
 func (s *system) set(ctx context.Context, weights, ridge []float64) error {

@@ -53,7 +53,7 @@ type Solver struct {
 
 // New returns a solver for systems in a, which p must have been made for.
 func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
-	return &Solver{a: a, precond: p, ridge: make([]float64, a.Cols())}
+	return &Solver{a: a, precond: p, ridge: vec.New(a.Cols())}
 }
 
 // Set moves to the system sys, whose Diagonal must be given. A product that is not

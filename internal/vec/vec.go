@@ -12,10 +12,14 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/cpu"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 )
 
 // Eps is the spacing of float64 at 1.
 const Eps = 0x1p-52
+
+// New returns a vector of n zeros.
+func New(n int) []float64 { return pages.Make[float64](n) }
 
 // lanes is the number of entries in a vector register.
 const lanes = 4

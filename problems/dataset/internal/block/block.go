@@ -11,6 +11,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
@@ -193,9 +194,9 @@ type arrays struct {
 
 func newArrays(size Size) *arrays {
 	return &arrays{
-		labels:  make([]float64, size.Labels),
-		offsets: make([]int64, size.Rows+1),
-		indices: make([]int32, size.Entries),
-		values:  sync.OnceValue(func() []float64 { return make([]float64, size.Entries) }),
+		labels:  pages.Make[float64](size.Labels),
+		offsets: pages.Make[int64](size.Rows + 1),
+		indices: pages.Make[int32](size.Entries),
+		values:  sync.OnceValue(func() []float64 { return pages.Make[float64](size.Entries) }),
 	}
 }

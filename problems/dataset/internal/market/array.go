@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -73,10 +74,10 @@ func (h *header) compress(array []float64) (*sparse.Matrix, error) {
 			rest = rest[h.rows-top:]
 		}
 	}
-	counts := make([]int64, h.rows+2)
+	counts := pages.Make[int64](h.rows + 2)
 	each(func(i, _ int, _ float64) { counts[i+2]++ })
 	next, total := cursors(counts)
-	indices, values := make([]int32, total), make([]float64, total)
+	indices, values := pages.Make[int32](total), pages.Make[float64](total)
 	each(func(i, j int, v float64) {
 		indices[next[i]], values[next[i]] = int32(j), v
 		next[i]++

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -69,7 +70,7 @@ func order(blocks []*part) (byRow, strict bool) {
 
 // offsets returns the row offsets of entries that are already in order of row.
 func (h *header) offsets(blocks []*part) []int64 {
-	counts := make([]int64, h.rows+1)
+	counts := pages.Make[int64](h.rows + 1)
 	for _, b := range blocks {
 		for _, r := range b.Extra.runs {
 			counts[r.row+1] += int64(r.length)
@@ -94,7 +95,7 @@ func (h *header) scatter(list *block.List[rowIndex]) block.Joined {
 		})
 	}
 	mirrored := h.mirror != 0
-	counts := make([]int64, h.rows+2)
+	counts := pages.Make[int64](h.rows + 2)
 	sweep(func(b *part, rows []int32, lo, hi int32) {
 		for k, i := range rows {
 			if lo <= i && i < hi {
@@ -106,9 +107,9 @@ func (h *header) scatter(list *block.List[rowIndex]) block.Joined {
 		}
 	})
 	next, total := cursors(counts)
-	m := block.Joined{Offsets: counts[:h.rows+1], Indices: make([]int32, total)}
+	m := block.Joined{Offsets: counts[:h.rows+1], Indices: pages.Make[int32](total)}
 	if h.mirror < 0 || slices.ContainsFunc(list.Blocks, func(b *part) bool { return b.Values != nil }) {
-		m.Values = make([]float64, total)
+		m.Values = pages.Make[float64](total)
 	}
 	sweep(func(b *part, rows []int32, lo, hi int32) {
 		put := func(i, j int32, v float64) {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -71,14 +72,14 @@ func (h *header) pick(blocks []*part, lo, hi int32) (own []triplet) {
 
 // byRow is a counting sort that keeps the order of the file within a row.
 func byRow(pieces [][]triplet, rows int) block.Joined {
-	counts := make([]int64, rows+2)
+	counts := pages.Make[int64](rows + 2)
 	for _, piece := range pieces {
 		for _, t := range piece {
 			counts[int(t.row)+2]++
 		}
 	}
 	next, total := cursors(counts)
-	m := block.Joined{Offsets: counts[:rows+1], Indices: make([]int32, total), Values: make([]float64, total)}
+	m := block.Joined{Offsets: counts[:rows+1], Indices: pages.Make[int32](total), Values: pages.Make[float64](total)}
 	for _, piece := range pieces {
 		for _, t := range piece {
 			m.Indices[next[t.row]], m.Values[next[t.row]] = t.col, t.value

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -26,7 +27,7 @@ func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matr
 	if err := memory.Check(16*rows, what); err != nil {
 		return nil, err
 	}
-	offsets := make([]int64, rows+1)
+	offsets := pages.Make[int64](int(rows) + 1)
 	var fault error
 	err := walk(func(i, j int, v float64) {
 		switch {
@@ -48,7 +49,7 @@ func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matr
 	if err := memory.Check(16*rows+12*offsets[rows], what); err != nil {
 		return nil, err
 	}
-	indices, values := make([]int32, offsets[rows]), make([]float64, offsets[rows])
+	indices, values := pages.Make[int32](int(offsets[rows])), pages.Make[float64](int(offsets[rows]))
 	next := slices.Clone(offsets[:rows])
 	changed := false
 	err = walk(func(i, j int, v float64) {
