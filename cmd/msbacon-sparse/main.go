@@ -21,14 +21,12 @@ import (
 	"os/signal"
 	"slices"
 	"strconv"
-	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/mpi"
-	"github.com/msbacon/msbacon-sparse/precond"
 )
 
 const program = "msbacon-sparse"
@@ -40,32 +38,6 @@ const (
 	exitUsage    = 2
 	exitUnproved = 3 // the solve ended before it proved the gap
 )
-
-// commands is the grammar. Each has a method Run, which takes what it needs of the context,
-// the console and the cluster.
-type commands struct {
-	MPI     bool             `name:"mpi" help:"Spread the rows over the processes that mpirun starts."`
-	Version kong.VersionFlag `help:"Print the version."`
-
-	Fit     fitCommand     `cmd:"" help:"Fit coefficients and an intercept to a table with a target."`
-	Solve   solveCommand   `cmd:"" help:"Minimise a norm of Ax − b, for a matrix A and a right-hand side b."`
-	Predict predictCommand `cmd:"" help:"Apply a saved model to rows, and judge it if they have targets."`
-	CV      cvCommand      `cmd:"" name:"cv" help:"Choose a penalty by cross-validation, and fit with it."`
-	Path    pathCommand    `cmd:"" help:"Fit with each of a sequence of penalties."`
-	Info    infoCommand    `cmd:"" help:"Say how a file is understood."`
-}
-
-const description = `Fits logistic, Poisson, least-squares, robust and ℓp regressions to large sparse data, and proves how close to optimal each answer is.
-
-Examples:
-
-	msbacon-sparse info members.csv
-	msbacon-sparse fit members.csv --target left -o model.json
-	msbacon-sparse predict model.json new.csv --proba
-	msbacon-sparse fit sales.svm --p 8
-	msbacon-sparse solve A.mtx b.mtx --loss linf -o x.txt
-
-Exit codes: 0 converged; 1 bad input or a failed read or write; 2 wrong usage; 3 stopped before the gap was proved.`
 
 // console is where a command prints.
 type console struct{ stdout, stderr io.Writer }
@@ -135,34 +107,21 @@ func exitCode(err error) int {
 	return exitOK
 }
 
-func newParser(grammar *commands, options ...kong.Option) (*kong.Kong, error) {
-	var preconds []string
-	for _, kind := range precond.Kinds() {
-		preconds = append(preconds, kind.String())
-	}
-	return kong.New(grammar, append(options,
-		kong.Name(program),
-		kong.Description(description),
-		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
-		kong.Vars{"preconds": strings.Join(preconds, ", "), "version": versionLine()},
-	)...)
-}
-
 func dispatch(ctx context.Context, args []string, con *console, cl *cluster) error {
-	var grammar commands
+	var flags globalFlags
 	answered := false // --help or --version
-	parser, err := newParser(&grammar, kong.Writers(con.stdout, con.stderr), kong.Exit(func(int) { answered = true }), kong.BindFor(ctx))
+	parser, err := newParser(&flags, args, kong.Writers(con.stdout, con.stderr), kong.Exit(func(int) { answered = true }), kong.BindFor(ctx))
 	if err != nil {
 		return err
 	}
-	command, err := parser.Parse(args)
+	line, err := parser.Parse(args)
 	switch {
 	case answered:
 		return nil
 	case err != nil:
 		return exitError{exitUsage, err}
-	case grammar.MPI && !slices.Contains(args, "--mpi"):
+	case flags.MPI && !slices.Contains(args, "--mpi"):
 		return usagef("--mpi takes no value")
 	}
-	return command.Run(con, cl)
+	return line.Run(con, cl)
 }

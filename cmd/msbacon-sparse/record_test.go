@@ -10,7 +10,7 @@ import (
 )
 
 func TestFlagsAreKept(t *testing.T) {
-	parser, err := newParser(new(commands))
+	parser, err := newParser(new(globalFlags), nil)
 	must(t, err)
 	var lines []string
 	for _, command := range parser.Model.Children {
