@@ -1,7 +1,7 @@
 // Release builds an archive for each platform, with the command, the docs and the samples.
 // From the root of a checkout:
 //
-//	go run ./internal/release VERSION [DIR]
+//	go run ./internal/release [-only OS/ARCH] VERSION [DIR]
 package main
 
 import (
@@ -9,6 +9,7 @@ import (
 	"archive/zip"
 	"compress/gzip"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -17,24 +18,30 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 )
 
 const program = "msbacon-sparse"
 
 func main() {
 	log.SetFlags(0)
-	args := append(os.Args[1:], "dist")
+	only := flag.String("only", "", "build for one platform, such as linux/amd64")
+	flag.Parse()
+	args := append(flag.Args(), "dist")
 	if len(args) < 2 || len(args) > 3 || !regexp.MustCompile(`^v\d+\.\d+\.\d+[-.\w]*$`).MatchString(args[0]) {
-		log.Fatal("usage: go run ./internal/release v1.2.3 [DIR]")
+		log.Fatal("usage: go run ./internal/release [-only OS/ARCH] v1.2.3 [DIR]")
 	}
-	for _, system := range []string{"linux", "darwin", "windows"} {
-		for _, arch := range []string{"amd64", "arm64"} {
-			archive, err := release(args[0], system, arch, args[1])
-			if err != nil {
-				log.Fatalf("%s/%s: %v", system, arch, err)
-			}
-			fmt.Println(archive)
+	platforms := []string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64", "windows/arm64"}
+	if *only != "" {
+		platforms = []string{*only}
+	}
+	for _, platform := range platforms {
+		system, arch, _ := strings.Cut(platform, "/")
+		archive, err := release(args[0], system, arch, args[1])
+		if err != nil {
+			log.Fatalf("%s: %v", platform, err)
 		}
+		fmt.Println(archive)
 	}
 }
 

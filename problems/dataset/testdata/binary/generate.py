@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-import scipy.sparse as sp  # type: ignore[import]
+import scipy.sparse as sp
 
 HERE = Path(__file__).parent
 MATRIX = np.array(
@@ -26,7 +26,9 @@ def write_dense() -> None:
         np.save(HERE / f"matrix_{name}", MATRIX.astype(kind))
     np.save(HERE / "matrix_fortran", np.asfortranarray(MATRIX, ">f8"))
     with open(HERE / "matrix_version3.npy", "wb") as file:
-        np.lib.format.write_array(file, MATRIX, version=(3, 0))
+        np.lib.format.write_array(  # type: ignore[no-untyped-call]
+            file, MATRIX, version=(3, 0)
+        )
     np.save(HERE / "vector_bool", np.array([True, False]))
     np.save(HERE / "vector_u8", np.array([2**63, 1], "u8"))
     np.save(HERE / "vector_f2", np.array([2**-24, -65504, 0.5], "f2"))
