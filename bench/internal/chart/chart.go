@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -74,7 +75,13 @@ func (c Chart) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	return target.Write(func(w io.Writer) error { _, err := svg.WriteTo(w); return err })
+	var drawn strings.Builder
+	if _, err := svg.WriteTo(&drawn); err != nil {
+		return err
+	}
+	// The text is laid out for one font. These others have its widths, for a reader who lacks it.
+	fonts := strings.NewReplacer("font-family:Liberation Serif", "font-family:Liberation Serif,Times New Roman,Times,serif")
+	return target.Write(func(w io.Writer) error { _, err := fonts.WriteString(w, drawn.String()); return err })
 }
 
 func (s Series) addTo(p *plot.Plot, k int) error {
