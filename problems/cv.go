@@ -65,7 +65,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	for fold := range folds.Count {
 		train, _ := s.part(func(i int) bool { return foldOf[i] != fold })
 		test, weight := s.part(func(i int) bool { return foldOf[i] == fold })
-		w := walk{session: s, task: train}
+		w := walk{setup: s, task: train}
 		for k, penalty := range penalties {
 			res, z, err := w.step(ctx, penalty)
 			if err = cmp.Or(err, s.ended(ctx)); err != nil {
@@ -87,7 +87,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 			v.Best = k
 		}
 	}
-	w := walk{session: s, task: s.task}
+	w := walk{setup: s, task: s.task}
 	v.Fit, _, err = w.step(ctx, penalties[v.Best])
 	if v.Stats = s.reported; err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 }
 
 // split deals the rows of each class that have weight out to the folds, in a seeded order.
-func (s *session) split(folds Folds) (foldOf []int, err error) {
+func (s *setup) split(folds Folds) (foldOf []int, err error) {
 	classOf := func(i int) int {
 		k, _ := slices.BinarySearch(s.task.classes, s.targets[i])
 		return k
@@ -129,7 +129,7 @@ func (s *session) split(folds Folds) (foldOf []int, err error) {
 }
 
 // part returns the task of some of the rows, and their total weight.
-func (s *session) part(has func(i int) bool) (*task, float64) {
+func (s *setup) part(has func(i int) bool) (*task, float64) {
 	t, weights := *s.task, vec.New(s.set.Len)
 	mask := func(whole []float64) []float64 {
 		for i := range weights {

@@ -27,7 +27,7 @@ const maxCoefficients = 1 << 31
 // or whose context ends, returns its best point with a true bound, and says so in
 // [Result.Status].
 func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Result, error) {
-	s, err := newSession(a, p, settings)
+	s, err := newSetup(a, p, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -38,9 +38,9 @@ func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Res
 	return r.solve(ctx)
 }
 
-// session is a checked problem and its matrix in the solver's form, which any number of
+// setup is a checked problem and its matrix in the solver's form, which any number of
 // fits can share.
-type session struct {
+type setup struct {
 	Settings
 	statement
 	task    *task
@@ -55,8 +55,8 @@ type session struct {
 	since    time.Time // when the last of them was made
 }
 
-func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err error) {
-	s = &session{since: time.Now()}
+func newSetup(a mat.Matrix, p Problem, settings *Settings) (s *setup, err error) {
+	s = &setup{since: time.Now()}
 	s.Settings, err = settings.withDefaults()
 	given, matrixErr := sparse.From(a)
 	if p == nil {
@@ -93,9 +93,9 @@ func newSession(a mat.Matrix, p Problem, settings *Settings) (s *session, err er
 	return s, nil
 }
 
-// newRun prepares a fit of the task, which differs from the session's at most in its weights.
-func (s *session) newRun(t *task, p Penalty) (r *run, err error) {
-	r = &run{session: s, task: t, userPenalty: p, columnPenalty: p.over(s.a, s.basis), stage: "set-up"}
+// newRun prepares a fit of the task, which differs from the setup's at most in its weights.
+func (s *setup) newRun(t *task, p Penalty) (r *run, err error) {
+	r = &run{setup: s, task: t, userPenalty: p, columnPenalty: p.over(s.a, s.basis), stage: "set-up"}
 	r.best = point{x: vec.New(s.a.Cols()), value: unknown}
 	if s.set.Shared() && (s.Precond == precond.Sparse || s.Precond == precond.Incomplete) {
 		r.warnings = append(r.warnings, fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", s.Precond))

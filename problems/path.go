@@ -50,7 +50,7 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 			yield(nil, err)
 			return
 		}
-		w := walk{session: s, task: s.task}
+		w := walk{setup: s, task: s.task}
 		for _, penalty := range penalties {
 			if res, _, err := w.step(ctx, penalty); !yield(res, err) || err != nil || res.Status != Converged && s.ended(ctx) != nil {
 				return
@@ -60,9 +60,9 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 }
 
 // ended returns the error of a context that has ended on any process.
-func (s *session) ended(ctx context.Context) error { return s.set.Agree(ctx).Err() }
+func (s *setup) ended(ctx context.Context) error { return s.set.Agree(ctx).Err() }
 
-func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []Penalty, error) {
+func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*setup, []Penalty, error) {
 	switch {
 	case g.Penalties != nil && (len(g.Penalties) == 0 || g.Count != 0 || g.Ratio != 0):
 		return nil, nil, errors.New("problems: a Grid's Penalties must not be empty, and exclude Count and Ratio")
@@ -78,7 +78,7 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []P
 			return nil, nil, err
 		}
 	}
-	s, err := newSession(a, p, settings)
+	s, err := newSetup(a, p, settings)
 	if err != nil || g.Penalties != nil {
 		return s, g.Penalties, err
 	}
@@ -96,7 +96,7 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*session, []P
 
 // strongestPenalty returns the lasso at which the first column enters, or the ridge that
 // matches the curvature of the stiffest column, at the model with no columns.
-func (s *session) strongestPenalty() Penalty {
+func (s *setup) strongestPenalty() Penalty {
 	g, n, outputs := s.task.loss.(smoothLoss), s.a.Rows().Len, s.task.outputs
 	d := trustregion.Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
 	g.Eval(&d, s.nullScores(s.task))
@@ -116,7 +116,7 @@ func (s *session) strongestPenalty() Penalty {
 
 // walk is the state of a path.
 type walk struct {
-	*session
+	*setup
 	task    *task
 	precond *precond.Preconditioner
 	trail   []solution // the last few, latest first

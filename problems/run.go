@@ -25,7 +25,7 @@ const (
 // and the limits. The stages report to it, and it tells them when to end.
 type run struct {
 	ctx context.Context
-	*session
+	*setup
 	*task
 	userPenalty Penalty
 	columnPenalty

@@ -17,7 +17,7 @@ func (r *run) startHelps() bool {
 }
 
 // nullScores returns the scores from which a fit of the task begins if it is given no start.
-func (s *session) nullScores(t *task) []float64 {
+func (s *setup) nullScores(t *task) []float64 {
 	intercept, z := vec.New(t.outputs), vec.New(s.a.Rows().Len)
 	if g, ok := t.loss.(smoothLoss); ok && !s.NoIntercept {
 		g.start(intercept)
