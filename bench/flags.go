@@ -43,16 +43,23 @@ type timing struct {
 	Repeats int    `default:"3" help:"Runs in a median."`
 }
 
-// open returns a lab in a temporary directory, for the caller to close, and our solver.
-func (t timing) open(ctx context.Context) (lab solver.Lab, ours solver.Solver, err error) {
+// lab returns a lab in a temporary directory, for the caller to close.
+func (t timing) lab(ctx context.Context) (solver.Lab, error) {
 	if t.Repeats < 1 {
-		return lab, ours, errors.New("--repeats must be at least 1")
+		return solver.Lab{}, errors.New("--repeats must be at least 1")
 	}
 	dir, err := os.MkdirTemp("", "msbacon-bench-")
 	if err != nil {
+		return solver.Lab{}, err
+	}
+	return solver.NewLab(ctx, dir), nil
+}
+
+// open returns such a lab, and our solver.
+func (t timing) open(ctx context.Context) (lab solver.Lab, ours solver.Solver, err error) {
+	if lab, err = t.lab(ctx); err != nil {
 		return lab, ours, err
 	}
-	lab = solver.NewLab(ctx, dir)
 	if ours, err = lab.Ours(ctx, t.Solver); err != nil {
 		err = errors.Join(err, lab.Close())
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
@@ -27,14 +26,13 @@ type ranksCommand struct {
 }
 
 func (c *ranksCommand) Run(ctx context.Context, out io.Writer) (err error) {
-	if c.Ranks < 2 || c.Repeats < 1 {
-		return errors.New("--ranks must be at least 2, and --repeats at least 1")
+	if c.Ranks < 2 {
+		return errors.New("--ranks must be at least 2")
 	}
-	dir, err := os.MkdirTemp("", "msbacon-bench-")
+	lab, err := c.lab(ctx)
 	if err != nil {
 		return err
 	}
-	lab := solver.NewLab(ctx, dir)
 	defer func() { err = errors.Join(err, lab.Close()) }()
 	job := solver.Job{Objective: ridge, File: c.File, Tol: solver.Accuracy, Threads: 1}
 	if c.File == "" {

@@ -68,9 +68,6 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 }
 
 func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
-	if (kind == Sparse || kind == Incomplete) && a.Rows().Shared() {
-		kind = Auto // no process sees the whole pattern
-	}
 	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
 	one := a.Narrow()
 	all := [...]method{

@@ -31,7 +31,7 @@ func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Res
 	if err != nil {
 		return nil, err
 	}
-	r, err := s.newRun(s.task, s.penalty)
+	r, err := s.newRun(s.task, s.penalty, s.Start)
 	if err != nil {
 		return nil, err
 	}
@@ -94,16 +94,19 @@ func newSetup(a mat.Matrix, p Problem, settings *Settings) (s *setup, err error)
 }
 
 // newRun prepares a fit of the task, which differs from the setup's at most in its weights.
-func (s *setup) newRun(t *task, p Penalty) (r *run, err error) {
+// The start may be nil.
+func (s *setup) newRun(t *task, p Penalty, start *Coefficients) (r *run, err error) {
 	r = &run{setup: s, task: t, userPenalty: p, columnPenalty: p.over(s.a, s.basis), stage: "set-up"}
 	r.best = point{x: vec.New(s.a.Cols()), value: unknown}
-	if s.set.Shared() && (s.Precond == precond.Sparse || s.Precond == precond.Incomplete) {
-		r.warnings = append(r.warnings, fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", s.Precond))
+	kind := s.Precond
+	if s.set.Shared() && (kind == precond.Sparse || kind == precond.Incomplete) {
+		r.warnings = append(r.warnings, fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", kind))
+		kind = precond.Auto
 	}
-	if r.precond, err = precond.New((*sparse.Operator)(s.a), s.Precond); err != nil || s.Start == nil {
+	if r.precond, err = precond.New((*sparse.Operator)(s.a), kind); err != nil || start == nil {
 		return r, err
 	}
-	if err := agree(s.Comm, r.startAt(s.Start)); err != nil {
+	if err := agree(s.Comm, r.startAt(start)); err != nil {
 		return nil, err
 	}
 	if s.Schedule == Adaptive && !r.startHelps() {

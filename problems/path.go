@@ -130,7 +130,11 @@ type solution struct {
 
 // step fits the next penalty, and returns the scores too.
 func (w *walk) step(ctx context.Context, p Penalty) (*Result, []float64, error) {
-	r, err := w.newRun(w.task, p)
+	start := w.Start
+	if len(w.trail) > 0 {
+		start = nil // the fits before this one take its place
+	}
+	r, err := w.newRun(w.task, p, start)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -118,18 +118,21 @@ func (in *input) explain(err error) error {
 	if !ok {
 		return fmt.Errorf("%s: %w", in.locate(-1), err)
 	}
-	place, reason := in.locate(e.Row), e.Reason
-	if e.Field == "Weights" {
+	var place string
+	switch e.Field {
+	case "Weights":
 		place = in.weights.locate(in, e.Row)
-	} else if e.Field == "Offsets" {
+	case "Offsets":
 		place = in.offsets.locate(in, e.Row)
+	default:
+		place = in.locate(e.Row)
 	}
 	for k, label := range in.data.Labels { // the solver knows them only by number
-		if before, after, found := strings.Cut(reason, fmt.Sprintf("class %d ", k)); found {
+		if before, after, found := strings.Cut(e.Reason, fmt.Sprintf("class %d ", k)); found {
 			return fmt.Errorf("%s: %sclass %q %s", place, before, label, after)
 		}
 	}
-	return fmt.Errorf("%s: %s", place, reason)
+	return fmt.Errorf("%s: %s", place, e.Reason)
 }
 
 // readVector reads a vector that goes with a matrix, whose layout opts describes.

@@ -113,3 +113,10 @@ func TestOutputsKeepToTheirExtensions(t *testing.T) {
 		t.Errorf("x.csv holds %q", text)
 	}
 }
+
+func TestErrorsNameATextLabel(t *testing.T) {
+	enter(t, map[string]string{"d.csv": "y,a\nno,1\nno,2\nyes,3\n"})
+	if _, stderr := invoke(t, exitFailure, "cv d.csv --target y --folds 2"); !strings.Contains(stderr, `class "yes" has fewer rows (1)`) {
+		t.Errorf("got %s", stderr)
+	}
+}

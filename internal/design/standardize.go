@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
@@ -40,7 +41,7 @@ type Basis struct {
 // being centred nor distort the norm of the balls. Nil weights are all 1.
 func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
 	a, emptied := withoutWeightless(a, weights)
-	live := set.Total - int(set.SumOf(float64(emptied)))
+	live := set.Total - comm.Total(set.Reducer, emptied)
 	given := New(a, cols, false, set)
 	counts := given.counts()
 	source, skewed := order(counts)

@@ -68,7 +68,7 @@ func New(n, threads int, c comm.Comm) *Set {
 // Resized returns a set of n rows with the same threads and processes.
 func (s *Set) Resized(n int) *Set {
 	s = &Set{Len: n, Team: s.Team, Reducer: s.Reducer, parts: make([]part, s.Team.Parts(n))}
-	s.Total = int(s.SumOf(float64(n)))
+	s.Total = comm.Total(s.Reducer, n)
 	return s
 }
 

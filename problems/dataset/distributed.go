@@ -17,15 +17,15 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 	files, err := readShares(ctx, opts, paths, shares)
 	cuts := comm.Gather(c, cutsOf(shares, files))
 	if len(shares) > 0 {
-		renumber(files, err, totalOf(shares[0].file, cuts[:c.Rank()]).Lines)
+		renumber(files, err, totals(len(paths), cuts[:c.Rank()])[shares[0].file].Lines)
 	}
 	if err := agree(c, err); err != nil {
 		return nil, err
 	}
 	var empty []string
-	for file, path := range paths {
-		if totalOf(file, cuts).Rows == 0 {
-			empty = append(empty, displayName(path))
+	for file, total := range totals(len(paths), cuts) {
+		if total.Rows == 0 {
+			empty = append(empty, displayName(paths[file]))
 		}
 	}
 	if len(empty) == len(paths) {
@@ -82,15 +82,14 @@ func cutsOf(shares []share, files []*Data) (cuts []cut) {
 	return cuts
 }
 
-func totalOf(file int, byRank [][]cut) (total cut) {
-	for _, cuts := range byRank {
-		for _, c := range cuts {
-			if c.File == file {
-				total.Rows, total.Lines = total.Rows+c.Rows, total.Lines+c.Lines
-			}
-		}
+// totals sums the cuts of each file.
+func totals(files int, byRank [][]cut) []cut {
+	sums := make([]cut, files)
+	for _, c := range slices.Concat(byRank...) {
+		sums[c.File].Rows += c.Rows
+		sums[c.File].Lines += c.Lines
 	}
-	return total
+	return sums
 }
 
 // renumber moves the lines of a process's first file, or of the fault in it, past those that

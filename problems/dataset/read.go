@@ -57,8 +57,8 @@ func collect[T any](values iter.Seq2[T, error]) (all []T, _ error) {
 // CSV come a few megabytes at a time; a file of another format is one batch.
 //
 // Each batch has its own IndexBase, Indices, Labels, counts and, unless
-// [Options.Schema] is set, categories. Paths and errors are as in [Read], and
-// [Options.Comm] is ignored.
+// [Options.Schema] is set, categories. Paths and errors are as in [Read], but an
+// empty file is always an error, and [Options.Comm] is ignored.
 func Batches(ctx context.Context, opts *Options, paths ...string) iter.Seq2[*Data, error] {
 	return batches(ctx, opts, paths, batchSize)
 }

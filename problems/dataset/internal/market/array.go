@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -74,23 +73,6 @@ func (h *header) compress(array []float64) (*sparse.Matrix, error) {
 			rest = rest[h.rows-top:]
 		}
 	}
-	counts := pages.Make[int64](h.rows + 2)
-	each(func(i, _ int, _ float64) { counts[i+2]++ })
-	next, total := cursors(counts)
-	indices, values := pages.Make[int32](total), pages.Make[float64](total)
-	each(func(i, j int, v float64) {
-		indices[next[i]], values[next[i]] = int32(j), v
-		next[i]++
-	})
-	return sparse.New(h.rows, h.cols, counts[:h.rows+1], indices, values)
-}
-
-// cursors takes the length of row i in counts[i+2] and returns where each row starts.
-// The result shares counts, so that once every cursor has moved to the end of its
-// row, counts begins with the row offsets.
-func cursors(counts []int64) (next []int64, total int) {
-	for i := 1; i < len(counts); i++ {
-		counts[i] += counts[i-1]
-	}
-	return counts[1:], int(counts[len(counts)-1])
+	m := byRow(h.rows, each)
+	return sparse.New(h.rows, h.cols, m.Offsets, m.Indices, m.Values)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -50,7 +49,14 @@ func ReadRows(ctx context.Context, src *text.Source, threads, size int, span fun
 	if err := checkCount(h, new(block.List[rowIndex]), found, true, nil); err != nil {
 		return nil, err
 	}
-	return h.finish(byRow(kept, hi-lo), false, lo, threads)
+	m := byRow(hi-lo, func(visit func(i, j int, v float64)) {
+		for _, piece := range kept {
+			for _, t := range piece {
+				visit(int(t.row), int(t.col), t.value)
+			}
+		}
+	})
+	return h.finish(m, false, lo, threads)
 }
 
 // pick returns the entries, mirrored ones too, in the rows from lo to hi, counted from lo.
@@ -68,23 +74,4 @@ func (h *header) pick(blocks []*part, lo, hi int32) (own []triplet) {
 		}
 	}
 	return own
-}
-
-// byRow is a counting sort that keeps the order of the file within a row.
-func byRow(pieces [][]triplet, rows int) block.Joined {
-	counts := pages.Make[int64](rows + 2)
-	for _, piece := range pieces {
-		for _, t := range piece {
-			counts[int(t.row)+2]++
-		}
-	}
-	next, total := cursors(counts)
-	m := block.Joined{Offsets: counts[:rows+1], Indices: pages.Make[int32](total), Values: pages.Make[float64](total)}
-	for _, piece := range pieces {
-		for _, t := range piece {
-			m.Indices[next[t.row]], m.Values[next[t.row]] = t.col, t.value
-			next[t.row]++
-		}
-	}
-	return m
 }
