@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Kind names a preconditioner.
+// Kind names a preconditioner. After Auto, the kinds are in order of strength.
 type Kind int
 
 const (
@@ -41,6 +41,10 @@ func Kinds() []Kind {
 	}
 	return kinds
 }
+
+// Complete reports whether the kind is a factor of the whole system, with which CG needs
+// only a few steps.
+func (k Kind) Complete() bool { return k == Sparse || k == Dense }
 
 // String returns the kind's name in lower case.
 func (k Kind) String() string {

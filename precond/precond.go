@@ -98,6 +98,9 @@ func (p *Preconditioner) errTooBig() error {
 // Kind returns the kind now in use, which is never Auto.
 func (p *Preconditioner) Kind() Kind { return p.current.kind() }
 
+// Stale reports whether the factor in use was built for an earlier system than the present one.
+func (p *Preconditioner) Stale() bool { return p.stale }
+
 // Update moves to the system s, whose slices must stay as they are until the last
 // [Preconditioner.Charge] for it. A costly factor is kept for as long as CG stays
 // short with it.

@@ -3,19 +3,16 @@ package problems
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/classes"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// maxClasses is far above any real use, and stops a continuous target early.
-const maxClasses = 10000
-
-// classes is the labels of a classification, and the weights of its rows.
-type classes struct {
+// labelled is the labels of a classification, and the weights of its rows.
+type labelled struct {
 	labels  []float64 // ascending
 	of      []int32   // the class of each row
 	weights []float64 // class weights included; nil for all 1
@@ -23,7 +20,7 @@ type classes struct {
 }
 
 // classify sorts the rows into at most the given number of classes.
-func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64, balanced bool) (*classes, error) {
+func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64, balanced bool) (*labelled, error) {
 	labels, err := distinct(set, st.targets, most)
 	if err != nil {
 		return nil, err
@@ -31,7 +28,7 @@ func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64
 	if len(labels) == 1 {
 		return nil, badData(-1, "only one class: every label is %v", labels[0])
 	}
-	c := &classes{labels: labels, of: make([]int32, set.Len), weights: st.weights, totals: vec.New(len(labels))}
+	c := &labelled{labels: labels, of: make([]int32, set.Len), weights: st.weights, totals: vec.New(len(labels))}
 	for i, label := range st.targets {
 		k, _ := slices.BinarySearch(labels, label)
 		c.of[i] = int32(k)
@@ -39,13 +36,13 @@ func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64
 	}
 	set.Reducer.Sum(c.totals)
 	if k := slices.Index(c.totals, 0); k >= 0 {
-		return nil, &DataError{-1, "Weights", fmt.Sprintf("every row of class %v has weight zero", labels[k])}
+		return nil, badClass("Weights", labels[k], "every row of class %s has weight zero")
 	}
 	return c, c.reweigh(byLabel, balanced)
 }
 
 // reweigh multiplies the rows' weights by those of their classes.
-func (c *classes) reweigh(byLabel map[float64]float64, balanced bool) error {
+func (c *labelled) reweigh(byLabel map[float64]float64, balanced bool) error {
 	if len(byLabel) == 0 && !balanced {
 		return nil
 	}
@@ -78,32 +75,17 @@ func (c *classes) reweigh(byLabel map[float64]float64, balanced bool) error {
 
 // distinct returns the different labels of all the processes, in ascending order.
 func distinct(set *rows.Set, labels []float64, most int) ([]float64, error) {
-	var own []float64
+	all, row := classes.Distinct(set.Reducer, labels, most)
 	var fault *DataError
-	for i, label := range labels {
-		k, found := slices.BinarySearch(own, label)
-		if !found && len(own) == most {
-			fault = tooManyClasses(i, label, most)
-			break
-		} else if !found {
-			own = slices.Insert(own, k, label)
-		}
+	if row >= 0 {
+		fault = tooManyClasses(row, labels[row], most)
 	}
 	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return nil, err
+	} else if len(all) > most {
+		return nil, tooManyClasses(-1, all[most], most)
 	}
-	var all []float64
-	for own = append(own, math.Inf(1)); ; {
-		least := -set.MaxOf(-own[0])
-		if math.IsInf(least, 1) {
-			return all, nil
-		} else if len(all) == most {
-			return nil, tooManyClasses(-1, least, most)
-		}
-		if all = append(all, least+0); own[0] == least { // +0 turns −0 into 0
-			own = own[1:]
-		}
-	}
+	return all, nil
 }
 
 func tooManyClasses(row int, label float64, most int) *DataError {

@@ -92,7 +92,7 @@ func (r *run) cancels(z, intercept []float64) bool {
 	copy(x[len(r.basis.Source)*r.outputs:], intercept)
 	terms := vec.Dot(intercept, intercept) * float64(r.set.Total)
 	if r.lasso == nil { // a lasso keeps columns from cancelling each other, and has no ruler at hand
-		terms = vec.Dot3(x, r.a.Ruler(nil).Squares, x)
+		terms = vec.Dot3(x, r.a.ColumnNorms(nil).Squares, x)
 	}
 	return terms > maxCancellation*maxCancellation*weightedSum(r.a.Rows(), nil, func(i int) float64 {
 		if kernel.ValueAt(r.weights, i/r.outputs) == 0 {

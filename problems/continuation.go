@@ -129,7 +129,7 @@ func (f *normFit) schedule() msbacon.Schedule {
 		f.due.tighten(s)
 		if f.enough > 0 {
 			s.Tol = 0
-			s.Accept = func(residual []float64) bool { return f.a.Ruler(nil).Norm(residual) <= f.enough }
+			s.Accept = func(residual []float64) bool { return f.a.ColumnNorms(nil).ScaledNorm(residual) <= f.enough }
 		}
 	}}
 }

@@ -116,7 +116,7 @@ func (s *setup) split(folds Folds) (foldOf []int, err error) {
 		if count < float64(folds.Count) && s.task.classes == nil {
 			return nil, badData(-1, "%.0f rows are fewer than the %d folds", count, folds.Count)
 		} else if count < float64(folds.Count) {
-			return nil, badData(-1, "class %v has fewer rows (%.0f) than the %d folds", s.task.classes[k], count, folds.Count)
+			return nil, badClass("", s.task.classes[k], fmt.Sprintf("class %%s has fewer rows (%.0f) than the %d folds", count, folds.Count))
 		}
 		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
 	}
@@ -144,7 +144,7 @@ func (s *setup) part(has func(i int) bool) (*task, float64) {
 	case *rowSum:
 		t.loss = &rowSum{g.row, g.set, g.targets, mask(g.weights), g.offsets}
 	case *multinomial:
-		t.loss = &multinomial{&classes{g.labels, g.of, mask(g.weights), g.totals}, g.set, g.k}
+		t.loss = &multinomial{&labelled{g.labels, g.of, mask(g.weights), g.totals}, g.set, g.k}
 	}
 	return &t, weightedSum(s.set, weights, func(int) float64 { return 1 })
 }

@@ -31,7 +31,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	src, set := testmat.New(1), rows.New(n, 1, comm.Alone{})
 	e := residuals{set, src.Normal(n)}
 	w, offsets := src.Positive(n, 2), src.Normal(n)
-	c := &classes{of: make([]int32, n/7), weights: w}
+	c := &labelled{of: make([]int32, n/7), weights: w}
 	for i := range c.of {
 		c.of[i] = int32(src.IntN(7))
 	}

@@ -111,6 +111,6 @@ func (f *normFit) finish(m finisher, certify func() error) error {
 // blurred reports whether x is so large that rounding in Ax would hide the difference
 // between a good point and a bad one.
 func (f *normFit) blurred(x []float64, value float64) bool {
-	noise := vec.Eps * math.Sqrt(vec.Dot3(x, f.a.Ruler(nil).Squares, x)/float64(f.g.set.Total))
+	noise := vec.Eps * math.Sqrt(vec.Dot3(x, f.a.ColumnNorms(nil).Squares, x)/float64(f.g.set.Total))
 	return !(noise <= max(f.goal(), defaultTol)*max(value, f.exact))
 }

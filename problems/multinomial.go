@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/classes"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -26,7 +27,7 @@ type Multinomial struct {
 
 func (p Multinomial) statement() statement {
 	bind := func(st statement, set *rows.Set, _ bool) (*task, error) {
-		c, err := classify(st, set, maxClasses, p.ClassWeights, p.Balanced)
+		c, err := classify(st, set, classes.Max, p.ClassWeights, p.Balanced)
 		if err != nil {
 			return nil, err
 		}
@@ -38,7 +39,7 @@ func (p Multinomial) statement() statement {
 // multinomial works with u = w·(p − eᵧ), for the probabilities p. It never forms pᵧ
 // from a sum of the others, or those from pᵧ, since pᵧ is often within rounding of 1.
 type multinomial struct {
-	*classes
+	*labelled
 	set *rows.Set
 	k   int
 }

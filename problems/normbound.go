@@ -4,7 +4,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
-	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
@@ -46,7 +45,7 @@ func (f *normFit) certify(picky bool) error {
 		start = f.o.Derivatives().Gradient
 	}
 	copy(f.u, start)
-	if f.precond.Kind() >= precond.Sparse {
+	if f.precond.Kind().Complete() {
 		// A factor for about these weights is at hand, and they spare the rows that
 		// cost the bound most to move.
 		if f.weighed == nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/classes"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 )
@@ -69,6 +70,17 @@ type DataError struct {
 	Row    int    // counted from 0, or −1 if no one row is at fault
 	Field  string // "Weights" or "Offsets" if the fault is there, and otherwise empty
 	Reason string
+
+	cause error
+}
+
+// Unwrap returns the error that Reason was made from, if there is one.
+func (e *DataError) Unwrap() error { return e.cause }
+
+// badClass returns the error of a fault in one class.
+func badClass(field string, label float64, fault string) *DataError {
+	cause := &classes.Error{Label: label, Fault: fault}
+	return &DataError{Row: -1, Field: field, Reason: cause.Error(), cause: cause}
 }
 
 func (e *DataError) Error() string {
@@ -97,14 +109,14 @@ func (st statement) check(set *rows.Set, s *Settings) error {
 		}
 	}
 	if i := slices.IndexFunc(st.weights, badWeight); fault == nil && i >= 0 {
-		fault = &DataError{i, "Weights", fmt.Sprintf("weight %v is negative, or outside %g to %g", st.weights[i], 1/weightRange, weightRange)}
+		fault = &DataError{Row: i, Field: "Weights", Reason: fmt.Sprintf("weight %v is negative, or outside %g to %g", st.weights[i], 1/weightRange, weightRange)}
 	}
 	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return err
 	}
 	switch {
 	case st.weights != nil && set.MaxAbs(st.weights) == 0:
-		return &DataError{-1, "Weights", "all the weights are zero"}
+		return &DataError{Row: -1, Field: "Weights", Reason: "all the weights are zero"}
 	case s.Schedule == Paper && (!st.proved || st.penalty != nil && st.penalty.L1 > 0):
 		return errUnproved
 	case st.penalty != nil:

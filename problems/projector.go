@@ -46,7 +46,7 @@ type projector struct {
 // the entries of a light row if it is even, and by a heavy row whose uᵢ is small if it is not.
 type gauge struct {
 	weights []float64 // nil for all 1
-	*design.Ruler
+	*design.ColumnNorms
 	size float64 // of u
 }
 
@@ -54,9 +54,9 @@ type gauge struct {
 // ones too unless they are nil.
 func newProjector(a *design.Matrix, p *precond.Preconditioner, weights []float64) *projector {
 	n, d := a.Rows().Len, a.Cols()
-	gauges := []gauge{{Ruler: a.Ruler(nil)}}
+	gauges := []gauge{{ColumnNorms: a.ColumnNorms(nil)}}
 	if weights != nil {
-		gauges = append(gauges, gauge{weights: weights, Ruler: a.Ruler(weights)})
+		gauges = append(gauges, gauge{weights: weights, ColumnNorms: a.ColumnNorms(weights)})
 	}
 	return &projector{
 		a: a, solver: normal.New(a, p), gauges: gauges,
@@ -93,7 +93,7 @@ func (p *projector) project(ctx context.Context, u []float64, how projection) (b
 		if !p.measure(u) {
 			break
 		}
-		miss, plainMiss := p.miss(p.e), p.gauges[0].Norm(p.e)
+		miss, plainMiss := p.miss(p.e), p.gauges[0].ScaledNorm(p.e)
 		if miss <= allowed {
 			return true, nil
 		}
@@ -180,7 +180,7 @@ func (p *projector) measure(u []float64) bool {
 // miss returns the size of e = Aᵀu relative to the u last measured, by the strictest gauge.
 func (p *projector) miss(e []float64) (worst float64) {
 	for _, g := range p.gauges {
-		worst = max(worst, g.Norm(e)/g.size)
+		worst = max(worst, g.ScaledNorm(e)/g.size)
 	}
 	return worst
 }

@@ -35,7 +35,7 @@ func newPencil(a *design.Matrix, f Objective, derivs *Derivatives) *pencil {
 	h := &pencil{
 		a: a, solver: normal.New(a, p), derivs: derivs,
 		ridge: ridge, metricRidge: vec.New(len(ridge)),
-		hessianDiagonal: vec.New(d), metricDiagonal: a.Ruler(nil).Squares,
+		hessianDiagonal: vec.New(d), metricDiagonal: a.ColumnNorms(nil).Squares,
 		system: precond.System{
 			Weights: vec.New(a.Rows().Len), Ridge: vec.New(len(ridge)), Diagonal: vec.New(d),
 		},

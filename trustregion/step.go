@@ -81,7 +81,7 @@ func (o *Oracle) modelStep(ctx context.Context, unit float64, rule krylov.Settin
 	// A penalty keeps the system definite without the rows that have almost no curvature.
 	o.pencil.solver.Negligible = o.thinning * unit
 	step, err := o.searchShift(ctx, unit, rule)
-	if o.pencil.solver.Negligible = 0; err == nil && o.pencil.solver.Thinned() {
+	if o.pencil.solver.Negligible = 0; err == nil && o.pencil.solver.DropsRows() {
 		o.reviewThinning(step)
 	}
 	return step, err

@@ -60,10 +60,10 @@ func TestFormedSystemsMatchADenseProduct(t *testing.T) {
 func TestThinnedProductDropsOnlyLightRows(t *testing.T) {
 	src := testmat.New(2)
 	m, full := withIntercept(src.Matrix(9000, 20, 0.3), 3)
-	var thinner Thinner
+	var dropper RowDropper
 	for _, threshold := range []float64{3, 1, 100} {
 		w, x, got := src.Positive(9000, 2), src.Normal(21), testmat.NaNs(21)
-		sub, weights := thinner.Thin(m, w, threshold)
+		sub, weights := dropper.Drop(m, w, threshold)
 		sub.MulGram(got, weights, x)
 		for i, v := range w {
 			if v < threshold {
@@ -74,7 +74,7 @@ func TestThinnedProductDropsOnlyLightRows(t *testing.T) {
 			t.Errorf("threshold %v: wrong product", threshold)
 		}
 	}
-	if sub, _ := thinner.Thin(m, src.Positive(9000, 2), 0.11); sub != m {
+	if sub, _ := dropper.Drop(m, src.Positive(9000, 2), 0.11); sub != m {
 		t.Error("nearly all the rows were copied")
 	}
 }

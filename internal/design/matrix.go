@@ -44,10 +44,10 @@ type Matrix struct {
 	wholeWork float64 // of one pass over the matrix that the tally counts
 	tally     *Tally
 
-	gather  []int       // row bounds of the threads for Ax
-	scatter []int       // the same for products that need partial sums
-	partial [][]float64 // the threads' partial sums
-	ruler   *Ruler      // for equal weights
+	gather  []int        // row bounds of the threads for Ax
+	scatter []int        // the same for products that need partial sums
+	partial [][]float64  // the threads' partial sums
+	norms   *ColumnNorms // for equal weights
 }
 
 // New returns the operator of a, whose indices must all be below cols.

@@ -2,7 +2,6 @@ package interior
 
 import (
 	"context"
-	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
@@ -63,10 +62,10 @@ func (s *system) set(ctx context.Context, weights, ridge []float64) error {
 
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
 func (s *system) solve(ctx context.Context, length float64, warm bool) error {
-	rule := krylov.Settings{Warm: warm && s.precond.Kind() < precond.Sparse, Tol: 1e-14}
-	rule.Accept = func(residual []float64) bool { return s.a.Ruler(nil).Norm(residual) <= s.share()*length }
-	if s.precond.Kind() >= precond.Sparse {
-		if rule.MaxIter = exactSteps; s.precond.Patience() < math.MaxInt {
+	rule := krylov.Settings{Warm: warm && !s.precond.Kind().Complete(), Tol: 1e-14}
+	rule.Accept = func(residual []float64) bool { return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share()*length }
+	if s.precond.Kind().Complete() {
+		if rule.MaxIter = exactSteps; s.precond.Stale() {
 			rule.MaxIter += s.precond.Patience()
 		}
 	}
@@ -78,7 +77,7 @@ func (s *system) share() float64 {
 	switch {
 	case s.solver.Light:
 		return thoroughShare
-	case s.precond.Kind() >= precond.Sparse:
+	case s.precond.Kind().Complete():
 		return exactShare
 	}
 	return infeasibleShare

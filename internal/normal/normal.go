@@ -5,7 +5,6 @@ package normal
 
 import (
 	"context"
-	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/team"
@@ -45,7 +44,7 @@ type Solver struct {
 	precond *precond.Preconditioner
 	cg      krylov.CG
 	product func(dst, x []float64)
-	thinner design.Thinner
+	dropper design.RowDropper
 	swept   *design.Matrix // a, or the rows of it that carry weight
 	weights []float64
 	ridge   []float64 // damping included
@@ -60,8 +59,8 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
 	s.swept, s.weights, s.product = s.a, sys.Weights, product
-	if s.Negligible > 0 && product == nil && s.precond.Kind() < precond.Sparse {
-		s.swept, s.weights = s.thinner.Thin(s.a, sys.Weights, s.Negligible)
+	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
+		s.swept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible)
 	}
 	if vec.Scale(s.ridge, damping, sys.Diagonal); s.Light {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
@@ -70,8 +69,8 @@ func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, 
 	return s.precond.Update(ctx, sys)
 }
 
-// Thinned reports whether the system leaves out some rows.
-func (s *Solver) Thinned() bool { return s.swept != s.a }
+// DropsRows reports whether the system leaves out some rows.
+func (s *Solver) DropsRows() bool { return s.swept != s.a }
 
 // Team lends CG the threads of the matrix.
 func (s *Solver) Team() *team.Team { return s.a.Team() }
@@ -117,7 +116,7 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings
 		left = min(left, rule.MaxIter)
 	}
 	rule.Precond = confined{s}
-	if s.product == nil && s.Free == nil && s.precond.Kind() >= precond.Sparse && s.precond.Patience() == math.MaxInt {
+	if s.product == nil && s.Free == nil && s.precond.Kind().Complete() && !s.precond.Stale() {
 		rule.Eta, rule.Tol = min(rule.Eta, freshEta), min(rule.Tol, freshTol)
 	}
 	for {

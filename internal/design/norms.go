@@ -7,32 +7,32 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// Ruler measures vectors over the columns as if every column had length 1.
-type Ruler struct {
+// ColumnNorms holds the Euclidean norms of the columns of a matrix.
+type ColumnNorms struct {
 	// Squares holds the squared length of each column. It must not be changed.
 	Squares []float64
 	inverse []float64
 	team    *team.Team
 }
 
-// Ruler returns the ruler for lengths that are weighted by w. With nil weights, only the
+// ColumnNorms returns the norms under the row weights w. With nil weights, only the
 // first call costs a pass.
-func (m *Matrix) Ruler(w []float64) *Ruler {
+func (m *Matrix) ColumnNorms(w []float64) *ColumnNorms {
 	if w == nil {
-		if m.ruler == nil {
+		if m.norms == nil {
 			ones := vec.New(m.rows.Len)
 			vec.Fill(ones, 1)
-			m.ruler = m.Ruler(ones)
+			m.norms = m.ColumnNorms(ones)
 		}
-		return m.ruler
+		return m.norms
 	}
-	r := &Ruler{Squares: vec.New(m.Cols()), team: m.Team()}
+	r := &ColumnNorms{Squares: vec.New(m.Cols()), team: m.Team()}
 	m.Diagonal(r.Squares, w)
 	return r
 }
 
-// Norm returns the length that e = Aᵀu would have.
-func (r *Ruler) Norm(e []float64) float64 {
+// ScaledNorm returns the norm that e = Aᵀu would have if every column had norm 1.
+func (r *ColumnNorms) ScaledNorm(e []float64) float64 {
 	if r.inverse == nil {
 		r.inverse = vec.New(len(r.Squares))
 		for j, square := range r.Squares {

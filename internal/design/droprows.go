@@ -9,17 +9,17 @@ import (
 // memory than it saves.
 const mostKept = 0.7
 
-// Thinner copies out the rows that carry weight, so that CG sweeps only those. Passing
+// RowDropper copies out the rows that carry weight, so that CG sweeps only those. Passing
 // over the others in place would save little, since they would still be fetched.
-type Thinner struct {
+type RowDropper struct {
 	csr     kernel.CSR
 	weights []float64
 	partial [][]float64
 }
 
-// Thin returns the rows of m whose weight is at least the threshold, and their weights.
+// Drop returns the rows of m whose weight is at least the threshold, and their weights.
 // They hold until the next call. If too many remain, it returns m and w themselves.
-func (t *Thinner) Thin(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
+func (t *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
 	parts, offsets := len(m.gather)-1, m.csr.Offsets
 	rowAt, entryAt := make([]int, parts+1), make([]int64, parts+1)
 	m.Team().Run(parts, func(p int) {
