@@ -50,7 +50,7 @@ func New(rows, cols int, offsets []int64, indices []int32, values []float64) (*M
 			return nil, err
 		}
 	}
-	if !slices.ContainsFunc(values, func(v float64) bool { return v != 1 }) {
+	if allOnes(values) {
 		m.values = nil
 	}
 	return m, nil
@@ -89,13 +89,26 @@ func (m *Matrix) checkRows(lo, hi int) error {
 		if m.values == nil {
 			continue
 		}
-		for k, v := range m.values[m.offsets[i]:m.offsets[i+1]] {
-			if v-v != 0 { // true of NaN and ±Inf alone
-				return fmt.Errorf("sparse: row %d, column %d: %v is not finite", i, m.indices[m.offsets[i]+int64(k)], v)
-			}
+		from, to := m.offsets[i], m.offsets[i+1]
+		if err := checkFinite(i, m.indices[from:to], m.values[from:to]); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// checkFinite checks the values of row i.
+func checkFinite(i int, indices []int32, values []float64) error {
+	for k, v := range values {
+		if v-v != 0 { // true of NaN and ±Inf alone
+			return fmt.Errorf("sparse: row %d, column %d: %v is not finite", i, indices[k], v)
+		}
+	}
+	return nil
+}
+
+func allOnes(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != 1 })
 }
 
 // Dims returns the numbers of rows and columns.
