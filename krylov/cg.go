@@ -65,9 +65,9 @@ type Result struct {
 	Model      float64 // Q = ½xᵀHx − bᵀx at the answer
 }
 
-// flat is the curvature, relative to the greatest one seen, below which a direction
-// counts as null. A step along it would multiply rounding errors by 1/flat.
-const flat = vec.Eps / 16
+// nullCurvature is the curvature, relative to the greatest one seen, below which a direction
+// counts as null. A step along it would multiply rounding errors by 1/nullCurvature.
+const nullCurvature = vec.Eps / 16
 
 // CG is the workspace of the conjugate gradient method. The zero value is ready to
 // use. It is not safe for concurrent use.
@@ -89,7 +89,7 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 	res, rho, target := cg.start(x, h, b, s)
 	r, z, p, q := cg.r, cg.z, cg.p, cg.q
 	copy(p, z)
-	size, steepest := rho, 0.0 // pᵀPp, and the greatest pᵀHp/pᵀPp so far
+	normSquared, maxCurvature := rho, 0.0 // pᵀPp, and the greatest pᵀHp/pᵀPp so far
 	for j := 1; ; j++ {
 		switch {
 		case rho <= target || s.Accept != nil && s.Accept(r):
@@ -102,9 +102,9 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 		h.Apply(q, p)
 		res.Iterations++
 		curvature := cg.team.Dot(p, q)
-		steepest = max(steepest, curvature/size)
+		maxCurvature = max(maxCurvature, curvature/normSquared)
 		alpha := rho / curvature
-		if !(curvature > flat*steepest*size) || math.IsInf(alpha, 0) {
+		if !(curvature > nullCurvature*maxCurvature*normSquared) || math.IsInf(alpha, 0) {
 			return res.with(Breakdown)
 		}
 		cg.team.AddScaled(x, x, alpha, p)
@@ -117,7 +117,7 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 		next := cg.precondition(z, s.Precond, r)
 		beta := next / rho
 		cg.team.AddScaled(p, z, beta, p)
-		rho, size = next, next+beta*beta*size
+		rho, normSquared = next, next+beta*beta*normSquared
 	}
 }
 

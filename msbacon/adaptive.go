@@ -16,15 +16,15 @@ const (
 	defaultEta = 0.3
 	// defaultTol ends a solve at once when the preconditioner is as good as exact.
 	defaultTol = 1e-2
-	// faithful is the relative error within which the model counts as having predicted f.
-	faithful = 0.05
-	// worthwhile is the share of the last decrease that momentum has to promise: its
-	// line search costs about as much as the one that made that decrease.
-	worthwhile = 0.02
-	// longestRest is the most steps between two looks at momentum.
-	longestRest = 8
-	// runaway is how many step lengths v may be from x before it is restarted.
-	runaway = 100
+	// modelAgreement bounds |predicted − actual|/actual reduction for a model that predicts f.
+	modelAgreement = 0.05
+	// minMomentumGain is the share of the last decrease that the search towards v must
+	// predict: it costs about as much as the line search that made that decrease.
+	minMomentumGain = 0.02
+	// maxBackoff is the most steps between two searches towards v.
+	maxBackoff = 8
+	// restartDistance is how many step lengths v may be from x before momentum restarts.
+	restartDistance = 100
 )
 
 // Adaptive is the fast schedule. It keeps the paper's three layers and lets each
@@ -61,9 +61,9 @@ func (s Adaptive) rule(last trustregion.Step) krylov.Settings {
 	if s.Rule != nil {
 		s.Rule(&rule)
 	}
-	// Once the model predicts f, a restart only throws away what CG has learnt. So if the
+	// Once the model predicts f, a restart only discards the Krylov subspace. So if the
 	// caller says how far is enough, CG is allowed to go much further towards it.
-	if rule.Accept != nil && last.Decrease > 0 && math.Abs(last.Decrease+last.Solve.Model) <= faithful*last.Decrease {
+	if rule.Accept != nil && last.Decrease > 0 && math.Abs(last.Decrease+last.Solve.Model) <= modelAgreement*last.Decrease {
 		rule.Eta, rule.Tol = rule.Eta/10, rule.Tol/10
 	}
 	return rule
@@ -71,14 +71,15 @@ func (s Adaptive) rule(last trustregion.Step) krylov.Settings {
 
 // momentum chooses the centres of the balls.
 type momentum struct {
-	o          *trustregion.Oracle
-	toward     []float64 // v − x
-	off        bool
-	rest, wait int // steps to pass over after a search that found nothing
+	o       *trustregion.Oracle
+	toward  []float64 // v − x
+	off     bool
+	backoff int // steps between searches, which grows while they find no decrease
+	wait    int // steps until the next search
 }
 
-// chooseCenter moves the oracle from x to the best point towards v. Even looking costs
-// several sweeps over the rows, so it looks ever less often while that finds nothing.
+// chooseCenter moves the oracle from x to the best point towards v. Even a search that
+// fails costs several sweeps over the rows, so failures back off exponentially.
 func (m *momentum) chooseCenter(it *Iteration) {
 	if m.wait--; m.off || it.A == 0 || m.wait > 0 {
 		return
@@ -88,13 +89,13 @@ func (m *momentum) chooseCenter(it *Iteration) {
 	}
 	vec.AddScaled(m.toward, it.V, -1, m.o.Center())
 	switch {
-	case m.o.Norm(m.toward) > runaway*it.Step.Length:
+	case m.o.Norm(m.toward) > restartDistance*it.Step.Length:
 		it.A = 0
 		copy(it.V, m.o.Center())
-	case m.o.Advance(m.toward, 1, worthwhile*it.Step.Decrease) > 0:
-		m.rest = 0
+	case m.o.Advance(m.toward, 1, minMomentumGain*it.Step.Decrease) > 0:
+		m.backoff = 0
 		return
 	}
-	m.rest = min(2*m.rest+2, longestRest)
-	m.wait = m.rest
+	m.backoff = min(2*m.backoff+2, maxBackoff)
+	m.wait = m.backoff
 }

@@ -15,8 +15,8 @@ const leastMove = 11.0 / 12
 // ball, z = y − λM⁺∇f(z) holds for λ = r/‖∇f(z)‖. But λ also decides the centre y, so
 // it searches for a λ with λ‖∇f(z)‖ ≈ r.
 type bisection struct {
-	o BallOracle
-	Bounds
+	o                    BallOracle
+	bounds               Bounds
 	y, z, move, gradient []float64
 }
 
@@ -26,20 +26,20 @@ func newBisection(o BallOracle, b Bounds, n int) *bisection {
 
 // step is an [msOracle].
 func (s *bisection) step(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
-	r, d := s.Radius, math.Sqrt(18)*s.Distance
-	lo, hi := r/(2*s.Smoothness*d), 2*(d+r)*r/s.Accuracy
+	r, d := s.bounds.Radius, math.Sqrt(18)*s.bounds.Distance
+	lo, hi := r/(2*s.bounds.Smoothness*d), 2*(d+r)*r/s.bounds.Accuracy
 	for lambda, top := hi, hi; ; lambda = math.Sqrt(lo * hi) { // the range spans many decades
-		reach, moved, err := s.try(ctx, it, lambda)
+		stepLength, moved, err := s.try(ctx, it, lambda)
 		switch {
 		case err != nil:
 			return 0, nil, err
-		case moved < leastMove*r, lambda == top && reach <= r+r/12:
+		case moved < leastMove*r, lambda == top && stepLength <= r+r/12:
 			// The ball holds the minimiser, or the gradient proves an error below ε.
 			lambda = 0
-		case math.Abs(reach-r) <= r/6:
-		case hi-lo <= 4*vec.Eps*hi || math.IsNaN(reach):
+		case math.Abs(stepLength-r) <= r/6:
+		case hi-lo <= 4*vec.Eps*hi || math.IsNaN(stepLength):
 			return 0, nil, ErrStalled
-		case reach >= r:
+		case stepLength >= r:
 			hi = lambda
 			continue
 		default:
@@ -54,7 +54,7 @@ func (s *bisection) step(ctx context.Context, it *Iteration) (scale float64, dir
 
 // try calls the ball oracle at the centre that λ defines. It returns λ‖∇f(z)‖ and
 // ‖z − y‖.
-func (s *bisection) try(ctx context.Context, it *Iteration, lambda float64) (reach, moved float64, err error) {
+func (s *bisection) try(ctx context.Context, it *Iteration, lambda float64) (stepLength, moved float64, err error) {
 	t := it.A / (it.A + weight(lambda, it.A))
 	vec.Scale(s.y, t, it.X)
 	vec.AddScaled(s.y, s.y, 1-t, it.V)

@@ -18,7 +18,7 @@ type Iteration struct {
 	X, Y, V []float64 // xₖ₊₁, the ball's centre yₖ (nil if not kept), and vₖ₊₁
 	A       float64   // Aₖ₊₁
 	Lambda  float64   // λₖ₊₁; 0 where X came from no MS step, as the minimiser that ends a run
-	// Step is the ball oracle's account of itself, under the adaptive schedule.
+	// Step describes the ball oracle's step, under the adaptive schedule.
 	Step trustregion.Step
 }
 

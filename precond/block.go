@@ -14,9 +14,9 @@ const (
 	blockFactorPasses, blockPairPasses = 0.5, 6
 	// maxBlock keeps the block's factor near the size of the second-level cache.
 	maxBlock = 1000
-	// blockPrice, in passes, makes a block wait for slow solves, unless the matrix is
+	// blockThreshold, in passes, defers a block until solves are slow, unless the matrix is
 	// binary and so probably one-hot. On text it saves nothing.
-	blockPrice = 20
+	blockThreshold = 20
 )
 
 // block is a dense factor of the columns with the most entries, and the diagonal for
@@ -40,7 +40,7 @@ func (p *block) cost() cost {
 	case p.a.Binary():
 		return cost{update: fewSteps * p.a.Work()}
 	}
-	return cost{update: blockPrice * p.a.Work()}
+	return cost{update: blockThreshold * p.a.Work()}
 }
 
 func (p *block) update(ctx context.Context, s System) error {
@@ -48,20 +48,20 @@ func (p *block) update(ctx context.Context, s System) error {
 		n, work := float64(p.a.Rows().Total), p.a.Work()
 		columns := min(math.Cbrt(3*blockFactorPasses*work/flopCost), maxBlock)
 		entries := math.Sqrt(2 * blockPairPasses * work * n / pairCost) // were the rows alike
-		var heavy *design.Matrix
-		heavy, p.columns = p.a.HeaviestColumns(int(columns), entries)
-		p.factor, p.r, p.x = newDense(heavy), vec.New(len(p.columns)), vec.New(len(p.columns))
+		var densest *design.Matrix
+		densest, p.columns = p.a.DensestColumns(int(columns), entries)
+		p.factor, p.r, p.x = newDense(densest), vec.New(len(p.columns)), vec.New(len(p.columns))
 	}
 	for k, j := range p.columns {
 		p.x[k] = s.Diagonal[j]
 	}
 	p.trace = vec.Sum(p.x)
-	p.follow(s)
+	p.updateDiagonal(s)
 	return p.factor.update(ctx, System{Weights: s.Weights, Diagonal: p.x}) // the diagonal includes the ridge
 }
 
-// follow keeps a stale block in proportion to the fresh diagonal beside it.
-func (p *block) follow(s System) {
+// updateDiagonal refreshes the diagonal part, and rescales a stale block to its new trace.
+func (p *block) updateDiagonal(s System) {
 	p.rest.set(s)
 	var trace float64
 	for _, j := range p.columns {

@@ -20,42 +20,62 @@ const (
 	// fewSteps is what CG needs with any but an exact preconditioner, so a factor
 	// that costs less is always worth having.
 	fewSteps = 5
-	// paybacks is how many times a price must have been lost over many short solves before
-	// it is paid. Such a factor will have to be refreshed, and may save little each time.
-	paybacks = 3
-	// lookAhead takes a solve that has run long to need as much again.
+	// amortization is how many times its own cost a factor could have saved, over many short
+	// solves, before it is built. It will have to be refreshed, and may save little each time.
+	amortization = 3
+	// lookAhead predicts the whole cost of a long solve, as a multiple of its cost so far.
 	lookAhead = 2
 )
 
+// cost is the estimated work of building a method and of applying it once, and its memory.
 type cost struct{ update, apply, bytes float64 }
 
-// ledger is the account on which the choices rest. They are those of renting skis: a
-// price is paid once about as much has been lost by not paying it.
-type ledger struct {
-	total      float64 // on factors, and on CG steps that a factor would have saved
-	sinceBuilt float64 // on CG alone
-	// After a stale factor has failed, the next few systems get a fresh one untried.
-	eager, backoff int
+// budget records the work done so far, which limits what may be spent on a factor. The
+// rule is break-even: a factor is built once CG has cost about as much without it.
+type budget struct {
+	total      float64 // spent on factors, and on CG steps that a factor would have saved
+	sinceBuilt float64 // spent on CG since the last factorisation
+	// After a stale factor has proved too slow, the next few systems are refactored unconditionally.
+	forced  int // how many of them are left
+	backoff int // how many there were, which doubles each time
 }
 
+// recordBuild adds the cost of a factorisation.
+func (b *budget) recordBuild(work float64) { b.total, b.sinceBuilt = b.total+work, 0 }
+
+// recordSolve adds the cost of a CG solve. No factor would have saved its unavoidable part.
+func (b *budget) recordSolve(work, unavoidable float64) {
+	b.total, b.sinceBuilt = b.total+max(0, work-unavoidable), b.sinceBuilt+work
+}
+
+// backOff forces refactorisations after a stale factor has proved too slow.
+func (b *budget) backOff() {
+	b.backoff = 2*b.backoff + 1
+	b.forced = b.backoff
+}
+
+// takeForced uses up one forced refactorisation, and reports whether there was one.
+func (b *budget) takeForced() bool {
+	if b.forced == 0 {
+		return false
+	}
+	b.forced--
+	return true
+}
+
+// stepCost returns the cost of one preconditioned CG step.
 func (p *Preconditioner) stepCost() float64 {
 	return p.a.Work() + vectorCost*float64(p.a.Cols()) + p.current.cost().apply
 }
 
-// allowance is what may be spent on a better method before a solve has shown the need.
-func (p *Preconditioner) allowance() float64 { return fewSteps*p.stepCost() + p.total/paybacks }
-
-func (p *Preconditioner) worthRefreshing() bool {
-	if p.eager > 0 {
-		p.eager--
-		return true
-	}
-	return p.current.cost().update <= fewSteps*p.stepCost()+p.sinceBuilt
+// allowance returns what may be spent on a better method before a solve has shown the need.
+func (p *Preconditioner) allowance() float64 {
+	return fewSteps*p.stepCost() + p.budget.total/amortization
 }
 
-func (l *ledger) failedStale() {
-	l.backoff = 2*l.backoff + 1
-	l.eager = l.backoff
+// worthRefactoring reports whether CG has cost as much since the last factorisation as another would.
+func (p *Preconditioner) worthRefactoring() bool {
+	return p.current.cost().update <= fewSteps*p.stepCost()+p.budget.sinceBuilt
 }
 
 // improves reports whether m suits this system better than the current method does.
@@ -77,46 +97,46 @@ func (p *Preconditioner) improves(m method) bool {
 	return c.bytes <= memoryBudget && (now < Sparse || c.update < p.current.cost().update/2)
 }
 
-// nextPrice returns the least that an improvement would cost.
-func (p *Preconditioner) nextPrice() float64 {
-	price := math.Inf(1)
+// improvementCost returns the least that an improvement would cost.
+func (p *Preconditioner) improvementCost() float64 {
+	least := math.Inf(1)
 	if p.stale {
-		price = p.current.cost().update
+		least = p.current.cost().update
 	}
-	if p.asked == Auto && p.Kind() < Sparse {
-		price = min(price, p.analysisPrice())
-		for _, m := range p.others {
+	if p.requested == Auto && p.Kind() < Sparse {
+		least = min(least, p.analysisCost())
+		for _, m := range p.candidates {
 			if p.improves(m) {
-				price = min(price, m.cost().update)
+				least = min(least, m.cost().update)
 			}
 		}
 	}
-	return price
+	return least
 }
 
-// analysisPrice returns that of the sparse analysis's next step, or +Inf if a dense factor
-// is too cheap for it to pay. Once that factor is in use, any cheaper step may.
-func (p *Preconditioner) analysisPrice() float64 {
-	price, dense := p.pattern.instalment(), p.others[len(p.others)-1].cost()
-	if dense.bytes <= memoryBudget && (price >= dense.update || p.Kind() != Dense && fewSteps*price >= dense.update) {
+// analysisCost returns the cost of the pattern analysis's next step, or +Inf if a dense factor
+// is too cheap to justify it. Once that factor is in use, any cheaper step is justified.
+func (p *Preconditioner) analysisCost() float64 {
+	step, dense := p.analysis.nextStepCost(), p.candidates[len(p.candidates)-1].cost()
+	if dense.bytes <= memoryBudget && (step >= dense.update || p.Kind() != Dense && fewSteps*step >= dense.update) {
 		return math.Inf(1)
 	}
-	return price
+	return step
 }
 
-// moveUp switches to the strongest method within the budget, and reports whether there
-// was one. It first goes on with the sparse analysis, as far as the budget reaches.
-func (p *Preconditioner) moveUp(ctx context.Context, budget float64) (moved bool, err error) {
-	if p.asked != Auto {
+// upgrade switches to the strongest method that costs at most limit, and reports whether there
+// was one. It first advances the pattern analysis as far as the limit allows.
+func (p *Preconditioner) upgrade(ctx context.Context, limit float64) (moved bool, err error) {
+	if p.requested != Auto {
 		return false, nil
 	}
-	for p.analysisPrice() <= budget {
-		if err := p.pattern.advance(ctx); err != nil {
+	for p.analysisCost() <= limit {
+		if err := p.analysis.advance(ctx); err != nil {
 			return false, err
 		}
 	}
-	for _, m := range p.others {
-		if m.cost().update <= budget && p.improves(m) {
+	for _, m := range p.candidates {
+		if m.cost().update <= limit && p.improves(m) {
 			p.current, moved = m, true
 		}
 	}

@@ -28,7 +28,7 @@ func operator(t *testing.T, n, d int, of func(i int) []int) *sparse.Operator {
 	return sparse.NewOperator(a, 1)
 }
 
-func TestAutoMovesUpOnlyWhenCGIsSlow(t *testing.T) {
+func TestAutoUpgradesOnlyWhenCGIsSlow(t *testing.T) {
 	src := testmat.New(2)
 	scattered := func(d int) func(int) []int {
 		return func(int) []int { return []int{src.IntN(d), src.IntN(d), src.IntN(d), src.IntN(d), src.IntN(d)} }

@@ -10,11 +10,11 @@ import (
 
 // dense is a Cholesky factor of the whole system.
 type dense struct {
-	a      *design.Matrix
-	price  cost
-	scale  []float64 // brings the system to a unit diagonal
-	factor []float64
-	shift  shift
+	a        *design.Matrix
+	estimate cost
+	scale    []float64 // brings the system to a unit diagonal
+	factor   []float64
+	shift    shift
 }
 
 func newDense(a *design.Matrix) *dense {
@@ -22,7 +22,7 @@ func newDense(a *design.Matrix) *dense {
 	if 8*d*d <= cacheBytes {
 		pair /= 2.5
 	}
-	return &dense{a: a, price: cost{
+	return &dense{a: a, estimate: cost{
 		update: pair*a.GramCost() + flopCost*d*d*d/3 + 2*d*d,
 		apply:  streamCost * d * d,
 		bytes:  8 * d * d,
@@ -31,7 +31,7 @@ func newDense(a *design.Matrix) *dense {
 
 func (*dense) kind() Kind { return Dense }
 
-func (p *dense) cost() cost { return p.price }
+func (p *dense) cost() cost { return p.estimate }
 
 func (p *dense) update(ctx context.Context, s System) error {
 	d := p.a.Cols()

@@ -29,16 +29,16 @@ type System struct {
 // Preconditioner approximates the inverse of a [System]. It is the identity until
 // its first update. It is not safe for concurrent use.
 type Preconditioner struct {
-	a       *design.Matrix
-	asked   Kind
-	pattern *pattern
-	current method
-	others  []method // what Auto may move to
-	system  System
+	a          *design.Matrix
+	requested  Kind
+	analysis   *patternAnalysis
+	current    method
+	candidates []method // what Auto may move to
+	system     System
 
-	ready bool // current has been built
-	stale bool // for an earlier system than this one
-	ledger
+	ready  bool // current has been built
+	stale  bool // for an earlier system than this one
+	budget budget
 }
 
 // New returns a preconditioner of the given kind for systems in a. A factor has to fit
@@ -46,43 +46,43 @@ type Preconditioner struct {
 // update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 	m := (*design.Matrix)(a)
-	return newPreconditioner(m, kind, newPattern(m.Narrow()))
+	return newPreconditioner(m, kind, newPatternAnalysis(m.Narrow()))
 }
 
 // Fork returns a preconditioner of the kind that p was asked for, for a second sequence
-// of systems. If they are in the same matrix, the two share their symbolic analysis
-// and Fork cannot fail. If they are in another, taken to be related, the new one moves
-// up as readily as p now would.
+// of systems. If they are in the same matrix, the two share their pattern analysis
+// and Fork cannot fail. If they are in another, taken to be related, the new one inherits
+// the work recorded by p, and so changes to a stronger kind as early as p would.
 func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 	if (*design.Matrix)(a) == p.a {
-		return newPreconditioner(p.a, p.asked, p.pattern)
+		return newPreconditioner(p.a, p.requested, p.analysis)
 	}
-	q, err := New(a, p.asked)
+	q, err := New(a, p.requested)
 	if err != nil {
 		return nil, err
 	}
-	if q.ledger = p.ledger; q.a.Work() >= p.a.Work() && p.asked == Auto {
-		q.pattern.known = p.pattern.factorCost()
+	if q.budget = p.budget; q.a.Work() >= p.a.Work() && p.requested == Auto {
+		q.analysis.relatedCost = p.analysis.factorCost()
 	}
 	return q, nil
 }
 
-func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Preconditioner, error) {
-	p := &Preconditioner{a: a, asked: kind, pattern: analysis}
+func newPreconditioner(a *design.Matrix, kind Kind, analysis *patternAnalysis) (*Preconditioner, error) {
+	p := &Preconditioner{a: a, requested: kind, analysis: analysis}
 	one := a.Narrow()
 	all := [...]method{
 		Diagonal:   &diagonal{team: a.Team()},
 		Blend:      &diagonal{team: a.Team(), share: blendShare / max(1, float64(a.Width())/2)},
 		Block:      forEachOutput(a, func() method { return &block{a: one, rest: diagonal{team: a.Team()}} }),
-		Incomplete: forEachOutput(a, func() method { return &sparseFactor{pattern: analysis} }),
-		Sparse:     forEachOutput(a, func() method { return &sparseFactor{pattern: analysis, complete: true} }),
+		Incomplete: forEachOutput(a, func() method { return &sparseFactor{analysis: analysis} }),
+		Sparse:     forEachOutput(a, func() method { return &sparseFactor{analysis: analysis, complete: true} }),
 		Dense:      forEachOutput(a, func() method { return newDense(one) }),
 	}
 	switch {
 	case kind < Auto || kind > Dense:
 		return nil, fmt.Errorf("precond: unknown kind %d", int(kind))
 	case kind == Auto:
-		p.current, p.others = all[Diagonal], all[Blend:]
+		p.current, p.candidates = all[Diagonal], all[Blend:]
 	case all[kind].cost().bytes > memoryBudget:
 		return nil, p.errTooBig()
 	default:
@@ -92,7 +92,7 @@ func newPreconditioner(a *design.Matrix, kind Kind, analysis *pattern) (*Precond
 }
 
 func (p *Preconditioner) errTooBig() error {
-	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.asked, p.a.Cols(), memoryBudget>>30)
+	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.requested, p.a.Cols(), memoryBudget>>30)
 }
 
 // Kind returns the kind now in use, which is never Auto.
@@ -111,29 +111,29 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 		vec.AddScaled(s.Diagonal[:len(s.Ridge)], s.Diagonal, 1, s.Ridge)
 	}
 	p.system, p.stale = s, true
-	moved, err := p.moveUp(ctx, p.allowance())
-	if err != nil || moved || !p.ready || p.worthRefreshing() {
+	moved, err := p.upgrade(ctx, p.allowance())
+	if err != nil || moved || !p.ready || p.budget.takeForced() || p.worthRefactoring() {
 		return p.rebuild(ctx, err)
 	}
 	if b, ok := p.current.(*block); ok {
-		b.follow(s)
+		b.updateDiagonal(s)
 	}
 	return nil
 }
 
 // rebuild builds the current method for the current system, unless err is set.
 func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
-	for err == nil && math.IsInf(p.current.cost().update, 1) { // asked for by name
-		if math.IsInf(p.pattern.instalment(), 1) {
+	for err == nil && math.IsInf(p.current.cost().update, 1) { // requested by name
+		if math.IsInf(p.analysis.nextStepCost(), 1) {
 			return p.errTooBig()
 		}
-		err = p.pattern.advance(ctx)
+		err = p.analysis.advance(ctx)
 	}
 	if err == nil {
 		err = p.current.update(ctx, p.system)
 	}
 	p.ready, p.stale = err == nil, false
-	p.total, p.sinceBuilt = p.total+p.current.cost().update, 0
+	p.budget.recordBuild(p.current.cost().update)
 	return err
 }
 
@@ -146,27 +146,27 @@ func (p *Preconditioner) Apply(dst, r []float64) {
 	p.current.apply(dst, r)
 }
 
-// Patience returns how many CG steps on this system cost as much as improving the
-// preconditioner would, or [math.MaxInt] if it cannot be improved.
+// Patience returns the iteration limit for CG on this system: the number of steps at which
+// a fresh or stronger factor breaks even. It is [math.MaxInt] if there is no such factor.
 func (p *Preconditioner) Patience() int {
-	price := p.nextPrice()
-	if math.IsInf(price, 1) {
+	improvement := p.improvementCost()
+	if math.IsInf(improvement, 1) {
 		return math.MaxInt
 	}
-	return fewSteps + int(price/lookAhead/p.stepCost())
+	return fewSteps + int(improvement/lookAhead/p.stepCost())
 }
 
-// Charge records that CG took the given number of steps. If they used up its
-// [Preconditioner.Patience] it improves itself, and CG has to restart.
+// Charge records that CG took the given number of steps. If they reach
+// [Preconditioner.Patience], p may refactor or change its kind, and CG has to restart.
 func (p *Preconditioner) Charge(ctx context.Context, steps int) error {
-	impatient, spent := steps >= p.Patience(), float64(steps)*p.stepCost()
-	p.total, p.sinceBuilt = p.total+max(0, spent-fewSteps*p.stepCost()), p.sinceBuilt+spent
-	if !impatient {
+	exhausted, spent := steps >= p.Patience(), float64(steps)*p.stepCost()
+	p.budget.recordSolve(spent, fewSteps*p.stepCost())
+	if !exhausted {
 		return nil
 	}
-	moved, err := p.moveUp(ctx, max(p.allowance(), lookAhead*spent))
+	moved, err := p.upgrade(ctx, max(p.allowance(), lookAhead*spent))
 	if !moved && p.stale {
-		p.failedStale()
+		p.budget.backOff()
 	}
 	if moved || p.stale {
 		return p.rebuild(ctx, err)

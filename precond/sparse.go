@@ -29,7 +29,7 @@ type factorization interface {
 
 // sparseFactor is a Cholesky factor of the system without its few dense rows.
 type sparseFactor struct {
-	*pattern
+	analysis *patternAnalysis
 	complete bool
 
 	factor  factorization
@@ -50,15 +50,15 @@ func (p *sparseFactor) kind() Kind {
 }
 
 func (p *sparseFactor) cost() cost {
-	if p.graph == nil || p.complete && p.plan == nil {
+	if p.analysis.graph == nil || p.complete && p.analysis.plan == nil {
 		return cost{update: math.Inf(1), apply: math.Inf(1)}
 	}
-	d, edges := float64(p.graph.Len()), float64(len(p.graph.Nodes))/2
-	c := cost{update: p.assembly + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
+	d, edges := float64(p.analysis.graph.Len()), float64(len(p.analysis.graph.Nodes))/2
+	c := cost{update: p.analysis.assembly + columnCost*d + entryCost*edges, apply: 2*edges + 8*d}
 	if p.complete {
-		c.update += p.factorCost()
-		c.bytes = bytesPerEntry * p.plan.Entries
-		c.apply = 3*streamCost*p.plan.Entries + 16*d
+		c.update += p.analysis.factorCost()
+		c.bytes = bytesPerEntry * p.analysis.plan.Entries
+		c.apply = 3*streamCost*p.analysis.plan.Entries + 16*d
 	} else {
 		c.update += 2 * edges * edges / max(d, 1)
 	}
@@ -67,29 +67,29 @@ func (p *sparseFactor) cost() cost {
 
 func (p *sparseFactor) update(ctx context.Context, s System) error {
 	if p.factor == nil {
-		p.analyze()
+		p.setUp()
 	}
 	p.assemble(s)
-	return p.shift.try(func(delta float64) error { return p.factor.Factor(ctx, 1+delta, p.a.Team()) })
+	return p.shift.try(func(delta float64) error { return p.factor.Factor(ctx, 1+delta, p.analysis.a.Team()) })
 }
 
-// analyze does, once, all that does not depend on the weights.
-func (p *sparseFactor) analyze() {
-	d := p.a.Cols()
+// setUp does, once, all that does not depend on the weights.
+func (p *sparseFactor) setUp() {
+	d := p.analysis.a.Cols()
 	if p.complete {
-		f, order := cholesky.Analyze(*p.graph, p.plan.Order)
+		f, order := cholesky.Analyze(*p.analysis.graph, p.analysis.plan.Order)
 		p.factor, p.matrix, p.order = f, f.Matrix, order
 	} else {
 		p.order, p.shift = make([]int32, d), incompleteShift
 		for j := range p.order {
 			p.order[j] = int32(j)
 		}
-		p.matrix = cholesky.LowerOf(*p.graph, p.order)
+		p.matrix = cholesky.LowerOf(*p.analysis.graph, p.order)
 		p.factor = &cholesky.Incomplete{Matrix: p.matrix}
 	}
-	p.gram = p.bundles.Assembler(cholesky.Invert(p.order))
+	p.gram = p.analysis.supervariables.Assembler(cholesky.Invert(p.order))
 	p.scale, p.x = vec.New(d), vec.New(d)
-	p.columns = make([][]float64, min(p.a.Team().Parts(int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
+	p.columns = make([][]float64, min(p.analysis.a.Team().Parts(int(p.analysis.assembly)), 2+int(p.analysis.pairs)/max(d, 1)))
 	for k := range p.columns {
 		p.columns[k] = vec.New(d)
 	}
@@ -98,9 +98,9 @@ func (p *sparseFactor) analyze() {
 // assemble forms the system, in the order of elimination and with a unit diagonal.
 func (p *sparseFactor) assemble(s System) {
 	const run = 16 // columns that a thread takes in turn, which evens out the work
-	p.gram.Weigh(s.Weights)
+	p.gram.SetWeights(s.Weights)
 	m, parts := p.matrix, len(p.columns)
-	p.a.Team().Run(parts, func(part int) {
+	p.analysis.a.Team().Run(parts, func(part int) {
 		column := p.columns[part]
 		for first := part * run; first < m.Len(); first += parts * run {
 			for j := first; j < min(first+run, m.Len()); j++ {

@@ -70,7 +70,7 @@ func (f *normFit) certifyMinimax(m *interior.Minimax) error {
 }
 
 func (f *normFit) finishDeviations(from interior.Start) error {
-	m := interior.NewDeviations(from, f.g.tilt())
+	m := interior.NewLeastDeviations(from, f.g.tilt())
 	return f.finish(m, func() error {
 		m.Dual(f.u)
 		_, err := f.proveOn(f.plainProjector(), projection{metric: evenly})

@@ -35,47 +35,47 @@ func (b block) sub(i0, i1, j0, j1 int) block {
 	return block{b.data[i0*b.stride+j0:], i1 - i0, j1 - j0, b.stride}
 }
 
-// crew is the threads of a factorisation, each with a buffer for packed operands.
-type crew struct {
-	*team.Team
+// workers holds the threads of a factorisation, each with a buffer for packed operands.
+type workers struct {
+	team  *team.Team
 	packs [][]float64
 }
 
-func newCrew(t *team.Team) crew { return crew{t, make([][]float64, t.Threads())} }
+func newWorkers(t *team.Team) workers { return workers{t, make([][]float64, t.Threads())} }
 
 // each cuts rows, each of which costs the given flops, among the threads.
-func (c crew) each(rows, flops int, do func(pack *[]float64, lo, hi int)) {
+func (w workers) each(rows, flops int, do func(pack *[]float64, lo, hi int)) {
 	const flopsPerNanosecond = 16
 	tiles := (rows + tileRows - 1) / tileRows
-	parts := min(c.Parts(rows*flops/flopsPerNanosecond), max(tiles, 1))
-	c.Run(parts, func(p int) {
+	parts := min(w.team.Parts(rows*flops/flopsPerNanosecond), max(tiles, 1))
+	w.team.Run(parts, func(p int) {
 		lo, hi := team.Span(tiles, parts, p)
-		do(&c.packs[p], lo*tileRows, min(hi*tileRows, rows))
+		do(&w.packs[p], lo*tileRows, min(hi*tileRows, rows))
 	})
 }
 
 // Dense overwrites the lower triangle of the n × n row-major matrix a with L, where
 // LLᵀ = A. The entries above the diagonal are not read, and are left undefined.
 func Dense(ctx context.Context, a []float64, n int, t *team.Team) error {
-	return newCrew(t).factor(ctx, block{a, n, n, n})
+	return newWorkers(t).factor(ctx, block{a, n, n, n})
 }
 
 // factor overwrites the top square of a with its factor L, and the rows below with
 // their product with L⁻ᵀ. It is left-looking, one panel of columns at a time.
-func (c crew) factor(ctx context.Context, a block) error {
+func (w workers) factor(ctx context.Context, a block) error {
 	for j := 0; j < a.cols; j += panelWidth {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		end := min(j+panelWidth, a.cols)
 		width, top := end-j, a.sub(j, end, j, end)
-		c.each(a.rows-j, 2*j*width, func(pack *[]float64, lo, hi int) {
+		w.each(a.rows-j, 2*j*width, func(pack *[]float64, lo, hi int) {
 			subtractProduct(a.sub(j+lo, j+hi, j, end), a.sub(j+lo, j+hi, 0, j), a.sub(j, end, 0, j), pack)
 		})
-		if !factorTop(top, &c.packs[0]) {
+		if !factorTop(top, &w.packs[0]) {
 			return ErrIndefinite
 		}
-		c.each(a.rows-end, 2*width*width, func(pack *[]float64, lo, hi int) {
+		w.each(a.rows-end, 2*width*width, func(pack *[]float64, lo, hi int) {
 			solveRows(a.sub(end+lo, end+hi, j, end), top, pack)
 		})
 	}

@@ -23,13 +23,13 @@ type Sparse struct {
 	reached       []int32 // where in its rows that update starts
 	position      []int32 // of each row in the supernode at hand
 	update        []float64
-	crew          crew
+	workers       workers
 }
 
 // Factor factors the matrix whose diagonal entries all equal diagonal.
 func (f *Sparse) Factor(ctx context.Context, diagonal float64, t *team.Team) error {
 	if f.reached == nil {
-		f.crew, f.reached = newCrew(t), make([]int32, len(f.nodes))
+		f.workers, f.reached = newWorkers(t), make([]int32, len(f.nodes))
 	}
 	for s := range f.waiting {
 		f.waiting[s] = -1
@@ -54,10 +54,10 @@ func (f *Sparse) Factor(ctx context.Context, diagonal float64, t *team.Team) err
 
 func (f *Sparse) factorNode(ctx context.Context, b block) error {
 	if b.cols > tileCols {
-		return f.crew.factor(ctx, b)
+		return f.workers.factor(ctx, b)
 	}
 	top := b.sub(0, b.cols, 0, b.cols)
-	if !factorTop(top, &f.crew.packs[0]) {
+	if !factorTop(top, &f.workers.packs[0]) {
 		return ErrIndefinite
 	}
 	substitute(b.sub(b.cols, b.rows, 0, b.cols), top)
@@ -111,7 +111,7 @@ func (f *Sparse) subtract(node, from *supernode, start int) (end int) {
 		f.update = vec.New(2 * size)
 	}
 	update := block{f.update, len(rows), len(cols), len(cols)}
-	f.crew.each(len(rows), 2*len(cols)*(from.cols+tileCols), func(pack *[]float64, lo, hi int) {
+	f.workers.each(len(rows), 2*len(cols)*(from.cols+tileCols), func(pack *[]float64, lo, hi int) {
 		clear(f.update[lo*len(cols) : hi*len(cols)])
 		subtractProduct(update.sub(lo, hi, 0, len(cols)), a.sub(lo, hi, 0, a.cols), b, pack)
 		for i := lo; i < hi; i++ {

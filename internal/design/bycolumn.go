@@ -8,7 +8,7 @@ import (
 )
 
 // byColumn is a transposed copy. With many outputs neither side's vector fits in the cache,
-// so a sweep should run along the longer one and jump about in the shorter.
+// so a sweep should run along the longer one and access the shorter at random.
 type byColumn struct {
 	csr, squares kernel.CSR
 	bounds       []int // of the threads

@@ -44,8 +44,8 @@ func TestFormedSystemsMatchADenseProduct(t *testing.T) {
 		for j := range place {
 			place[j] = int32(d - 1 - j)
 		}
-		assembler := m.Bundles(d).Assembler(place)
-		assembler.Weigh(w)
+		assembler := m.Supervariables(d).Assembler(place)
+		assembler.SetWeights(w)
 		for i := range d {
 			column := make([]float64, d)
 			assembler.AddColumn(column, d-1-i)

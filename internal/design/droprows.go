@@ -5,9 +5,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 )
 
-// mostKept is the share of a pass above which a copy of the rows costs more time and
+// maxKeptShare is the share of a pass above which a copy of the rows costs more time and
 // memory than it saves.
-const mostKept = 0.7
+const maxKeptShare = 0.7
 
 // RowDropper copies out the rows that carry weight, so that CG sweeps only those. Passing
 // over the others in place would save little, since they would still be fetched.
@@ -19,7 +19,7 @@ type RowDropper struct {
 
 // Drop returns the rows of m whose weight is at least the threshold, and their weights.
 // They hold until the next call. If too many remain, it returns m and w themselves.
-func (t *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
+func (d *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
 	parts, offsets := len(m.gather)-1, m.csr.Offsets
 	rowAt, entryAt := make([]int, parts+1), make([]int64, parts+1)
 	m.Team().Run(parts, func(p int) {
@@ -38,12 +38,12 @@ func (t *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, [
 		entryAt[p+1] += entryAt[p]
 	}
 	n, size := rowAt[parts], int(entryAt[parts])
-	if m.rows.SumOf(float64(size+rowOverhead*n)) > mostKept*m.work {
+	if m.rows.SumOf(float64(size+rowOverhead*n)) > maxKeptShare*m.work {
 		return m, w
 	}
-	t.csr.Offsets, t.csr.Indices, t.weights = resize(t.csr.Offsets, n+1), resize(t.csr.Indices, size), resize(t.weights, n)
+	d.csr.Offsets, d.csr.Indices, d.weights = resize(d.csr.Offsets, n+1), resize(d.csr.Indices, size), resize(d.weights, n)
 	if m.csr.Values != nil {
-		t.csr.Values = resize(t.csr.Values, size)
+		d.csr.Values = resize(d.csr.Values, size)
 	}
 	m.Team().Run(parts, func(p int) {
 		r, at := rowAt[p], entryAt[p]
@@ -51,19 +51,19 @@ func (t *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, [
 			from, to := offsets[i], at
 			for ; i < end && w[i] >= threshold; i++ { // a run of rows is one copy
 				at += offsets[i+1] - offsets[i]
-				t.weights[r], t.csr.Offsets[r+1] = w[i], at
+				d.weights[r], d.csr.Offsets[r+1] = w[i], at
 				r++
 			}
-			if copy(t.csr.Indices[to:at], m.csr.Indices[from:]); m.csr.Values != nil {
-				copy(t.csr.Values[to:at], m.csr.Values[from:])
+			if copy(d.csr.Indices[to:at], m.csr.Indices[from:]); m.csr.Values != nil {
+				copy(d.csr.Values[to:at], m.csr.Values[from:])
 			}
 		}
 	})
-	sub := m.related(t.csr, m.stored, m.intercept, m.rows.Resized(n))
-	copy(sub.partial, t.partial)
-	t.partial = sub.partial
+	sub := m.related(d.csr, m.stored, m.intercept, m.rows.Resized(n))
+	copy(sub.partial, d.partial)
+	d.partial = sub.partial
 	sub.CountPass()
-	return sub, t.weights
+	return sub, d.weights
 }
 
 // resize leaves room to grow, which costs no memory until it is touched.

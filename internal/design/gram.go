@@ -78,8 +78,8 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 	}
 }
 
-// addChunks is addOuterProducts for rows that are nearly full. It turns a chunk of them
-// on its side, so that each entry of g is a dot product.
+// addChunks is addOuterProducts for rows that are nearly full. It transposes a chunk of
+// them, so that each entry of g is a dot product.
 func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
 	d := m.Cols()
 	chunk, scaled := vec.New(d*chunkRows), vec.New(chunkRows)
@@ -95,7 +95,7 @@ func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
 		}
 		for j := first; j < last; j++ {
 			vec.Mul(scaled[:n], w[lo:], chunk[j*chunkRows:])
-			// Half of the other columns, in a ring, so that all rows of g cost the same.
+			// Half of the other columns, taken cyclically, so that all rows of g cost the same.
 			for step := 1; 2*step < d || 2*step == d && j < step; step++ {
 				k := j + step
 				if k >= d {

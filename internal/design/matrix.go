@@ -1,5 +1,5 @@
 // Package design holds the matrix as the solver sees it: this process's rows, an
-// implicit column of ones for the intercept, parallel products, and a tally of the
+// implicit column of ones for the intercept, parallel products, and a count of the
 // work done with them.
 package design
 

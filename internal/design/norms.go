@@ -26,20 +26,20 @@ func (m *Matrix) ColumnNorms(w []float64) *ColumnNorms {
 		}
 		return m.norms
 	}
-	r := &ColumnNorms{Squares: vec.New(m.Cols()), team: m.Team()}
-	m.Diagonal(r.Squares, w)
-	return r
+	c := &ColumnNorms{Squares: vec.New(m.Cols()), team: m.Team()}
+	m.Diagonal(c.Squares, w)
+	return c
 }
 
 // ScaledNorm returns the norm that e = Aᵀu would have if every column had norm 1.
-func (r *ColumnNorms) ScaledNorm(e []float64) float64 {
-	if r.inverse == nil {
-		r.inverse = vec.New(len(r.Squares))
-		for j, square := range r.Squares {
+func (c *ColumnNorms) ScaledNorm(e []float64) float64 {
+	if c.inverse == nil {
+		c.inverse = vec.New(len(c.Squares))
+		for j, square := range c.Squares {
 			if square > 0x1p-1000 {
-				r.inverse[j] = 1 / square
+				c.inverse[j] = 1 / square
 			}
 		}
 	}
-	return math.Sqrt(r.team.Dot3(e, r.inverse, e))
+	return math.Sqrt(c.team.Dot3(e, c.inverse, e))
 }

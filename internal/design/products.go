@@ -177,7 +177,7 @@ func (m *Matrix) interceptOf(x []float64) float64 {
 	return 0
 }
 
-// check stands between callers and the kernels, which check no bounds.
+// check validates the lengths, because the kernels check no bounds.
 func (m *Matrix) check(byRow, byColumn []float64) {
 	if len(byRow) != m.rows.Len || len(byColumn) != m.Cols() {
 		panic("sparse: vector lengths do not match the matrix")

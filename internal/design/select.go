@@ -45,9 +45,9 @@ func (m *Matrix) Select(rows []int32, factors []float64, ones bool) (sub *Matrix
 	return sub, columns
 }
 
-// HeaviestColumns returns a matrix of the intercept and the columns with the most
+// DensestColumns returns a matrix of the intercept and the columns with the most
 // entries, within both limits, together with their numbers in this one.
-func (m *Matrix) HeaviestColumns(maxColumns int, maxEntries float64) (sub *Matrix, columns []int32) {
+func (m *Matrix) DensestColumns(maxColumns int, maxEntries float64) (sub *Matrix, columns []int32) {
 	counts := m.counts()
 	columns = make([]int32, m.stored)
 	for j := range columns {

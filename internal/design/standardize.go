@@ -40,8 +40,8 @@ type Basis struct {
 // Rows of weight 0 are emptied, so that what they hold can neither keep a column from
 // being centred nor distort the norm of the balls. Nil weights are all 1.
 func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
-	a, emptied := withoutWeightless(a, weights)
-	live := set.Total - comm.Total(set.Reducer, emptied)
+	a, emptied := emptyZeroWeightRows(a, weights)
+	weighted := set.Total - comm.Total(set.Reducer, emptied)
 	given := New(a, cols, false, set)
 	counts := given.counts()
 	source, skewed := order(counts)
@@ -52,7 +52,7 @@ func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxS
 	}
 	full := make([]bool, len(basis.Source))
 	for k, j := range basis.Source {
-		full[k] = intercept && int(counts[j]) == live
+		full[k] = intercept && int(counts[j]) == weighted
 	}
 	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Team.Threads())) > 0 {
 		given.CountPass()
@@ -65,8 +65,8 @@ func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxS
 	return m, basis
 }
 
-// withoutWeightless returns a with no entries in the rows of weight 0, and counts those rows.
-func withoutWeightless(a kernel.CSR, weights []float64) (kept kernel.CSR, emptied int) {
+// emptyZeroWeightRows returns a with no entries in the rows of weight 0, and counts those rows.
+func emptyZeroWeightRows(a kernel.CSR, weights []float64) (kept kernel.CSR, emptied int) {
 	if !slices.Contains(weights, 0) {
 		return a, 0
 	}
@@ -97,12 +97,12 @@ func order(counts []float64) (source []int32, skewed bool) {
 		entries[class(c)] += int(c)
 		total += int(c)
 	}
-	used, hotColumns, hotEntries := len(counts)-columns[64], 0, 0
-	for c := 0; 2*hotEntries < total; c++ {
-		hotColumns, hotEntries = hotColumns+columns[c], hotEntries+entries[c]
+	used, frequentColumns, frequentEntries := len(counts)-columns[64], 0, 0
+	for c := 0; 2*frequentEntries < total; c++ {
+		frequentColumns, frequentEntries = frequentColumns+columns[c], frequentEntries+entries[c]
 	}
 	// Skewed: half of the entries lie in an eighth of the columns.
-	skewed = used > cachedColumns && 8*hotColumns <= used
+	skewed = used > cachedColumns && 8*frequentColumns <= used
 	var next [65]int
 	for c := 1; skewed && c < 64; c++ {
 		next[c] = next[c-1] + columns[c-1]

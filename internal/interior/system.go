@@ -22,7 +22,7 @@ const (
 	exactSteps = 20
 )
 
-// Start is where a finish begins: the minimiser of a smoothed loss.
+// Start is where the interior-point phase begins: the minimiser of a smoothed loss.
 type Start struct {
 	A *design.Matrix
 	// Precond is the preconditioner that has served A.
@@ -35,10 +35,10 @@ type Start struct {
 	Thorough bool
 }
 
-// system solves the normal equations of the steps. CG's residual stays behind as dual
+// normalEquations is the linear system of a step. CG's residual remains as dual
 // infeasibility, which a projection later removes at the expense of the bound, so a
 // solve stops when that expense would be a small share of the gap.
-type system struct {
+type normalEquations struct {
 	a        *design.Matrix
 	precond  *precond.Preconditioner
 	solver   *normal.Solver
@@ -46,13 +46,14 @@ type system struct {
 	rhs, dw  []float64
 }
 
-func newSystem(a *design.Matrix, p *precond.Preconditioner, thorough bool) system {
+func newNormalEquations(a *design.Matrix, p *precond.Preconditioner, thorough bool) normalEquations {
 	d, solver := a.Cols(), normal.New(a, p)
-	solver.Light = thorough
-	return system{a, p, solver, vec.New(d), vec.New(d), vec.New(d)}
+	solver.LightDamping = thorough
+	return normalEquations{a, p, solver, vec.New(d), vec.New(d), vec.New(d)}
 }
 
-func (s *system) set(ctx context.Context, weights, ridge []float64) error {
+// set moves to the system Aᵀ diag(weights) A + diag(ridge).
+func (s *normalEquations) set(ctx context.Context, weights, ridge []float64) error {
 	s.a.Diagonal(s.diagonal, weights)
 	for j, v := range ridge {
 		s.diagonal[j] += v
@@ -61,7 +62,7 @@ func (s *system) set(ctx context.Context, weights, ridge []float64) error {
 }
 
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
-func (s *system) solve(ctx context.Context, length float64, warm bool) error {
+func (s *normalEquations) solve(ctx context.Context, length float64, warm bool) error {
 	rule := krylov.Settings{Warm: warm && !s.precond.Kind().Complete(), Tol: 1e-14}
 	rule.Accept = func(residual []float64) bool { return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share()*length }
 	if s.precond.Kind().Complete() {
@@ -73,15 +74,13 @@ func (s *system) solve(ctx context.Context, length float64, warm bool) error {
 	return err
 }
 
-func (s *system) share() float64 {
+// share returns the share of the gap that CG's residual may cost.
+func (s *normalEquations) share() float64 {
 	switch {
-	case s.solver.Light:
+	case s.solver.LightDamping:
 		return thoroughShare
 	case s.precond.Kind().Complete():
 		return exactShare
 	}
 	return infeasibleShare
 }
-
-// Precond returns the preconditioner in use.
-func (s *system) Precond() *precond.Preconditioner { return s.precond }

@@ -20,7 +20,7 @@ const (
 	// matrix with condition number 1e8, whose solutions it hardly changes.
 	damping = 1e-17
 	// lightDamping also resolves the eigenvalues that extreme weights push below that.
-	// Its price is that noise can carry x far along a direction that is all but null.
+	// Its drawback is that noise can carry x far along a direction that is all but null.
 	lightDamping = 1e-23
 	// With a fresh complete factor these tighter rules cost nothing, unless eigenvalues lie
 	// below the factor's shift; and then loose ones would stop before CG had found them.
@@ -32,8 +32,8 @@ const (
 
 // Solver solves one system at a time, for any number of right-hand sides.
 type Solver struct {
-	// Light selects the light damping, as a last resort.
-	Light bool
+	// LightDamping selects lightDamping, as a last resort.
+	LightDamping bool
 	// Negligible is the weight below which a row may be left out of the products.
 	Negligible float64
 	// Free, if not nil, is 1 for the unknowns and 0 for entries of x that stay 0. The
@@ -45,7 +45,7 @@ type Solver struct {
 	cg      krylov.CG
 	product func(dst, x []float64)
 	dropper design.RowDropper
-	swept   *design.Matrix // a, or the rows of it that carry weight
+	kept    *design.Matrix // a, or the rows of it that carry weight
 	weights []float64
 	ridge   []float64 // damping included
 }
@@ -58,11 +58,11 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 // Set moves to the system sys, whose Diagonal must be given. A product that is not
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
-	s.swept, s.weights, s.product = s.a, sys.Weights, product
+	s.kept, s.weights, s.product = s.a, sys.Weights, product
 	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
-		s.swept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible)
+		s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible)
 	}
-	if vec.Scale(s.ridge, damping, sys.Diagonal); s.Light {
+	if vec.Scale(s.ridge, damping, sys.Diagonal); s.LightDamping {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
 	}
 	s.Team().AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
@@ -70,9 +70,9 @@ func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, 
 }
 
 // DropsRows reports whether the system leaves out some rows.
-func (s *Solver) DropsRows() bool { return s.swept != s.a }
+func (s *Solver) DropsRows() bool { return s.kept != s.a }
 
-// Team lends CG the threads of the matrix.
+// Team returns the threads of the matrix, which CG also uses.
 func (s *Solver) Team() *team.Team { return s.a.Team() }
 
 // Apply sets dst to the product of the system and x.
@@ -80,7 +80,7 @@ func (s *Solver) Apply(dst, x []float64) {
 	if s.product != nil {
 		s.product(dst, x)
 	} else {
-		s.swept.MulGram(dst, s.weights, x)
+		s.kept.MulGram(dst, s.weights, x)
 	}
 	s.Team().AddProduct(dst, dst, s.ridge, x)
 	if s.Free != nil {
@@ -88,26 +88,27 @@ func (s *Solver) Apply(dst, x []float64) {
 	}
 }
 
-// Precondition overwrites dst with the preconditioner's solution for r.
-func (s *Solver) Precondition(dst, r []float64) { confined{s}.Apply(dst, r) }
+// projected is the solver's preconditioner as a [krylov.Operator].
+type projected struct{ solver *Solver }
 
-// confined is the preconditioner, kept to the space in which the solution lies.
-type confined struct{ *Solver }
+func (p projected) Apply(dst, r []float64) { p.solver.Precondition(dst, r) }
 
-func (s confined) Apply(dst, r []float64) {
+// Precondition overwrites dst with the preconditioner's solution for r, projected onto the
+// subspace in which the system's solution lies.
+func (s *Solver) Precondition(dst, r []float64) {
 	switch s.precond.Apply(dst, r); {
 	case s.Free != nil:
 		s.Team().Mul(dst, dst, s.Free)
 	case s.a.Width() > 1 && s.product != nil:
-		// A softmax ignores a shift of all its outputs. Only the ridge resists one, so
-		// CG would be slow to undo any that the preconditioner let in.
+		// A softmax ignores a shift of all its outputs. Only the ridge has curvature
+		// along one, so CG would be slow to remove any that the preconditioner introduced.
 		s.a.Center(dst)
 	}
 }
 
-// Solve overwrites x with a solution. It pauses CG whenever the preconditioner
-// would rather improve itself, and goes on warm. The error is the context's or the
-// preconditioner's; an inexact solve is not one.
+// Solve overwrites x with a solution. Whenever CG reaches the preconditioner's iteration
+// limit, the preconditioner is improved and CG restarts from x. The error is the context's or
+// the preconditioner's; an inexact solve is not one.
 func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings) (krylov.Result, error) {
 	tally := s.a.Tally()
 	tally.Solves++
@@ -115,7 +116,7 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, rule krylov.Settings
 	if rule.MaxIter > 0 {
 		left = min(left, rule.MaxIter)
 	}
-	rule.Precond = confined{s}
+	rule.Precond = projected{s}
 	if s.product == nil && s.Free == nil && s.precond.Kind().Complete() && !s.precond.Stale() {
 		rule.Eta, rule.Tol = min(rule.Eta, freshEta), min(rule.Tol, freshTol)
 	}

@@ -46,7 +46,7 @@ func MinimumDegree(ctx context.Context, g Graph, limits Limits) (Plan, error) {
 	var plan Plan
 	for steps := 0; q.left > 0; steps++ {
 		first := len(plan.Order)
-		for v := q.eliminate(); v != none; v = q.nodes[v].follower {
+		for v := q.eliminate(); v != none; v = q.nodes[v].nextMerged {
 			plan.Order = append(plan.Order, v)
 		}
 		below := float64(q.cliqueWeight) + float64(len(q.dense))
@@ -85,8 +85,8 @@ type node struct {
 	live     bool  // an element that no other has absorbed
 	mark     int
 
-	prev, next     int32 // in the degree's list; next also chains a hash bucket
-	follower, last int32 // the columns merged into this one
+	prev, next       int32 // in the degree's list; next also chains a hash bucket
+	nextMerged, last int32 // the columns merged into this one
 }
 
 // quotient is the graph of a partly eliminated matrix, in no more space than at first.
@@ -111,7 +111,7 @@ func newQuotient(g Graph) *quotient {
 			q.dense = append(q.dense, i)
 			continue
 		}
-		q.nodes[i] = node{list: list, weight: 1, degree: int32(len(list)), follower: none, last: i}
+		q.nodes[i] = node{list: list, weight: 1, degree: int32(len(list)), nextMerged: none, last: i}
 		q.link(i)
 		q.left++
 	}
@@ -131,7 +131,7 @@ func (q *quotient) eliminate() int32 {
 	for _, v := range q.clique {
 		q.keys = append(q.keys, q.update(v, p))
 	}
-	q.mergeTwins()
+	q.mergeIndistinguishable()
 	members := slices.DeleteFunc(q.clique, func(v int32) bool { return q.nodes[v].weight == 0 })
 	for _, v := range members {
 		x := &q.nodes[v]
@@ -216,8 +216,9 @@ func (q *quotient) update(v, p int32) int32 {
 	return key
 }
 
-// mergeTwins joins the clique's variables that have the same list.
-func (q *quotient) mergeTwins() {
+// mergeIndistinguishable joins the clique's variables that have the same list into
+// supervariables.
+func (q *quotient) mergeIndistinguishable() {
 	for _, key := range q.keys {
 		if key == none {
 			continue
@@ -246,7 +247,7 @@ func (q *quotient) mergeTwins() {
 // merge has the columns of v follow those of into.
 func (q *quotient) merge(into, v int32) {
 	x, y := &q.nodes[into], &q.nodes[v]
-	q.nodes[x.last].follower, x.last = v, y.last
+	q.nodes[x.last].nextMerged, x.last = v, y.last
 	y.weight, y.list = 0, nil
 }
 

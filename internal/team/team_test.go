@@ -10,12 +10,12 @@ func TestEveryPartRunsOnce(t *testing.T) {
 	crew := New(5)
 	for round := range 2000 {
 		if round%100 == 0 {
-			time.Sleep(linger) // so that helpers are leaving as a job comes
+			time.Sleep(spinTime) // so that workers are leaving as a job comes
 		}
 		counts := make([]int, 1+round%5)
 		crew.Run(len(counts), func(p int) {
 			if counts[p]++; round%500 == 3 && p > 0 {
-				time.Sleep(3 * linger) // so that the caller has to sleep
+				time.Sleep(3 * spinTime) // so that the caller has to sleep
 			}
 		})
 		if slices.Min(counts) != 1 || slices.Max(counts) != 1 {

@@ -9,19 +9,19 @@ import (
 )
 
 const (
-	// linger is how long a thread polls for more work before it sleeps. Waking it again
+	// spinTime is how long a thread polls for more work before it sleeps. Waking it again
 	// takes about as long, and a solver's sweeps follow each other within microseconds.
-	linger = 200 * time.Microsecond
-	// warmGrain is the grain for threads that are polling.
-	warmGrain = 1 << 13
+	spinTime = 200 * time.Microsecond
+	// pollingGrain is the grain for threads that are polling.
+	pollingGrain = 1 << 13
 )
 
-// Team runs a rapid sequence of short computations. Its helpers stay awake between
+// Team runs a rapid sequence of short computations. Its workers poll between
 // them and end by themselves, so it needs no closing. One goroutine at a time may use it.
 type Team struct {
 	threads int
 	group   errgroup.Group
-	helpers atomic.Int32
+	workers atomic.Int32
 	job     atomic.Pointer[job]
 }
 
@@ -40,7 +40,7 @@ func New(threads int) *Team { return &Team{threads: threads} }
 func (t *Team) Threads() int { return t.threads }
 
 // Parts returns the number of parts, from 1 to the team's size, that work is worth.
-func (t *Team) Parts(work int) int { return max(1, min(t.threads, work/warmGrain)) }
+func (t *Team) Parts(work int) int { return max(1, min(t.threads, work/pollingGrain)) }
 
 // Run calls do(0), …, do(parts−1) concurrently and waits for them.
 func (t *Team) Run(parts int, do func(p int)) {
@@ -52,9 +52,9 @@ func (t *Team) Run(parts int, do func(p int)) {
 	j.claimed.Store(1) // part 0 stays with the caller, and so in its cache
 	j.left.Store(j.parts)
 	t.job.Store(j)
-	for t.helpers.Load() < j.parts-1 {
-		t.helpers.Add(1)
-		t.group.Go(t.help)
+	for t.workers.Load() < j.parts-1 {
+		t.workers.Add(1)
+		t.group.Go(t.serve)
 	}
 	j.run(0)
 	j.work()
@@ -63,14 +63,14 @@ func (t *Team) Run(parts int, do func(p int)) {
 	}
 }
 
-func (t *Team) help() error {
+func (t *Team) serve() error {
 	var last *job
 	for poll(func() bool { return t.job.Load() != last }) {
 		last = t.job.Load()
 		last.work()
 	}
-	t.helpers.Add(-1)
-	t.job.Load().work() // one that came while this helper still counted
+	t.workers.Add(-1)
+	t.job.Load().work() // one that came while this worker still counted
 	return nil
 }
 
@@ -87,12 +87,12 @@ func (j *job) run(p int32) {
 	}
 }
 
-// poll reports whether the condition came to hold within linger. It yields now and then,
+// poll reports whether the condition came to hold within spinTime. It yields now and then,
 // in case there are more threads than processors.
 func poll(holds func() bool) bool {
-	const looks = 2000 // a few microseconds
-	for start := time.Now(); time.Since(start) < linger; runtime.Gosched() {
-		for range looks {
+	const polls = 2000 // a few microseconds
+	for start := time.Now(); time.Since(start) < spinTime; runtime.Gosched() {
+		for range polls {
 			if holds() {
 				return true
 			}

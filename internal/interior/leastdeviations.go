@@ -1,0 +1,105 @@
+package interior
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/precond"
+)
+
+// LeastDeviations minimises Σ (|rᵢ| + tilt·rᵢ), which is least absolute deviations for a
+// tilt of 0 and quantile regression otherwise, as the linear program
+//
+//	minimise Σ (tᵢ + tilt·rᵢ)  subject to  ±rᵢ ≤ tᵢ.
+//
+// Each tᵢ is eliminated, which leaves a system in A. Row i has the constraints i and n + i.
+type LeastDeviations struct {
+	x, r, dr   []float64 // r = Ax − b
+	tilt       float64
+	weights, u []float64
+	pairs      complementarity
+	system     normalEquations
+}
+
+// NewLeastDeviations starts from a minimiser of Σ (√(rᵢ² + w²) + tilt·rᵢ).
+func NewLeastDeviations(from Start, tilt float64) *LeastDeviations {
+	a, x, r, width := from.A, from.X, from.Residual, from.Smoothing
+	n := len(r)
+	s, y := vec.New(2*n), vec.New(2*n)
+	for i, v := range r {
+		// The multipliers that match the smoothed gradient, and slacks that centre them.
+		larger := math.Hypot(v, width) + math.Abs(v)
+		smaller := width * width / larger
+		if s[i], s[n+i] = width+smaller, width+larger; v < 0 {
+			s[i], s[n+i] = s[n+i], s[i]
+		}
+		y[i], y[n+i] = width/s[i], width/s[n+i]
+	}
+	return &LeastDeviations{
+		x: slices.Clone(x), r: slices.Clone(r), dr: vec.New(n), tilt: tilt,
+		weights: vec.New(n), u: vec.New(n),
+		pairs: newComplementarity(a.Rows().Resized(2*n), s, y), system: newNormalEquations(a, from.Precond, from.Thorough),
+	}
+}
+
+// Step takes one primal-dual step.
+func (m *LeastDeviations) Step(ctx context.Context) error {
+	primal, dual, err := m.pairs.predictAndCorrect(ctx, m)
+	if err != nil {
+		return err
+	}
+	m.pairs.advance(primal, dual)
+	vec.AddScaled(m.x, m.x, primal, m.system.dw)
+	vec.AddScaled(m.r, m.r, primal, m.dr)
+	return nil
+}
+
+func (m *LeastDeviations) setScaling(ctx context.Context, d []float64) error {
+	upper, lower := d[:len(m.r)], d[len(m.r):]
+	m.system.a.Rows().Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			m.weights[i] = 4 * upper[i] * lower[i] / (upper[i] + lower[i])
+		}
+	})
+	return m.system.set(ctx, m.weights, nil)
+}
+
+// direction keeps each row's two multipliers summing to 1, and Aᵀu = 0.
+func (m *LeastDeviations) direction(ctx context.Context, ds, q []float64, gap float64, corrector bool) error {
+	n, set := len(m.r), m.system.a.Rows()
+	set.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			upper, lower := m.pairs.d[i], m.pairs.d[n+i]
+			m.u[i] = -m.tilt - (upper*(1-2*q[n+i])-lower*(1-2*q[i]))/(upper+lower)
+		}
+	})
+	m.system.a.MulTrans(m.system.rhs, m.u)
+	size := set.Sum(func(b rows.Block) float64 { return vec.SumAbs(b.Of(m.r)) })
+	err := m.system.solve(ctx, gap/size*(1-math.Abs(m.tilt)), corrector)
+	m.system.a.Mul(m.dr, m.system.dw)
+	set.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			upper, lower, excess := m.pairs.d[i], m.pairs.d[n+i], q[i]+q[n+i]-1
+			ds[i], ds[n+i] = (excess-2*lower*m.dr[i])/(upper+lower), (excess+2*upper*m.dr[i])/(upper+lower)
+		}
+	})
+	return err
+}
+
+// Gap returns the complementarity sᵀy, which is the duality gap once y is feasible.
+func (m *LeastDeviations) Gap() float64 { return m.pairs.gap() }
+
+// Precond returns the preconditioner in use.
+func (m *LeastDeviations) Precond() *precond.Preconditioner { return m.system.precond }
+
+// Point returns x and its residual.
+func (m *LeastDeviations) Point() (x, r []float64) { return m.x, m.r }
+
+// Dual overwrites u with the estimate of the loss's gradient.
+func (m *LeastDeviations) Dual(u []float64) {
+	vec.AddScaled(u, m.pairs.y, -1, m.pairs.y[len(u):])
+	vec.Affine(u, 1, u, m.tilt)
+}
