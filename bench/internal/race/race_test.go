@@ -2,6 +2,7 @@ package race
 
 import (
 	"context"
+	"flag"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +13,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
 )
+
+var long = flag.Bool("long", false, "also run the peers written in Python, which take a second for each run")
 
 var (
 	rules    = Rules{Threads: []int{1}, Repeats: 1, Limit: time.Minute}
@@ -55,11 +58,14 @@ func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 			if !slices.Contains(s.Losses, o.Family()) {
 				continue
 			}
-			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:] // each run of Python takes a second
+			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:] // the loose ones would only add runs
 			if s.Name == "gonum-lbfgs" {
 				s.Run = solver.LBFGS // a test's executable cannot be the child
 			}
 			t.Run(o.Family()+"/"+s.Name, func(t *testing.T) {
+				if !*long && (strings.HasPrefix(s.Name, "sklearn") || strings.HasPrefix(s.Name, "highs")) {
+					t.Skip("needs -long")
+				}
 				if e := enter(t, r, s); e.Status == Skipped {
 					t.Skip(e.Reason)
 				} else if e.Status != Reached {
