@@ -20,7 +20,7 @@ type labelled struct {
 }
 
 // classify sorts the rows into at most the given number of classes.
-func classify(st statement, set *rows.Set, most int, byLabel map[float64]float64, balanced bool) (*labelled, error) {
+func classify(st spec, set *rows.Set, most int, byLabel map[float64]float64, balanced bool) (*labelled, error) {
 	labels, err := distinct(set, st.targets, most)
 	if err != nil {
 		return nil, err

@@ -64,6 +64,9 @@ func TestCustomBracketsTheOptimum(t *testing.T) {
 				p := problems.Custom{Loss: loss, Concordance: 2, Smoothness: 1, L2: l2}
 				want := customOptimum(t, a, p, intercept)
 				for _, schedule := range []problems.Schedule{problems.Adaptive, problems.Paper} {
+					if schedule == problems.Paper && !*long && intercept != (l2 > 0) {
+						continue
+					}
 					t.Run(fmt.Sprintf("%T L2 %v intercept %v schedule %v", loss, l2, intercept, schedule), func(t *testing.T) {
 						for _, limit := range []int{1, 3, 0} {
 							res, err := problems.Fit(t.Context(), a, p, &problems.Settings{Schedule: schedule, NoIntercept: !intercept, MaxIter: limit})

@@ -13,6 +13,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 const defaultFolds = 5
@@ -49,7 +50,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if folds.Count = cmp.Or(folds.Count, defaultFolds); folds.Count < 2 {
 		return nil, fmt.Errorf("problems: %d folds, want at least 2", folds.Count)
 	}
-	if p != nil && p.statement().noun == "" {
+	if p != nil && p.spec().noun == "" {
 		return nil, fmt.Errorf("problems: %T has no rows of its own to hold out", p)
 	}
 	s, penalties, err := newPath(a, p, grid, settings)
@@ -65,13 +66,13 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	for fold := range folds.Count {
 		train, _ := s.part(func(i int) bool { return foldOf[i] != fold })
 		test, weight := s.part(func(i int) bool { return foldOf[i] == fold })
-		w := walk{setup: s, task: train}
+		path := s.path(train)
 		for k, penalty := range penalties {
-			res, z, err := w.step(ctx, penalty)
+			res, z, err := s.fit(ctx, path, penalty)
 			if err = cmp.Or(err, s.ended(ctx)); err != nil {
 				return nil, err
 			}
-			if losses[k] = append(losses[k], test.loss.value(z)/weight); res.Status != Converged {
+			if losses[k] = append(losses[k], test.problem.Loss.Value(z)/weight); res.Status != Converged {
 				v.Scores[k].Unproved++
 			}
 		}
@@ -80,47 +81,46 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 		score := &v.Scores[k]
 		mean, deviation := stat.MeanStdDev(losses[k], nil)
 		score.Penalty, score.Mean, score.StdErr = penalty, mean, deviation/math.Sqrt(float64(folds.Count))
-		if !finite(mean + deviation) { // a held-out row overflowed
+		if !vec.Finite(mean + deviation) { // a held-out row overflowed
 			score.Mean, score.StdErr = math.MaxFloat64, 0
 		}
 		if score.Mean < v.Scores[v.Best].Mean {
 			v.Best = k
 		}
 	}
-	w := walk{setup: s, task: s.task}
-	v.Fit, _, err = w.step(ctx, penalties[v.Best])
-	if v.Stats = s.reported; err != nil {
+	v.Fit, _, err = s.fit(ctx, s.path(s.scaled), penalties[v.Best])
+	if v.Stats = Stats(s.space.Work()); err != nil {
 		return nil, err
 	}
 	return v, nil
 }
 
 // split deals the rows of each class that have weight out to the folds, in a seeded order.
-func (s *setup) split(folds Folds) (foldOf []int, err error) {
+func (s *prepared) split(folds Folds) (foldOf []int, err error) {
 	classOf := func(i int) int {
-		k, _ := slices.BinarySearch(s.task.classes, s.targets[i])
+		k, _ := slices.BinarySearch(s.scaled.classes, s.spec.targets[i])
 		return k
 	}
-	if s.task.classes == nil {
+	if s.scaled.classes == nil {
 		classOf = func(int) int { return 0 }
 	}
-	counts := vec.New(max(len(s.task.classes), 1))
-	order := slices.DeleteFunc(rand.New(rand.NewPCG(folds.Seed, 0)).Perm(s.set.Len), func(i int) bool { return kernel.ValueAt(s.weights, i) == 0 })
+	counts := vec.New(max(len(s.scaled.classes), 1))
+	order := slices.DeleteFunc(rand.New(rand.NewPCG(folds.Seed, 0)).Perm(s.rows.Len), func(i int) bool { return kernel.ValueAt(s.spec.weights, i) == 0 })
 	for _, i := range order {
 		counts[classOf(i)]++
 	}
-	next := s.set.Before(counts)
-	s.set.Reducer.Sum(counts)
+	next := s.rows.Before(counts)
+	s.rows.Reducer.Sum(counts)
 	dealt := 0.0
 	for k, count := range counts {
-		if count < float64(folds.Count) && s.task.classes == nil {
+		if count < float64(folds.Count) && s.scaled.classes == nil {
 			return nil, badData(-1, "%.0f rows are fewer than the %d folds", count, folds.Count)
 		} else if count < float64(folds.Count) {
-			return nil, badClass("", s.task.classes[k], fmt.Sprintf("class %%s has fewer rows (%.0f) than the %d folds", count, folds.Count))
+			return nil, badClass("", s.scaled.classes[k], fmt.Sprintf("class %%s has fewer rows (%.0f) than the %d folds", count, folds.Count))
 		}
 		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
 	}
-	foldOf = make([]int, s.set.Len)
+	foldOf = make([]int, s.rows.Len)
 	for _, i := range order {
 		foldOf[i] = int(next[classOf(i)]) % folds.Count
 		next[classOf(i)]++
@@ -128,23 +128,17 @@ func (s *setup) split(folds Folds) (foldOf []int, err error) {
 	return foldOf, nil
 }
 
-// part returns the task of some of the rows, and their total weight.
-func (s *setup) part(has func(i int) bool) (*task, float64) {
-	t, weights := *s.task, vec.New(s.set.Len)
-	mask := func(whole []float64) []float64 {
+// part returns the problem of some of the rows, and their total weight.
+func (s *prepared) part(has func(i int) bool) (*scaled, float64) {
+	part, weights := *s.scaled, vec.New(s.rows.Len)
+	part.problem.Exact.Weights = weights
+	part.problem.Loss = part.problem.Loss.(loss.Reweighable).Reweighted(func(whole []float64) []float64 {
 		for i := range weights {
 			if has(i) {
 				weights[i] = kernel.ValueAt(whole, i)
 			}
 		}
 		return weights
-	}
-	t.rowWeights = weights
-	switch g := t.loss.(type) {
-	case *rowSum:
-		t.loss = &rowSum{g.row, g.set, g.targets, mask(g.weights), g.offsets}
-	case *multinomial:
-		t.loss = &multinomial{&labelled{g.labels, g.of, mask(g.weights), g.totals}, g.set, g.k}
-	}
-	return &t, weightedSum(s.set, weights, func(int) float64 { return 1 })
+	})
+	return &part, s.rows.TotalWeight(weights)
 }

@@ -37,7 +37,7 @@ func agree(c comm.Comm, err error) error {
 
 // join returns this process's rows. Vectors over the columns are not exchanged but computed
 // by all, so it also makes sure that all will round alike.
-func (s *Settings) join(n int, st *statement, cols int) (*rows.Set, error) {
+func (s *Settings) join(n int, st *spec, cols int) (*rows.Set, error) {
 	flag := func(b bool) float64 {
 		if b {
 			return 1

@@ -38,7 +38,7 @@ func shard(a *mat.Dense, p problems.Problem, rank int) (mat.Matrix, problems.Pro
 }
 
 func TestShardsProveWhatOneProcessDoes(t *testing.T) {
-	for seed := range uint64(*plantedCount / 3) {
+	for seed := range seeds(300 / 3) {
 		src := testmat.New(seed)
 		a, p := anyModel(src)
 		s := problems.Settings{NoIntercept: src.IntN(3) == 0, Precond: pick(src, precond.Auto, precond.Sparse, precond.Block), MaxIter: 200}

@@ -1,7 +1,12 @@
 package problems_test
 
 import (
+	"cmp"
+	"encoding/json"
+	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -166,10 +171,24 @@ func TestAbsurdStartIsIgnored(t *testing.T) {
 	}
 }
 
+// convergeOnFile fits a problem of testdata.
+func convergeOnFile(t *testing.T, name string, maxIter int) {
+	t.Helper()
+	var file struct {
+		Rows        [][]float64
+		Problem     problems.Multinomial
+		NoIntercept bool
+	}
+	text, err := os.ReadFile(filepath.Join("testdata", name+".json"))
+	if err = cmp.Or(err, json.Unmarshal(text, &file)); err != nil {
+		t.Fatal(err)
+	}
+	a := mat.NewDense(len(file.Rows), len(file.Rows[0]), slices.Concat(file.Rows...))
+	converge(t, a, file.Problem, problems.Settings{NoIntercept: file.NoIntercept, MaxIter: maxIter})
+}
+
 func TestLassoCrossesAFaceThatIsAlmostSingular(t *testing.T) {
-	src := testmat.New(548)
-	a, p := anyModel(src) // a softmax with four classes, and more columns than rows
-	converge(t, a, p, problems.Settings{MaxIter: 300})
+	convergeOnFile(t, "singular-face", 300) // four classes, and more columns than rows
 }
 
 func TestObjectiveSurvivesCancellation(t *testing.T) {
@@ -191,12 +210,8 @@ func TestObjectiveSurvivesCancellation(t *testing.T) {
 	}
 }
 
-func TestSoftmaxWithAClassThatRunsOffConverges(t *testing.T) {
-	for _, seed := range []uint64{475, 1096, 2222, 3093} {
-		src := testmat.New(seed)
-		a, p := anyModel(src)
-		unpenalised := p.(problems.Multinomial)
-		unpenalised.L1, unpenalised.L2 = 0, 0
-		converge(t, a, unpenalised, problems.Settings{NoIntercept: src.IntN(3) == 0})
+func TestSoftmaxWithADivergingClassConverges(t *testing.T) {
+	for k := range 4 {
+		convergeOnFile(t, fmt.Sprint("diverging-class-", k+1), 0)
 	}
 }

@@ -99,7 +99,7 @@ func TestToleranceBelowRoundingStalls(t *testing.T) {
 	}
 }
 
-func TestFinishWorksOnFewRows(t *testing.T) {
+func TestInteriorPhaseWorksOnFewRows(t *testing.T) {
 	a, all := sample(11, 20000, 6, 1)
 	res := converge(t, a, all[5], problems.Settings{Tol: 1e-9})
 	k := slices.IndexFunc(res.Stages, func(s problems.Stage) bool { return s.Name == "primal-dual" })

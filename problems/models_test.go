@@ -49,9 +49,10 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 
 // TestEveryModelProvesItsBound has dense arithmetic check each dual vector.
 func TestEveryModelProvesItsBound(t *testing.T) {
-	missed := 0
-	for seed := *plantedFirst; seed < *plantedFirst+*plantedCount; seed++ {
-		src := testmat.New(uint64(seed))
+	missed, count := 0, 0
+	for seed := range seeds(300) {
+		count++
+		src := testmat.New(seed)
 		a, p := anyModel(src)
 		s := problems.Settings{NoIntercept: src.IntN(3) == 0}
 		full := fit(t, a, p, s)
@@ -65,8 +66,8 @@ func TestEveryModelProvesItsBound(t *testing.T) {
 			t.Logf("seed %d, %T %d × %d with %+v: %v at a gap of %.1e after %d iterations", seed, p, n, d, full.Penalty, full.Status, full.Gap, full.Stats.OuterIterations)
 		}
 	}
-	if 50*missed > *plantedCount {
-		t.Errorf("%d of %d did not converge", missed, *plantedCount)
+	if 50*missed > count {
+		t.Errorf("%d of %d did not converge", missed, count)
 	}
 }
 

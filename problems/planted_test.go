@@ -1,7 +1,6 @@
 package problems_test
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"slices"
@@ -13,11 +12,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems"
-)
-
-var (
-	plantedCount = flag.Int("planted", 300, "problems for the certificate's property test")
-	plantedFirst = flag.Int("planted.first", 0, "the seed of the first of them")
 )
 
 // planted is a problem whose optimum is known without the solver. Scores z and a
@@ -157,12 +151,12 @@ func disguise(src testmat.Source, basis *mat.Dense, condition float64) *mat.Dens
 	return a
 }
 
-// TestNoFalseCertificate runs longer with: go test ./problems -run NoFalse -v -planted 10000
+// TestNoFalseCertificate runs longer with: go test ./problems -run NoFalse -v -seeds 10000
 func TestNoFalseCertificate(t *testing.T) {
 	statuses := map[string]int{}
 	var due, missed int
-	for seed := *plantedFirst; seed < *plantedFirst+*plantedCount; seed++ {
-		c := plant(uint64(seed))
+	for seed := range seeds(300) {
+		c := plant(seed)
 		res, err := problems.Fit(t.Context(), c.a, c.problem, &c.settings)
 		if err != nil {
 			t.Fatalf("seed %d (%s): %v", seed, c.about, err)

@@ -3,12 +3,13 @@ package problems
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/classes"
-	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
 // weightRange bounds the weights other than 0, and their reciprocals, so that they can be
@@ -21,48 +22,40 @@ const weightRange = 1e50
 // nil means all 1. Offsets is added to the scores, z = Ax + c + offsets; nil means all 0.
 // L1 and L2 add the penalty L1·‖x‖₁ + (L2/2)·‖x‖².
 type Problem interface {
-	statement() statement
+	spec() spec
 }
 
-// statement is a problem in a form common to all the types.
-type statement struct {
+// spec is a problem in a form common to all the types.
+type spec struct {
 	targets, weights, offsets []float64
 	// noun is what the targets are called. It is empty if there are none.
 	noun string
 	// penalty is nil if the loss takes none.
 	penalty *Penalty
-	// proved says that the paper's schedule takes the loss.
-	proved bool
-	// bind makes the solver's form of a statement whose columns have been checked.
-	bind func(st statement, set *rows.Set, intercept bool) (*task, error)
+	// paper says that the paper's schedule takes the loss.
+	paper bool
+	// scale makes the solver's form of a spec whose columns have been checked.
+	scale func(st spec, set *rows.Set, intercept bool) (*scaled, error)
 }
 
-// task is a checked problem.
-type task struct {
-	loss    loss
-	classes []float64
-	outputs int
-	// The solver fits the targets (b − shift)/unit, which is exact.
-	unit, shift float64
-	// rowScale, if not nil, multiplies the rows of the matrix that the solver sees.
-	rowScale []float64
-	// exact is the value of the loss, in the solver's units, that counts as 0.
-	exact float64
-	// rowWeights, if not nil, are weights that may hide some rows' residuals in that value.
-	// residual returns the user's residual of a row that has weight, from the solver's score.
-	rowWeights []float64
-	residual   func(i int, z float64) float64
+// strength returns the penalty, which is 0 if the loss takes none.
+func (st spec) strength() Penalty {
+	if st.penalty == nil {
+		return Penalty{}
+	}
+	return *st.penalty
 }
 
-// loss is the g of g(Ax) as the user stated it, which need not be smooth.
-type loss interface {
-	// value returns g(z).
-	value(z []float64) float64
-	// dual returns −g*(u). It may first scale u into the domain of g*, which keeps
-	// Aᵀu = 0. It returns −Inf if u stays outside.
-	dual(u []float64) float64
-	// minimize runs the stages of the fit until the run ends.
-	minimize(r *run) error
+// scaled is a checked problem in the solver's form.
+type scaled struct {
+	problem solve.Problem
+	classes []float64 // nil for a regression
+}
+
+// sumOf returns the problem of a loss that is a sum over the rows.
+func sumOf(row loss.Row, st spec, set *rows.Set) *scaled {
+	g := &loss.Sum{Row: row, Rows: set, Targets: st.targets, Weights: st.weights, Offsets: st.offsets}
+	return &scaled{problem: solve.Problem{Loss: g, Outputs: 1, Unit: 1}}
 }
 
 // DataError reports data that no fit can be made of.
@@ -95,7 +88,7 @@ func badData(row int, format string, args ...any) *DataError {
 }
 
 // check checks all that does not depend on the loss.
-func (st statement) check(set *rows.Set, s *Settings) error {
+func (st spec) check(set *rows.Set, s *Settings) error {
 	var fault *DataError
 	for _, c := range []struct {
 		field, noun string
@@ -117,15 +110,15 @@ func (st statement) check(set *rows.Set, s *Settings) error {
 	switch {
 	case st.weights != nil && set.MaxAbs(st.weights) == 0:
 		return &DataError{Row: -1, Field: "Weights", Reason: "all the weights are zero"}
-	case s.Schedule == Paper && (!st.proved || st.penalty != nil && st.penalty.L1 > 0):
-		return errUnproved
+	case s.Schedule == Paper && (!st.paper || st.penalty != nil && st.penalty.L1 > 0):
+		return errNotForPaper
 	case st.penalty != nil:
 		return st.penalty.check()
 	}
 	return nil
 }
 
-var errUnproved = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1")
+var errNotForPaper = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1")
 
 // orNil keeps a nil fault from becoming an error that is not nil.
 func (e *DataError) orNil() error {
@@ -142,29 +135,8 @@ func checkColumn(set *rows.Set, noun string, values []float64) *DataError {
 	if len(values) != set.Len {
 		return badData(-1, "%d %ss for %d rows", len(values), noun, set.Len)
 	}
-	if i := slices.IndexFunc(values, notFinite); i >= 0 {
+	if i := vec.FirstNonFinite(values); i >= 0 {
 		return badData(i, "%s %v is not finite", noun, values[i])
 	}
 	return nil
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func notFinite(v float64) bool { return !finite(v) }
-
-// extent returns the least and greatest of the values, over all rows that have weight.
-func extent(set *rows.Set, values, weights []float64) (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
-	for i, v := range values {
-		if kernel.ValueAt(weights, i) == 0 {
-			continue
-		}
-		if v < lo {
-			lo = v
-		}
-		if v > hi {
-			hi = v
-		}
-	}
-	return -set.MaxOf(-lo), set.MaxOf(hi)
 }

@@ -52,17 +52,6 @@ type Stats struct {
 	MatrixPasses float64
 }
 
-// plus returns s + sign·t.
-func (s Stats) plus(sign int, t Stats) Stats {
-	return Stats{
-		OuterIterations: s.OuterIterations + sign*t.OuterIterations,
-		OracleCalls:     s.OracleCalls + sign*t.OracleCalls,
-		LinearSolves:    s.LinearSolves + sign*t.LinearSolves,
-		CGIterations:    s.CGIterations + sign*t.CGIterations,
-		MatrixPasses:    s.MatrixPasses + float64(sign)*t.MatrixPasses,
-	}
-}
-
 // Stage is one part of a fit, such as "softmax" or "certificate". The names are for
 // people to read, and may change with the method.
 type Stage struct {

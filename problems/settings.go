@@ -7,6 +7,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
 
@@ -68,7 +69,7 @@ func (s *Settings) withDefaults() (Settings, error) {
 		return c, fmt.Errorf("problems: Tol is %v, want a number between 0 and 1", c.Tol)
 	case c.Schedule != Adaptive && c.Schedule != Paper:
 		return c, fmt.Errorf("problems: unknown Schedule %d", c.Schedule)
-	case !(c.Distance >= 0 && finite(c.Distance)):
+	case !(c.Distance >= 0 && vec.Finite(c.Distance)):
 		return c, fmt.Errorf("problems: Distance is %v, want a finite number that is not negative", c.Distance)
 	case c.Threads < 0 || c.MaxIter < 0 || c.TimeLimit < 0:
 		return c, fmt.Errorf("problems: Threads (%d), MaxIter (%d) and TimeLimit (%v) must not be negative", c.Threads, c.MaxIter, c.TimeLimit)

@@ -40,16 +40,16 @@ type Ball struct {
 // Ball returns the oracle whose x₀ is the present centre. It shares o's matrix,
 // loss and solver, and its Minimize moves o's centre.
 func (o *Oracle) Ball(s BallSettings) *Ball {
-	if o.lasso != nil {
+	if !o.at.penalty.Smooth() {
 		panic("trustregion: the paper's ball oracle needs a smooth objective")
 	}
-	d := o.a.Cols()
+	d := o.at.a.Cols()
 	b := &Ball{
-		BallSettings: s, o: o, anchor: slices.Clone(o.center), derivs: newDerivatives(o.rows.Len),
+		BallSettings: s, o: o, anchor: slices.Clone(o.at.center), derivs: newDerivatives(o.at.a.Rows().Len),
 		rhs: vec.New(d), g: vec.New(d), solution: vec.New(d),
 	}
 	for k := range b.work {
-		b.work[k] = vec.New(len(o.center))
+		b.work[k] = vec.New(len(o.at.center))
 	}
 	return b
 }
@@ -62,29 +62,29 @@ func (b *Ball) Gradient(ctx context.Context, dst, x []float64) error {
 	b.gradient(b.g, x, nil)
 	_, err := b.dualNorm(ctx, b.g)
 	copy(dst, b.solution)
-	b.o.lift(dst)
+	b.o.at.lift(dst)
 	return err
 }
 
 // gradient sets dst = ∇f̃(point) − Aᵀless in one pass. less may be nil.
 func (b *Ball) gradient(dst, point, less []float64) {
 	o, u := b.o, b.derivs.Gradient
-	x, z := o.split(point)
-	x0, z0 := o.split(b.anchor)
-	o.loss.Eval(&b.derivs, z)
+	x, z := o.at.split(point)
+	x0, z0 := o.at.split(b.anchor)
+	o.at.loss.Eval(&b.derivs, z)
 	for i := range u {
 		u[i] += b.Convexity * (z[i] - z0[i])
 	}
 	vec.AddScaled(u[:len(less)], u, -1, less)
-	o.a.MulTrans(dst, u)
-	for j, ridge := range o.ridge {
+	o.at.a.MulTrans(dst, u)
+	for j, ridge := range o.at.penalty.Ridge {
 		dst[j] += ridge*x[j] + b.Convexity*o.pencil.metricRidge[j]*(x[j]-x0[j])
 	}
 }
 
 // dualNorm returns √(gᵀM⁺g), and leaves M⁺g in b.solution. M may be singular.
 func (b *Ball) dualNorm(ctx context.Context, g []float64) (float64, error) {
-	solver, err := b.o.metricSolver(ctx)
+	solver, err := b.o.pencil.metricSolver(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -93,19 +93,19 @@ func (b *Ball) dualNorm(ctx context.Context, g []float64) (float64, error) {
 }
 
 // metricSolver returns the solver for M itself, which never changes.
-func (o *Oracle) metricSolver(ctx context.Context) (*normal.Solver, error) {
-	if o.metric != nil {
-		return o.metric, nil
+func (h *pencil) metricSolver(ctx context.Context) (*normal.Solver, error) {
+	if h.metric != nil {
+		return h.metric, nil
 	}
-	h := o.pencil
-	sys := precond.System{Weights: vec.New(o.rows.Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
+	a := h.at.a
+	sys := precond.System{Weights: vec.New(a.Rows().Len), Ridge: h.metricRidge, Diagonal: slices.Clone(h.metricDiagonal)}
 	vec.Fill(sys.Weights, 1)
 	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
-	p, _ := o.precond.Fork((*sparse.Operator)(o.a))
-	solver := normal.New(o.a, p)
+	p, _ := h.precond.Fork((*sparse.Operator)(a))
+	solver := normal.New(a, p)
 	if err := solver.Set(ctx, sys, nil); err != nil {
 		return nil, err
 	}
-	o.metric = solver
+	h.metric = solver
 	return solver, nil
 }

@@ -22,6 +22,14 @@ const (
 	valueNoise = 64 * vec.Eps
 )
 
+// lineSearch moves an iterate to the minimum along a lifted direction.
+type lineSearch struct {
+	at    *iterate
+	trial []float64
+}
+
+func newLineSearch(at *iterate) *lineSearch { return &lineSearch{at, vec.New(len(at.center))} }
+
 // line is φ(t) = f(centre + t·direction). The penalty is a parabola along it, so only the
 // loss has to be evaluated anew.
 type line struct {
@@ -33,25 +41,23 @@ type line struct {
 // probe is φ at t with its first two derivatives.
 type probe struct{ t, value, slope, curvature float64 }
 
-// lineAlong returns the line through the centre, and its probe at t = 0.
-func (o *Oracle) lineAlong(direction []float64) (line, probe) {
-	s, _ := o.split(direction)
-	l := line{direction: direction, penalty: probe{value: o.penalty}}
-	l.penalty.slope, l.kink = o.alongLasso(s)
-	l.penalty.slope += o.rows.Team.Dot3(o.ridge, o.center, s)
-	l.penalty.curvature = o.rows.Team.Dot3(o.ridge, s, s)
-	return l, o.probe(l, 0, o.value-o.penalty)
+// along returns the line through the centre, and its probe at t = 0.
+func (ls *lineSearch) along(direction []float64) (line, probe) {
+	s, _ := ls.at.split(direction)
+	l := line{direction: direction, penalty: probe{value: ls.at.penaltyValue}}
+	l.penalty.slope, l.kink = ls.at.penalty.Along(ls.at.center, s)
+	l.penalty.slope += ls.at.a.Team().Dot3(ls.at.penalty.Ridge, ls.at.center, s)
+	l.penalty.curvature = ls.at.a.Team().Dot3(ls.at.penalty.Ridge, s, s)
+	return l, ls.probe(l, 0, ls.at.value-ls.at.penaltyValue)
 }
 
 func (l line) penaltyAt(t float64) float64 {
 	return l.penalty.value + t*(l.penalty.slope+t*l.penalty.curvature/2)
 }
 
-// Advance moves the centre to the best point on the segment centre + t·direction,
-// 0 ≤ t ≤ limit, and returns t. It stays put if a quadratic model promises no more
-// than minGain. direction is lifted, so the search makes no pass over the matrix.
-func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
-	l, first := o.lineAlong(direction)
+// advance is [Oracle.Advance].
+func (ls *lineSearch) advance(direction []float64, limit, minGain float64) float64 {
+	l, first := ls.along(direction)
 	if first.slope*first.slope <= 2*minGain*first.curvature {
 		return 0
 	}
@@ -59,12 +65,12 @@ func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
 	if l.kink == 1 && t > kinkReach {
 		t = 1
 	}
-	return o.search(l, first, t, min(limit, l.kink))
+	return ls.search(l, first, t, min(limit, l.kink))
 }
 
 // search is Newton's method on φ′ from t, within a bracket. It is led by slopes, and so
 // still works when the decrease is lost in the rounding of f.
-func (o *Oracle) search(l line, first probe, t, limit float64) float64 {
+func (ls *lineSearch) search(l line, first probe, t, limit float64) float64 {
 	if !(first.slope < 0) {
 		return 0
 	}
@@ -72,19 +78,19 @@ func (o *Oracle) search(l line, first probe, t, limit float64) float64 {
 	lo, hi := first, probe{t: math.Inf(1)}
 	for range maxProbes {
 		t = min(t, limit)
-		at := o.try(l, t)
-		flat := math.Abs(at.slope) <= -flatSlope*first.slope || at.slope < 0 && t == limit
-		switch descends := at.value <= ceiling; {
-		case descends && flat, t == l.kink && at.value < first.value:
-			return o.accept(l, at)
-		case descends && at.slope < 0:
-			lo = at
+		p := ls.try(l, t)
+		flat := math.Abs(p.slope) <= -flatSlope*first.slope || p.slope < 0 && t == limit
+		switch descends := p.value <= ceiling; {
+		case descends && flat, t == l.kink && p.value < first.value:
+			return ls.accept(l, p)
+		case descends && p.slope < 0:
+			lo = p
 		default:
-			hi = at
+			hi = p
 		}
-		t = nextProbe(lo, hi, at)
+		t = nextProbe(lo, hi, p)
 	}
-	return o.accept(l, o.try(l, lo.t))
+	return ls.accept(l, ls.try(l, lo.t))
 }
 
 func (p probe) newton() float64 { return p.t - p.slope/max(p.curvature, 0) }
@@ -108,39 +114,39 @@ func nextProbe(lo, hi, last probe) float64 {
 }
 
 // try evaluates the loss at a trial point, and so overwrites the derivatives.
-func (o *Oracle) try(l line, t float64) probe {
-	d := o.a.Cols()
-	o.rows.Team.AddScaled(o.trial[d:], o.center[d:], t, l.direction[d:])
-	o.derivs.Product = nil
-	return o.probe(l, t, o.loss.Eval(&o.derivs, o.trial[d:]))
+func (ls *lineSearch) try(l line, t float64) probe {
+	d := ls.at.a.Cols()
+	ls.at.a.Team().AddScaled(ls.trial[d:], ls.at.center[d:], t, l.direction[d:])
+	ls.at.derivs.Product = nil
+	return ls.probe(l, t, ls.at.loss.Eval(&ls.at.derivs, ls.trial[d:]))
 }
 
 // accept makes the last trial point the centre.
-func (o *Oracle) accept(l line, at probe) float64 {
-	x, _ := o.split(o.trial)
-	o.rows.Team.AddScaled(x, o.center, at.t, l.direction)
-	o.snap(x)
-	o.center, o.trial = o.trial, o.center
-	o.value, o.penalty, o.swept = at.value, l.penaltyAt(at.t), false
-	if o.penalty < l.penalty.value/2 { // the parabola's terms have cancelled
-		o.evaluate()
+func (ls *lineSearch) accept(l line, p probe) float64 {
+	x, _ := ls.at.split(ls.trial)
+	ls.at.a.Team().AddScaled(x, ls.at.center, p.t, l.direction)
+	ls.at.penalty.Snap(x, ls.at.center)
+	ls.at.center, ls.trial = ls.trial, ls.at.center
+	ls.at.value, ls.at.penaltyValue, ls.at.current = p.value, l.penaltyAt(p.t), false
+	if ls.at.penaltyValue < l.penalty.value/2 { // the parabola's terms have cancelled
+		ls.at.evaluate()
 	}
-	return at.t
+	return p.t
 }
 
-// probe differentiates φ at the point whose loss and derivatives the oracle holds.
-func (o *Oracle) probe(l line, t, loss float64) probe {
-	_, as := o.split(l.direction)
+// probe differentiates φ at the point whose loss and derivatives the iterate holds.
+func (ls *lineSearch) probe(l line, t, loss float64) probe {
+	_, as := ls.at.split(l.direction)
 	var product []float64
-	if o.derivs.Product != nil {
-		product = o.pencil.rowProduct(as, 0)
+	if ls.at.derivs.Product != nil {
+		product = ls.at.hessianProduct(as, 0)
 	}
-	sums := o.rows.Sums(func(b rows.Block) rows.Sums {
+	sums := ls.at.a.Rows().Sums(func(b rows.Block) rows.Sums {
 		v := b.Of(as)
 		if product != nil {
-			return rows.Sums{vec.Dot(v, b.Of(o.derivs.Gradient)), vec.Dot(v, b.Of(product))}
+			return rows.Sums{vec.Dot(v, b.Of(ls.at.derivs.Gradient)), vec.Dot(v, b.Of(product))}
 		}
-		return rows.Sums{vec.Dot(v, b.Of(o.derivs.Gradient)), vec.Dot3(v, b.Of(o.derivs.Diagonal), v)}
+		return rows.Sums{vec.Dot(v, b.Of(ls.at.derivs.Gradient)), vec.Dot3(v, b.Of(ls.at.derivs.Diagonal), v)}
 	})
 	return probe{t, loss + l.penaltyAt(t), sums[0] + l.penalty.slope + t*l.penalty.curvature, sums[1] + l.penalty.curvature}
 }

@@ -18,9 +18,8 @@ const ballResolution = 1e-7
 // The printed algorithm has no stopping rule. This one stops as soon as the
 // optimality conditions prove the accuracy, or else when Theorem 2's rate does.
 func (b *Ball) Minimize(ctx context.Context, z, y []float64) error {
-	b.o.a.Tally().OracleCalls++
+	b.o.at.a.Tally().OracleCalls++
 	b.o.MoveTo(y)
-	b.o.Gradient() // with the diagonal of H
 	alpha, delta := 1/b.Stability, max(b.Accuracy, ballResolution*b.Radius)
 	steps := 2 * b.Stability * math.Log(b.Stability*b.Radius/delta)
 
@@ -29,15 +28,15 @@ func (b *Ball) Minimize(ctx context.Context, z, y []float64) error {
 	clear(xk)
 	clear(zk)
 	for range int(steps) + 1 {
-		blend(yk, xk, alpha/(1+alpha), zk)
-		blend(mix, zk, alpha, yk)
+		interpolate(yk, xk, alpha/(1+alpha), zk)
+		interpolate(mix, zk, alpha, yk)
 		vec.AddScaled(z, y, 1, yk)
 		b.negatedModelGradient(b.rhs, z, mix)
 		lambda, err := b.solveTR(ctx, zk, b.rhs, ballResolution*delta)
 		if err != nil {
 			return err
 		}
-		blend(xk, xk, alpha, zk)
+		interpolate(xk, xk, alpha, zk)
 		vec.AddScaled(z, y, 1, zk)
 
 		// The Lagrangian is strongly convex, so its gradient bounds the distance.
@@ -55,16 +54,16 @@ func (b *Ball) Minimize(ctx context.Context, z, y []float64) error {
 // hands SolveTR +gₖ, which climbs.
 func (b *Ball) negatedModelGradient(dst, point, s []float64) {
 	o := b.o
-	x, as := o.split(s)
-	b.gradient(dst, point, o.pencil.rowProduct(as, b.Convexity))
+	x, as := o.at.split(s)
+	b.gradient(dst, point, o.at.hessianProduct(as, b.Convexity))
 	vec.Scale(dst, -1, dst)
-	for j, ridge := range o.ridge {
+	for j, ridge := range o.at.penalty.Ridge {
 		dst[j] += (ridge + b.Convexity*o.pencil.metricRidge[j]) * x[j]
 	}
 }
 
-// blend sets dst = (1 − t)·x + t·y. dst may be x.
-func blend(dst, x []float64, t float64, y []float64) {
+// interpolate sets dst = (1 − t)·x + t·y. dst may be x.
+func interpolate(dst, x []float64, t float64, y []float64) {
 	vec.Scale(dst, 1-t, x)
 	vec.AddScaled(dst, dst, t, y)
 }

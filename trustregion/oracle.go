@@ -3,9 +3,6 @@ package trustregion
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/normal"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -16,113 +13,74 @@ import (
 // The slices that its methods return are its own: they must not be changed, and
 // hold only until the centre moves. It is not safe for concurrent use.
 type Oracle struct {
-	a     *design.Matrix
-	rows  *rows.Set
-	loss  Loss
-	ridge []float64
-	orthant
-	conjugacy
+	at        *iterate
+	pencil    *pencil
+	line      *lineSearch
+	region    region
+	dropping  rowDropping
+	orthant   *orthant     // nil without a lasso
+	nonlinear *nonlinearCG // nil unless it may serve
 
-	center   []float64
-	value    float64
-	penalty  float64 // its share of the value
-	derivs   Derivatives
-	gradient []float64
-	swept    bool // gradient and the pencil's diagonal belong to this centre
-
-	precond     *precond.Preconditioner
-	pencil      *pencil
-	metric      *normal.Solver // made on first use
-	ball        ball
-	thinning    float64 // the weight, over the mean, below which CG may leave a row out
-	step, trial []float64
-	rhs, dual   []float64
+	step, dual []float64 // of the last call of Step
 }
 
 // NewOracle returns an oracle centred at x, which has one entry for each column. It
 // panics if a length does not match the matrix.
 func NewOracle(f Objective, x []float64) *Oracle {
-	a := (*design.Matrix)(f.A)
-	n, d := a.Rows().Len, a.Cols()
-	if len(x) != d || f.Ridge != nil && len(f.Ridge) != d || f.Lasso != nil && len(f.Lasso) != d {
+	if _, d := f.A.Dims(); len(x) != d || f.Ridge != nil && len(f.Ridge) != d || f.Lasso != nil && len(f.Lasso) != d {
 		panic("trustregion: vector lengths do not match the matrix")
 	}
 	if f.Precond == nil {
 		f.Precond, _ = precond.New(f.A, precond.Auto) // Auto always fits its budget
 	}
+	at := newIterate(f, x)
 	o := &Oracle{
-		a: a, rows: a.Rows(), loss: f.Loss, ridge: f.Ridge, precond: f.Precond,
-		center: vec.New(d + n), step: vec.New(d + n), trial: vec.New(d + n),
-		derivs: newDerivatives(n), gradient: vec.New(d), rhs: vec.New(d),
-		thinning: mostThinning,
-		ball:     ball{radius: math.Inf(1)},
+		at: at, pencil: newPencil(at, f.Precond), line: newLineSearch(at),
+		region: region{radius: math.Inf(1)}, dropping: rowDropping{mostDropped}, step: vec.New(len(at.center)),
 	}
 	if f.Lasso != nil {
-		o.orthant = orthant{lasso: f.Lasso, sign: vec.New(d), free: vec.New(d), change: vec.New(d)}
-		o.ball.shift = firstLassoShift
+		o.orthant, o.region.shift = newOrthant(o.pencil, o.line), firstLassoShift
+	} else if f.Ridge != nil && at.a.Width() > 1 {
+		o.nonlinear = &nonlinearCG{pencil: o.pencil, line: o.line}
 	}
-	copy(o.center, x)
-	if vec.MaxAbs(x) > 0 {
-		o.lift(o.center)
-	}
-	o.evaluate()
-	o.pencil = newPencil(a, f, &o.derivs)
-	o.pencil.solver.Free = o.free
 	return o
 }
 
 // Center returns the centre as a lifted vector.
-func (o *Oracle) Center() []float64 { return o.center }
+func (o *Oracle) Center() []float64 { return o.at.center }
 
 // Value returns f at the centre.
-func (o *Oracle) Value() float64 { return o.value }
+func (o *Oracle) Value() float64 { return o.at.value }
 
 // Derivatives returns those of the loss at the centre.
-func (o *Oracle) Derivatives() *Derivatives { return &o.derivs }
+func (o *Oracle) Derivatives() *Derivatives { return &o.at.derivs }
 
-// Gradient returns ∇f at the centre, or with a lasso the subgradient of least norm.
-// The first call at each centre costs a pass.
+// Gradient returns ∇f at the centre, or with a lasso the subgradient of least norm. It costs
+// one pass at each centre, which [Oracle.Step] would otherwise make.
 func (o *Oracle) Gradient() []float64 {
-	if !o.swept {
-		o.a.MulTransDiagonal(o.gradient, o.pencil.hessianDiagonal, o.derivs.Gradient, o.derivs.Diagonal)
-		o.rows.Team.AddProduct(o.gradient[:len(o.ridge)], o.gradient, o.ridge, o.center)
-		o.chooseOrthant()
-		o.swept = true
-	}
-	return o.gradient
+	o.at.differentiate()
+	return o.at.subgradient
 }
+
+// Norm returns ‖v‖ in the norm of the balls, for a lifted vector v.
+func (o *Oracle) Norm(v []float64) float64 { return o.pencil.norm(v) }
 
 // SetLoss replaces the loss, as a continuation method does between stages. The
 // centre and the radius stay.
 func (o *Oracle) SetLoss(g Loss) {
-	o.loss = g
-	o.evaluate()
+	o.at.loss = g
+	o.at.evaluate()
 }
 
 // MoveTo makes the lifted vector v the centre.
 func (o *Oracle) MoveTo(v []float64) {
-	copy(o.center, v)
-	o.evaluate()
+	copy(o.at.center, v)
+	o.at.evaluate()
 }
 
-// Norm returns ‖v‖ in the norm of the balls, for a lifted vector v.
-func (o *Oracle) Norm(v []float64) float64 {
-	x, z := o.split(v)
-	return math.Sqrt(o.rows.Dot(z, z) + o.rows.Team.Dot3(o.pencil.metricRidge, x, x))
-}
-
-func (o *Oracle) split(v []float64) (x, z []float64) { return v[:o.a.Cols()], v[o.a.Cols():] }
-
-// lift completes a vector whose x is set.
-func (o *Oracle) lift(v []float64) {
-	x, z := o.split(v)
-	o.a.Mul(z, x)
-}
-
-// evaluate brings the value and the derivatives up to date with the centre.
-func (o *Oracle) evaluate() {
-	x, z := o.split(o.center)
-	o.derivs.Product, o.swept = nil, false
-	o.penalty = o.rows.Team.Dot3(o.ridge, x, x)/2 + o.lassoValue(x)
-	o.value = o.loss.Eval(&o.derivs, z) + o.penalty
+// Advance moves the centre to the best point on the segment centre + t·direction,
+// 0 ≤ t ≤ limit, and returns t. It stays put if a quadratic model promises no more
+// than minGain. direction is lifted, so the search makes no pass over the matrix.
+func (o *Oracle) Advance(direction []float64, limit, minGain float64) float64 {
+	return o.line.advance(direction, limit, minGain)
 }

@@ -2,8 +2,8 @@ package trustregion
 
 import (
 	"context"
+	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -13,95 +13,78 @@ import (
 
 // pencil is the family of matrices
 //
-//	H + λM = Aᵀ(∇²g + λI)A + diag(ridge + λ·metricRidge).
+//	H + λM = Aᵀ(∇²g + λI)A + diag(ridge + λ·metricRidge),
+//
+// where H is the Hessian at an iterate and M defines the norm of the balls.
 type pencil struct {
-	a      *design.Matrix
-	solver *normal.Solver
-	derivs *Derivatives
+	at      *iterate
+	precond *precond.Preconditioner
+	solver  *normal.Solver
+	metric  *normal.Solver // for M alone, made on first use
 
-	ridge, metricRidge              []float64
-	hessianDiagonal, metricDiagonal []float64 // of Aᵀ∇²gA and of AᵀA
+	ridge, metricRidge []float64
+	metricDiagonal     []float64 // of AᵀA
 
 	system precond.System // at the last shift
-	in     []float64      // row space, for a Hessian that is not diagonal
-	out    []float64
+	rhs    []float64
+	as     []float64 // for a Hessian that is not diagonal
 }
 
-func newPencil(a *design.Matrix, f Objective, derivs *Derivatives) *pencil {
-	d, p, ridge := a.Cols(), f.Precond, f.Ridge
-	if f.Lasso != nil && ridge == nil {
+func newPencil(at *iterate, p *precond.Preconditioner) *pencil {
+	a, ridge := at.a, at.penalty.Ridge
+	d := a.Cols()
+	if !at.penalty.Smooth() && ridge == nil {
 		ridge = vec.New(d)
 	}
 	h := &pencil{
-		a: a, solver: normal.New(a, p), derivs: derivs,
-		ridge: ridge, metricRidge: vec.New(len(ridge)),
-		hessianDiagonal: vec.New(d), metricDiagonal: a.ColumnNorms(nil).Squares,
-		system: precond.System{
-			Weights: vec.New(a.Rows().Len), Ridge: vec.New(len(ridge)), Diagonal: vec.New(d),
-		},
+		at: at, precond: p, solver: normal.New(a, p),
+		ridge: ridge, metricRidge: vec.New(len(ridge)), metricDiagonal: a.ColumnNorms(nil).Squares,
+		system: precond.System{Weights: vec.New(a.Rows().Len), Ridge: vec.New(len(ridge)), Diagonal: vec.New(d)},
+		rhs:    vec.New(d),
 	}
 	// With this multiple of the ridge, M is in proportion to the first Hessian
 	// wherever the rows start with equal curvature.
-	vec.Scale(h.metricRidge, 1/h.meanCurvature(), ridge)
-	if f.Lasso != nil {
+	vec.Scale(h.metricRidge, 1/at.meanCurvature(), ridge)
+	if !at.penalty.Smooth() {
 		vec.AddScaled(h.metricRidge, h.metricRidge, lassoMetric, h.metricDiagonal)
 	}
 	return h
 }
 
-// meanCurvature is the unit in which shifts are held. It is positive.
-func (h *pencil) meanCurvature() float64 {
-	set := h.a.Rows()
-	if sum := set.Sum(func(b rows.Block) float64 { return vec.Sum(b.Of(h.derivs.Diagonal)) }); sum > 0x1p-500 {
-		return sum / float64(set.Total)
-	}
-	return 1
+// norm returns √(vᵀMv) for a lifted vector v.
+func (h *pencil) norm(v []float64) float64 {
+	x, z := h.at.split(v)
+	return math.Sqrt(h.at.a.Rows().Dot(z, z) + h.at.a.Team().Dot3(h.metricRidge, x, x))
 }
 
-// solve overwrites s with the solution of (H + λM)s = b.
-func (h *pencil) solve(ctx context.Context, s, b []float64, lambda float64, rule krylov.Settings) (krylov.Result, error) {
+// solve overwrites the lifted vector step with the solution of (H + λM)s = b.
+func (h *pencil) solve(ctx context.Context, step, b []float64, lambda float64, rule krylov.Settings) (res krylov.Result, err error) {
 	if err := h.set(ctx, lambda); err != nil {
-		return krylov.Result{}, err
+		return res, err
 	}
-	return h.solver.Solve(ctx, s, b, rule)
+	s, _ := h.at.split(step)
+	if res, err = h.solver.Solve(ctx, s, b, rule); err == nil {
+		h.at.lift(step)
+	}
+	return res, err
 }
 
 // set moves the solver to the system H + λM.
 func (h *pencil) set(ctx context.Context, lambda float64) error {
-	sys := h.system
-	h.a.Rows().Each(func(b rows.Block) { vec.Affine(b.Of(sys.Weights), 1, b.Of(h.derivs.Diagonal), lambda) })
-	h.a.Team().AddScaled(sys.Ridge, h.ridge, lambda, h.metricRidge)
-	h.a.Team().AddScaled(sys.Diagonal, h.hessianDiagonal, lambda, h.metricDiagonal)
-	h.a.Team().AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
-	var product func(dst, x []float64)
-	if h.derivs.Product != nil {
-		product = func(dst, x []float64) {
-			h.reserve()
-			h.a.Mul(h.in, x)
-			h.a.MulTrans(dst, h.rowProduct(h.in, lambda))
-		}
+	at, sys, team := h.at, h.system, h.at.a.Team()
+	at.differentiate()
+	at.a.Rows().Each(func(b rows.Block) { vec.Affine(b.Of(sys.Weights), 1, b.Of(at.derivs.Diagonal), lambda) })
+	team.AddScaled(sys.Ridge, h.ridge, lambda, h.metricRidge)
+	team.AddScaled(sys.Diagonal, at.diagonal, lambda, h.metricDiagonal)
+	team.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
+	if at.derivs.Product == nil {
+		return h.solver.Set(ctx, sys, nil)
 	}
-	return h.solver.Set(ctx, sys, product)
-}
-
-func (h *pencil) reserve() {
-	if h.in == nil {
-		h.in, h.out = vec.New(h.a.Rows().Len), vec.New(h.a.Rows().Len)
+	if h.as == nil {
+		h.as = vec.New(len(sys.Weights))
 	}
-}
-
-// rowProduct returns (∇²g + λI)v, in storage of the pencil's own.
-func (h *pencil) rowProduct(v []float64, lambda float64) []float64 {
-	h.reserve()
-	if h.derivs.Product != nil {
-		h.derivs.Product(h.out, v)
-	}
-	h.a.Rows().Each(func(b rows.Block) {
-		out := b.Of(h.out)
-		if h.derivs.Product == nil {
-			vec.Mul(out, b.Of(h.derivs.Diagonal), b.Of(v))
-		}
-		vec.AddScaled(out, out, lambda, b.Of(v))
+	return h.solver.Set(ctx, sys, func(dst, s []float64) {
+		at.a.Mul(h.as, s)
+		at.a.MulTrans(dst, at.hessianProduct(h.as, lambda))
 	})
-	return h.out
 }

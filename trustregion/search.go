@@ -24,24 +24,23 @@ const (
 )
 
 // searchShift finds a λ whose step s = −(H + λM)⁻¹∇f is about as long as the radius,
-// or shorter with λ of no account, and leaves s in o.step. It is Algorithm 6 with a
+// or shorter with λ of no account, and leaves s, lifted, in dst. It is Algorithm 6 with a
 // wide target, starting from the last λ.
-func (o *Oracle) searchShift(ctx context.Context, unit float64, rule krylov.Settings) (step Step, err error) {
-	vec.Scale(o.rhs, -1, o.Gradient())
-	s, _ := o.split(o.step)
-	r, least := o.ball.radius, leastShift*unit
-	lo, hi, lambda := 0.0, math.Inf(1), max(o.ball.shift*unit, least)
+func searchShift(ctx context.Context, dst []float64, h *pencil, ball region, unit float64, rule krylov.Settings) (step Step, err error) {
+	h.at.differentiate()
+	vec.Scale(h.rhs, -1, h.at.subgradient)
+	r, least := ball.radius, leastShift*unit
+	lo, hi, lambda := 0.0, math.Inf(1), max(ball.shift*unit, least)
 	for trial := 1; ; trial++ {
 		rule.Warm = trial > 1 && ablation.On(ctx, ablation.WarmStarts)
-		if step.Solve, err = o.pencil.solve(ctx, s, o.rhs, lambda, rule); err != nil {
+		if step.Solve, err = h.solve(ctx, dst, h.rhs, lambda, rule); err != nil {
 			return step, err
 		}
-		o.lift(o.step)
-		step.Shift, step.Length = lambda, o.Norm(o.step)
+		step.Shift, step.Length = lambda, h.norm(dst)
 		// The curvature of H + λM along s, relative to M; CG leaves sᵀ(H + λM)s = −2Q.
 		curvature := -2 * step.Solve.Model / (step.Length * step.Length)
 		switch {
-		case trial == maxShifts || o.lasso != nil || !(curvature > 0):
+		case trial == maxShifts || !h.at.penalty.Smooth() || !(curvature > 0):
 			return step, nil
 		case step.Length > slack*r:
 			lo = lambda

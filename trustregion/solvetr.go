@@ -23,9 +23,7 @@ const (
 // λ grows, so bisection finds the one on the boundary. Each solve starts from the last.
 func (b *Ball) solveTR(ctx context.Context, s, g []float64, accuracy float64) (lambda float64, err error) {
 	fits := func(lambda float64) bool {
-		x, _ := b.o.split(s)
-		_, err = b.o.pencil.solve(ctx, x, g, b.Convexity+lambda, krylov.Settings{Tol: exactTol, Warm: true})
-		b.o.lift(s)
+		_, err = b.o.pencil.solve(ctx, s, g, b.Convexity+lambda, krylov.Settings{Tol: exactTol, Warm: true})
 		return b.o.Norm(s) <= b.Radius
 	}
 	if fits(0) || err != nil {

@@ -9,24 +9,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
 
-const (
-	// fullStep is the least fraction of a step that shows the model can be trusted.
-	fullStep = 0.7
-	// shiftDecay lowers λ after a full step, ahead of a search that would cost solves.
-	shiftDecay = 4
-	// Rows that a classifier fits well have almost no curvature. CG leaves out those below
-	// mostThinning of the mean, or fewer if that misses over thinningError of the curvature.
-	mostThinning, thinningError = 0.15, 0.1
-	// nullRatio tells a step in the null space of A, to rounding: As is this much shorter
-	// than its terms. A line search would blow that noise up into a false descent.
-	nullRatio = 1e-11
-)
-
-// ball is what one step leaves for the next.
-type ball struct {
-	radius float64
-	shift  float64 // λ over the mean curvature
-}
+// nullRatio tells a step in the null space of A, to rounding: As is this much shorter
+// than its terms. A line search would blow that noise up into a false descent.
+const nullRatio = 1e-11
 
 // Step describes one call of [Oracle.Step].
 type Step struct {
@@ -47,42 +32,56 @@ type Step struct {
 //
 // rule gives CG's stopping rules; Step sets its Precond and Warm.
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
-	o.a.Tally().OracleCalls++
-	unit := o.pencil.meanCurvature()
-	if o.relinearizes() {
-		return o.relinearize(ctx, unit)
+	o.at.a.Tally().OracleCalls++
+	unit := o.at.meanCurvature()
+	if o.nonlinear != nil && o.nonlinear.wanted() {
+		o.region = region{radius: math.Inf(1)}
+		return o.nonlinear.run(ctx, o.step, leastShift*unit)
 	}
-	step, err := o.modelStep(ctx, unit, rule)
+	step, err := o.minimizeModel(ctx, unit, rule)
+	share := 1.0
+	if err == nil && o.orthant != nil {
+		share, err = o.orthant.confine(ctx, o.step, step.Solve.Model, rule)
+		step.Length = o.pencil.norm(o.step)
+	}
 	if err != nil {
 		return step, err
 	}
-	share, err := o.confine(ctx, &step, rule)
-	if err != nil {
-		return step, err
-	}
-	before := o.value
+	before := o.at.value
 	t := o.take(step.Length)
-	if o.smooth = t >= poorStep; ablation.On(ctx, ablation.Ball) {
-		o.resize(step, unit, t, share)
+	if o.nonlinear != nil {
+		o.nonlinear.observe(t)
 	}
-	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.value
+	switch {
+	case !ablation.On(ctx, ablation.Ball):
+	case o.orthant != nil:
+		o.region.updateShift(step.Shift/unit, share*min(t, 1))
+	default:
+		o.region.update(step.Shift/unit, step.Length, t)
+	}
+	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.at.value
 	return step, nil
 }
 
-// modelStep leaves in o.step the minimiser of the quadratic model in about the ball.
-func (o *Oracle) modelStep(ctx context.Context, unit float64, rule krylov.Settings) (Step, error) {
-	if o.ridge == nil && o.lasso == nil {
-		step, err := o.searchShift(ctx, unit, rule)
+// minimizeModel leaves in o.step the minimiser of the quadratic model in about the ball.
+func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Settings) (Step, error) {
+	if o.at.penalty.Absent() {
+		step, err := searchShift(ctx, o.step, o.pencil, o.region, unit, rule)
 		if err == nil {
 			step.Dual = o.dualPoint(step.Shift)
 		}
 		return step, err
 	}
+	if o.orthant != nil {
+		o.orthant.choose()
+	}
 	// A penalty keeps the system definite without the rows that have almost no curvature.
-	o.pencil.solver.Negligible = o.thinning * unit
-	step, err := o.searchShift(ctx, unit, rule)
-	if o.pencil.solver.Negligible = 0; err == nil && o.pencil.solver.DropsRows() {
-		o.reviewThinning(step)
+	solver := o.pencil.solver
+	solver.Negligible = o.dropping.threshold * unit
+	step, err := searchShift(ctx, o.step, o.pencil, o.region, unit, rule)
+	if solver.Negligible = 0; err == nil && solver.DropsRows() {
+		_, at := o.line.along(o.step)
+		o.dropping.update(-2*step.Solve.Model, at.curvature+step.Shift*step.Length*step.Length)
 	}
 	return step, err
 }
@@ -90,9 +89,9 @@ func (o *Oracle) modelStep(ctx context.Context, unit float64, rule krylov.Settin
 // take searches along o.step, which has the given length. It returns the fraction taken, and
 // scales o.step by it.
 func (o *Oracle) take(length float64) (t float64) {
-	team := o.rows.Team
-	if s, _ := o.split(o.step); length > nullRatio*math.Sqrt(team.Dot3(s, o.pencil.metricDiagonal, s)) {
-		t = o.Advance(o.step, math.Inf(1), 0)
+	team := o.at.a.Team()
+	if s, _ := o.at.split(o.step); length > nullRatio*math.Sqrt(team.Dot3(s, o.pencil.metricDiagonal, s)) {
+		t = o.line.advance(o.step, math.Inf(1), 0)
 	}
 	if t != 1 {
 		team.Each(len(o.step), func(lo, hi int) { vec.Scale(o.step[lo:hi], t, o.step[lo:]) })
@@ -100,40 +99,16 @@ func (o *Oracle) take(length float64) (t float64) {
 	return t
 }
 
-// resize sets the next ball from the fraction t of the step that was taken, and for a lasso
-// from the share of the model's decrease that its orthant left.
-func (o *Oracle) resize(step Step, unit, t, share float64) {
-	switch o.ball.shift = step.Shift / unit; {
-	case o.lasso != nil:
-		o.ball.reviewShift(share * min(t, 1))
-	case t >= fullStep:
-		o.ball = ball{radius: 2 * max(t, 1) * step.Length, shift: o.ball.shift / shiftDecay}
-	case t > 0:
-		o.ball.radius = t * step.Length
-	}
-}
-
+// dualPoint returns the Dual of the step in o.step.
 func (o *Oracle) dualPoint(lambda float64) []float64 {
-	_, as := o.split(o.step)
+	_, as := o.at.split(o.step)
 	if o.dual == nil {
 		o.dual = vec.New(len(as))
 	}
-	if o.derivs.Product != nil {
-		o.rows.Team.AddScaled(o.dual, o.derivs.Gradient, 1, o.pencil.rowProduct(as, lambda))
+	if d, team := &o.at.derivs, o.at.a.Team(); d.Product != nil {
+		team.AddScaled(o.dual, d.Gradient, 1, o.at.hessianProduct(as, lambda))
 	} else {
-		o.rows.Team.AddProduct(o.dual, o.derivs.Gradient, o.pencil.system.Weights, as)
+		team.AddProduct(o.dual, d.Gradient, o.pencil.system.Weights, as)
 	}
 	return o.dual
-}
-
-// reviewThinning compares the curvature that CG saw along the step with the true one, and
-// leaves out fewer rows next time if they mattered.
-func (o *Oracle) reviewThinning(step Step) {
-	_, at := o.lineAlong(o.step)
-	whole := at.curvature + step.Shift*step.Length*step.Length
-	if whole > -2*step.Solve.Model*(1+thinningError) {
-		o.thinning /= 4
-	} else {
-		o.thinning = min(1.5*o.thinning, mostThinning)
-	}
 }

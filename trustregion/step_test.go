@@ -39,14 +39,13 @@ func TestSearchFitsTheBallAndSolvesItsSystem(t *testing.T) {
 	floats.Scale(3, b)
 	for _, radius := range []float64{1e-6, 1e-2, 0.3} {
 		o := oracleFor(t, a, cosh(b), nil)
-		o.ball.radius = radius
-		step, err := o.searchShift(t.Context(), o.pencil.meanCurvature(), krylov.Settings{Tol: 1e-12})
+		step, err := searchShift(t.Context(), o.step, o.pencil, region{radius: radius}, o.at.meanCurvature(), krylov.Settings{Tol: 1e-12})
 		if err != nil {
 			t.Fatal(err)
 		}
-		w := slices.Clone(o.derivs.Diagonal)
+		w := slices.Clone(o.at.derivs.Diagonal)
 		floats.AddConst(step.Shift, w)
-		want := testmat.Solve(testmat.Gram(a, w, nil), testmat.Mul(a.T(), o.derivs.Gradient))
+		want := testmat.Solve(testmat.Gram(a, w, nil), testmat.Mul(a.T(), o.at.derivs.Gradient))
 		floats.Scale(-1, want)
 		length := floats.Norm(testmat.Mul(a, want), 2)
 		if !testmat.Near(o.step[:8], want, 1e-9) || length > slack*radius || length < radius/slack {

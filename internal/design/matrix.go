@@ -120,3 +120,6 @@ func (m *Matrix) Skewed() bool { return m.skewed }
 
 // Binary reports whether every stored entry is 1, on every process.
 func (m *Matrix) Binary() bool { return m.binary }
+
+// Implicit returns the number of coefficients that are intercepts.
+func (m *Matrix) Implicit() int { return m.Cols() - m.width*m.stored }

@@ -1,0 +1,68 @@
+package loss
+
+import "math"
+
+// Huber is r²/2 for a residual up to δ, and δ(|r| − δ/2) beyond. An infinite δ gives squared loss.
+type Huber struct{ Delta float64 }
+
+// At returns the loss of the residual r.
+func (h Huber) At(r float64) float64 {
+	gradient := min(max(r, -h.Delta), h.Delta)
+	return gradient * (r - gradient/2)
+}
+
+func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
+	for i, target := range b {
+		r := z[i] - target
+		value[i], gradient[i], curvature[i] = h.At(r), min(max(r, -h.Delta), h.Delta), 0
+		if gradient[i] == r {
+			curvature[i] = 1
+		}
+	}
+}
+
+func (h Huber) Domain(float64) (lo, hi float64) { return -h.Delta, h.Delta }
+
+func (Huber) Dual(value, u, b, _ []float64) {
+	for i, v := range u {
+		value[i] = -v * (v/2 + b[i])
+	}
+}
+
+func (Huber) Link(mean float64) float64 { return mean }
+
+func (Huber) Traits() Traits { return Traits{} }
+
+// scaledHuber is Huber's loss for a larger δ, scaled to the same range of derivatives.
+type scaledHuber struct {
+	Huber
+	scale float64
+}
+
+func (h scaledHuber) Eval(value, gradient, curvature, z, b, tmp []float64) {
+	h.Huber.Eval(value, gradient, curvature, z, b, tmp)
+	for i := range value {
+		value[i], gradient[i], curvature[i] = h.scale*value[i], h.scale*gradient[i], h.scale*curvature[i]
+	}
+}
+
+// Continuation returns the losses that lead to g from the scores z. Where δ is far below the
+// residuals, Huber's loss is almost ℓ1 and has no curvature for Newton's method to use, so δ
+// is lowered in stages, by the given ratio. Other losses need none.
+func Continuation(g Smooth, z []float64, ratio float64) (stages []Smooth) {
+	sum, ok := g.(*Sum)
+	if !ok {
+		return nil
+	}
+	h, ok := sum.Row.(Huber)
+	if !ok || math.IsInf(h.Delta, 1) {
+		return nil
+	}
+	typical := sum.Rows.WeightedSum(sum.Weights, func(i int) float64 { return math.Abs(z[i] - sum.Targets[i]) }) / sum.Rows.TotalWeight(sum.Weights)
+	for delta := typical; delta > ratio*h.Delta; delta /= ratio {
+		stage := *sum
+		stage.Row = scaledHuber{Huber{delta}, h.Delta / delta}
+		stages = append(stages, &stage)
+	}
+	return stages
+}

@@ -1,0 +1,95 @@
+package loss
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// Residuals gives a loss its argument z − b.
+type Residuals struct {
+	Rows    *rows.Set
+	Targets []float64
+}
+
+// of returns the block's residuals, in its temporary 0.
+func (e Residuals) of(b rows.Block, z []float64) []float64 {
+	r := b.Scratch(0)
+	vec.AddScaled(r, b.Of(z), -1, b.Of(e.Targets))
+	return r
+}
+
+// Largest returns ‖z − b‖∞.
+func (e Residuals) Largest(z []float64) float64 {
+	return max(0, e.Rows.Max(func(b rows.Block) float64 { return vec.MaxAbs(e.of(b, z)) }))
+}
+
+// against returns −bᵀu, less its rounding error.
+func (e Residuals) against(u []float64) float64 {
+	sums := e.Rows.Sums(func(b rows.Block) rows.Sums {
+		terms := b.Scratch(0)
+		vec.Mul(terms, b.Of(u), b.Of(e.Targets))
+		return rows.Sums{vec.Sum(terms), vec.SumAbs(terms)}
+	})
+	return -sums[0] - sumError*sums[1]
+}
+
+// CountNearTop returns the number of rows whose residual is within width of the largest.
+func (e Residuals) CountNearTop(z []float64, width float64) float64 {
+	threshold := e.Largest(z) - width
+	return e.Rows.Sum(func(b rows.Block) (count float64) {
+		for _, r := range e.of(b, z) {
+			if math.Abs(r) >= threshold {
+				count++
+			}
+		}
+		return count
+	})
+}
+
+// Costs are those of a unit of z below b and above it. They sum to 2, but both are kept:
+// their tilt holds a cost near 0 to few digits, or none.
+type Costs struct{ Below, Above float64 }
+
+// EvenCosts are those of a true norm.
+var EvenCosts = Costs{1, 1}
+
+// Tilt returns the t for which the cost of e = z − b is |e| + t·e.
+func (c Costs) Tilt() float64 { return (c.Above - c.Below) / 2 }
+
+// Norm is the loss ‖z − b‖ₚ. For p = 1 it may have uneven costs, which gives quantile loss. Its
+// conjugate is bᵀu on the unit ball of the dual norm, or on the box between the costs.
+type Norm struct {
+	Residuals
+	P     float64
+	Costs Costs
+}
+
+func (g *Norm) Value(z []float64) float64 {
+	if g.Costs == EvenCosts {
+		return g.Rows.NormOf(g.P, func(b rows.Block) []float64 { return g.of(b, z) })
+	}
+	return g.Rows.Sum(func(b rows.Block) float64 {
+		r, excess := g.of(b, z), b.Scratch(1)
+		vec.AtLeast(excess, r, 0)
+		vec.AddScaled(r, excess, -1, r)
+		return g.Costs.Above*vec.Sum(excess) + g.Costs.Below*vec.Sum(r)
+	})
+}
+
+// Dual scales u onto the edge of the domain, up as well as down.
+func (g *Norm) Dual(u []float64) float64 {
+	var size float64
+	if g.Costs == EvenCosts {
+		size = g.Rows.Norm(u, 1/(1-1/g.P))
+	} else {
+		lo, hi := g.Rows.Extent(u, nil)
+		size = max(hi/g.Costs.Above, -lo/g.Costs.Below)
+	}
+	if size *= 1 + sumError; !(size > vec.Tiny) {
+		return math.Inf(-1)
+	}
+	g.Rows.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/size, b.Of(u)) })
+	return g.against(u)
+}

@@ -1,0 +1,45 @@
+package loss
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// Poisson is half the Poisson deviance, exp z − bz − b + b log b.
+type Poisson struct{}
+
+// Eval uses ℓ = b·(eᵗ − 1 − t) for t = z − log b, whose series avoids the cancellation that
+// would swamp a close fit to a large count.
+func (Poisson) Eval(value, gradient, mean, z, b, logB []float64) {
+	vec.Exp(mean, z)
+	vec.AddScaled(gradient, mean, -1, b)
+	vec.AtLeast(logB, b, vec.Tiny)
+	vec.Log(logB, logB)
+	for i, count := range b {
+		t := z[i] - logB[i]
+		if value[i] = gradient[i] - count*t; math.Abs(t) < 1.0/32 && count > 0 {
+			value[i] = count * t * t * (1.0/2 + t*(1.0/6+t*(1.0/24+t*(1.0/120+t*(1.0/720+t*(1.0/5040+t/40320))))))
+		}
+	}
+}
+
+func (Poisson) Domain(b float64) (lo, hi float64) { return -b, math.Inf(1) }
+
+// Dual is −(m log m − m + b − b log b) for m = b + u.
+func (Poisson) Dual(value, u, b, _ []float64) {
+	for i, count := range b {
+		switch m := count + u[i]; {
+		case count == 0:
+			value[i] = m - m*math.Log(max(m, vec.Tiny))
+		case m == 0:
+			value[i] = count*math.Log(count) - count
+		default:
+			value[i] = u[i] - m*math.Log1p(max(u[i]/count, -1+vec.Eps)) - u[i]*math.Log(count)
+		}
+	}
+}
+
+func (Poisson) Link(mean float64) float64 { return math.Log(mean) }
+
+func (Poisson) Traits() Traits { return Traits{Exponential: true} }

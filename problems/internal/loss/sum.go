@@ -1,0 +1,180 @@
+package loss
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// Row is a smooth convex loss ℓ(z, b) ≥ 0 of one row's score z and target b. It is all
+// that a new loss of that form has to provide. Its slices are a block of rows, and tmp is
+// a temporary.
+type Row interface {
+	// Eval sets ℓ and its first two derivatives in z.
+	Eval(value, gradient, curvature, z, b, tmp []float64)
+	// Domain returns the range of ℓ′ for the target b, which is the domain of ℓ*.
+	Domain(b float64) (lo, hi float64)
+	// Dual sets value to −ℓ*(u), for u in that range.
+	Dual(value, u, b, tmp []float64)
+	// Link returns a good constant score for targets with the given mean.
+	Link(mean float64) float64
+	Traits() Traits
+}
+
+// Traits are the facts about a [Row] that change how it is minimised.
+type Traits struct {
+	// Exponential says that ℓ may approach its infimum as exp(−|z|) does.
+	Exponential bool
+	// Margin says that the targets are ±1, and that ℓ tends to 0 as bz grows.
+	Margin bool
+	// Regularity is that of ℓ, or zero if the paper's schedule does not take it.
+	Regularity Regularity
+}
+
+// Sum is the loss Σ wᵢ·ℓ(zᵢ + offsetᵢ, bᵢ).
+type Sum struct {
+	Row                       Row
+	Rows                      *rows.Set
+	Targets, Weights, Offsets []float64
+}
+
+func (g *Sum) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	return g.Rows.Sum(func(b rows.Block) float64 {
+		return g.evalBlock(b, b.Of(d.Gradient), b.Of(d.Diagonal), b.Of(z))
+	})
+}
+
+func (g *Sum) Value(z []float64) float64 {
+	return g.Rows.Sum(func(b rows.Block) float64 { return g.evalBlock(b, b.Scratch(3), b.Scratch(4), b.Of(z)) })
+}
+
+func (g *Sum) evalBlock(b rows.Block, gradient, curvature, z []float64) float64 {
+	value := b.Scratch(0)
+	if g.Offsets != nil {
+		vec.AddScaled(b.Scratch(2), z, 1, b.Of(g.Offsets))
+		z = b.Scratch(2)
+	}
+	g.Row.Eval(value, gradient, curvature, z, b.Of(g.Targets), b.Scratch(1))
+	if g.Weights == nil {
+		return vec.Sum(value)
+	}
+	w := b.Of(g.Weights)
+	if !vec.Finite(vec.Sum(value)) { // a row of weight 0 may overflow freely
+		for i := range w {
+			if w[i] == 0 {
+				value[i], gradient[i], curvature[i] = 0, 0, 0
+			}
+		}
+	}
+	vec.Mul(gradient, gradient, w)
+	vec.Mul(curvature, curvature, w)
+	return vec.Dot(value, w)
+}
+
+// Domain returns the range of uᵢ.
+func (g *Sum) Domain(i int) (lo, hi float64) {
+	w := kernel.ValueAt(g.Weights, i)
+	if w == 0 {
+		return 0, 0
+	}
+	lo, hi = g.Row.Domain(g.Targets[i])
+	return w * lo, w * hi
+}
+
+func (g *Sum) Dual(u []float64) float64 {
+	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
+		value, unweighted := b.Scratch(0), b.Scratch(2)
+		for i, v := range b.Of(u) {
+			w := max(kernel.ValueAt(g.Weights, b.Lo+i), vec.Tiny)
+			lo, hi := g.Row.Domain(g.Targets[b.Lo+i])
+			if !(v >= w*lo && v <= w*hi) {
+				return rows.Sums{math.Inf(-1)}
+			}
+			unweighted[i] = min(max(v/w, lo), hi)
+		}
+		g.Row.Dual(value, unweighted, b.Of(g.Targets), b.Scratch(1))
+		if g.Weights != nil {
+			vec.Mul(value, value, b.Of(g.Weights))
+		}
+		sums := rows.Sums{vec.Sum(value), vec.SumAbs(value)}
+		if g.Offsets != nil {
+			vec.Mul(value, b.Of(u), b.Of(g.Offsets))
+			sums[0], sums[1] = sums[0]+vec.Sum(value), sums[1]+vec.SumAbs(value)
+		}
+		return sums
+	})
+	return sums[0] - sumError*sums[1]
+}
+
+func (g *Sum) Clip(u []float64) bool {
+	return g.Rows.Max(func(b rows.Block) (clipped float64) {
+		for i := b.Lo; i < b.Hi; i++ {
+			if lo, hi := g.Domain(i); u[i] < lo || u[i] > hi {
+				u[i], clipped = min(max(u[i], lo), hi), 1
+			}
+		}
+		return clipped
+	}) > 0
+}
+
+func (g *Sum) Metric(m *trustregion.Derivatives, u, curvature []float64) {
+	g.Rows.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			m.Diagonal[i] = curvature[i]
+			if lo, hi := g.Domain(i); u[i] == lo || u[i] == hi {
+				m.Diagonal[i] = 0
+			}
+		}
+	})
+}
+
+func (g *Sum) RowWeights() []float64 { return g.Weights }
+
+func (g *Sum) Start(intercept []float64) {
+	sums := g.Rows.Sums(func(b rows.Block) (s rows.Sums) {
+		for i := b.Lo; i < b.Hi; i++ {
+			w := kernel.ValueAt(g.Weights, i)
+			if s[0], s[1] = s[0]+w, s[1]+w*g.Targets[i]; g.Offsets != nil {
+				s[2] += w * g.Offsets[i]
+			}
+		}
+		return s
+	})
+	if c := g.Row.Link(sums[1]/sums[0]) - sums[2]/sums[0]; vec.Finite(c) {
+		intercept[0] = c
+	}
+}
+
+func (g *Sum) Separates(z []float64) bool {
+	return g.Row.Traits().Margin && g.Rows.Max(func(b rows.Block) float64 {
+		for i := b.Lo; i < b.Hi; i++ {
+			if !(g.Targets[i]*z[i] > 0) && kernel.ValueAt(g.Weights, i) > 0 {
+				return 1
+			}
+		}
+		return 0
+	}) <= 0
+}
+
+// Diverges relies on Newton's method: its steps shrink towards a minimiser, but down an
+// exponential tail each has a length of at least 1.
+func (g *Sum) Diverges(dz []float64) bool {
+	return g.Row.Traits().Exponential && g.Rows.MaxAbs(dz) > 0.9
+}
+
+func (g *Sum) Regularity() Regularity {
+	r := g.Row.Traits().Regularity
+	if g.Weights != nil {
+		r.Smoothness *= g.Rows.MaxAbs(g.Weights)
+	}
+	return r
+}
+
+func (g *Sum) Reweighted(f func([]float64) []float64) Loss {
+	reweighted := *g
+	reweighted.Weights = f(g.Weights)
+	return &reweighted
+}

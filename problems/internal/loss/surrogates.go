@@ -1,0 +1,97 @@
+package loss
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// The smooth losses that stand in for the norms have Hessians D − γ·∇g∇gᵀ, and give
+// the solver D alone. By the Sherman-Morrison formula the rank-one term changes the
+// length of a Newton step and not its direction, so the line search makes up for it.
+
+// SquaredNorm is ½‖z − b‖ₚ², for p ≥ 2. Unlike the p-th power it cannot overflow,
+// and unlike the norm it is smooth at an exact fit.
+type SquaredNorm struct {
+	Residuals
+	P float64
+}
+
+func (g SquaredNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	top := max(g.Largest(z), vec.Tiny)
+	sum := g.Rows.Sum(func(b rows.Block) float64 {
+		r, power := g.of(b, z), b.Of(d.Diagonal)
+		vec.Scale(r, 1/top, r)
+		vec.PowAbs(power, r, g.P-2)
+		return vec.Dot3(r, power, r)
+	})
+	sum = max(sum, 1) // the largest term is 1, unless all are 0
+	size, rescale := top*math.Pow(sum, 1/g.P), math.Pow(sum, 2/g.P-1)
+	g.Rows.Each(func(b rows.Block) {
+		r, power := g.of(b, z), b.Of(d.Diagonal)
+		vec.Scale(r, rescale, r)
+		vec.Mul(b.Of(d.Gradient), r, power)
+		vec.Scale(power, (g.P-1)*rescale, power)
+	})
+	return size * size / 2
+}
+
+// RoundedNorm is ½(Σ (rᵢ² + width²)^(p/2))^(2/p), for 1 ≤ p < 2, where the norm itself has
+// infinite curvature at a residual of 0. For p = 1 the sum may have the tilt of a [Norm].
+type RoundedNorm struct {
+	Residuals
+	P, Width, Tilt float64
+}
+
+func (g RoundedNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	sum := g.Rows.Sum(func(b rows.Block) float64 {
+		r, square, power, curvature := g.of(b, z), b.Scratch(1), b.Scratch(2), b.Of(d.Diagonal)
+		vec.Scale(r, 1/g.Width, r)
+		vec.Mul(square, r, r)
+		vec.Affine(square, 1, square, 1)
+		vec.PowAbs(power, square, g.P/2-1)
+		vec.Mul(b.Of(d.Gradient), r, power)
+		for i, s := range square {
+			curvature[i] = power[i] * (g.P - 1 + (2-g.P)/s)
+		}
+		vec.Affine(b.Of(d.Gradient), 1, b.Of(d.Gradient), g.Tilt)
+		return vec.Dot(square, power) + g.Tilt*vec.Sum(r)
+	})
+	size, rescale := g.Width*math.Pow(sum, 1/g.P), math.Pow(sum, 2/g.P-1)
+	g.Rows.Each(func(b rows.Block) {
+		vec.Scale(b.Of(d.Gradient), rescale*g.Width, b.Of(d.Gradient))
+		vec.Scale(b.Of(d.Diagonal), rescale, b.Of(d.Diagonal))
+	})
+	return size * size / 2
+}
+
+// Softmax is t·log Σ (exp(rᵢ/t) + exp(−rᵢ/t)) for r = z − b. It exceeds ‖r‖∞ by at
+// most t·log 2n.
+type Softmax struct {
+	Residuals
+	T float64
+}
+
+func (g Softmax) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	top, floor := g.Largest(z), math.Log(vec.Vanishing)
+	sum := g.Rows.Sum(func(b rows.Block) float64 {
+		r, up, down := g.of(b, z), b.Scratch(1), b.Scratch(2)
+		vec.Affine(up, 1, r, -top)
+		vec.Affine(down, -1, r, -top)
+		for _, terms := range [...][]float64{up, down} {
+			vec.Scale(terms, 1/g.T, terms)
+			vec.AtLeast(terms, terms, floor)
+			vec.Exp(terms, terms)
+		}
+		vec.AddScaled(b.Of(d.Gradient), up, -1, down)
+		vec.AddScaled(b.Of(d.Diagonal), up, 1, down)
+		return vec.Sum(b.Of(d.Diagonal))
+	})
+	g.Rows.Each(func(b rows.Block) {
+		vec.Scale(b.Of(d.Gradient), 1/sum, b.Of(d.Gradient))
+		vec.Scale(b.Of(d.Diagonal), 1/(sum*g.T), b.Of(d.Diagonal))
+	})
+	return top + g.T*math.Log(sum)
+}

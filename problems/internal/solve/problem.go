@@ -1,0 +1,90 @@
+// Package solve holds the state of a fit and its stages.
+//
+// A [Workspace] is the matrix in the solver's form, which any number of fits share. One fit is a
+// state: the incumbent, which is the best point so far, the dual bound, the count of work, and
+// the status. A driver takes it through the stages that suit the loss, and postsolve turns it
+// into a [Result] in the user's terms.
+package solve
+
+import (
+	"errors"
+	"time"
+
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+)
+
+// Problem is a loss as the solver sees it.
+type Problem struct {
+	Loss    loss.Loss
+	Outputs int
+	// The solver fits the targets (b − Shift)/Unit, which is exact.
+	Unit, Shift float64
+	// Weights are the user's, or nil for all 1.
+	Weights []float64
+	// RowScale, if not nil, multiplies the rows of the matrix that the solver sees.
+	RowScale []float64
+	Exact    ExactFit
+}
+
+// Options are checked settings, with their defaults filled in.
+type Options struct {
+	Tol       float64
+	Intercept bool
+	Paper     bool // the paper's schedule
+	Distance  float64
+	Precond   precond.Kind
+	MaxIter   int
+	TimeLimit time.Duration
+	// Progress, if not nil, is called after each outer iteration.
+	Progress func(Progress)
+}
+
+// Progress is the state of a fit after an outer iteration.
+type Progress struct {
+	Stage   string
+	Summary Summary
+	Elapsed time.Duration
+	// Best returns the incumbent, as a result with no Dual.
+	Best func() *Result
+}
+
+// Coefficients are x and c in the user's columns and units.
+type Coefficients struct{ Coef, Intercept []float64 }
+
+// Summary is how far a fit has come, in the user's units.
+type Summary struct {
+	Objective, LowerBound, Gap float64
+	Stats                      Stats
+}
+
+// Result is the outcome of a fit.
+type Result struct {
+	Coefficients Coefficients
+	Strength     penalty.Strength
+	Status       Status
+	Summary      Summary
+	Dual         []float64
+	// Scores are the solver's z at the coefficients.
+	Scores   []float64
+	Stages   []Stage
+	Precond  precond.Kind
+	Warnings []string
+}
+
+// Status says why a fit ended. Package problems describes the values, and has the same ones.
+type Status int
+
+const (
+	running Status = iota
+	Converged
+	IterationLimit
+	TimeLimit
+	Stalled
+	Separable
+	Interrupted
+)
+
+// ErrOverflow reports a result that float64 cannot hold.
+var ErrOverflow = errors.New("the objective or a coefficient overflows: rescale the data")

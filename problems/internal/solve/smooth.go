@@ -1,0 +1,143 @@
+package solve
+
+import (
+	"errors"
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// smoothDriver minimises a smooth loss.
+type smoothDriver struct {
+	fit    *state
+	loss   loss.Smooth
+	oracle *trustregion.Oracle
+	check  gapCheck
+	prover *certify.Smooth // made on first use
+}
+
+func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
+	if !s.warm && s.space.a.Intercept() {
+		g.Start(s.best.x[s.space.coefficients():])
+	}
+	return &smoothDriver{fit: s, loss: g, check: newGapCheck(s)}
+}
+
+func (d *smoothDriver) minimize() {
+	s := d.fit
+	if !s.penalty.Smooth() {
+		(&lassoStage{driver: d}).run()
+		return
+	}
+	if d.setOracle(s.newOracle(d.loss)); s.ended() {
+		return
+	}
+	s.best.update(d.oracle.Center(), d.oracle.Value())
+	if s.space.options.Paper {
+		d.paper()
+		return
+	}
+	s.meter.enter("descent")
+	d.continuation(func() {
+		x := d.oracle.Center()
+		s.best.update(x, d.loss.Value(d.scores())+s.penalty.Value(x))
+	})
+	switch {
+	case s.ended():
+	case s.penalty.Absent():
+		d.descendFreely()
+	default:
+		d.descendWithRidge()
+	}
+}
+
+func (d *smoothDriver) setOracle(o *trustregion.Oracle) {
+	if d.oracle = o; !vec.Finite(o.Value()) {
+		d.fit.check(errors.New("problems: the objective overflows at the start: rescale the targets or the offsets"))
+	}
+}
+
+func (d *smoothDriver) scores() []float64 { return d.fit.scoresAt(d.oracle) }
+
+func (d *smoothDriver) tighten(rule *krylov.Settings, steps int) { d.check.tighten(rule, steps) }
+
+// continuation roughly minimises the easier losses, if any, that lead to this one. record
+// updates the incumbent.
+func (d *smoothDriver) continuation(record func()) {
+	if d.fit.warm {
+		return
+	}
+	stages := loss.Continuation(d.loss, d.scores(), stageRatio)
+	for k := 0; k < len(stages) && !d.fit.ended(); k++ {
+		d.oracle.SetLoss(stages[k])
+		resolution := math.Pow(stageRatio, -float64(k+1))
+		d.fit.descend(d.oracle, d.tighten, func(step trustregion.Step) bool {
+			record()
+			return step.Decrease <= stageAccuracy*resolution*resolution*d.oracle.Value()
+		})
+	}
+	if len(stages) > 0 {
+		d.oracle.SetLoss(d.loss)
+	}
+}
+
+// descendFreely minimises the loss alone, which may have no minimiser.
+func (d *smoothDriver) descendFreely() {
+	s, o, diverges := d.fit, d.oracle, false
+	s.descend(o, d.tighten, func(step trustregion.Step) bool {
+		s.best.replace(o.Center(), o.Value())
+		diverges = d.loss.Diverges(step.Move[len(s.best.x):])
+		if d.checkSeparable(); !s.ended() {
+			d.check.consider(step.Decrease/o.Value(), d.certify)
+		}
+		return false
+	})
+	if diverges && s.converged() {
+		s.warn("some coefficients grow without bound, so the gap is to the infimum: an L2 penalty would keep them finite")
+	}
+}
+
+// descendWithRidge uses that ‖∇f‖²/(2·l2) bounds the gap, once the intercept is exact. CG's
+// residual predicts the next gradient, so CG stops as soon as that would prove the gap.
+func (d *smoothDriver) descendWithRidge() {
+	s, o := d.fit, d.oracle
+	inverse := vec.New(len(s.best.x))
+	for j, weight := range s.penalty.Ridge {
+		if weight > 0 {
+			inverse[j] = 1 / weight
+		}
+	}
+	gapOf := func(gradient []float64) float64 { return s.space.a.Team().Dot3(inverse, gradient, gradient) / 2 }
+	rule := func(rule *krylov.Settings, steps int) {
+		d.tighten(rule, steps)
+		if enough := d.check.level * o.Value() / 2; gapOf(o.Gradient()) > 2*enough {
+			rule.Accept = func(residual []float64) bool { return gapOf(residual) <= enough }
+		}
+	}
+	s.descend(o, rule, func(trustregion.Step) bool {
+		s.best.replace(o.Center(), o.Value())
+		d.check.consider(gapOf(o.Gradient())/o.Value(), d.certify)
+		return false
+	})
+}
+
+// checkSeparable ends the fit if the oracle's centre shows that there is no minimiser.
+func (d *smoothDriver) checkSeparable() {
+	if s := d.fit; s.penalty.Absent() && d.loss.Separates(d.scores()) {
+		s.best.replace(d.oracle.Center(), d.oracle.Value())
+		s.end(Separable)
+	}
+}
+
+func (d *smoothDriver) certify() error {
+	s := d.fit
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	if d.prover == nil {
+		d.prover = certify.NewSmooth(&s.bound, s.space.a, d.loss, s.penalty, s.precond)
+	}
+	return d.prover.Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
+}

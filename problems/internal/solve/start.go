@@ -1,0 +1,38 @@
+package solve
+
+import (
+	"errors"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// startAt makes the user's start the incumbent, unless it is of no help.
+func (s *state) startAt(start *Coefficients) error {
+	w, p := s.space, s.problem
+	coef, intercept := vec.New(len(start.Coef)), vec.New(p.Outputs)
+	copy(intercept, start.Intercept)
+	vec.Scale(coef, 1/p.Unit, start.Coef)
+	vec.Affine(intercept, 1/p.Unit, intercept, -p.Shift/p.Unit)
+	w.basis.FromUser(s.best.x, coef, intercept)
+	if comm.First(w.rows.Reducer, vec.FirstNonFinite(s.best.x) >= 0) >= 0 {
+		return errors.New("problems: Start is not finite")
+	}
+	if p.Outputs > 1 && s.penalty.Smooth() {
+		w.a.Center(s.best.x) // changes no probability, and the steps keep it so
+	}
+	if s.warm = w.options.Paper || s.startHelps(); !s.warm {
+		clear(s.best.x)
+		s.warn("the start was worse than no model, so it was ignored")
+	}
+	return nil
+}
+
+// startHelps reports whether the start is at least as good as the model with no columns. From a
+// far worse one the loss may overflow, and the scores keep the rounding errors of the way back.
+func (s *state) startHelps() bool {
+	w, g := s.space, s.problem.Loss
+	coef, _ := w.basis.ToUser(s.best.x, s.problem.Outputs)
+	value := g.Value(w.scores(s.best.x)) + s.strength.Value(coef)
+	return vec.Finite(value) && !(value > g.Value(w.nullScores(s.problem)))
+}

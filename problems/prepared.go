@@ -1,0 +1,118 @@
+package problems
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+// maxCoefficients bounds columns × classes. A fit keeps some twenty vectors of that length.
+const maxCoefficients = 1 << 31
+
+// prepared is a checked problem with its matrix in the solver's form, for any number of fits.
+type prepared struct {
+	settings Settings
+	spec     spec
+	rows     *rows.Set
+	scaled   *scaled
+	space    *solve.Workspace
+}
+
+func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err error) {
+	start, s := time.Now(), new(prepared)
+	s.settings, err = settings.withDefaults()
+	given, matrixErr := sparse.From(a)
+	if p == nil {
+		err = errors.New("problems: nil problem")
+	}
+	if err := agree(s.settings.Comm, cmp.Or(err, matrixErr)); err != nil {
+		return nil, err
+	}
+	n, d := given.Dims()
+	s.spec = p.spec()
+	if s.rows, err = s.settings.join(n, &s.spec, d); err != nil {
+		return nil, err
+	} else if s.rows.Total == 0 {
+		return nil, badData(-1, "the matrix has no rows")
+	}
+	if err := s.spec.check(s.rows, &s.settings); err != nil {
+		return nil, err
+	}
+	if s.scaled, err = s.spec.scale(s.spec, s.rows, !s.settings.NoIntercept); err != nil {
+		return nil, err
+	}
+	problem := &s.scaled.problem
+	if problem.Weights = s.spec.weights; d*problem.Outputs > maxCoefficients {
+		return nil, badData(-1, "%d columns for each of %d classes are more than 2³¹ coefficients", d, problem.Outputs)
+	}
+	if err := agree(s.settings.Comm, s.settings.Start.check(d, problem.Outputs)); err != nil {
+		return nil, err
+	}
+	var csr kernel.CSR
+	csr.Offsets, csr.Indices, csr.Values = given.Raw()
+	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.strength()), s.options(), start)
+	return s, nil
+}
+
+// check checks the lengths of a start, which may be nil.
+func (c *Coefficients) check(cols, outputs int) error {
+	if c != nil && (len(c.Coef) != cols*outputs || c.Intercept != nil && len(c.Intercept) != outputs) {
+		return fmt.Errorf("problems: Start has %d coefficients and %d intercepts, want %d and %d", len(c.Coef), len(c.Intercept), cols*outputs, outputs)
+	}
+	return nil
+}
+
+func (s *prepared) options() solve.Options {
+	c := &s.settings
+	o := solve.Options{
+		Tol: c.Tol, Intercept: !c.NoIntercept, Paper: c.Schedule == Paper, Distance: c.Distance,
+		Precond: c.Precond, MaxIter: c.MaxIter, TimeLimit: c.TimeLimit,
+	}
+	if c.Progress != nil {
+		o.Progress = func(p solve.Progress) {
+			c.Progress(Iteration{
+				Stage: p.Stage, Objective: p.Summary.Objective, LowerBound: p.Summary.LowerBound, Gap: p.Summary.Gap,
+				Stats: Stats(p.Summary.Stats), Elapsed: p.Elapsed, Best: func() *Result { return s.export(p.Best()) },
+			})
+		}
+	}
+	return o
+}
+
+// path begins a sequence of fits of p, which differs from s.scaled at most in its weights.
+func (s *prepared) path(p *scaled) *solve.Path {
+	return s.space.Path(&p.problem, (*solve.Coefficients)(s.settings.Start))
+}
+
+// fit takes a path to its next penalty, and returns the solver's scores too.
+func (s *prepared) fit(ctx context.Context, path *solve.Path, p Penalty) (*Result, []float64, error) {
+	res, err := path.Fit(ctx, penalty.Strength(p))
+	if errors.Is(err, solve.ErrOverflow) {
+		return nil, nil, badData(-1, "%v", err)
+	} else if err != nil {
+		return nil, nil, err
+	}
+	return s.export(res), res.Scores, nil
+}
+
+func (s *prepared) export(r *solve.Result) *Result {
+	res := &Result{
+		Coefficients: Coefficients(r.Coefficients), Classes: s.scaled.classes, Penalty: Penalty(r.Strength), Status: Status(r.Status),
+		Objective: r.Summary.Objective, LowerBound: r.Summary.LowerBound, Gap: r.Summary.Gap, Dual: r.Dual,
+		Stats: Stats(r.Summary.Stats), Precond: r.Precond, Warnings: r.Warnings,
+	}
+	for _, stage := range r.Stages {
+		res.Stages = append(res.Stages, Stage{stage.Name, Stats(stage.Stats)})
+	}
+	return res
+}

@@ -1,0 +1,19 @@
+package trustregion
+
+// Rows that a classifier fits well have almost no curvature. CG leaves out those below
+// mostDropped of the mean, or fewer if that misses over droppedError of a step's curvature.
+const mostDropped, droppedError = 0.15, 0.1
+
+// rowDropping decides which rows CG leaves out of the Hessian.
+type rowDropping struct {
+	threshold float64 // on a row's curvature, over the mean
+}
+
+// update compares the curvature that CG saw along a step with the true one.
+func (d *rowDropping) update(seen, whole float64) {
+	if whole > seen*(1+droppedError) {
+		d.threshold /= 4
+	} else {
+		d.threshold = min(1.5*d.threshold, mostDropped)
+	}
+}
