@@ -39,6 +39,9 @@ func TestPaperAgreesWithAdaptive(t *testing.T) {
 		distance  float64
 	}{{false, 0}, {true, 0}, {false, 1e-200}} {
 		a, cases := paperSample(v.deficient)
+		if !*long && (v.deficient || v.distance > 0) {
+			cases = cases[len(cases)-1:]
+		}
 		for _, c := range cases {
 			t.Run(fmt.Sprintf("%s %+v", c.name, v), func(t *testing.T) {
 				want := converge(t, a, c.p, problems.Settings{Tol: 1e-8})
