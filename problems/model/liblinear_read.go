@@ -7,13 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"unicode"
-)
 
-// The losses that only a model from LIBLINEAR has.
-const (
-	oneVsRest = "one-vs-rest"
-	svc       = "svc"
-	svr       = "svr"
+	"github.com/msbacon/msbacon-sparse/internal/family"
 )
 
 // liblinearFile is a model as LIBLINEAR lays it out.
@@ -45,17 +40,17 @@ func (w *words) file() (f liblinearFile) {
 	solver := w.expect("solver_type").next()
 	switch solver {
 	case "L2R_LR", "L1R_LR", "L2R_LR_DUAL":
-		f.loss = "logistic"
+		f.loss = family.Binary
 	case "L2R_L2LOSS_SVC_DUAL", "L2R_L2LOSS_SVC", "L2R_L1LOSS_SVC_DUAL", "L1R_L2LOSS_SVC", "MCSVM_CS":
-		f.loss = svc
+		f.loss = family.SVC
 	case "L2R_L2LOSS_SVR", "L2R_L2LOSS_SVR_DUAL", "L2R_L1LOSS_SVR_DUAL":
-		f.loss = svr
+		f.loss = family.SVR
 	default:
 		w.failf("LIBLINEAR's solver %.32q is not supported: only its classifiers and regressions are", solver)
 	}
 	classes := w.expect("nr_class").count(2)
 	f.width = 1
-	if f.loss != svr {
+	if f.loss != family.SVR {
 		f.labels = w.expect("label").numbers(int64(classes))
 		if classes > 2 || solver == "MCSVM_CS" {
 			f.width = classes
@@ -91,8 +86,8 @@ func (f *liblinearFile) model() *Model {
 	outputs, sign := 1, 1.0
 	if len(f.labels) > 2 {
 		outputs = f.width
-		if f.loss == "logistic" {
-			m.Loss.Name = oneVsRest
+		if f.loss == family.Binary {
+			m.Loss.Name = family.OneVsRest
 		}
 	} else if len(f.labels) == 2 {
 		// The first label needs a positive score, so the second wins a tie.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/family"
 )
 
 // WriteLIBLINEAR writes the model so that LIBLINEAR predicts the same labels or values
@@ -15,10 +16,10 @@ import (
 // cannot hold the model: it has only integer labels, and features numbered from 1.
 func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 	if err := m.validate(); err != nil {
-		return fmt.Errorf("model: %w", err)
+		return &Error{Err: err}
 	}
 	if err := m.fitsLIBLINEAR(); err != nil {
-		return fmt.Errorf("model: LIBLINEAR's format cannot hold %w", err)
+		return errorf("LIBLINEAR's format cannot hold %w", err)
 	}
 	// The format names a solver, not a loss: choose one whose models are applied alike.
 	var head []byte
@@ -58,15 +59,15 @@ func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 
 // fitsLIBLINEAR returns an error that names what the format has no room for.
 func (m *Model) fitsLIBLINEAR() error {
-	switch {
+	switch f := family.Lookup(m.Loss.Name); {
 	case m.Columns != nil:
 		return errors.New("a table's columns")
 	case m.Labels != nil:
 		return errors.New("text labels")
 	case m.Offset != "":
 		return errors.New("an offset")
-	case m.Loss.Name == "poisson":
-		return errors.New("a Poisson model")
+	case f.InverseLink != nil:
+		return fmt.Errorf("a %s model", f.Problem)
 	case m.Indices != nil:
 		return errors.New("hashed indices")
 	case m.IndexBase != 1:

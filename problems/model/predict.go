@@ -5,18 +5,20 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/msbacon/msbacon-sparse/internal/family"
 )
 
 // Predict returns what the scores z of a row predict: the best of m.Classes for a
-// classifier, the mean exp z for "poisson", and otherwise z itself. It panics unless z
-// has one entry for each output.
+// classifier, and otherwise z through the inverse of the loss's link, such as the mean
+// exp z for "poisson". It panics unless z has one entry for each output.
 func (m *Model) Predict(z []float64) float64 {
 	m.checkScores(z)
-	switch {
-	case m.Classes != nil:
+	if m.Classes != nil {
 		return m.Classes[m.class(z)]
-	case m.Loss.Name == "poisson":
-		return math.Exp(z[0])
+	}
+	if f := family.Lookup(m.Loss.Name); f != nil && f.InverseLink != nil {
+		return f.InverseLink(z[0])
 	}
 	return z[0]
 }
@@ -51,23 +53,15 @@ func (m *Model) class(z []float64) int {
 // scores z of a row. It returns an error if the loss defines none, and otherwise panics
 // unless dst has one entry for each class and z one for each output.
 func (m *Model) Probabilities(dst, z []float64) error {
-	if !slices.Contains([]string{"logistic", "multinomial", oneVsRest}, m.Loss.Name) {
-		return fmt.Errorf("model: loss %s gives no probabilities", m.Loss.Name)
+	f := family.Lookup(m.Loss.Name)
+	if f == nil || f.Logits == nil {
+		return errorf("loss %s gives no probabilities", m.Loss.Name)
 	}
 	m.checkScores(z)
 	if len(dst) != len(m.Classes) {
 		panic(fmt.Sprintf("model: room for %d probabilities, want %d", len(dst), len(m.Classes)))
 	}
-	switch m.Loss.Name {
-	case "logistic":
-		dst[0], dst[1] = 0, z[0]
-	case oneVsRest: // each class's own sigmoid, as a logarithm
-		for k, v := range z {
-			dst[k] = min(v, 0) - math.Log1p(math.Exp(-math.Abs(v)))
-		}
-	default:
-		copy(dst, z)
-	}
+	f.Logits(dst, z)
 	softmax(dst)
 	return nil
 }

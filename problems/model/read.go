@@ -15,23 +15,6 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Error is a fault in a model file, or a failure to read it.
-type Error struct {
-	Line int // counted from 1; 0 if the fault lies in no single line
-	Err  error
-}
-
-// Error returns the line, if there is one, and the cause.
-func (e *Error) Error() string {
-	if e.Line == 0 {
-		return fmt.Sprintf("model: %v", e.Err)
-	}
-	return fmt.Sprintf("model: line %d: %v", e.Line, e.Err)
-}
-
-// Unwrap returns the cause.
-func (e *Error) Unwrap() error { return e.Err }
-
 // Read reads and validates a model in the format of [Model.Write] or of LIBLINEAR,
 // which it tells apart by content. Its error is an [*Error]. A model in a newer
 // version of the format is refused with one that says so.

@@ -1,11 +1,12 @@
 package model
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
 )
 
 // Score overwrites dst with the scores z = aᵀx + c of one row a. It allocates nothing,
@@ -18,7 +19,7 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 	m.checkScores(dst)
 	cols, _ := m.Dims()
 	if values != nil && len(values) != len(indices) {
-		return 0, fmt.Errorf("model: %d values for %d indices", len(values), len(indices))
+		return 0, errorf("%d values for %d indices", len(values), len(indices))
 	}
 	copy(dst, m.Intercept)
 	for k, index := range indices {
@@ -27,7 +28,7 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 			v = values[k]
 		}
 		if notFinite(v) {
-			return unseen, fmt.Errorf("model: feature %d: %v is not finite", index, v)
+			return unseen, errorf("feature %d: %v is not finite", index, v)
 		}
 		j, ok := m.column(index, cols)
 		if !ok {
@@ -45,19 +46,19 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 func (m *Model) ScoreRecord(dst []float64, cells map[string]string) (unseen int, err error) {
 	m.checkScores(dst)
 	if m.Columns == nil {
-		return 0, errors.New("model: it was not fitted to a table, so its columns have no names")
+		return 0, errorf("it was not fitted to a table, so its columns have no names")
 	}
 	copy(dst, m.Intercept)
 	first := 0
 	for _, c := range m.Columns {
 		cell := strings.TrimSpace(cells[c.Name])
 		if cell == "" {
-			return unseen, fmt.Errorf("model: column %q has no value", c.Name)
+			return unseen, errorf("column %q has no value", c.Name)
 		}
 		if c.Categories == nil {
 			v, err := strconv.ParseFloat(cell, 64)
 			if err != nil || notFinite(v) {
-				return unseen, fmt.Errorf("model: column %q: %q is not a finite number", c.Name, cell)
+				return unseen, errorf("column %q: %q is not a finite number", c.Name, cell)
 			}
 			m.addColumn(dst, first, v)
 		} else if k, ok := slices.BinarySearch(c.Categories, cell); ok {
@@ -65,7 +66,7 @@ func (m *Model) ScoreRecord(dst []float64, cells map[string]string) (unseen int,
 		} else {
 			unseen++
 		}
-		first += max(len(c.Categories), 1)
+		first += onehot.Width(c.Categories)
 	}
 	return unseen, nil
 }

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
 )
 
 // validate checks all that Score and the file format rely on.
@@ -21,7 +24,6 @@ func (m *Model) validate() error {
 		{"coef", m.Coef},
 		{"intercept", m.Intercept},
 		{"classes", m.Classes},
-		{"loss", []float64{m.Loss.P, m.Loss.Delta, m.Loss.Tau}},
 		{"penalty", []float64{m.Penalty.L1, m.Penalty.L2}},
 		{"certificate", []float64{c.Objective, c.LowerBound, c.Gap}},
 	} {
@@ -46,38 +48,25 @@ func (m *Model) validate() error {
 
 // validateLoss checks the loss's parameters, and that the model has its shape.
 func (m *Model) validateLoss() error {
-	l, classes, outputs := m.Loss, 0, 1
-	switch l.Name {
-	case "logistic":
-		classes = 2
-	case "multinomial":
-		classes = max(len(m.Classes), 2)
-		outputs = classes
-	case "lp":
-		if l.P < 1 {
-			return fmt.Errorf("loss lp has p = %v, want at least 1", l.P)
-		}
-	case "huber":
-		if l.Delta <= 0 {
-			return fmt.Errorf("loss huber has delta = %v, want above 0", l.Delta)
-		}
-	case "quantile":
-		if l.Tau <= 0 || l.Tau >= 1 {
-			return fmt.Errorf("loss quantile has tau = %v, want above 0 and below 1", l.Tau)
-		}
-	case "linf", "poisson", "squared":
-	case "":
+	l, f := m.Loss, family.Lookup(m.Loss.Name)
+	if l.Name == "" {
 		return errors.New("the loss has no name")
-	default:
+	} else if f == nil || f.Problem == "" {
 		return fmt.Errorf("unknown loss %q", l.Name)
 	}
-	switch {
-	case l.Name != "lp" && l.P != 0:
-		return fmt.Errorf("loss %s takes no p", l.Name)
-	case l.Name != "huber" && l.Delta != 0:
-		return fmt.Errorf("loss %s takes no delta", l.Name)
-	case l.Name != "quantile" && l.Tau != 0:
-		return fmt.Errorf("loss %s takes no tau", l.Name)
+	if p := f.Parameter; p != nil {
+		if v := p.Of(family.Loss(l)); notFinite(v) {
+			return fmt.Errorf("loss holds %v, which is not finite", v)
+		} else if !p.Allows(v) {
+			return fmt.Errorf("loss %s has %s = %v, want %s", l.Name, p.Name, v, p.Range())
+		}
+	}
+	for _, p := range family.Parameters() {
+		if p != f.Parameter && p.Of(family.Loss(l)) != 0 {
+			return fmt.Errorf("loss %s takes no %s", l.Name, p.Name)
+		}
+	}
+	switch classes, outputs := f.Shape(len(m.Classes)); {
 	case len(m.Classes) != classes:
 		return fmt.Errorf("%d classes for loss %s, want %d", len(m.Classes), l.Name, classes)
 	case len(m.Intercept) != outputs:
@@ -124,7 +113,7 @@ func (m *Model) validateColumns() error {
 			return err
 		}
 		seen[c.Name] = true
-		width += max(len(c.Categories), 1)
+		width += onehot.Width(c.Categories)
 	}
 	if cols, _ := m.Dims(); cols != width {
 		return fmt.Errorf("coefficients for %d columns, but the table's columns make %d", cols, width)

@@ -44,7 +44,7 @@ type header struct {
 // Write writes the model as JSON. It writes nothing if the model is not valid.
 func (m *Model) Write(w io.Writer) error {
 	if err := m.validate(); err != nil {
-		return fmt.Errorf("model: %w", err)
+		return &Error{Err: err}
 	}
 	cols, _ := m.Dims()
 	head, err := json.MarshalIndent(header{
@@ -62,7 +62,7 @@ func (m *Model) Write(w io.Writer) error {
 		Intercept:   m.Intercept,
 	}, "", "  ")
 	if err != nil {
-		return fmt.Errorf("model: %w", err)
+		return &Error{Err: err}
 	}
 	// The object stays open for the long arrays, which encoding/json would format on
 	// one thread and hold in memory whole.

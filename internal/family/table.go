@@ -1,0 +1,57 @@
+package family
+
+import "math"
+
+// table has a row for each loss, in the order in which the command lists them.
+var table = []*Family{
+	{
+		Name: "logistic", Problem: "Logistic", Classes: Two, Logits: binaryLogits,
+		Penalised: true, DefaultL2: 1, Metric: logLoss, PaperSchedule: always,
+	},
+	{
+		Name: "multinomial", Problem: "Multinomial", Classes: Many, Logits: softmaxLogits,
+		Penalised: true, DefaultL2: 1, Metric: logLoss,
+	},
+	{
+		Name: "poisson", Problem: "Poisson", Domain: nonNegative, InverseLink: math.Exp,
+		Penalised: true, Metric: poissonDeviance,
+	},
+	{Name: "squared", Problem: "Squared", Penalised: true},
+	{Name: "huber", Problem: "Huber", Parameter: delta, Penalised: true, Metric: huberLoss},
+	{Name: "quantile", Problem: "Quantile", Parameter: tau, Metric: pinballLoss},
+	{Name: "lp", Problem: "Lp", Parameter: exponent, PaperSchedule: func(l Loss) bool { return l.P >= 3 }},
+	{Name: "linf", Problem: "Lp", LimitOf: exponent, PaperSchedule: always},
+
+	{Name: OneVsRest, Classes: Many, Logits: oneVsRestLogits},
+	{Name: SVC, Classes: Many},
+	{Name: SVR},
+}
+
+// The losses that are taken where none is named.
+const (
+	Binary     = "logistic"    // for two classes
+	Multiclass = "multinomial" // for more
+	Norm       = "lp"          // for a linear system, or if only an exponent is given
+)
+
+// The losses of models that only LIBLINEAR fits.
+const (
+	OneVsRest = "one-vs-rest" // a logistic regression for each class
+	SVC       = "svc"
+	SVR       = "svr"
+)
+
+func always(Loss) bool { return true }
+
+func nonNegative(y float64) bool { return y >= 0 }
+
+func binaryLogits(dst, z []float64) { dst[0], dst[1] = 0, z[0] }
+
+func softmaxLogits(dst, z []float64) { copy(dst, z) }
+
+// oneVsRestLogits gives each class the logarithm of its own sigmoid.
+func oneVsRestLogits(dst, z []float64) {
+	for k, v := range z {
+		dst[k] = -softplus(-v)
+	}
+}
