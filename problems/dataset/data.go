@@ -65,6 +65,9 @@ type Data struct {
 	Dropped int         // the rows that Options.DropMissing dropped
 	Unseen  int         // the cells whose category is not in Options.Schema
 
+	// AsideNames is Options.Aside: the name by which each of Aside was asked for.
+	AsideNames []string
+
 	// Empty names the files that were passed over, among others, for having no rows.
 	Empty []string
 
@@ -95,6 +98,14 @@ type part struct {
 type Column struct {
 	Name       string   // its number, from 1, if the table has no header
 	Categories []string // nil for a numeric column; otherwise ascending, as strings
+}
+
+// Index returns the index that a column of X has in the file.
+func (d *Data) Index(col int) uint64 {
+	if d.Indices != nil {
+		return d.Indices[col]
+	}
+	return uint64(col) + uint64(d.IndexBase)
 }
 
 // Position returns the file and the line, counted from 1, that a row of X came

@@ -7,6 +7,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -108,7 +109,7 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 		}
 	}
 	for k, c := range d.Columns {
-		start[k], cols = cols, cols+max(1, len(c.Categories))
+		start[k], cols = cols, cols+onehot.Width(c.Categories)
 	}
 	to := make([][]int32, len(files))
 	for k, f := range files {
@@ -134,13 +135,13 @@ func (d *Data) joinIndices(c comm.Comm, files []*Data, all []outline) (cols int,
 	}
 	base := uint64(d.IndexBase)
 	if d.Indices = nil; block.Affordable(largest+1-base, entries) {
-		return int(largest + 1 - base), func(k int, j int32) int32 { return int32(files[k].index(j) - base) }
+		return int(largest + 1 - base), func(k int, j int32) int32 { return int32(files[k].Index(int(j)) - base) }
 	}
 	column := make(map[uint64]int32)
 	for _, f := range files {
 		_, indices, _ := f.X.Raw()
 		for _, j := range indices {
-			column[f.index(j)] = 0
+			column[f.Index(int(j))] = 0
 		}
 	}
 	own := slices.Sorted(maps.Keys(column))
@@ -151,7 +152,7 @@ func (d *Data) joinIndices(c comm.Comm, files []*Data, all []outline) (cols int,
 		j, _ := slices.BinarySearch(d.Indices, index)
 		column[index] = int32(j)
 	}
-	return len(d.Indices), func(k int, j int32) int32 { return column[files[k].index(j)] }
+	return len(d.Indices), func(k int, j int32) int32 { return column[files[k].Index(int(j))] }
 }
 
 // stack joins the files' matrices, and moves their columns into place.

@@ -29,19 +29,11 @@ func outlines(files []*Data) []outline {
 			IsTable: d.Columns != nil, HasTargets: d.Y != nil, Target: d.Target, Labels: d.Labels, Columns: d.Columns,
 		}
 		if o.Rows, o.Cols = d.X.Dims(); o.Cols > 0 {
-			o.Largest = d.index(int32(o.Cols - 1))
+			o.Largest = d.Index(o.Cols - 1)
 		}
 		all[k] = o
 	}
 	return all
-}
-
-// index returns the index that column j has in the file.
-func (d *Data) index(j int32) uint64 {
-	if d.Indices != nil {
-		return d.Indices[j]
-	}
-	return uint64(j) + uint64(d.IndexBase)
 }
 
 // follows reports why the rows of o cannot follow those of first.

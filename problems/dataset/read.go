@@ -39,7 +39,19 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 	if own.Comm == nil {
 		own.Comm = comm.Alone{}
 	}
-	return readShared(ctx, &own, paths)
+	d, err := readShared(ctx, &own, paths)
+	if err != nil {
+		return nil, err
+	}
+	d.nameAside(&own)
+	return d, nil
+}
+
+// nameAside names the columns that were set aside, of which only a table has any.
+func (d *Data) nameAside(opts *Options) {
+	if len(d.Aside) > 0 {
+		d.AsideNames = slices.Clone(opts.Aside)
+	}
 }
 
 // collect returns the values that come before an error, and the error.
@@ -65,7 +77,10 @@ func Batches(ctx context.Context, opts *Options, paths ...string) iter.Seq2[*Dat
 
 func batches(ctx context.Context, opts *Options, paths []string, size int) iter.Seq2[*Data, error] {
 	return results(ctx, opts, paths, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
-		return in.parse(ctx, opts, size, in.signing(opts, emit))
+		return in.parse(ctx, opts, size, in.signing(opts, func(d *Data) error {
+			d.nameAside(opts)
+			return emit(d)
+		}))
 	})
 }
 
