@@ -21,6 +21,7 @@ const (
 // layers lists the packages from the top down. A sub-package shares its parent's layer.
 var layers = [][]string{
 	{"cmd", "bench", "internal/release", "internal/project"},
+	{"problems/estimator"},
 	{"problems/dataset", "problems/model"},
 	{"problems"},
 	{"msbacon", "internal/interior"},

@@ -1,0 +1,79 @@
+package estimator
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/msbacon/msbacon-sparse/internal/classes"
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
+)
+
+const (
+	// maxGuessedClasses is the most whole numbers that are taken for classes unasked. Each class
+	// costs a copy of x, so a column of prices would fill the memory.
+	maxGuessedClasses = 100
+	// fewClasses is the most whole numbers that are taken for classes however few rows each has.
+	fewClasses = 20
+)
+
+// setClasses checks that the targets suit the loss, chooses between the classifiers if no loss is
+// named, and matches the class weights with the classes.
+func (e *Estimator) setClasses(opts *Options) (err error) {
+	d := e.data
+	if f := e.objective.Family; f.Classes == family.None {
+		if d.Labels != nil {
+			return badData("the %s loss needs numbers, but the target %q holds %s", f.Name, d.Target, phrase.Sample(d.Labels))
+		}
+		return nil
+	}
+	rows := comm.Total(e.settings.Comm, len(d.Y))
+	if e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max); len(e.classes) > classes.Max {
+		return badData("the target has over %d values, so it looks continuous; choose a --loss such as squared, huber or poisson", classes.Max)
+	}
+	found := len(e.classes)
+	if found > 2 && opts.Loss.Name == "" {
+		if d.Labels == nil && looksContinuous(e.classes, rows) {
+			return badData("the target looks continuous, with %d values in %d rows; choose a --loss such as squared, huber or poisson, or multinomial if they are classes", found, rows)
+		} else if found > maxGuessedClasses && 2*found > rows {
+			return badData("the target has %d labels in %d rows; give --loss multinomial if they are classes", found, rows)
+		}
+		if e.objective, err = opts.objective(family.Multiclass); err != nil {
+			return err
+		}
+	}
+	// Numeric labels are left to the solver, which can say in which row they go wrong.
+	if want, _ := e.objective.Family.Shape(found); d.Labels != nil && found != want {
+		return badData("the %s loss needs two labels, but the target %q has %d: %s", e.objective.Loss.Name, d.Target, len(d.Labels), phrase.Sample(d.Labels))
+	}
+	e.classWeights, err = e.matchClassWeights(opts.ClassWeights)
+	return err
+}
+
+// looksContinuous reports whether more than two numbers are measurements, not classes.
+func looksContinuous(values []float64, rows int) bool {
+	fractional := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
+	return fractional || len(values) > maxGuessedClasses || len(values) > fewClasses && 2*len(values) > rows
+}
+
+// matchClassWeights returns the weights by the class's value in Y.
+func (e *Estimator) matchClassWeights(byLabel map[string]float64) (map[float64]float64, error) {
+	weights := map[float64]float64{}
+	for _, label := range slices.Sorted(maps.Keys(byLabel)) {
+		class, err := strconv.ParseFloat(label, 64)
+		if e.data.Labels != nil {
+			class, err = float64(slices.Index(e.data.Labels, label)), nil
+		}
+		if err != nil || !slices.Contains(e.classes, class) {
+			return nil, badData("--class-weight names %q, which is no label of the target", label)
+		}
+		if _, twice := weights[class]; twice {
+			return nil, badOption("--class-weight names %v twice", class)
+		}
+		weights[class] = byLabel[label]
+	}
+	return weights, nil
+}

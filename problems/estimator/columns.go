@@ -1,0 +1,115 @@
+package estimator
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// A featureMap returns the feature of a model that a column of the data's matrix stands for.
+type featureMap func(col int) uint64
+
+// noFeature is beyond the features of any table's model.
+const noFeature = math.MaxUint64
+
+func countingFrom(base int) featureMap { return func(col int) uint64 { return uint64(col + base) } }
+
+// matchColumns pairs the columns of d with the features of m. A table's go by name and category,
+// and LIBSVM's by index. A matrix has only positions, whatever its format counts from.
+func matchColumns(m *model.Model, d *dataset.Data) (featureMap, error) {
+	switch {
+	case m.Columns != nil && d.Columns == nil:
+		return nil, fmt.Errorf("the model was fitted to a table, but the data is %v and has no column names", d.Format)
+	case m.Columns == nil && d.Columns != nil:
+		return nil, errors.New("the data is a table, but the model has no column names")
+	case m.Columns != nil && !slices.EqualFunc(m.Columns, d.Columns, sameColumn):
+		return matchByName(m, d.Columns), nil
+	case d.Format == dataset.LIBSVM:
+		return d.Index, nil
+	case m.Indices != nil || d.Indices != nil:
+		return nil, fmt.Errorf("hashed features cannot be matched with the columns of a %v matrix", d.Format)
+	}
+	return countingFrom(m.IndexBase), nil
+}
+
+func sameColumn(a model.Column, b dataset.Column) bool {
+	return a.Name == b.Name && slices.Equal(a.Categories, b.Categories)
+}
+
+// matchByName gives each column the feature of m with the same name and category, or noFeature.
+func matchByName(m *model.Model, columns []dataset.Column) featureMap {
+	type place struct {
+		first      int
+		categories []string
+	}
+	places, first := map[string]place{}, m.IndexBase
+	for _, c := range m.Columns {
+		places[c.Name] = place{first, c.Categories}
+		first += onehot.Width(c.Categories)
+	}
+	var features []uint64
+	for _, c := range columns {
+		p, known := places[c.Name]
+		for i := range onehot.Width(c.Categories) {
+			k, found := 0, known && p.categories == nil
+			if c.Categories != nil {
+				k, found = slices.BinarySearch(p.categories, c.Categories[i])
+			}
+			feature := uint64(noFeature)
+			if found {
+				feature = uint64(p.first + k)
+			}
+			features = append(features, feature)
+		}
+	}
+	return func(col int) uint64 { return features[col] }
+}
+
+// checkTable checks that d has every column of m, read as the same kind. It returns how many
+// entries of d's matrix lie in other columns, which a prediction ignores.
+func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
+	if slices.EqualFunc(m.Columns, d.Columns, sameColumn) {
+		return 0, nil
+	}
+	categorical := map[string]bool{}
+	for _, c := range d.Columns {
+		categorical[c.Name] = c.Categories != nil
+	}
+	used := map[string]bool{}
+	for _, c := range m.Columns {
+		if is, present := categorical[c.Name]; !present {
+			return 0, badData("the model's column %q is absent", c.Name)
+		} else if is != (c.Categories != nil) {
+			return 0, badData("column %q is categorical in only one of the model and the data; read the data with estimator.ReadOptions", c.Name)
+		}
+		used[c.Name] = true
+	}
+	var unused []bool // for each column of the matrix
+	for _, c := range d.Columns {
+		unused = append(unused, slices.Repeat([]bool{!used[c.Name]}, onehot.Width(c.Categories))...)
+	}
+	_, columns, _ := d.X.Raw()
+	for _, j := range columns {
+		if unused[j] {
+			ignored++
+		}
+	}
+	return ignored, nil
+}
+
+// convertColumns converts a table's columns between the types of packages dataset and model.
+func convertColumns[To, From dataset.Column | model.Column](columns []From) []To {
+	if columns == nil {
+		return nil
+	}
+	converted := make([]To, len(columns))
+	for i, c := range columns {
+		converted[i] = To(c)
+	}
+	return converted
+}

@@ -1,0 +1,169 @@
+package estimator
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// Fit fits a model to the rows and targets of d. Nil options give the defaults.
+//
+// An error means bad data or options. As with [problems.Fit], a fit that is stopped early returns
+// its best point with a true bound, and says so in the result's Status.
+func Fit(ctx context.Context, d *dataset.Data, opts *Options) (*model.Model, *problems.Result, error) {
+	e, err := New(d, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	r, err := e.Fit(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	return e.Model(r), r, nil
+}
+
+// An Estimator is a loss posed on data: it knows the classes, the weights and offsets of the rows,
+// and the point to start from. Its methods do not change it. It holds no copy of the data, which
+// must stay as it is.
+type Estimator struct {
+	data      *dataset.Data
+	objective family.Objective
+	settings  problems.Settings
+	warnings  []string // for every result
+
+	weights, offsets []float64
+	offsetName       string
+
+	classes      []float64 // nil for a regression
+	classWeights map[float64]float64
+	balanced     bool
+}
+
+// New matches the options with the data. Nil options give the defaults. Of several processes, one
+// that has no fault of its own returns [problems.ErrOtherProcess] if another has.
+func New(d *dataset.Data, opts *Options) (*Estimator, error) {
+	opts = cmp.Or(opts, new(Options))
+	e := &Estimator{data: d, settings: opts.Settings, balanced: opts.Balanced}
+	if e.settings.Comm == nil {
+		e.settings.Comm = comm.Alone{}
+	}
+	if err := e.agree(e.setObjective(opts)); err != nil {
+		return nil, err
+	}
+	if err := e.agree(e.setClasses(opts)); err != nil {
+		return nil, err
+	}
+	if err := e.setStart(opts.Start); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// agree makes one process's error everyone's. The lowest rank with one keeps its own.
+func (e *Estimator) agree(err error) error {
+	c := e.settings.Comm
+	if first := comm.First(c, err != nil); first >= 0 && first != c.Rank() {
+		return problems.ErrOtherProcess
+	}
+	return err
+}
+
+// setObjective finds the loss, and the weights and offsets of its rows.
+func (e *Estimator) setObjective(opts *Options) (err error) {
+	if e.objective, err = opts.objective(opts.Loss.Name); err != nil {
+		return err
+	}
+	if err := checkData(e.data); err != nil {
+		return err
+	}
+	if rows, _ := e.data.X.Dims(); e.data.Y == nil && rows > 0 {
+		return badData("the data has no targets; name a table's in dataset.Options.Target, or set Y")
+	}
+	if e.weights, err = opts.Weights.in(e.data, "Weights"); err != nil {
+		return err
+	}
+	if opts.Offsets.given() {
+		e.offsetName = cmp.Or(opts.Offsets.Name, "offset")
+	}
+	e.offsets, err = opts.Offsets.in(e.data, "Offsets")
+	return err
+}
+
+//go:generate go test -run ^TestProblemsAreGenerated$ -generate
+
+// Fit fits all the rows with the options' penalty, as [problems.Fit] does.
+func (e *Estimator) Fit(ctx context.Context) (*problems.Result, error) {
+	return e.annotate(problems.Fit(ctx, e.data.X, e.problem(), &e.settings))
+}
+
+// Path fits all the rows with each penalty of the grid, as [problems.Path] does. The options'
+// penalty gives only the proportion between L1 and L2.
+func (e *Estimator) Path(ctx context.Context, grid problems.Grid) iter.Seq2[*problems.Result, error] {
+	return func(yield func(*problems.Result, error) bool) {
+		for r, err := range problems.Path(ctx, e.data.X, e.problem(), grid, &e.settings) {
+			if !yield(e.annotate(r, err)) {
+				return
+			}
+		}
+	}
+}
+
+// CrossValidate chooses a penalty of the grid and fits all the rows with it, as
+// [problems.CrossValidate] does. It refuses a start, which may have seen the held-out rows.
+func (e *Estimator) CrossValidate(ctx context.Context, grid problems.Grid, folds problems.Folds) (*problems.Validation, error) {
+	if e.settings.Start != nil {
+		return nil, badOption("--start does not apply to cross-validation, since that model may have seen the held-out rows")
+	}
+	v, err := problems.CrossValidate(ctx, e.data.X, e.problem(), grid, folds, &e.settings)
+	return v, restate(err, e.data)
+}
+
+// annotate adds what the estimator knows to the outcome of a fit.
+func (e *Estimator) annotate(r *problems.Result, err error) (*problems.Result, error) {
+	if err != nil {
+		return nil, restate(err, e.data)
+	}
+	r.Warnings = slices.Concat(e.warnings, r.Warnings)
+	return r, nil
+}
+
+// Model returns the model of one of the estimator's results, whose coefficients it shares. The
+// result of [problems.Iteration.Best] gives a checkpoint. Nil gives a model of the shape that a fit
+// will have, with every coefficient 0.
+func (e *Estimator) Model(r *problems.Result) *model.Model {
+	d := e.data
+	m := &model.Model{
+		Loss:    model.Loss(e.objective.Loss),
+		Penalty: model.Penalty{L1: e.objective.L1, L2: e.objective.L2},
+		Classes: e.classes, Labels: d.Labels,
+		Columns: convertColumns[model.Column](d.Columns), Target: d.Target, Offset: e.offsetName,
+		IndexBase: d.IndexBase, Indices: d.Indices,
+	}
+	if r == nil {
+		_, cols := d.X.Dims()
+		outputs := 1
+		if e.objective.Family.Classes == family.Many {
+			outputs = len(e.classes)
+		}
+		m.Coef, m.Intercept = make([]float64, cols*outputs), make([]float64, outputs)
+		return m
+	}
+	m.Coef, m.Intercept, m.Penalty = r.Coef, r.Intercept, model.Penalty{L1: r.Penalty.L1, L2: r.Penalty.L2}
+	m.Certificate = model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap}
+	return m
+}
+
+// Scores returns z = Ax + c + offsets on the estimator's own rows, for one of its results: for each
+// row in turn, a value for each output.
+func (e *Estimator) Scores(r *problems.Result) []float64 {
+	byPosition := &model.Model{Coef: r.Coef, Intercept: r.Intercept}
+	z, _ := appendScores(nil, byPosition, e.data.X, countingFrom(0), e.offsets)
+	return z
+}

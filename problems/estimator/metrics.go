@@ -1,0 +1,129 @@
+package estimator
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/roc"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// Evaluation says how well a model suits some rows.
+type Evaluation struct {
+	Rows int
+	// UnseenFeatures counts the values of features that the model lacks, and UnseenCategories
+	// the cells of a table with a category that it lacks. Both add nothing to a score.
+	UnseenFeatures, UnseenCategories int
+	// UnseenTargets counts the rows whose target the model cannot predict: a class that it
+	// lacks, or a number outside the range of its loss. The loss's own metric leaves them out.
+	UnseenTargets int
+
+	// Metrics is empty unless the rows have targets, and leaves out any that is undefined.
+	// A classifier has "accuracy", and "auc" if it has two classes. A regression has
+	// "mean_absolute_error", "root_mean_squared_error" and "max_error". Most losses add the mean
+	// of their own term, such as "log_loss" or "poisson_deviance".
+	Metrics map[string]float64
+}
+
+// An accumulator holds the sums that the metrics are made of.
+type accumulator struct {
+	model  *model.Model
+	family *family.Family
+
+	rows   int     // with a target
+	unseen int     // those of them whose target the model cannot predict
+	loss   float64 // the sum of the family's metric over the others
+
+	correct int
+	margins [2][]float64 // of the rows of each of two classes
+
+	norm1, norm2, normInf float64 // of the residuals
+}
+
+// add judges the scores z of the rows of d, if they have targets.
+func (a *accumulator) add(d *dataset.Data, z []float64) {
+	m, f, outputs := a.model, a.family, len(a.model.Intercept)
+	a.rows += len(d.Y)
+	for i, y := range d.Y {
+		row, known := z[i*outputs:][:outputs], true
+		if m.Classes == nil {
+			a.addResidual(y - m.Predict(row))
+			known = f.Domain == nil || f.Domain(y)
+		} else if k := classOf(m, d.Labels, y); k >= 0 {
+			a.addClass(row, k)
+			y = float64(k)
+		} else {
+			known = false
+		}
+		if !known {
+			a.unseen++
+		} else if f.Metric != nil {
+			a.loss = f.Metric.Add(a.loss, family.Loss(m.Loss), y, row)
+		}
+	}
+}
+
+func (a *accumulator) addResidual(r float64) {
+	size := math.Abs(r)
+	a.norm1, a.norm2, a.normInf = a.norm1+size, math.Hypot(a.norm2, r), max(a.normInf, size)
+}
+
+// addClass judges the scores z of a row whose class is the model's kth.
+func (a *accumulator) addClass(z []float64, k int) {
+	if a.model.Predict(z) == a.model.Classes[k] {
+		a.correct++
+	}
+	if len(a.model.Classes) == 2 {
+		a.margins[k] = append(a.margins[k], family.Margin(z))
+	}
+}
+
+// classOf returns the position of a target among the model's classes, or −1. Whether labels are
+// text is settled batch by batch, so either side may hold the other kind.
+func classOf(m *model.Model, labels []string, y float64) int {
+	k, found := 0, false
+	switch {
+	case m.Labels != nil && labels != nil:
+		k, found = slices.BinarySearch(m.Labels, labels[int(y)])
+	case m.Labels != nil:
+		return slices.IndexFunc(m.Labels, func(label string) bool {
+			v, err := strconv.ParseFloat(label, 64)
+			return err == nil && v == y
+		})
+	case labels != nil:
+		if v, err := strconv.ParseFloat(labels[int(y)], 64); err == nil {
+			k, found = slices.BinarySearch(m.Classes, v)
+		}
+	default:
+		k, found = slices.BinarySearch(m.Classes, y)
+	}
+	if !found {
+		return -1
+	}
+	return k
+}
+
+// values returns the metrics by name.
+func (a *accumulator) values() map[string]float64 {
+	values, n := map[string]float64{}, float64(a.rows)
+	switch {
+	case a.rows == 0:
+		return values
+	case a.model.Classes != nil:
+		values[family.Accuracy] = float64(a.correct) / n
+		values[family.AUC] = roc.Area(a.margins[0], a.margins[1])
+	default:
+		values[family.MeanAbsoluteError] = a.norm1 / n
+		values[family.RootMeanSquaredError] = a.norm2 / math.Sqrt(n)
+		values[family.MaxError] = a.normInf
+	}
+	if own := a.family.Metric; own != nil {
+		values[own.Name] = a.loss / float64(a.rows-a.unseen)
+	}
+	maps.DeleteFunc(values, func(_ string, v float64) bool { return notFinite(v) }) // 0/0 where no row defines it
+	return values
+}
