@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -18,6 +18,7 @@ import (
 type answer struct {
 	*job
 	*problems.Result
+	model               *model.Model // of the result
 	in                  *input
 	data                *dataset.Data
 	history             []problems.Iteration
@@ -27,24 +28,23 @@ type answer struct {
 	path                pathSteps   // of path
 }
 
-func certificateOf(r *problems.Result) model.Certificate {
-	return model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap}
-}
-
-func fitOnce(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
-	result, err := problems.Fit(ctx, a.data.X, a.objective.problem(a.in), settings)
-	if err != nil {
-		return nil, a.in.explain(err)
-	}
-	return result, nil
+func fitOnce(ctx context.Context, a *answer) (*problems.Result, error) {
+	result, err := a.in.estimator.Fit(ctx)
+	return result, a.locateError(a.in, err)
 }
 
 // answer reads the input and solves the problem.
 func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	shown := j.progress.watch(con)
 	defer shown.close()
+	a, opts := &answer{job: j}, j.options
+	var show func(problems.Iteration) // set once the solve starts
+	opts.Settings.Progress = func(it problems.Iteration) {
+		show(it)
+		a.observe(it, con)
+	}
 	start := time.Now()
-	in, err := j.load(ctx, &dataset.Options{Threads: j.settings.Threads, Progress: shown.read})
+	in, err := j.load(ctx, &dataset.Options{Threads: opts.Settings.Threads, Progress: shown.read}, opts)
 	if err := j.cluster.agree(err); err != nil {
 		return nil, err
 	}
@@ -55,33 +55,34 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	}
 	defer saveMemory(in.data.X.NNZ())()
 	loaded := time.Now()
-	a := &answer{job: j, in: in, data: in.data, readTime: loaded.Sub(start)}
-	settings, show := j.settings, shown.solve()
-	settings.Start = comm.Share(j.cluster, 0, in.start)
-	settings.Progress = func(it problems.Iteration) {
-		show(it)
-		if j.settings.Progress != nil {
-			j.settings.Progress(it)
-		}
-		if j.checkpoint != nil && j.cluster.leads() {
-			j.checkpoint.update(a, it, con)
-		}
-		if j.keepHistory {
-			it.Best = nil
-			a.history = append(a.history, it)
-		}
-	}
-	result, err := j.solve(ctx, a, &settings)
+	a.in, a.data, a.readTime, show = in, in.data, loaded.Sub(start), shown.solve()
+	result, err := j.solve(ctx, a)
 	if err != nil {
 		return nil, err
 	}
-	j.objective.penalty = model.Penalty(result.Penalty)
 	if math.IsInf(result.Objective, 0) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
-	a.Result, a.solveTime = result, time.Since(loaded)
+	a.Result, a.model, a.solveTime = result, in.estimator.Model(result), time.Since(loaded)
+	if a.model.Loss.Name != j.objective.Loss.Name {
+		in.notes = slices.Insert(in.notes, 0, fmt.Sprintf("the target has %d classes, so the loss is %s", len(a.Classes), a.model.Loss.Name))
+	}
 	return a, nil
+}
+
+// observe passes an iteration to the outputs that follow the solve.
+func (a *answer) observe(it problems.Iteration, con *console) {
+	if progress := a.options.Settings.Progress; progress != nil {
+		progress(it)
+	}
+	if a.checkpoint != nil && a.cluster.leads() {
+		a.checkpoint.update(a, it, con)
+	}
+	if a.keepHistory {
+		it.Best = nil
+		a.history = append(a.history, it)
+	}
 }
 
 // deliver writes the outputs and the report. A fit that is not proved is then an error.

@@ -46,7 +46,7 @@ func (c *checkpoint) update(a *answer, it problems.Iteration, con *console) {
 		return
 	}
 	err := c.fill(func(w io.Writer) error {
-		if err := a.model(it.Best()).Write(w); err != nil {
+		if err := a.in.estimator.Model(it.Best()).Write(w); err != nil {
 			return err
 		}
 		if f, ok := w.(*os.File); ok {

@@ -22,7 +22,7 @@ func TestCheckpointHoldsTheBestPointSoFar(t *testing.T) {
 	j, err := c.job(alone())
 	must(t, err)
 	var first problems.Iteration
-	j.settings.Progress = func(it problems.Iteration) {
+	j.options.Settings.Progress = func(it problems.Iteration) {
 		if it.Stats.OuterIterations == 1 {
 			first = it
 		} else if it.Stats.OuterIterations == 2 {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -38,12 +39,12 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 	case c.Folds < 2:
 		return usagef("--folds must be at least 2, not %d; the path command fits without folds", c.Folds)
 	}
-	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (*problems.Result, error) {
-		v, err := problems.CrossValidate(ctx, a.data.X, j.objective.problem(a.in), grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, settings)
+	j.solve = func(ctx context.Context, a *answer) (*problems.Result, error) {
+		v, err := a.in.estimator.CrossValidate(ctx, grid, problems.Folds{Count: c.Folds, Seed: c.Seed})
 		if errors.Is(err, context.Canceled) {
 			return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
 		} else if err != nil {
-			return nil, a.in.explain(err)
+			return nil, j.locateError(a.in, err)
 		}
 		a.validation = c.describe(v)
 		a.in.warnings = append(a.in.warnings, a.validation.warnings()...)
@@ -99,7 +100,7 @@ func (v *validation) table() string {
 			b.WriteString("  best")
 		}
 		if s.Unproved > 0 {
-			fmt.Fprintf(&b, "  (%s unproved)", count(s.Unproved, "fold"))
+			fmt.Fprintf(&b, "  (%s unproved)", phrase.Count(s.Unproved, "fold"))
 		}
 		b.WriteString("\n")
 	}

@@ -30,18 +30,3 @@ func printReport(w io.Writer, r interface{ facts() facts }, asJSON bool) (err er
 	}
 	return nil
 }
-
-// sampleSize is how many values are enough to recognise a column by.
-const sampleSize = 5
-
-// sample quotes the first few of some texts.
-func sample(texts []string) string {
-	var quoted []string
-	for _, text := range texts[:min(len(texts), sampleSize)] {
-		quoted = append(quoted, fmt.Sprintf("%.40q", text))
-	}
-	if len(texts) > sampleSize {
-		quoted = append(quoted, "…")
-	}
-	return strings.Join(quoted, ", ")
-}

@@ -52,7 +52,7 @@ func (c *fitCommand) job(cl *cluster) (*job, error) {
 }
 
 func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
-	j, err := c.newJob(cl, "logistic")
+	j, err := c.newJob(cl)
 	if err != nil {
 		return nil, err
 	}
@@ -68,12 +68,12 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 		return nil, usagef("-o %s: a model is written as plain text, not %s", c.Output, extension(c.Output))
 	case c.ModelFormat == "liblinear":
 		j.prepare = func(in *input) error {
-			if err := checkLIBLINEAR(*blankModel(in, j.objective)); err != nil {
+			if err := checkLIBLINEAR(in.estimator.Model(nil)); err != nil {
 				return fmt.Errorf("%s: %w; leave out --model-format", c.Output, err)
 			}
 			return nil
 		}
-		write := func(w io.Writer, a *answer) error { return a.model(a.Result).WriteLIBLINEAR(w) }
+		write := func(w io.Writer, a *answer) error { return a.model.WriteLIBLINEAR(w) }
 		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: write})
 	default:
 		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel})

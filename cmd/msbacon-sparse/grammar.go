@@ -6,6 +6,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
 
@@ -62,6 +63,6 @@ func newParser(flags *globalFlags, args []string, options ...kong.Option) (*kong
 		kong.Name(program),
 		kong.Description(description),
 		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
-		kong.Vars{"preconds": strings.Join(preconds, ", "), "version": versionLine()},
+		kong.Vars{"preconds": strings.Join(preconds, ", "), "losses": family.Names(), "version": versionLine()},
 	)...)
 }

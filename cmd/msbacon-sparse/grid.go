@@ -20,9 +20,9 @@ type gridFlags struct {
 func (f *gridFlags) grid(j *job) (problems.Grid, error) {
 	g := problems.Grid{Count: valueOr(f.Count, 0), Ratio: valueOr(f.Ratio, 0)}
 	switch {
-	case !penalisable(j.objective.loss):
-		return g, usagef("the %s loss takes no penalty, so there is none to vary", j.objective.loss.Name)
-	case j.settings.Schedule == problems.Paper:
+	case !j.objective.Family.Penalised:
+		return g, usagef("the %s loss takes no penalty, so there is none to vary", j.objective.Loss.Name)
+	case j.options.Settings.Schedule == problems.Paper:
 		return g, usagef("--schedule paper applies only to fit and solve")
 	case f.Penalties != nil && (f.Count != nil || f.Ratio != nil):
 		return g, usagef("--penalties excludes --count and --ratio")
@@ -31,12 +31,12 @@ func (f *gridFlags) grid(j *job) (problems.Grid, error) {
 	case f.Ratio != nil && !(g.Ratio > 0 && g.Ratio < 1):
 		return g, usagef("--ratio must be above 0 and below 1, not %v", g.Ratio)
 	}
-	for _, v := range slices.Backward(distinct(f.Penalties)) {
+	for _, v := range slices.Backward(slices.Compact(slices.Sorted(slices.Values(f.Penalties)))) {
 		if v == 0 || !finiteAmount(v) {
 			return g, usagef("--penalties must be finite and above 0, not %v", v)
 		}
 		p := problems.Penalty{L2: v}
-		if mix := j.objective.penalty; mix.L1 > 0 {
+		if mix := j.objective; mix.L1 > 0 {
 			p = problems.Penalty{L1: v, L2: v * mix.L2 / mix.L1}
 		}
 		g.Penalties = append(g.Penalties, p)

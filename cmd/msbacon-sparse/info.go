@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
@@ -160,7 +162,7 @@ func describeTarget(name string, y []float64, labels []string) *targetInfo {
 			return t
 		}
 	}
-	for _, v := range distinct(y) {
+	for _, v := range slices.Sorted(maps.Keys(counts)) {
 		label := strconv.FormatFloat(v, 'g', -1, 64)
 		if labels != nil {
 			label = labels[int(v)]
@@ -173,7 +175,7 @@ func describeTarget(name string, y []float64, labels []string) *targetInfo {
 func (r *info) facts() (f facts) {
 	if r.Format == vectorFormat && r.Target != nil {
 		f.add("format", "a vector, for --labels or solve")
-		f.add("size", "%s", count(r.Rows, "row"))
+		f.add("size", "%s", phrase.Count(r.Rows, "row"))
 		f.add("values", "%s", r.Target)
 		return f
 	}
@@ -182,9 +184,9 @@ func (r *info) facts() (f facts) {
 	if r.Header != nil {
 		f.add("layout", "separator %q, decimal mark %q, %s", r.Separator, r.Decimal, map[bool]string{true: "a header", false: "no header"}[*r.Header])
 	}
-	f.add("size", "%s × %s, %s (%.3g%% dense)", count(r.Rows, "row"), count(r.Cols, "column"), count(r.NNZ, "nonzero"), 100*r.Density)
+	f.add("size", "%s × %s, %s (%.3g%% dense)", phrase.Count(r.Rows, "row"), phrase.Count(r.Cols, "column"), phrase.Count(r.NNZ, "nonzero"), 100*r.Density)
 	if r.Dropped > 0 {
-		f.add("dropped", "%s", count(r.Dropped, "row"))
+		f.add("dropped", "%s", phrase.Count(r.Dropped, "row"))
 	}
 	if r.Hashed {
 		f.add("indices", "hashed; only the columns that occur count")
@@ -208,7 +210,7 @@ func (r *info) facts() (f facts) {
 		case c.Categories == nil:
 			f.add("column", "%.40q: numeric", c.Name)
 		default:
-			f.add("column", "%.40q: one-hot, %s: %s", c.Name, count(len(c.Categories), "value"), sample(c.Categories))
+			f.add("column", "%.40q: one-hot, %s: %s", c.Name, phrase.Count(len(c.Categories), "value"), phrase.Sample(c.Categories))
 		}
 	}
 	return f
@@ -224,7 +226,7 @@ func (t *targetInfo) String() string {
 		if t.Min == nil {
 			l.Label = fmt.Sprintf("%.40q", l.Label)
 		}
-		parts = append(parts, fmt.Sprintf("%s in %s", l.Label, count(l.Rows, "row")))
+		parts = append(parts, fmt.Sprintf("%s in %s", l.Label, phrase.Count(l.Rows, "row")))
 	}
 	text := strings.Join(parts, ", ")
 	if parts == nil {

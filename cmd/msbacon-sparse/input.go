@@ -10,8 +10,10 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 // input is what a job has read. What has an entry for each row covers this process's rows.
@@ -23,32 +25,15 @@ type input struct {
 	warnings []string
 	notes    []string // what the command chose by itself
 
-	weights, offsets rowVector
-	classes          []float64 // nil for a regression
-	classWeights     map[float64]float64
-	balanced         bool
-
 	// locate says where a row's target came from; for a negative row, the whole input.
 	locate func(row int) string
 	// names gives a column's display name: a table's column and category, or the feature index.
 	names func(col int) string
-	start *problems.Coefficients // nil without --start
+
+	estimator *estimator.Estimator // nil for info
 }
 
 var errInterrupted = exitError{exitUnproved, errors.New("interrupted while reading; nothing was written")}
-
-// load reads the job's input.
-func (j *job) load(ctx context.Context, opts *dataset.Options) (*input, error) {
-	if j.cluster.Size() == 1 {
-		return interruptibly(ctx, func() (*input, error) { return j.readRows(ctx, opts) })
-	}
-	// The processes must not leave an exchange half done, and they read no pipe.
-	in, err := j.readRows(ctx, opts)
-	if errors.Is(err, context.Canceled) {
-		err = errInterrupted
-	}
-	return in, err
-}
 
 // interruptibly returns as soon as ctx is done, even if read is blocked on a terminal
 // or a pipe.
@@ -89,7 +74,7 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 		in.warnings = append(in.warnings, droppedWarning(data.Dropped))
 	}
 	if n := len(data.Empty); n > 0 {
-		in.warnings = append(in.warnings, fmt.Sprintf("passed over %s with no rows: %s", count(n, "file"), strings.Join(data.Empty, ", ")))
+		in.warnings = append(in.warnings, fmt.Sprintf("passed over %s with no rows: %s", phrase.Count(n, "file"), strings.Join(data.Empty, ", ")))
 	}
 	in.locate = func(row int) string {
 		switch {
@@ -112,29 +97,6 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	return in, nil
 }
 
-// explain gives an error of the solver the place in the input that caused it.
-func (in *input) explain(err error) error {
-	e, ok := errors.AsType[*problems.DataError](err)
-	if !ok {
-		return fmt.Errorf("%s: %w", in.locate(-1), err)
-	}
-	var place string
-	switch e.Field {
-	case "Weights":
-		place = in.weights.locate(in, e.Row)
-	case "Offsets":
-		place = in.offsets.locate(in, e.Row)
-	default:
-		place = in.locate(e.Row)
-	}
-	for k, label := range in.data.Labels { // the solver knows them only by number
-		if before, after, found := strings.Cut(e.Reason, fmt.Sprintf("class %d ", k)); found {
-			return fmt.Errorf("%s: %sclass %q %s", place, before, label, after)
-		}
-	}
-	return fmt.Errorf("%s: %s", place, e.Reason)
-}
-
 // readVector reads a vector that goes with a matrix, whose layout opts describes.
 func readVector(ctx context.Context, opts *dataset.Options, path string) ([]float64, error) {
 	return dataset.ReadVector(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
@@ -155,7 +117,7 @@ func (in *input) readVector(ctx context.Context, opts *dataset.Options, path, na
 }
 
 func droppedWarning(rows int) string {
-	return fmt.Sprintf("dropped %s with a missing or unreadable value", count(rows, "row"))
+	return fmt.Sprintf("dropped %s with a missing or unreadable value", phrase.Count(rows, "row"))
 }
 
 func displayNames(paths []string) string {
@@ -177,12 +139,12 @@ func position(d *dataset.Data, row int) string {
 
 func columnNames(d *dataset.Data) func(col int) string {
 	if d.Columns == nil {
-		return func(col int) string { return strconv.FormatUint(featureIndex(d, col), 10) }
+		return func(col int) string { return strconv.FormatUint(d.Index(col), 10) }
 	}
 	first, width := make([]int, len(d.Columns)), 0
 	for i, c := range d.Columns {
 		first[i] = width
-		width += max(len(c.Categories), 1)
+		width += onehot.Width(c.Categories)
 	}
 	return func(col int) string {
 		i := sort.SearchInts(first, col+1) - 1
@@ -191,12 +153,4 @@ func columnNames(d *dataset.Data) func(col int) string {
 		}
 		return d.Columns[i].Name
 	}
-}
-
-// featureIndex returns the index that a column has in the file.
-func featureIndex(d *dataset.Data, col int) uint64 {
-	if d.Indices != nil {
-		return d.Indices[col]
-	}
-	return uint64(col + d.IndexBase)
 }

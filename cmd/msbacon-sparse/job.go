@@ -5,8 +5,11 @@ import (
 	"context"
 	"io"
 
+	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
+	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 // jobFlags are the flags that fit and solve share.
@@ -30,17 +33,16 @@ type job struct {
 	cluster   *cluster
 	inputs    []string
 	read      func(context.Context, *dataset.Options) (*input, error)
-	prepare   func(*input) error // may be nil; called once the loss is settled
-	solve     func(context.Context, *answer, *problems.Settings) (*problems.Result, error)
-	objective objective
-	settings  problems.Settings
+	prepare   func(*input) error // may be nil; called once the input has its estimator
+	solve     func(context.Context, *answer) (*problems.Result, error)
+	objective family.Objective  // as the flags give it; the targets may yet choose another classifier
+	options   estimator.Options // less what has to be read
 	schedule  string
 	outputs   []*output
 	json      bool
 	progress  progressFlags
 
 	weights, offsets rowVector
-	classWeights     classWeights
 	dropMissing      bool
 
 	start      string
@@ -51,22 +53,14 @@ type job struct {
 }
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
-func (f *jobFlags) newJob(cl *cluster, defaultLoss string) (j *job, err error) {
+func (f *jobFlags) newJob(cl *cluster) (j *job, err error) {
 	j = &job{cluster: cl, solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
-	if j.objective, err = f.LossFlags.objective(defaultLoss); err != nil {
+	if j.objective, err = f.LossFlags.objective(); err != nil {
 		return nil, err
 	}
-	if j.settings, err = f.Solver.settings(); err != nil {
+	if err := f.setOptions(j); err != nil {
 		return nil, err
 	}
-	j.weights, j.offsets = newRowVector("--weights", f.Rows.Weights), newRowVector("--offset", f.Rows.Offset)
-	if j.classWeights, err = parseClassWeights(f.Rows.ClassWeight); err != nil {
-		return nil, err
-	}
-	if err := j.checkLoss(); err != nil {
-		return nil, err
-	}
-	j.settings.NoIntercept = f.NoIntercept
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
 		return nil, err
 	}
@@ -76,17 +70,23 @@ func (f *jobFlags) newJob(cl *cluster, defaultLoss string) (j *job, err error) {
 	return j, j.addVector("--dual", f.Dual, dual)
 }
 
-// checkLoss refuses the flags that the loss cannot take.
-func (j *job) checkLoss() error {
-	switch loss := j.objective.loss; {
-	case j.settings.Schedule == problems.Paper && !j.objective.proved():
-		return usagef("--schedule paper takes logistic without --l1, linf, or lp with --p at least 3")
-	case loss.Name == "multinomial" && j.offsets.file+j.offsets.column != "":
-		return usagef("--offset does not apply to the multinomial loss")
-	case !classifies(loss) && (j.classWeights.balanced || len(j.classWeights.byLabel) > 0):
-		return usagef("--class-weight does not apply to the %s loss", loss.Name)
+// setOptions turns the flags into the estimator's options, and checks them.
+func (f *jobFlags) setOptions(j *job) (err error) {
+	o := &j.options
+	if f.LossFlags.Loss != "" || j.objective.Family.Classes == family.None {
+		o.Loss = model.Loss(j.objective.Loss)
 	}
-	return nil
+	o.Penalty = &model.Penalty{L1: j.objective.L1, L2: j.objective.L2}
+	if o.Settings, err = f.Solver.settings(); err != nil {
+		return err
+	}
+	o.Settings.NoIntercept = f.NoIntercept
+	j.weights, j.offsets = newRowVector("--weights", f.Rows.Weights), newRowVector("--offset", f.Rows.Offset)
+	o.Weights.Name, o.Offsets.Name = j.weights.name(), j.offsets.name()
+	if o.ClassWeights, o.Balanced, err = f.Rows.classWeights(); err != nil {
+		return err
+	}
+	return asUsage(o.Check())
 }
 
 // files returns every file that the job reads, and may not write.
@@ -106,10 +106,11 @@ func (j *job) run(ctx context.Context, con *console) (err error) {
 	if err := j.cluster.agree(err); err != nil {
 		return err
 	}
-	if j.settings.Comm = j.cluster; j.cluster.Size() > 1 {
-		j.settings.Threads = cmp.Or(j.settings.Threads, j.cluster.threads())
+	settings := &j.options.Settings
+	if settings.Comm = j.cluster; j.cluster.Size() > 1 {
+		settings.Threads = cmp.Or(settings.Threads, j.cluster.threads())
 	}
-	defer limitProcess(j.settings.Threads)()
+	defer limitProcess(settings.Threads)()
 	a, err := j.answer(ctx, con)
 	if err != nil {
 		return err

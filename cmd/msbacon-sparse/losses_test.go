@@ -2,9 +2,12 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/msbacon/msbacon-sparse/internal/family"
 )
 
 // Column x is 0 throughout, so each fit is an intercept with a closed form.
@@ -118,5 +121,25 @@ func TestErrorsNameATextLabel(t *testing.T) {
 	enter(t, map[string]string{"d.csv": "y,a\nno,1\nno,2\nyes,3\n"})
 	if _, stderr := invoke(t, exitFailure, "cv d.csv --target y --folds 2"); !strings.Contains(stderr, `class "yes" has fewer rows (1)`) {
 		t.Errorf("got %s", stderr)
+	}
+}
+
+func TestEveryLossHasItsFlagsAndHelp(t *testing.T) {
+	enter(t, map[string]string{"d.svm": "0.25 1:1\n0.75 1:2\n0.25 1:3\n"})
+	help, _ := invoke(t, exitOK, "fit --help")
+	for f := range family.Fitted() {
+		line, want := "fit d.svm -o m.json --loss "+f.Name, 0.0
+		if p := f.Parameter; p != nil {
+			want = p.Default * 1.125
+			line += fmt.Sprintf(" --%s %v", p.Name, want)
+		}
+		invoke(t, exitOK, line)
+		got := loadModel(t, "m.json").Loss
+		if got.Name != f.Name || f.Parameter != nil && f.Parameter.Of(family.Loss(got)) != want {
+			t.Errorf("%s: the model has %+v", line, got)
+		}
+		if !strings.Contains(help, " "+f.Name) {
+			t.Errorf("the help lacks %s", f.Name)
+		}
 	}
 }

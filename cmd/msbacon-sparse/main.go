@@ -27,6 +27,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/mpi"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 const program = "msbacon-sparse"
@@ -55,6 +56,14 @@ type exitError struct {
 
 func usagef(format string, args ...any) error {
 	return exitError{exitUsage, fmt.Errorf(format, args...)}
+}
+
+// asUsage turns the estimator's refusal of its options into a usage error.
+func asUsage(err error) error {
+	if e, ok := errors.AsType[*estimator.OptionError](err); ok {
+		return usagef("%s", e.Reason)
+	}
+	return err
 }
 
 func main() {

@@ -213,7 +213,7 @@ func TestInterruptedSolveStillWrites(t *testing.T) {
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	j.settings.Progress = func(problems.Iteration) { cancel() }
+	j.options.Settings.Progress = func(problems.Iteration) { cancel() }
 	var out bytes.Buffer
 	e, _ := j.run(ctx, &console{&out, &out}).(exitError)
 	if e.code != exitUnproved || !strings.Contains(out.String(), "interrupted") || len(numbers(t, "x.txt")) == 0 {

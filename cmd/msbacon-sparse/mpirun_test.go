@@ -14,10 +14,13 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 )
 
-// needMPI is the variable that makes the lack of MPI a failure.
-const needMPI = "MSBACON_TEST_MPI"
+// testMPI is the variable that turns on the tests under mpirun, which take half a minute.
+// Without it, the same checks run on goroutines alone.
+const testMPI = "MSBACON_TEST_MPI"
 
 // mpirun returns a job of the given program that uses shared memory and loopback only.
 func mpirun(t *testing.T, ranks int, program ...string) *exec.Cmd {
@@ -34,14 +37,12 @@ func mpirun(t *testing.T, ranks int, program ...string) *exec.Cmd {
 }
 
 func TestUnderMPI(t *testing.T) {
+	if os.Getenv(testMPI) == "" || testing.Short() {
+		t.Skip("starting MPI jobs is slow; set " + testMPI + "=1, without -short")
+	}
 	version, _ := exec.Command("mpirun", "--version").Output()
 	if !bytes.Contains(version, []byte("Open MPI")) || exec.Command("pkg-config", "--exists", "mpi-c").Run() != nil {
-		if os.Getenv(needMPI) != "" {
-			t.Fatal("Open MPI is missing")
-		}
-		t.Skip("Open MPI is missing; Debian has it in openmpi-bin, libopenmpi-dev and pkg-config")
-	} else if testing.Short() {
-		t.Skip("starting MPI jobs is slow")
+		t.Fatal("Open MPI is missing; Debian has it in openmpi-bin, libopenmpi-dev and pkg-config")
 	}
 	binary := filepath.Join(t.TempDir(), program)
 	build := exec.Command("go", "build", "-tags", "mpi", "-o", binary, ".")
@@ -59,7 +60,7 @@ func TestUnderMPI(t *testing.T) {
 		return cmd.ProcessState.ExitCode(), out.String(), errs.String()
 	}
 	for _, ranks := range []int{2, 3} {
-		t.Run(count(ranks, "rank"), func(t *testing.T) {
+		t.Run(phrase.Count(ranks, "rank"), func(t *testing.T) {
 			enterCluster(t)
 			checkFitsAgree(t, launch, ranks)
 			checkEndingsAgree(t, launch, ranks)

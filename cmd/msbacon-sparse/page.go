@@ -2,15 +2,14 @@ package main
 
 import (
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
-	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 // addPage has the HTML report written to path, if there is one.
@@ -23,7 +22,7 @@ func (j *job) addPage(path string) error {
 	}
 	j.keepHistory = true
 	j.gathers = append(j.gathers, func(a *answer) {
-		a.rowScores, a.targets = comm.Concat(j.cluster, a.scores()), comm.Concat(j.cluster, a.in.targets)
+		a.rowScores, a.targets = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result)), comm.Concat(j.cluster, a.in.targets)
 	})
 	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
 	j.outputs = append(j.outputs, &output{flag: "--report", path: path, write: write})
@@ -35,7 +34,7 @@ func (a *answer) page() *page.Data {
 		Title:    a.title(),
 		Warnings: a.Warnings,
 		Summary:  a.facts(),
-		Tol:      a.settings.Tol,
+		Tol:      a.options.Settings.Tol,
 		Coef:     a.Coef,
 		Name:     a.in.names,
 		Scores:   a.rowScores,
@@ -55,9 +54,9 @@ func (a *answer) page() *page.Data {
 	for _, it := range steps {
 		d.History = append(d.History, page.Step{Seconds: it.Elapsed.Seconds(), Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap})
 	}
-	if a.objective.loss.Name == "poisson" {
-		for i, z := range d.Scores {
-			d.Scores[i] = math.Exp(z)
+	if a.Classes == nil { // residuals are in the targets' units
+		for i := range d.Scores {
+			d.Scores[i] = a.model.Predict(d.Scores[i : i+1])
 		}
 	}
 	if len(a.Intercept) == 2 { // the page takes one score for two classes
@@ -91,28 +90,7 @@ func (a *answer) title() string {
 	}
 	title := "Fit of " + strings.Join(names, ", ")
 	if more := len(a.inputs) - named; more > 0 {
-		title += " and " + count(more, "more file")
+		title += " and " + phrase.Count(more, "more file")
 	}
 	return title
-}
-
-// scores returns Ax + c + offsets: for each row in turn, one value for each output.
-func (a *answer) scores() []float64 {
-	op := sparse.NewOperator(a.data.X, a.settings.Threads)
-	rows, cols := op.Dims()
-	k := len(a.Intercept)
-	scores, x, z := make([]float64, rows*k), make([]float64, cols), make([]float64, rows)
-	for o, c := range a.Intercept {
-		for j := range x {
-			x[j] = a.Coef[j*k+o]
-		}
-		op.MulVec(z, x)
-		for i, v := range z {
-			scores[i*k+o] = v + c
-		}
-	}
-	for i, offset := range a.in.offsets.values {
-		scores[i] += offset
-	}
-	return scores
 }

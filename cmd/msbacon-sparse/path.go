@@ -33,12 +33,12 @@ func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 		return err
 	}
 	j.start = c.Start
-	j.solve = func(ctx context.Context, a *answer, settings *problems.Settings) (last *problems.Result, err error) {
-		for last, err = range problems.Path(ctx, a.data.X, j.objective.problem(a.in), grid, settings) {
+	j.solve = func(ctx context.Context, a *answer) (last *problems.Result, err error) {
+		for last, err = range a.in.estimator.Path(ctx, grid) {
 			if err != nil {
-				return nil, a.in.explain(err)
+				return nil, j.locateError(a.in, err)
 			}
-			a.path = append(a.path, newPathStep(last, c.Fit.Coef != ""))
+			a.path = append(a.path, newPathStep(a.in.estimator.Model(last), last.Stats, c.Fit.Coef != ""))
 		}
 		return last, nil
 	}
@@ -56,10 +56,10 @@ type pathStep struct {
 	coef []float64 // kept only if it is to be written
 }
 
-func newPathStep(r *problems.Result, keep bool) pathStep {
-	s := pathStep{model.Penalty(r.Penalty), certificateOf(r), nonzeros(r.Coef), r.Intercept, countsOf(r.Stats), nil}
+func newPathStep(m *model.Model, work problems.Stats, keep bool) pathStep {
+	s := pathStep{m.Penalty, m.Certificate, nonzeros(m.Coef), m.Intercept, countsOf(work), nil}
 	if keep {
-		s.coef = r.Coef
+		s.coef = m.Coef
 	}
 	return s
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -132,25 +131,8 @@ func TestSolveReadsATableAndWritesAnArray(t *testing.T) {
 	}
 }
 
-func TestStartMatchesColumns(t *testing.T) {
-	enter(t, map[string]string{"d.csv": "months,age,plan,left\n1,2,gold,no\n3,4,plus,yes\n", "d.svm": "1 0:1 3:1\n0 4:1\n"})
-	for _, c := range []struct {
-		start, data, target string
-		want                []float64
-	}{
-		{tableModel, "d.csv", "left", []float64{-0.125, 0, 0, -1}},
-		{"testdata/model-v1.json", "d.svm", "", []float64{0, 1.5, 0, -2, 0}},
-	} {
-		fit := fitCommand{fitFlags: fitFlags{Data: []string{c.data}}}
-		fit.Start, fit.Table.Target, fit.Solver.Tol, fit.ModelFormat = c.start, c.target, 1e-6, "json"
-		j, err := fit.job(alone())
-		must(t, err)
-		in, err := j.readRows(t.Context(), new(dataset.Options))
-		must(t, err)
-		if !slices.Equal(in.start.Coef, c.want) || len(in.warnings) != 1 {
-			t.Errorf("%s: start %v with warnings %q, want %v", c.data, in.start.Coef, in.warnings, c.want)
-		}
-	}
+func TestStartSavesIterations(t *testing.T) {
+	enter(t, nil)
 	cold := reportOf(t, exitOK, fitMembers+" -o m.json")
 	if warm := reportOf(t, exitOK, fitMembers+" --start m.json"); warm.Counts["outer_iterations"] >= cold.Counts["outer_iterations"] {
 		t.Errorf("warm %v, cold %v", warm.Counts, cold.Counts)

@@ -29,7 +29,7 @@ func (c *predictCommand) newLineWriter(m *model.Model) (*lineWriter, error) {
 		l.appendLine = appendNumbers
 	case c.Proba:
 		if err := m.Probabilities(make([]float64, len(m.Classes)), m.Intercept); err != nil {
-			return nil, usagef("--proba: %w", bare(err))
+			return nil, usagef("--proba: %w", modelFault(err))
 		}
 		l.appendLine = func(buf []byte, z []float64) []byte {
 			p := make([]float64, len(m.Classes))

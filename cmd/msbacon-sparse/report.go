@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -60,12 +62,12 @@ func countsOf(s problems.Stats) counts {
 // report prints the report as JSON, or as a summary for people.
 func (a *answer) report(w io.Writer) error {
 	r := report{
-		Certificate:    certificateOf(a.Result),
+		Certificate:    a.model.Certificate,
 		Validation:     a.validation,
 		Path:           a.path,
 		Schedule:       a.schedule,
-		Loss:           a.objective.loss,
-		Penalty:        a.objective.penalty,
+		Loss:           a.model.Loss,
+		Penalty:        a.model.Penalty,
 		Classes:        a.Classes,
 		Labels:         a.data.Labels,
 		Intercept:      a.intercept(),
@@ -116,23 +118,23 @@ func (a *answer) facts() (facts []page.Fact) {
 		facts = append(facts, page.Fact{Label: label, Value: fmt.Sprintf(format, args...)})
 	}
 	_, cols := a.data.X.Dims()
-	line("data", "%s × %s, %s", count(a.in.rows, "row"), count(cols, "column"), count(a.in.entries, "nonzero"))
+	line("data", "%s × %s, %s", phrase.Count(a.in.rows, "row"), phrase.Count(cols, "column"), phrase.Count(a.in.entries, "nonzero"))
 	if ranks := a.cluster.Size(); ranks > 1 {
-		line("ranks", "%d, of %s each", ranks, count(a.settings.Threads, "thread"))
+		line("ranks", "%d, of %s each", ranks, phrase.Count(a.options.Settings.Threads, "thread"))
 	}
 	line("loss", "%s", a.describeLoss())
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)
 	line("lower bound", "%.10g", a.LowerBound)
-	line("gap", "%.2g (asked for %g)", a.Gap, a.settings.Tol)
+	line("gap", "%.2g (asked for %g)", a.Gap, a.options.Settings.Tol)
 	if a.Penalty.L1 > 0 {
-		line("nonzero", "%d of %s", nonzeros(a.Coef), count(len(a.Coef), "coefficient"))
+		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(len(a.Coef), "coefficient"))
 	}
-	if !a.settings.NoIntercept {
+	if !a.options.Settings.NoIntercept {
 		line("intercept", "%.7g", a.intercept())
 	}
-	line("work", "%s, %s, %s, %.0f matrix passes", count(a.Stats.OuterIterations, "iteration"),
-		count(a.Stats.LinearSolves, "linear solve"), count(a.Stats.CGIterations, "CG step"), a.Stats.MatrixPasses)
+	line("work", "%s, %s, %s, %.0f matrix passes", phrase.Count(a.Stats.OuterIterations, "iteration"),
+		phrase.Count(a.Stats.LinearSolves, "linear solve"), phrase.Count(a.Stats.CGIterations, "CG step"), a.Stats.MatrixPasses)
 	line("time", "%.3f s to read, %.3f s to solve", a.readTime.Seconds(), a.solveTime.Seconds())
 	return facts
 }
@@ -158,16 +160,10 @@ func (a *answer) classNames() (names []string) {
 }
 
 func (a *answer) describeLoss() string {
-	loss, penalty := a.objective.loss, a.objective.penalty
+	loss, penalty := a.model.Loss, a.model.Penalty
 	text := loss.Name
-	if loss.P != 0 {
-		text += fmt.Sprintf(", p = %v", loss.P)
-	}
-	if loss.Delta != 0 {
-		text += fmt.Sprintf(", delta = %v", loss.Delta)
-	}
-	if loss.Tau != 0 {
-		text += fmt.Sprintf(", tau = %v", loss.Tau)
+	if p := family.Lookup(loss.Name).Parameter; p != nil {
+		text += fmt.Sprintf(", %s = %v", p.Name, p.Of(family.Loss(loss)))
 	}
 	if penalty.L1 != 0 {
 		text += fmt.Sprintf(", l1 = %v", penalty.L1)
@@ -192,13 +188,6 @@ func nonzeros(values []float64) (n int) {
 	return n
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
-
 // shortfall says why a solve did not converge, and what the user can do about it.
 func (a *answer) shortfall() string {
 	why := "interrupted"
@@ -212,5 +201,5 @@ func (a *answer) shortfall() string {
 	case problems.Stalled:
 		why = "progress stalled"
 	}
-	return fmt.Sprintf("not converged: %s at a proved gap of %.2g, above --tol %g", why, a.Gap, a.settings.Tol)
+	return fmt.Sprintf("not converged: %s at a proved gap of %.2g, above --tol %g", why, a.Gap, a.options.Settings.Tol)
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 
+	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
@@ -24,14 +26,15 @@ func (*solveCommand) Help() string {
 }
 
 func (c *solveCommand) Run(ctx context.Context, con *console, cl *cluster) error {
-	j, err := c.newJob(cl, "lp")
+	c.LossFlags.Loss = cmp.Or(c.LossFlags.Loss, family.Norm)
+	j, err := c.newJob(cl)
 	if err != nil {
 		return err
 	}
 	if err := c.resumeFlags.apply(j); err != nil {
 		return err
 	}
-	j.settings.NoIntercept = true
+	j.options.Settings.NoIntercept = true
 	j.inputs = []string{c.A, c.B}
 	j.read = func(ctx context.Context, opts *dataset.Options) (*input, error) {
 		if err := c.File.apply(opts); err != nil {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -17,6 +19,28 @@ type weightFlags struct {
 	Weights     string    `placeholder:"FILE|COLUMN" help:"A weight for each row: a vector, or a table's column."`
 	Offset      string    `placeholder:"FILE|COLUMN" help:"A number to add to each row's score, such as the logarithm of an exposure."`
 	ClassWeight labelList `placeholder:"LABEL=W" help:"Multiply the weights of classes: balanced, or pairs such as yes=5,no=1."`
+}
+
+// classWeights parses --class-weight, and leaves its labels as typed.
+func (f *weightFlags) classWeights() (byLabel map[string]float64, balanced bool, err error) {
+	byLabel = map[string]float64{}
+	for _, item := range f.ClassWeight {
+		if item == "balanced" {
+			balanced = true
+			continue
+		}
+		cut := strings.LastIndex(item, "=") // a label such as <=50K has one too
+		w, err := strconv.ParseFloat(strings.TrimSpace(item[cut+1:]), 64)
+		if cut < 1 || err != nil || !finiteAmount(w) {
+			return nil, false, usagef("--class-weight takes balanced, or LABEL=WEIGHT with a finite weight of at least 0, not %q", item)
+		}
+		label := strings.TrimSpace(item[:cut])
+		if _, twice := byLabel[label]; twice {
+			return nil, false, usagef("--class-weight names %q twice", label)
+		}
+		byLabel[label] = w
+	}
+	return byLabel, balanced, nil
 }
 
 // labelList is a list flag whose items may start with a hyphen, as the label -1 does.
@@ -37,7 +61,6 @@ func (l *labelList) Decode(ctx *kong.DecodeContext) error {
 type rowVector struct {
 	flag         string
 	file, column string
-	values       []float64
 }
 
 // newRowVector takes source for a file if there is one of that name, and else for a column.
@@ -46,6 +69,15 @@ func newRowVector(flag, source string) rowVector {
 		return rowVector{flag: flag, file: source}
 	}
 	return rowVector{flag: flag, column: source}
+}
+
+// name is that of the column, or of the file without its directory, since a model that records
+// it gets passed around.
+func (v *rowVector) name() string {
+	if v.file != "" {
+		return filepath.Base(displayName(v.file))
+	}
+	return v.column
 }
 
 // request has the vector's column, if it is one, read along with the table.
@@ -59,21 +91,15 @@ func (v *rowVector) request(opts *dataset.Options) error {
 	return nil
 }
 
-// load takes the values from their file, or else from the first of the columns set aside.
-// It returns the others.
-func (v *rowVector) load(ctx context.Context, opts *dataset.Options, in *input, aside [][]float64) (rest [][]float64, err error) {
+// read returns the values for the rows of in if they are in a file, and otherwise nil.
+func (v *rowVector) read(ctx context.Context, opts *dataset.Options, in *input) ([]float64, error) {
 	switch {
-	case v.column != "" && len(aside) == 0:
-		return nil, fmt.Errorf("%s: no such file for %s, and %s has no named columns", v.column, v.flag, in.locate(-1))
-	case v.column != "":
-		v.values = aside[0]
-		return aside[1:], nil
 	case v.file != "":
-		if v.values, err = in.readVector(ctx, opts, v.file, in.locate(-1)); err != nil {
-			return nil, err
-		}
+		return in.readVector(ctx, opts, v.file, in.locate(-1))
+	case v.column != "" && len(in.data.Aside) == 0:
+		return nil, fmt.Errorf("%s: no such file for %s, and %s has no named columns", v.column, v.flag, in.locate(-1))
 	}
-	return aside, nil
+	return nil, nil
 }
 
 // locate says where a row's value came from; for a negative row, all of them.
@@ -85,43 +111,4 @@ func (v *rowVector) locate(in *input, row int) string {
 		return position(in.data, row)
 	}
 	return in.locate(row)
-}
-
-// readRows reads the job's input, with its weights and offsets, and settles the loss.
-func (j *job) readRows(ctx context.Context, opts *dataset.Options) (*input, error) {
-	opts.DropMissing = j.dropMissing
-	for _, v := range []*rowVector{&j.weights, &j.offsets} {
-		if err := v.request(opts); err != nil {
-			return nil, err
-		}
-	}
-	start, err := j.readStart() // first, since the data may take minutes
-	if err != nil {
-		return nil, err
-	}
-	in, err := j.read(ctx, opts)
-	if err != nil {
-		for _, v := range []rowVector{j.weights, j.offsets} {
-			if v.column != "" && extension(v.column) != "" { // likely a mistyped file
-				return nil, fmt.Errorf("%s: no such file for %s; taken as a column: %w", v.column, v.flag, err)
-			}
-		}
-		return nil, err
-	}
-	in.weights, in.offsets = j.weights, j.offsets
-	aside := in.data.Aside
-	for _, v := range []*rowVector{&in.weights, &in.offsets} {
-		if aside, err = v.load(ctx, opts, in, aside); err != nil {
-			return nil, err
-		}
-	}
-	if err := j.settleClasses(in); err != nil {
-		return nil, err
-	}
-	if j.prepare != nil {
-		if err := j.prepare(in); err != nil {
-			return nil, err
-		}
-	}
-	return in, j.setStart(in, start)
 }

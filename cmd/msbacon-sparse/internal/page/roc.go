@@ -3,8 +3,10 @@ package page
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/roc"
 )
 
 // A curve is the ROC curve of one class against the rest.
@@ -44,7 +46,7 @@ func (d *Data) curves() (curves []curve) {
 	shift := make([]float64, len(d.Targets)) // turns logits into log probabilities
 	if k > 1 {
 		for i := range shift {
-			shift[i] = logSumExp(d.Scores[i*k : (i+1)*k])
+			shift[i] = family.LogSumExp(d.Scores[i*k : (i+1)*k])
 		}
 	}
 	var in, out []float64
@@ -59,30 +61,19 @@ func (d *Data) curves() (curves []curve) {
 			}
 		}
 		if len(in) > 0 && len(out) > 0 {
-			points, area := sweep(in, out)
-			curves = append(curves, curve{class, points, area})
+			area := roc.Area(out, in) // which sorts them
+			curves = append(curves, curve{class, sweep(in, out), area})
 		}
 	}
 	return curves
 }
 
-func logSumExp(z []float64) float64 {
-	top, sum := slices.Max(z), 0.0
-	for _, v := range z {
-		sum += math.Exp(v - top)
-	}
-	return top + math.Log(sum)
-}
-
-// sweep raises a threshold through the scores of the rows in and out of a class, which
-// it sorts. Tied rows cross together. The area is exact, though the points are thinned.
-func sweep(in, out []float64) (points []point, area float64) {
+// sweep raises a threshold through the sorted scores of the rows in and out of a class. Tied rows
+// cross together, and points that could not be told apart are left out.
+func sweep(in, out []float64) []point {
 	const visible = 1e-3 // of an axis
-	slices.Sort(in)
-	slices.Sort(out)
 	positives, negatives := float64(len(in)), float64(len(out))
-	at := point{1, 1}
-	points = []point{at}
+	points := []point{{1, 1}}
 	for len(in)+len(out) > 0 {
 		var threshold float64
 		if len(out) == 0 || len(in) > 0 && cmp.Less(in[0], out[0]) {
@@ -91,14 +82,12 @@ func sweep(in, out []float64) (points []point, area float64) {
 			threshold = out[0]
 		}
 		in, out = dropLeading(in, threshold), dropLeading(out, threshold)
-		next := point{float64(len(out)) / negatives, float64(len(in)) / positives}
-		area += (at.x - next.x) * (at.y + next.y) / 2
-		at = next
+		at := point{float64(len(out)) / negatives, float64(len(in)) / positives}
 		if last := points[len(points)-1]; last.x-at.x+last.y-at.y >= visible || at == (point{}) {
 			points = append(points, at)
 		}
 	}
-	return points, area
+	return points
 }
 
 func dropLeading(s []float64, v float64) []float64 {

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// A stream passes the files of predict through a model, batch by batch.
+type stream struct {
+	flags     *predictCommand
+	reading   *dataset.Options
+	predictor *estimator.Predictor
+
+	labels, offsets vectorFile
+	rows, dropped   int // so far
+}
+
+// A vectorFile holds a number for each row of all the batches. With no path, there is none.
+type vectorFile struct {
+	path   string
+	values []float64
+}
+
+// newStream has the data read as the model's own was, and otherwise as opts says.
+func (c *predictCommand) newStream(m *model.Model, opts *dataset.Options) (*stream, error) {
+	offsets := newRowVector("--offset", c.Offset)
+	predictor, err := estimator.NewPredictor(m, &estimator.PredictOptions{Offsets: estimator.Vector{Name: c.Offset}})
+	if err != nil {
+		return nil, asUsage(err)
+	} else if offsets.column != "" && m.Columns == nil {
+		return nil, fmt.Errorf("%s: no such file for --offset", offsets.column)
+	}
+	opts.NoTarget = opts.NoTarget || c.NoTarget
+	if opts = estimator.ReadOptions(m, opts); c.Offset != "" {
+		opts.Aside = nil // the flag replaces the model's own column
+	}
+	s := &stream{flags: c, reading: opts, predictor: predictor}
+	s.labels.path, s.offsets.path = c.Rows.Labels, offsets.file
+	return s, offsets.request(opts)
+}
+
+// run passes the scores of each batch to emit.
+func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err error) {
+	for _, v := range []*vectorFile{&s.offsets, &s.labels} {
+		if v.path == "" {
+			continue
+		}
+		if v.values, err = readVector(ctx, s.reading, v.path); err != nil {
+			return err
+		}
+	}
+	var z []float64
+	for d, err := range dataset.Batches(ctx, s.reading, s.flags.Data...) {
+		if err != nil {
+			return err
+		}
+		if z, err = s.appendScores(z[:0], *d); err != nil {
+			return err
+		}
+		if err := emit(z); err != nil {
+			return err
+		}
+	}
+	for _, v := range []vectorFile{s.labels, s.offsets} {
+		if v.path != "" && len(v.values) != s.rows {
+			return fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(v.path), len(v.values), displayNames(s.flags.Data), s.rows)
+		}
+	}
+	return nil
+}
+
+// appendScores gives a batch the targets and offsets that the flags ask for, and scores it.
+func (s *stream) appendScores(dst []float64, d dataset.Data) (z []float64, err error) {
+	c := s.flags
+	rows, _ := d.X.Dims()
+	switch {
+	case c.Rows.Target != "" && d.Y == nil && rows > 0:
+		return nil, fmt.Errorf("%s: there is no column %q for --target", displayNames(c.Data), c.Rows.Target)
+	case c.NoTarget:
+		d.Y = nil
+	case s.labels.path != "":
+		if d.Y, err = s.next(s.labels, rows); err != nil {
+			return nil, err
+		}
+	}
+	if s.offsets.path != "" { // the file stands in for a column
+		offsets, err := s.next(s.offsets, rows)
+		if err != nil {
+			return nil, err
+		}
+		d.Aside, d.AsideNames = [][]float64{offsets}, []string{c.Offset}
+	}
+	z, err = s.predictor.AppendScores(dst, &d)
+	if e, ok := errors.AsType[*estimator.DataError](err); ok {
+		place := displayNames(c.Data)
+		if e.Row >= 0 {
+			place = position(&d, e.Row)
+		}
+		return nil, fmt.Errorf("%s: %s", place, e.Reason)
+	}
+	s.rows, s.dropped = s.rows+rows, s.dropped+d.Dropped
+	return z, err
+}
+
+// next returns the entries of v for the next rows.
+func (s *stream) next(v vectorFile, rows int) ([]float64, error) {
+	if s.rows+rows > len(v.values) {
+		return nil, fmt.Errorf("%s: %d entries, but %s has more rows", displayName(v.path), len(v.values), displayNames(s.flags.Data))
+	}
+	return v.values[s.rows:][:rows], nil
+}
