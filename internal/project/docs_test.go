@@ -13,6 +13,7 @@ const snippetProgram = `package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"math"
@@ -21,11 +22,12 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-var _ = []any{fmt.Sprint, math.Inf, os.Open, time.Now, problems.Fit, dataset.Open, model.Read, sparse.New}
+var _ = []any{errors.Join, fmt.Sprint, math.Inf, os.Open, time.Now, problems.Fit, dataset.Open, estimator.Fit, model.Read, sparse.New}
 
 func run(page string, snippet func(ctx context.Context) error) {
 	if err := snippet(context.Background()); err != nil {
@@ -65,10 +67,18 @@ func TestGoSnippetsRun(t *testing.T) {
 	if err := os.WriteFile(program, fmt.Appendf(nil, snippetProgram, calls), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.CommandContext(t.Context(), "go", "run", program)
-	cmd.Dir = root
-	if output, err := cmd.CombinedOutput(); err != nil {
-		t.Errorf("%v\n%s", err, output)
+	// The snippets write files, so they run beside a copy of the samples.
+	dir := filepath.Dir(program)
+	if err := os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(filepath.Join(root, "testdata"))); err != nil {
+		t.Fatal(err)
+	}
+	binary := filepath.Join(dir, "snippets.exe")
+	build, run := exec.CommandContext(t.Context(), "go", "build", "-o", binary, program), exec.CommandContext(t.Context(), binary)
+	build.Dir, run.Dir = root, dir
+	for _, cmd := range []*exec.Cmd{build, run} {
+		if output, err := cmd.CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, output)
+		}
 	}
 }
 
