@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/gram"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -33,21 +34,21 @@ type block struct {
 
 func (*block) kind() Kind { return Block }
 
-func (p *block) cost() cost {
+func (p *block) cost() gram.Cost {
 	switch {
 	case p.factor != nil:
 		return p.factor.cost()
 	case p.a.Binary():
-		return cost{update: fewSteps * p.a.Work()}
+		return gram.Cost{Update: fewSteps * p.a.Work()}
 	}
-	return cost{update: blockThreshold * p.a.Work()}
+	return gram.Cost{Update: blockThreshold * p.a.Work()}
 }
 
 func (p *block) update(ctx context.Context, s System) error {
 	if p.factor == nil {
 		n, work := float64(p.a.Rows().Total), p.a.Work()
-		columns := min(math.Cbrt(3*blockFactorPasses*work/flopCost), maxBlock)
-		entries := math.Sqrt(2 * blockPairPasses * work * n / pairCost) // were the rows alike
+		columns := min(math.Cbrt(3*blockFactorPasses*work/gram.FlopCost), maxBlock)
+		entries := math.Sqrt(2 * blockPairPasses * work * n / gram.PairCost) // were the rows alike
 		var densest *design.Matrix
 		densest, p.columns = p.a.DensestColumns(int(columns), entries)
 		p.factor, p.r, p.x = newDense(densest), vec.New(len(p.columns)), vec.New(len(p.columns))
@@ -67,7 +68,7 @@ func (p *block) updateDiagonal(s System) {
 	for _, j := range p.columns {
 		trace += s.Diagonal[j]
 	}
-	p.rescale = p.trace * reciprocal(trace)
+	p.rescale = p.trace * gram.Reciprocal(trace)
 }
 
 func (p *block) apply(dst, r []float64) {

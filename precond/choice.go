@@ -4,19 +4,14 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/gram"
 )
 
-// Costs are counted in the time that a fused product spends on one stored entry.
+// Costs are in the units of package gram.
 const (
-	flopCost   = 0.025 // one operation of a dense factorisation
-	pairCost   = 0.7   // adding one product aᵢⱼaᵢₖ to a stored system
-	streamCost = 0.3   // one entry of a factor, in a triangular solve
-	vectorCost = 2     // one column, in the vector updates of a CG step
-
-	// cacheBytes is the size of a system that is formed within the second-level cache.
-	cacheBytes = 1 << 20
-	// memoryBudget is the most bytes that a factor may take.
-	memoryBudget = 2 << 30
+	// vectorCost is that of one column, in the vector updates of a CG step.
+	vectorCost = 2
 	// fewSteps is what CG needs with any but an exact preconditioner, so a factor
 	// that costs less is always worth having.
 	fewSteps = 5
@@ -26,9 +21,6 @@ const (
 	// lookAhead predicts the whole cost of a long solve, as a multiple of its cost so far.
 	lookAhead = 2
 )
-
-// cost is the estimated work of building a method and of applying it once, and its memory.
-type cost struct{ update, apply, bytes float64 }
 
 // budget records the work done so far, which limits what may be spent on a factor. The
 // rule is break-even: a factor is built once CG has cost about as much without it.
@@ -65,7 +57,7 @@ func (b *budget) takeForced() bool {
 
 // stepCost returns the cost of one preconditioned CG step.
 func (p *Preconditioner) stepCost() float64 {
-	return p.a.Work() + vectorCost*float64(p.a.Cols()) + p.current.cost().apply
+	return p.a.Work() + vectorCost*float64(p.a.Cols()) + p.current.cost().Apply
 }
 
 // allowance returns what may be spent on a better method before a solve has shown the need.
@@ -75,7 +67,7 @@ func (p *Preconditioner) allowance() float64 {
 
 // worthRefactoring reports whether CG has cost as much since the last factorisation as another would.
 func (p *Preconditioner) worthRefactoring() bool {
-	return p.current.cost().update <= fewSteps*p.stepCost()+p.budget.sinceBuilt
+	return p.current.cost().Update <= fewSteps*p.stepCost()+p.budget.sinceBuilt
 }
 
 // improves reports whether m suits this system better than the current method does.
@@ -92,22 +84,22 @@ func (p *Preconditioner) improves(m method) bool {
 		return now == Diagonal && ridge && p.a.Skewed() && p.a.Width() == 1
 	case Incomplete:
 		// It pays only where rows overlap so much that the system is far smaller than A.
-		return now == Diagonal && c.apply <= p.a.Work()/2
+		return now == Diagonal && c.Apply <= p.a.Work()/2
 	}
-	return c.bytes <= memoryBudget && (now < Sparse || c.update < p.current.cost().update/2)
+	return c.Bytes <= gram.MemoryBudget && (now < Sparse || c.Update < p.current.cost().Update/2)
 }
 
 // improvementCost returns the least that an improvement would cost.
 func (p *Preconditioner) improvementCost() float64 {
 	least := math.Inf(1)
 	if p.stale {
-		least = p.current.cost().update
+		least = p.current.cost().Update
 	}
 	if p.requested == Auto && p.Kind() < Sparse {
 		least = min(least, p.analysisCost())
 		for _, m := range p.candidates {
 			if p.improves(m) {
-				least = min(least, m.cost().update)
+				least = min(least, m.cost().Update)
 			}
 		}
 	}
@@ -117,8 +109,8 @@ func (p *Preconditioner) improvementCost() float64 {
 // analysisCost returns the cost of the pattern analysis's next step, or +Inf if a dense factor
 // is too cheap to justify it. Once that factor is in use, any cheaper step is justified.
 func (p *Preconditioner) analysisCost() float64 {
-	step, dense := p.analysis.nextStepCost(), p.candidates[len(p.candidates)-1].cost()
-	if dense.bytes <= memoryBudget && (step >= dense.update || p.Kind() != Dense && fewSteps*step >= dense.update) {
+	step, dense := p.analysis.NextStepCost(), p.candidates[len(p.candidates)-1].cost()
+	if dense.Bytes <= gram.MemoryBudget && (step >= dense.Update || p.Kind() != Dense && fewSteps*step >= dense.Update) {
 		return math.Inf(1)
 	}
 	return step
@@ -131,12 +123,12 @@ func (p *Preconditioner) upgrade(ctx context.Context, limit float64) (moved bool
 		return false, nil
 	}
 	for p.analysisCost() <= limit {
-		if err := p.analysis.advance(ctx); err != nil {
+		if err := p.analysis.Advance(ctx); err != nil {
 			return false, err
 		}
 	}
 	for _, m := range p.candidates {
-		if m.cost().update <= limit && p.improves(m) {
+		if m.cost().Update <= limit && p.improves(m) {
 			p.current, moved = m, true
 		}
 	}

@@ -3,6 +3,7 @@ package precond
 import (
 	"context"
 
+	"github.com/msbacon/msbacon-sparse/internal/gram"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -26,7 +27,7 @@ func (p *diagonal) kind() Kind {
 	return Diagonal
 }
 
-func (*diagonal) cost() cost { return cost{} }
+func (*diagonal) cost() gram.Cost { return gram.Cost{} }
 
 func (p *diagonal) update(_ context.Context, s System) error {
 	p.set(s)
@@ -43,21 +44,9 @@ func (p *diagonal) set(s System) {
 			if p.share > 0 && len(s.Ridge) > 0 {
 				h = p.share*h + (1-p.share)*s.Ridge[j]
 			}
-			p.inverse[j] = reciprocal(h)
+			p.inverse[j] = gram.Reciprocal(h)
 		}
 	})
 }
 
 func (p *diagonal) apply(dst, r []float64) { p.team.Mul(dst, p.inverse, r) }
-
-// negligible is the least diagonal entry whose reciprocal is safe to multiply by.
-const negligible = 0x1p-900
-
-// reciprocal returns 1/h, or 0 for a column that carries no weight, which CG then
-// leaves where it is.
-func reciprocal(h float64) float64 {
-	if h > negligible {
-		return 1 / h
-	}
-	return 0
-}

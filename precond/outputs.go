@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/gram"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -30,10 +31,10 @@ func forEachOutput(a *design.Matrix, build func() method) method {
 
 func (p *perOutput) kind() Kind { return p.factors[0].kind() }
 
-func (p *perOutput) cost() cost {
+func (p *perOutput) cost() gram.Cost {
 	// A wide sweep shares each entry among the outputs, and costs are counted in sweeps.
 	k, c := float64(len(p.factors)), p.factors[0].cost()
-	return cost{update: math.Sqrt(k) * c.update, apply: math.Sqrt(k) * c.apply, bytes: k * c.bytes}
+	return gram.Cost{Update: math.Sqrt(k) * c.Update, Apply: math.Sqrt(k) * c.Apply, Bytes: k * c.Bytes}
 }
 
 func (p *perOutput) update(ctx context.Context, s System) error {

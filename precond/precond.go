@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/gram"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -13,7 +14,7 @@ import (
 // method is one kind of preconditioner.
 type method interface {
 	kind() Kind
-	cost() cost
+	cost() gram.Cost
 	update(ctx context.Context, s System) error
 	apply(dst, r []float64)
 }
@@ -31,7 +32,7 @@ type System struct {
 type Preconditioner struct {
 	a          *design.Matrix
 	requested  Kind
-	analysis   *patternAnalysis
+	analysis   *gram.Analysis
 	current    method
 	candidates []method // what Auto may move to
 	system     System
@@ -46,7 +47,7 @@ type Preconditioner struct {
 // update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 	m := (*design.Matrix)(a)
-	return newPreconditioner(m, kind, newPatternAnalysis(m.Narrow()))
+	return newPreconditioner(m, kind, gram.AnalysisOf(m.Narrow()))
 }
 
 // Fork returns a preconditioner of the kind that p was asked for, for a second sequence
@@ -62,12 +63,12 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 		return nil, err
 	}
 	if q.budget = p.budget; q.a.Work() >= p.a.Work() && p.requested == Auto {
-		q.analysis.relatedCost = p.analysis.factorCost()
+		q.analysis.RelatedCost = p.analysis.FactorCost()
 	}
 	return q, nil
 }
 
-func newPreconditioner(a *design.Matrix, kind Kind, analysis *patternAnalysis) (*Preconditioner, error) {
+func newPreconditioner(a *design.Matrix, kind Kind, analysis *gram.Analysis) (*Preconditioner, error) {
 	p := &Preconditioner{a: a, requested: kind, analysis: analysis}
 	one := a.Narrow()
 	all := [...]method{
@@ -83,7 +84,7 @@ func newPreconditioner(a *design.Matrix, kind Kind, analysis *patternAnalysis) (
 		return nil, fmt.Errorf("precond: unknown kind %d", int(kind))
 	case kind == Auto:
 		p.current, p.candidates = all[Diagonal], all[Blend:]
-	case all[kind].cost().bytes > memoryBudget:
+	case all[kind].cost().Bytes > gram.MemoryBudget:
 		return nil, p.errTooBig()
 	default:
 		p.current = all[kind]
@@ -92,7 +93,7 @@ func newPreconditioner(a *design.Matrix, kind Kind, analysis *patternAnalysis) (
 }
 
 func (p *Preconditioner) errTooBig() error {
-	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.requested, p.a.Cols(), memoryBudget>>30)
+	return fmt.Errorf("precond: the %v factor of %d columns would exceed the memory budget of %d GiB", p.requested, p.a.Cols(), gram.MemoryBudget>>30)
 }
 
 // Kind returns the kind now in use, which is never Auto.
@@ -123,17 +124,17 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 
 // rebuild builds the current method for the current system, unless err is set.
 func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
-	for err == nil && math.IsInf(p.current.cost().update, 1) { // requested by name
-		if math.IsInf(p.analysis.nextStepCost(), 1) {
+	for err == nil && math.IsInf(p.current.cost().Update, 1) { // requested by name
+		if math.IsInf(p.analysis.NextStepCost(), 1) {
 			return p.errTooBig()
 		}
-		err = p.analysis.advance(ctx)
+		err = p.analysis.Advance(ctx)
 	}
 	if err == nil {
 		err = p.current.update(ctx, p.system)
 	}
 	p.ready, p.stale = err == nil, false
-	p.budget.recordBuild(p.current.cost().update)
+	p.budget.recordBuild(p.current.cost().Update)
 	return err
 }
 

@@ -2,7 +2,6 @@ package precond
 
 import (
 	"errors"
-	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/cholesky"
 )
@@ -25,12 +24,5 @@ func (s *shift) try(factor func(delta float64) error) error {
 		if err := factor(float64(*s)); !errors.Is(err, cholesky.ErrIndefinite) || *s > shiftGrowth {
 			return err
 		}
-	}
-}
-
-// equilibrate sets scale to the S of [shift].
-func equilibrate(scale, diagonal []float64) {
-	for j, h := range diagonal {
-		scale[j] = math.Sqrt(reciprocal(h))
 	}
 }

@@ -29,6 +29,8 @@ type Result struct {
 	Objective float64
 	// LowerBound is the value of Dual, and so at most the optimum.
 	LowerBound float64
+	// Proof says for what data LowerBound holds.
+	Proof Proof
 	// Gap is (Objective − LowerBound)/Objective, or 0 for an exact fit.
 	Gap float64
 	// Dual estimates ∂loss/∂z, with one entry for each row and output.
@@ -39,6 +41,26 @@ type Result struct {
 	// Precond is the strongest preconditioner that the fit used.
 	Precond  precond.Kind
 	Warnings []string
+}
+
+// Proof says how far a lower bound can be relied on.
+type Proof int
+
+const (
+	// Conditional means that the bound holds unless columns without a penalty are dependent to
+	// within rounding, but not exactly. Where such columns are found, a warning names them.
+	Conditional Proof = iota
+	// Verified means that the bound holds for the data exactly as given, with every rounding
+	// error allowed for.
+	Verified
+)
+
+// String returns "verified" or "conditional", as the command reports it.
+func (p Proof) String() string {
+	if p == Verified {
+		return "verified"
+	}
+	return "conditional"
 }
 
 // Stats counts work.

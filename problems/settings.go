@@ -37,6 +37,8 @@ type Settings struct {
 	// Start, if not nil, is the point to start from, such as an earlier result. The adaptive
 	// schedule ignores one that is worse than a model with no columns.
 	Start *Coefficients
+	// ColumnName, if not nil, names column j of the matrix, counted from 0, in warnings and errors.
+	ColumnName func(j int) string
 	// Comm, if not nil, spreads the fit over several processes.
 	Comm Communicator
 	// Progress, if not nil, is called after each outer iteration, on the goroutine

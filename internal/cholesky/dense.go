@@ -37,11 +37,12 @@ func (b block) sub(i0, i1, j0, j1 int) block {
 
 // workers holds the threads of a factorisation, each with a buffer for packed operands.
 type workers struct {
-	team  *team.Team
-	packs [][]float64
+	team      *team.Team
+	packs     [][]float64
+	threshold float64 // of a factorisation that skips, and otherwise 0
 }
 
-func newWorkers(t *team.Team) workers { return workers{t, make([][]float64, t.Threads())} }
+func newWorkers(t *team.Team) workers { return workers{team: t, packs: make([][]float64, t.Threads())} }
 
 // each cuts rows, each of which costs the given flops, among the threads.
 func (w workers) each(rows, flops int, do func(pack *[]float64, lo, hi int)) {
@@ -72,7 +73,7 @@ func (w workers) factor(ctx context.Context, a block) error {
 		w.each(a.rows-j, 2*j*width, func(pack *[]float64, lo, hi int) {
 			subtractProduct(a.sub(j+lo, j+hi, j, end), a.sub(j+lo, j+hi, 0, j), a.sub(j, end, 0, j), pack)
 		})
-		if !factorTop(top, &w.packs[0]) {
+		if !factorTop(top, w.threshold, &w.packs[0]) {
 			return ErrIndefinite
 		}
 		w.each(a.rows-end, 2*width*width, func(pack *[]float64, lo, hi int) {
@@ -83,7 +84,7 @@ func (w workers) factor(ctx context.Context, a block) error {
 }
 
 // factorTop factors a small square, and reports whether it is positive definite.
-func factorTop(a block, pack *[]float64) bool {
+func factorTop(a block, threshold float64, pack *[]float64) bool {
 	for j := 0; j < a.cols; j += tileCols {
 		end := min(j+tileCols, a.cols)
 		subtractProduct(a.sub(j, a.rows, j, end), a.sub(j, a.rows, 0, j), a.sub(j, end, 0, j), pack)
@@ -94,8 +95,11 @@ func factorTop(a block, pack *[]float64) bool {
 			for _, v := range row[:i] {
 				row[i] -= v * v
 			}
-			if !(row[i] > 0) {
-				return false
+			if !(row[i] > threshold) {
+				if threshold == 0 {
+					return false
+				}
+				row[i] = math.Inf(1)
 			}
 			row[i] = math.Sqrt(row[i])
 		}

@@ -28,15 +28,20 @@ type Sparse struct {
 
 // Factor factors the matrix whose diagonal entries all equal diagonal.
 func (f *Sparse) Factor(ctx context.Context, diagonal float64, t *team.Team) error {
+	return f.factor(ctx, diagonal, Skipping{}, t)
+}
+
+func (f *Sparse) factor(ctx context.Context, diagonal float64, rule Skipping, t *team.Team) error {
 	if f.reached == nil {
 		f.workers, f.reached = newWorkers(t), make([]int32, len(f.nodes))
 	}
+	f.workers.threshold = rule.Threshold
 	for s := range f.waiting {
 		f.waiting[s] = -1
 	}
 	for s := range f.nodes {
 		node := &f.nodes[s]
-		f.load(node, diagonal)
+		f.load(node, diagonal, rule.Skipped)
 		for d := f.waiting[s]; d >= 0; {
 			next := f.link[d]
 			f.reached[d] = int32(f.subtract(node, &f.nodes[d], int(f.reached[d])))
@@ -57,7 +62,7 @@ func (f *Sparse) factorNode(ctx context.Context, b block) error {
 		return f.workers.factor(ctx, b)
 	}
 	top := b.sub(0, b.cols, 0, b.cols)
-	if !factorTop(top, &f.workers.packs[0]) {
+	if !factorTop(top, f.workers.threshold, &f.workers.packs[0]) {
 		return ErrIndefinite
 	}
 	substitute(b.sub(b.cols, b.rows, 0, b.cols), top)
@@ -72,14 +77,16 @@ func (f *Sparse) enqueue(s int32, k int) {
 	}
 }
 
-func (f *Sparse) load(node *supernode, diagonal float64) {
+func (f *Sparse) load(node *supernode, diagonal float64, skipped []bool) {
 	for k, i := range node.rows {
 		f.position[i] = int32(k)
 	}
 	clear(node.data)
 	for c := range node.cols {
-		node.data[c*node.cols+c] = diagonal
 		j := int(node.first) + c
+		if skipped == nil || !skipped[j] {
+			node.data[c*node.cols+c] = diagonal
+		}
 		for k := f.Matrix.Offsets[j]; k < f.Matrix.Offsets[j+1]; k++ {
 			node.data[int(f.position[f.Matrix.Nodes[k]])*node.cols+c] = f.Matrix.Values[k]
 		}

@@ -1,8 +1,6 @@
 package design
 
 import (
-	"math"
-
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -17,32 +15,6 @@ func (m *Matrix) Mul(z, x []float64) {
 	m.Team().Run(len(m.gather)-1, func(p int) {
 		lo, hi := m.gather[p], m.gather[p+1]
 		kernel.Mul(m.csr.Slice(lo, hi), z[lo:hi], x, m.interceptOf(x))
-	})
-}
-
-// MulCompensated sets z = Ax + constant as if in twice the precision, by algorithm Dot2 of
-// Ogita, Rump and Oishi. It is several times slower than Mul.
-func (m *Matrix) MulCompensated(z, x []float64, constant float64) {
-	m.check(z, x)
-	m.CountPass()
-	m.Team().Each(len(z), func(lo, hi int) {
-		for at := lo; at < hi; at++ {
-			indices, values := m.csr.Row(at / m.width)
-			x, sum, lost := x[min(at%m.width, len(x)):], constant, 0.0
-			add := func(a, b float64) {
-				term := float64(a * b) // the conversion forbids fusing
-				next := sum + term
-				taken := next - sum
-				sum, lost = next, lost+(sum-(next-taken))+(term-taken)+math.FMA(a, b, -term)
-			}
-			for k, j := range indices {
-				add(kernel.ValueAt(values, k), x[int(j)*m.width])
-			}
-			if m.intercept {
-				add(1, x[m.stored*m.width])
-			}
-			z[at] = sum + lost
-		}
 	})
 }
 

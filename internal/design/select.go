@@ -80,7 +80,11 @@ func (m *Matrix) Columns(columns []int32) *Matrix {
 		m.CountPass()
 		m.copyColumns(&a, place)
 	}
-	return m.related(a, len(columns), m.intercept, m.rows)
+	sub := m.related(a, len(columns), m.intercept, m.rows)
+	for _, j := range columns {
+		sub.rounded, sub.entries = append(sub.rounded, m.EntryError(int(j)) > 0), append(sub.entries, m.MaxEntries(int(j)))
+	}
+	return sub
 }
 
 // copyColumns counts and then copies the entries whose place is not negative. Neither loop
@@ -113,17 +117,6 @@ func (m *Matrix) copyColumns(a *kernel.CSR, place []int32) {
 			at += int64(1 + c>>31)
 		}
 	})
-}
-
-// Scaled returns the matrix whose rows are these times the factors. The intercept becomes
-// an ordinary column, still the last.
-func (m *Matrix) Scaled(factors []float64) *Matrix {
-	all := make([]int32, m.rows.Len)
-	for i := range all {
-		all[i] = int32(i)
-	}
-	sub, _ := m.Select(all, factors, false) // it keeps every column, as none is empty
-	return sub
 }
 
 // counts returns the number of entries in each stored column.

@@ -61,6 +61,10 @@ func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxS
 	}
 	m := New(a, len(basis.Source), intercept, set)
 	m.tally, m.skewed = given.tally, skewed
+	m.entries = vec.New(len(basis.Source))
+	for k, j := range basis.Source {
+		m.entries[k] = counts[j]
+	}
 	m.binary = set.MaxOf(float64(len(a.Values))) == 0
 	return m, basis
 }

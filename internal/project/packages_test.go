@@ -28,7 +28,7 @@ var layers = [][]string{
 	{"trustregion"},
 	{"internal/normal"},
 	{"krylov", "precond"},
-	{"sparse"},
+	{"sparse", "internal/gram"},
 	{"internal"},
 }
 

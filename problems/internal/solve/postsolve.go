@@ -78,7 +78,7 @@ func (s *state) userScores(c Coefficients) []float64 {
 	vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
 	if s.cancels(z, intercept) {
 		vec.Scale(intercept, 1/p.Unit, c.Intercept)
-		w.original.MulCompensated(z, x, -p.Shift/p.Unit)
+		w.original.MulFaithful(z, x, -p.Shift/p.Unit)
 		vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
 		w.a.CountPass()
 	}

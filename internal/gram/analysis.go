@@ -1,4 +1,4 @@
-package precond
+package gram
 
 import (
 	"context"
@@ -27,14 +27,14 @@ const (
 	bytesPerEdge = 14
 )
 
-// patternAnalysis is the symbolic analysis of AᵀA. It has four steps, each taken only once CG
-// has cost as much: an estimate of the graph's cost, the row supervariables, the adjacency
-// graph, and a fill-reducing ordering. Forks in the same matrix share it.
-type patternAnalysis struct {
+// Analysis is the symbolic analysis of AᵀA. It has four steps, each taken only once it
+// is affordable: an estimate of the graph's cost, the row supervariables, the adjacency
+// graph, and a fill-reducing ordering. All users of a matrix share it.
+type Analysis struct {
 	a *design.Matrix
-	// relatedCost is what the factor of a smaller, related matrix cost. This one will cost more,
+	// RelatedCost is what the factor of a smaller, related matrix cost. This one will cost more,
 	// so the analysis waits until that much would be spent.
-	relatedCost float64
+	RelatedCost float64
 
 	graphEstimate float64 // the least that the graph can cost; 0 until known
 
@@ -46,22 +46,27 @@ type patternAnalysis struct {
 	graph         *ordering.Graph
 	orderingLimit float64 // what the next attempt at an order may cost
 	plan          *ordering.Plan
-	noGraph       bool // the graph exceeds the memory budget, or no process holds all of it
-	noFactor      bool // the complete factor exceeds the memory budget
+	assembler     *design.Assembler // in the order of the plan, made on first use
+	noGraph       bool              // the graph exceeds the memory budget, or no process holds all of it
+	noFactor      bool              // the complete factor exceeds the memory budget
 }
 
-func newPatternAnalysis(a *design.Matrix) *patternAnalysis {
-	return &patternAnalysis{a: a, noGraph: a.Rows().Shared()}
+// AnalysisOf returns the analysis of a, as far as it has gone.
+func AnalysisOf(a *design.Matrix) *Analysis {
+	if *a.Attachment() == nil {
+		*a.Attachment() = &Analysis{a: a, noGraph: a.Rows().Shared()}
+	}
+	return (*a.Attachment()).(*Analysis)
 }
 
-// nextStepCost returns the cost of the next step of the analysis, or +Inf if none is left.
-func (p *patternAnalysis) nextStepCost() float64 {
+// NextStepCost returns the cost of the next step of the analysis, or +Inf if none is left.
+func (p *Analysis) NextStepCost() float64 {
 	step := p.orderingLimit
 	switch {
 	case p.noGraph || p.noFactor || p.plan != nil:
 		return math.Inf(1)
 	case p.supervariables == nil:
-		return max(p.relatedCost, supervariablePasses*p.a.Work(), p.graphEstimate)
+		return max(p.RelatedCost, supervariablePasses*p.a.Work(), p.graphEstimate)
 	case p.graph == nil:
 		step = graphCost(p.entries, p.pairs)
 	}
@@ -70,19 +75,19 @@ func (p *patternAnalysis) nextStepCost() float64 {
 
 func graphCost(entries, pairs float64) float64 { return transposeCost*entries + unionCost*pairs }
 
-// factorCost returns the least that the arithmetic of a complete factor is known to cost.
-func (p *patternAnalysis) factorCost() float64 {
+// FactorCost returns the least that the arithmetic of a complete factor is known to cost.
+func (p *Analysis) FactorCost() float64 {
 	switch {
 	case p.noGraph || p.noFactor:
 		return math.Inf(1)
 	case p.plan != nil:
 		return sparseFlopCost*p.plan.Flops + entryCost*p.plan.Entries
 	}
-	return p.relatedCost
+	return p.RelatedCost
 }
 
-// advance takes the next step of the analysis.
-func (p *patternAnalysis) advance(ctx context.Context) error {
+// Advance takes the next step of the analysis.
+func (p *Analysis) Advance(ctx context.Context) error {
 	switch {
 	case p.graphEstimate == 0: // the supervariables are of no use until the graph may be affordable
 		p.graphEstimate = 1 + graphCost(p.a.EstimateSupervariables(p.denseLength()))
@@ -92,7 +97,7 @@ func (p *patternAnalysis) advance(ctx context.Context) error {
 		p.buildGraph(ctx)
 	default:
 		// Nodes of high degree can make minimum degree slow beyond any estimate, so its work is capped.
-		limits := ordering.Limits{Entries: memoryBudget / bytesPerEntry, Scans: 2 * p.orderingLimit / scanCost}
+		limits := ordering.Limits{Entries: MemoryBudget / bytesPerEntry, Scans: 2 * p.orderingLimit / scanCost}
 		switch plan, err := ordering.MinimumDegree(ctx, *p.graph, limits); err {
 		case nil:
 			p.plan = &plan
@@ -106,10 +111,10 @@ func (p *patternAnalysis) advance(ctx context.Context) error {
 }
 
 // denseLength is the most entries of a row that is not dense.
-func (p *patternAnalysis) denseLength() int { return max(100, int(10*math.Sqrt(float64(p.a.Cols())))) }
+func (p *Analysis) denseLength() int { return max(100, int(10*math.Sqrt(float64(p.a.Cols())))) }
 
 // findSupervariables groups the rows, and estimates the costs that depend on their patterns.
-func (p *patternAnalysis) findSupervariables() {
+func (p *Analysis) findSupervariables() {
 	stored, d := p.a.Stored(), p.a.Cols()
 	limit, dense := p.denseLength(), 0
 	for i := range stored.Rows() {
@@ -132,7 +137,7 @@ func (p *patternAnalysis) findSupervariables() {
 			rowWidth[j] = max(rowWidth[j], j-first)
 		}
 		p.entries, p.pairs = p.entries+k, p.pairs+k*(k+1)/2
-		p.assembly += pairCost * k * (k + 5) / 2 * (2 + supervariableShare*float64(len(p.supervariables.Rows(g))))
+		p.assembly += PairCost * k * (k + 5) / 2 * (2 + supervariableShare*float64(len(p.supervariables.Rows(g))))
 	}
 	// Row j of the factor lies within the envelope, and so does each row that it meets.
 	var entries float64
@@ -143,7 +148,7 @@ func (p *patternAnalysis) findSupervariables() {
 }
 
 // buildGraph builds the adjacency graph, in which two columns are joined if they share a row.
-func (p *patternAnalysis) buildGraph(ctx context.Context) {
+func (p *Analysis) buildGraph(ctx context.Context) {
 	in, d := p.supervariables.Incidence(), p.a.Cols()
 	g := ordering.Graph{Offsets: make([]int, d+1)}
 	seen := slices.Repeat([]int32{-1}, d)
@@ -157,7 +162,7 @@ func (p *patternAnalysis) buildGraph(ctx context.Context) {
 			}
 		}
 		g.Offsets[j+1] = len(g.Nodes)
-		if p.noGraph = bytesPerEdge*len(g.Nodes) > memoryBudget/2; p.noGraph || j%64 == 0 && ctx.Err() != nil {
+		if p.noGraph = bytesPerEdge*len(g.Nodes) > MemoryBudget/2; p.noGraph || j%64 == 0 && ctx.Err() != nil {
 			return
 		}
 	}
