@@ -5,12 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
-	"strconv"
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
@@ -27,8 +24,6 @@ type input struct {
 
 	// locate says where a row's target came from; for a negative row, the whole input.
 	locate func(row int) string
-	// names gives a column's display name: a table's column and category, or the feature index.
-	names func(col int) string
 
 	estimator *estimator.Estimator // nil for info
 }
@@ -67,7 +62,7 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 		return nil, err
 	}
 	name := displayNames(paths)
-	in := &input{data: data, targets: data.Y, names: columnNames(data)}
+	in := &input{data: data, targets: data.Y}
 	rows, _ := data.X.Dims()
 	in.rows, in.entries = comm.Total(cl, rows), comm.Total(cl, data.X.NNZ())
 	if data.Dropped > 0 {
@@ -135,22 +130,4 @@ func position(d *dataset.Data, row int) string {
 		return file
 	}
 	return fmt.Sprintf("%s:%d", file, line)
-}
-
-func columnNames(d *dataset.Data) func(col int) string {
-	if d.Columns == nil {
-		return func(col int) string { return strconv.FormatUint(d.Index(col), 10) }
-	}
-	first, width := make([]int, len(d.Columns)), 0
-	for i, c := range d.Columns {
-		first[i] = width
-		width += onehot.Width(c.Categories)
-	}
-	return func(col int) string {
-		i := sort.SearchInts(first, col+1) - 1
-		if c := d.Columns[i]; c.Categories != nil {
-			return c.Name + "=" + c.Categories[col-first[i]]
-		}
-		return d.Columns[i].Name
-	}
 }

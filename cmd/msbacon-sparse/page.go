@@ -36,13 +36,16 @@ func (a *answer) page() *page.Data {
 		Summary:  a.facts(),
 		Tol:      a.options.Settings.Tol,
 		Coef:     a.Coef,
-		Name:     a.in.names,
+		Name:     a.data.ColumnName,
 		Scores:   a.rowScores,
 		Targets:  a.targets,
 		Classes:  a.classNames(),
 	}
 	if a.Status != problems.Converged {
 		d.Problem = a.shortfall()
+	}
+	if a.Proof == problems.Conditional {
+		d.Condition = proofCondition
 	}
 	steps := a.steps()
 	if a.validation != nil {

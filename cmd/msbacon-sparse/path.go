@@ -72,9 +72,9 @@ func (p pathSteps) proved() bool {
 
 func (p pathSteps) table() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%11s %11s %16s %8s %9s  %s\n", "l1", "l2", "objective", "gap", "nonzeros", "status")
+	fmt.Fprintf(&b, "%11s %11s %16s %8s %9s  %-11s  %s\n", "l1", "l2", "objective", "gap", "nonzeros", "proof", "status")
 	for _, s := range p {
-		fmt.Fprintf(&b, "%11.5g %11.5g %16.10g %8.1e %9d  %s\n", s.L1, s.L2, s.Objective, s.Gap, s.Nonzeros, s.Status)
+		fmt.Fprintf(&b, "%11.5g %11.5g %16.10g %8.1e %9d  %-11s  %s\n", s.L1, s.L2, s.Objective, s.Gap, s.Nonzeros, s.Proof, s.Status)
 	}
 	return b.String() + "\n"
 }

@@ -125,7 +125,7 @@ func (a *answer) facts() (facts []page.Fact) {
 	line("loss", "%s", a.describeLoss())
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)
-	line("lower bound", "%.10g", a.LowerBound)
+	line("lower bound", "%.10g (%s)", a.LowerBound, describeProof(a.Proof))
 	line("gap", "%.2g (asked for %g)", a.Gap, a.options.Settings.Tol)
 	if a.Penalty.L1 > 0 {
 		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(len(a.Coef), "coefficient"))
@@ -137,6 +137,16 @@ func (a *answer) facts() (facts []page.Fact) {
 		phrase.Count(a.Stats.LinearSolves, "linear solve"), phrase.Count(a.Stats.CGIterations, "CG step"), a.Stats.MatrixPasses)
 	line("time", "%.3f s to read, %.3f s to solve", a.readTime.Seconds(), a.solveTime.Seconds())
 	return facts
+}
+
+// proofCondition is what a conditional proof rests on.
+const proofCondition = "unless columns without a penalty are dependent to within rounding, but not exactly"
+
+func describeProof(p problems.Proof) string {
+	if p == problems.Conditional {
+		return fmt.Sprintf("%v: it holds %s", p, proofCondition)
+	}
+	return p.String()
 }
 
 // intercept is a number, or a slice for several outputs.

@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"fmt"
+	"strconv"
 
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
@@ -106,6 +108,24 @@ func (d *Data) Index(col int) uint64 {
 		return d.Indices[col]
 	}
 	return uint64(col) + uint64(d.IndexBase)
+}
+
+// ColumnName returns what the file calls a column of X: a table's column, such as "age", or
+// one of its categories, such as "region=north", and otherwise the column's [Data.Index].
+// It takes time in proportion to the number of a table's columns.
+func (d *Data) ColumnName(col int) string {
+	first := 0
+	for _, c := range d.Columns {
+		switch end := first + onehot.Width(c.Categories); {
+		case col >= end:
+			first = end
+		case c.Categories == nil:
+			return c.Name
+		default:
+			return c.Name + "=" + c.Categories[col-first]
+		}
+	}
+	return strconv.FormatUint(d.Index(col), 10)
 }
 
 // Position returns the file and the line, counted from 1, that a row of X came

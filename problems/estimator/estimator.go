@@ -54,6 +54,9 @@ func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 	if e.settings.Comm == nil {
 		e.settings.Comm = comm.Alone{}
 	}
+	if e.settings.ColumnName == nil {
+		e.settings.ColumnName = d.ColumnName
+	}
 	if err := e.agree(e.setObjective(opts)); err != nil {
 		return nil, err
 	}
@@ -156,7 +159,7 @@ func (e *Estimator) Model(r *problems.Result) *model.Model {
 		return m
 	}
 	m.Coef, m.Intercept, m.Penalty = r.Coef, r.Intercept, model.Penalty{L1: r.Penalty.L1, L2: r.Penalty.L2}
-	m.Certificate = model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap}
+	m.Certificate = model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap, Proof: r.Proof.String()}
 	return m
 }
 

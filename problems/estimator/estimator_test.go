@@ -244,3 +244,26 @@ func TestProcessesGetOneModel(t *testing.T) {
 		})
 	}
 }
+
+func TestSolverIsToldTheNamesOfColumns(t *testing.T) {
+	people := table(t, "age,region,y,height\n30,south,1,170\n40,north,0,180\n")
+	for _, c := range []struct {
+		data *dataset.Data
+		own  func(int) string
+		want []string
+	}{
+		{people, nil, []string{"age", "region=north", "region=south", "height"}},
+		{people, func(j int) string { return "abcd"[j : j+1] }, []string{"a", "b", "c", "d"}},
+		{read(t, "1 1:2\n0 2:3\n", nil), nil, []string{"1", "2"}},
+		{read(t, "1 0:2\n0 1:3\n", nil), nil, []string{"0", "1"}},
+		{read(t, "1 7:2\n0 99000000000:3\n", nil), nil, []string{"7", "99000000000"}},
+	} {
+		e, err := New(c.data, &Options{Settings: problems.Settings{ColumnName: c.own}})
+		must(t, err)
+		for j, want := range c.want {
+			if got := e.settings.ColumnName(j); got != want {
+				t.Errorf("column %d is %q, want %q", j, got, want)
+			}
+		}
+	}
+}

@@ -31,7 +31,8 @@ type Options struct {
 	Start *model.Model
 
 	// Settings controls the solver. With a Comm, every process makes the same calls with its own
-	// rows, read with the same [dataset.Options.Comm], and gets the same model.
+	// rows, read with the same [dataset.Options.Comm], and gets the same model. A nil
+	// ColumnName means [dataset.Data.ColumnName].
 	Settings problems.Settings
 }
 

@@ -76,6 +76,10 @@ type Certificate struct {
 	Objective  float64 `json:"objective"`   // the value at the model's coefficients
 	LowerBound float64 `json:"lower_bound"` // no coefficients give a lower value
 	Gap        float64 `json:"gap"`         // (Objective − LowerBound)/Objective
+	// Proof is "verified" if LowerBound holds for the data exactly as given. It is "conditional"
+	// if the bound holds unless columns without a penalty are dependent to within rounding, but
+	// not exactly. It is empty if the model does not say, as in version 1 of the format.
+	Proof string `json:"proof,omitempty"`
 }
 
 // Dims returns the number of columns, and the number of scores that a row gets.

@@ -3,6 +3,7 @@ package model
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -39,6 +40,42 @@ func TestVersion1Loads(t *testing.T) {
 	}
 }
 
+// The file is as the command wrote it in version 1, which has no proof. None may be made up.
+func TestVersion1FitLosesNothing(t *testing.T) {
+	saved, err := os.ReadFile("testdata/members-v1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := Read(bytes.NewReader(saved))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var again bytes.Buffer
+	if err := m.Write(&again); err != nil {
+		t.Fatal(err)
+	}
+	var got, want map[string]any
+	if err := errors.Join(json.Unmarshal(again.Bytes(), &got), json.Unmarshal(saved, &want)); err != nil {
+		t.Fatal(err)
+	}
+	if want["version"] = float64(version); !reflect.DeepEqual(got, want) {
+		t.Errorf("written again, the model is %v, want %v", got, want)
+	}
+}
+
+func TestProofReadsBack(t *testing.T) {
+	for _, proof := range []string{"verified", "conditional"} {
+		m := &Model{Loss: Loss{Name: "linf"}, Intercept: []float64{0}, Certificate: Certificate{Proof: proof}}
+		var text bytes.Buffer
+		if err := m.Write(&text); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := Read(&text); err != nil || !reflect.DeepEqual(got, m) {
+			t.Errorf("got %+v, %v; want %+v", got, err, m)
+		}
+	}
+}
+
 func TestNumbersReadBackExactly(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	m := &Model{Loss: Loss{Name: "lp", P: 10.0 / 3}, Intercept: []float64{math.Pi}}
@@ -69,7 +106,7 @@ func TestNumbersReadBackExactly(t *testing.T) {
 
 func TestReadRefuses(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{`"version": 1`, `"version": 2, "tree": {}`, "version 2, and this program reads up to version 1"},
+		{`"version": 1`, `"version": 3, "tree": {}`, "version 3, and this program reads up to version 2"},
 		{`"version": 1,`, ``, "version is missing"},
 		{`msbacon-sparse model`, `other`, "not a saved model"},
 		{"-2]\n}\n", "-", "line 11"},
@@ -83,6 +120,7 @@ func TestReadRefuses(t *testing.T) {
 		{`"index_base": 1,`, ``, "missing"},
 		{`"index_base": 1`, `"index_base": 2`, "index base"},
 		{`"gap": 0.25`, `"gap": null`, "missing"},
+		{`"gap": 0.25`, `"gap": 0.25, "proof": "likely"`, "want verified or conditional"},
 		{`"l1": 0, `, ``, "missing"},
 		{`1.5`, `null`, "null"},
 		{`1.5`, `1e999`, "finite"},

@@ -34,6 +34,8 @@ func (m *Model) validate() error {
 	switch cols, _ := m.Dims(); {
 	case m.Penalty.L1 < 0 || m.Penalty.L2 < 0:
 		return errors.New("a penalty is negative")
+	case c.Proof != "" && c.Proof != "verified" && c.Proof != "conditional":
+		return fmt.Errorf("proof is %q, want verified or conditional", c.Proof)
 	case !ascending(m.Classes):
 		return errors.New("classes are not in ascending order")
 	case m.IndexBase != 0 && m.IndexBase != 1:

@@ -12,10 +12,11 @@ import (
 
 // Data is what a page shows. A part that is left empty is left out.
 type Data struct {
-	Title    string
-	Problem  string // why the fit is not proved; empty if it is
-	Warnings []string
-	Summary  []Fact
+	Title     string
+	Problem   string // why the fit is not proved; empty if it is
+	Condition string // of a conditional proof, as a clause such as "unless …"; empty if there is none
+	Warnings  []string
+	Summary   []Fact
 
 	History []Step
 	Tol     float64 // the gap that was asked for
