@@ -43,11 +43,16 @@ type timing struct {
 	Repeats int    `default:"3" help:"Runs in a median."`
 }
 
-// lab returns a lab in a temporary directory, for the caller to close.
+// lab checks the flags, and returns a new lab.
 func (t timing) lab(ctx context.Context) (solver.Lab, error) {
 	if t.Repeats < 1 {
 		return solver.Lab{}, errors.New("--repeats must be at least 1")
 	}
+	return newLab(ctx)
+}
+
+// newLab returns a lab in a temporary directory, for the caller to close.
+func newLab(ctx context.Context) (solver.Lab, error) {
 	dir, err := os.MkdirTemp("", "msbacon-bench-")
 	if err != nil {
 		return solver.Lab{}, err
@@ -55,7 +60,7 @@ func (t timing) lab(ctx context.Context) (solver.Lab, error) {
 	return solver.NewLab(ctx, dir), nil
 }
 
-// open returns such a lab, and our solver.
+// open returns a new lab, and our solver.
 func (t timing) open(ctx context.Context) (lab solver.Lab, ours solver.Solver, err error) {
 	if lab, err = t.lab(ctx); err != nil {
 		return lab, ours, err

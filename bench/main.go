@@ -13,15 +13,16 @@ import (
 
 // commands is the grammar. Each has a method Run(context.Context, io.Writer) error.
 type commands struct {
-	Theory   theoryCommand   `cmd:"" help:"Reproduce the paper's claims, and fail if one does not hold."`
-	Generate generateCommand `cmd:"" help:"Write a generated problem as LIBSVM text."`
-	Compare  compareCommand  `cmd:"" help:"Time the solver and its peers at equal accuracy."`
-	Path     pathCommand     `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
-	Read     readCommand     `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
-	Scale    scaleCommand    `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
-	Ranks    ranksCommand    `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`
-	Kernels  kernelsCommand  `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`
-	LBFGS    lbfgsCommand    `cmd:"" name:"lbfgs" hidden:""`
+	Theory       theoryCommand       `cmd:"" help:"Reproduce the paper's claims, and fail if one does not hold."`
+	Generate     generateCommand     `cmd:"" help:"Write a generated problem as LIBSVM text."`
+	Compare      compareCommand      `cmd:"" help:"Time the solver and its peers at equal accuracy."`
+	Path         pathCommand         `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
+	Read         readCommand         `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
+	Scale        scaleCommand        `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
+	Ranks        ranksCommand        `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`
+	Kernels      kernelsCommand      `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`
+	Conditioning conditioningCommand `cmd:"" help:"Compare the accuracy on ill-conditioned columns with that of QR and HiGHS."`
+	LBFGS        lbfgsCommand        `cmd:"" name:"lbfgs" hidden:""`
 }
 
 var kinds = kong.Vars{"kinds": "text,topics,clicks,scatter,surface,graph"}

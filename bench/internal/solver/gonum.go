@@ -45,7 +45,7 @@ func LBFGS(ctx context.Context, job Job) (Answer, error) {
 		return Answer{}, err
 	}
 	cost := Cost{Read: read.Seconds(), Solve: (time.Since(start) - read).Seconds(), Passes: f.passes}
-	return Answer{cost, floats.MulTo(f.x, f.scale, result.X)}, nil
+	return Answer{Cost: cost, Coef: floats.MulTo(f.x, f.scale, result.X)}, nil
 }
 
 // near stops an optimisation at a value.

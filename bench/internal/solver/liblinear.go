@@ -56,7 +56,7 @@ func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
 	if job.L1 == 0 { // the log of -s 6 does not say how much of the matrix a cycle reads
 		cost.Passes = liblinearPasses(usage.Stdout)
 	}
-	return Answer{cost, coef}, err
+	return Answer{Cost: cost, Coef: coef}, err
 }
 
 // liblinearCoef returns the weights for the label +1. A model has those of its first label.

@@ -80,7 +80,7 @@ func (l Lab) fit(ctx context.Context, job Job, program ...string) (Answer, error
 		return Answer{}, err
 	}
 	coef, err := numbers(string(text))
-	return Answer{Cost{report.Seconds.Read, report.Seconds.Solve, usage.Seconds, usage.PeakBytes, report.Counts.Passes}, coef}, err
+	return Answer{Cost: Cost{report.Seconds.Read, report.Seconds.Solve, usage.Seconds, usage.PeakBytes, report.Counts.Passes}, Coef: coef}, err
 }
 
 func onPath(program string) func(context.Context) error {

@@ -1,6 +1,6 @@
-"""Runs one job with scikit-learn or HiGHS: peers.py METHOD JOB.
+"""Runs jobs with scikit-learn or HiGHS: peers.py METHOD JOB...
 
-The job, and the answer on standard output, are JSON; see solver.go.
+Each job, and its answer on standard output, is JSON; see solver.go.
 """
 import json
 import sys
@@ -23,6 +23,10 @@ UNLIMITED = 10**7
 
 class Reached(Exception):
     """Carries the first point that is near enough to the optimum."""
+
+
+class Unsolved(Exception):
+    """Carries the reason why a method gave no point."""
 
 
 def stop_at(goal: float, at_zero: float) -> None:
@@ -64,38 +68,57 @@ def logistic(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
         return np.asarray(point.args[0])
 
 
+def linear_program(name: str, job: Job, cost: Vector, **rest: Any) -> Vector:
+    """Calls HiGHS. With no tolerance or limit in the job, it uses its own."""
+    kinds = ("primal_feasibility", "dual_feasibility", "ipm_optimality")
+    options = {f"{kind}_tolerance": job["tol"] or None for kind in kinds}
+    options["time_limit"] = job.get("limit_seconds")
+    result = optimize.linprog(cost, method=name, options=options, **rest)
+    if result.x is None:
+        raise Unsolved(result.message)
+    return np.asarray(result.x)
+
+
 def minimax(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
     """Minimises t over (t, x), subject to -t <= Ax - y <= t."""
     rows, cols = a.shape
     cost = np.zeros(1 + cols)
     cost[0] = 1
     sides = sparse.hstack([-np.ones((2 * rows, 1)), sparse.vstack([a, -a])])
-    tolerances = ("primal_feasibility", "dual_feasibility", "ipm_optimality")
-    result = optimize.linprog(
-        cost, sides, np.concatenate([y, -y]), bounds=(None, None), method=name,
-        options={f"{kind}_tolerance": job["tol"] for kind in tolerances})
-    if result.x is None:
-        sys.exit(result.message)
-    return np.asarray(result.x[1:])
+    return linear_program(
+        name, job, cost, A_ub=sides, b_ub=np.concatenate([y, -y]),
+        bounds=(None, None))[1:]
+
+
+def median(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
+    """Minimises sum(u + v)/2 subject to Ax + u - v = y and u, v >= 0."""
+    rows, cols = a.shape
+    cost = np.concatenate([np.zeros(cols), np.full(2 * rows, 0.5)])
+    identity = sparse.identity(rows)
+    return linear_program(
+        name, job, cost, A_eq=sparse.hstack([a, identity, -identity]), b_eq=y,
+        bounds=[(None, None)] * cols + [(0, None)] * (2 * rows))[:cols]
 
 
 METHODS: dict[str, Method] = {
-    "logistic": logistic, "multinomial": logistic, "linf": minimax}
+    "logistic": logistic, "multinomial": logistic,
+    "linf": minimax, "quantile": median}
 
 
-def main(name: str, job: Job) -> None:
-    """Reads, solves, and prints the answer."""
+def run(name: str, job: Job) -> dict[str, Any]:
+    """Reads, solves, and returns the answer."""
     start = time.perf_counter()
     a, y = load_svmlight_file(job["file"], zero_based=False)
     loaded = time.perf_counter()
-    coef = METHODS[job["loss"]](name, job, a, y)
-    solved = time.perf_counter()
-    print(json.dumps({
-        "read_seconds": loaded - start,
-        "solve_seconds": solved - loaded,
-        "coef": coef.tolist(),
-    }))
+    answer: dict[str, Any] = {"read_seconds": loaded - start}
+    try:
+        answer["coef"] = METHODS[job["loss"]](name, job, a, y).tolist()
+    except Unsolved as reason:
+        answer["failure"] = str(reason)
+    answer["solve_seconds"] = time.perf_counter() - loaded
+    return answer
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], json.loads(sys.argv[2]))
+    for request in sys.argv[2:]:
+        print(json.dumps(run(sys.argv[1], json.loads(request))))

@@ -1,10 +1,13 @@
 package solver
 
 import (
+	"bytes"
 	"context"
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 )
@@ -47,20 +50,45 @@ func (l Lab) python(python, method string) Solver {
 	}
 }
 
-// child runs a program that takes a Job as its last argument and prints an Answer,
-// both as JSON.
-func (l Lab) child(ctx context.Context, job Job, command ...string) (answer Answer, err error) {
-	request, err := json.Marshal(job)
+// HiGHS solves jobs of ℓ∞ or median regression on one thread, by the method that SciPy chooses.
+// They share a process, since Python takes longer to start than a small job to solve.
+func (l Lab) HiGHS(ctx context.Context, python string, jobs []Job) ([]Answer, error) {
+	return l.batch(ctx, jobs, 1, python, "-c", script, "highs")
+}
+
+// child runs a program on one job.
+func (l Lab) child(ctx context.Context, job Job, command ...string) (Answer, error) {
+	answers, err := l.batch(ctx, []Job{job}, job.Threads, command...)
 	if err != nil {
-		return answer, err
+		return Answer{}, err
 	}
-	usage, err := l.meter.Run(ctx, job.Threads, append(command, string(request))...)
+	if failure := answers[0].Failure; failure != "" {
+		return Answer{}, errors.New(failure)
+	}
+	return answers[0], nil
+}
+
+// batch runs a program that takes Jobs as its last arguments and prints an Answer for each,
+// all as JSON. The wall time and the peak memory are those of the whole process.
+func (l Lab) batch(ctx context.Context, jobs []Job, threads int, command ...string) ([]Answer, error) {
+	requests := make([]string, len(jobs))
+	for k, job := range jobs {
+		request, err := json.Marshal(job)
+		if err != nil {
+			return nil, err
+		}
+		requests[k] = string(request)
+	}
+	usage, err := l.meter.Run(ctx, threads, slices.Concat(command, requests)...)
 	if err != nil {
-		return answer, err
+		return nil, err
 	}
-	if err := json.Unmarshal(usage.Stdout, &answer); err != nil {
-		return answer, fmt.Errorf("the answer of %s: %w", command[0], err)
+	answers, printed := make([]Answer, len(jobs)), json.NewDecoder(bytes.NewReader(usage.Stdout))
+	for k := range answers {
+		if err := printed.Decode(&answers[k]); err != nil {
+			return nil, fmt.Errorf("the answer of %s: %w", command[0], err)
+		}
+		answers[k].Wall, answers[k].PeakBytes = usage.Seconds, usage.PeakBytes
 	}
-	answer.Wall, answer.PeakBytes = usage.Seconds, usage.PeakBytes
-	return answer, nil
+	return answers, nil
 }

@@ -22,6 +22,8 @@ type Job struct {
 	Threads int     `json:"threads"`
 	// Optimum is for a program that has no useful stopping rule of its own.
 	Optimum float64 `json:"optimum"`
+	// Limit is the seconds after which HiGHS gives up. Zero is no limit.
+	Limit float64 `json:"limit_seconds,omitempty"`
 }
 
 // Cost is what a run took. A figure that is not known is 0.
@@ -37,6 +39,8 @@ type Cost struct {
 type Answer struct {
 	Cost
 	Coef []float64 `json:"coef"`
+	// Failure is the program's reason for giving no Coef. [Solver.Run] makes it an error.
+	Failure string `json:"failure,omitempty"`
 }
 
 // Solver is a program with one choice of method.
