@@ -22,7 +22,7 @@ const (
 // orthonormal columns. So its accuracy does not depend on the condition number.
 func (p *Problem) Minimize(ctx context.Context, start Point) (Point, error) {
 	best := start
-	for round := 0; round < maxRounds && p.basis.q != nil && best.Value.Sign() > 0; round++ {
+	for round := 0; round < maxRounds && p.basis().q != nil && best.Value.Sign() > 0; round++ {
 		x, err := p.correct(ctx, best)
 		if err != nil {
 			return best, err
@@ -44,10 +44,10 @@ func (p *Problem) correct(ctx context.Context, from Point) (vector, error) {
 	}
 	residuals := from.z.rounded()
 	floats.Scale(-1, residuals)
-	res, err := problems.Fit(ctx, p.basis.q, p.loss.(piecewise).problem(residuals, p.weights),
+	res, err := problems.Fit(ctx, p.basis().q, p.loss.(piecewise).problem(residuals, p.weights),
 		&problems.Settings{NoIntercept: true, Tol: piecewiseTol, MaxIter: piecewiseIterations, Threads: 1})
 	if err != nil {
 		return nil, err
 	}
-	return from.x.plus(number(1), p.basis.backward(numbers(res.Coef))), nil
+	return from.x.plus(number(1), p.basis().backward(numbers(res.Coef))), nil
 }

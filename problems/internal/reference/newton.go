@@ -45,11 +45,11 @@ func (p *Problem) newton(l smooth, from Point) vector {
 
 // derivatives returns the loss's gradient and damped Hessian along the columns of Q, output by output.
 func (p *Problem) derivatives(l smooth, z []float64) (g []float64, h *mat.Dense) {
-	k, r := p.outputs, len(p.basis.pivots)
+	k, r := p.outputs, len(p.basis().pivots)
 	g, h = make([]float64, k*r), mat.NewDense(k*r, k*r, nil)
 	u, curvature := make([]float64, k), make([]float64, k*k)
 	for i, w := range p.weights {
-		q := p.basis.q.RawRowView(i)
+		q := p.basis().q.RawRowView(i)
 		l.gradient(u, curvature, i, z[i*k:][:k])
 		for a := range k {
 			floats.AddScaled(g[a*r:][:r], w*u[a], q)
@@ -73,7 +73,7 @@ func (p *Problem) model(l smooth, x vector, z []float64) (m *quadratic, ok bool)
 	if size := floats.Norm(g, 1) + h.Trace(); math.IsNaN(size) || math.IsInf(size, 0) {
 		return nil, false
 	}
-	k, r, lower := p.outputs, len(p.basis.pivots), p.basis.l
+	k, r, lower := p.outputs, len(p.basis().pivots), p.basis().l
 	gradient, hessian := numbers(g), make([]vector, len(g))
 	for j := range hessian {
 		hessian[j] = numbers(h.RawRowView(j))
@@ -102,9 +102,9 @@ func (p *Problem) model(l smooth, x vector, z []float64) (m *quadratic, ok bool)
 func (p *Problem) scoreChange(step vector) []float64 {
 	dz := make([]float64, len(p.rows)*p.outputs)
 	for k := range p.outputs {
-		y := p.basis.transposeMul(p.output(step, k)).rounded()
+		y := p.basis().transposeMul(p.output(step, k)).rounded()
 		for i := range p.rows {
-			dz[i*p.outputs+k] = floats.Dot(p.basis.q.RawRowView(i), y)
+			dz[i*p.outputs+k] = floats.Dot(p.basis().q.RawRowView(i), y)
 		}
 	}
 	return dz

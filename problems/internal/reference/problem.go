@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -21,7 +22,7 @@ type Problem struct {
 	targets          []float64 // of a loss of the residual, and otherwise 0
 	loss             loss
 	penalty          problems.Penalty
-	basis            *basis
+	basis            func() *basis // made on first use
 }
 
 // New returns the problem p over a. It panics on a custom loss, and on class weights.
@@ -69,7 +70,7 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 		}
 		q.rows = append(q.rows, numbers(row))
 	}
-	q.basis = orthonormalize(q.rows)
+	q.basis = sync.OnceValue(func() *basis { return orthonormalize(q.rows) })
 	return q
 }
 
@@ -100,7 +101,7 @@ func classesOf(labels []float64) []int {
 
 // Condition returns the 2-norm condition number of the matrix with its intercept, once the
 // columns have length 1. Exact dependences do not count. Above 1e15 it is only a rough figure.
-func (p *Problem) Condition() float64 { return p.basis.condition() }
+func (p *Problem) Condition() float64 { return p.basis().condition() }
 
 // Point is coefficients in extended precision, with their objective.
 type Point struct {
