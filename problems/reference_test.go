@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/internal/reference"
 )
 
 // This file restates the objectives and their duals in plain dense arithmetic, to
@@ -195,6 +196,9 @@ func dualValue(a mat.Matrix, p problems.Problem, u []float64, intercept bool) fl
 	return bound
 }
 
+// cancelled is the share of the objective at 0 below which float64 has lost too many digits of it.
+const cancelled = 1e-4
+
 // fit solves a problem, and checks that all the result says is true.
 func fit(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *problems.Result {
 	t.Helper()
@@ -203,8 +207,11 @@ func fit(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *p
 		t.Fatal(err)
 	}
 	f := objective(a, p, res.Coefficients)
-	origin := problems.Coefficients{Coef: make([]float64, len(res.Coef)), Intercept: make([]float64, len(res.Intercept))}
-	if res.Gap == 0 && f <= 2e-12*objective(a, p, origin) {
+	atOrigin := objective(a, p, problems.Coefficients{Coef: make([]float64, len(res.Coef)), Intercept: make([]float64, len(res.Intercept))})
+	if f < cancelled*atOrigin {
+		f, _ = reference.New(a, p, true).At(res.Coefficients).Value.Float64()
+	}
+	if res.Gap == 0 && f <= 2e-12*atOrigin {
 		return res // an exact fit
 	}
 	if !(math.Abs(res.Objective-f) <= 1e-8*f) {
