@@ -63,6 +63,9 @@ func (p *Problem) derivatives(l smooth, z []float64) (g []float64, h *mat.Dense)
 	shift := damping * h.Trace()
 	for j := range g {
 		h.Set(j, j, h.At(j, j)+shift)
+		for m := range j { // the condition number would magnify any asymmetry in LHLᵀ
+			h.Set(m, j, h.At(j, m))
+		}
 	}
 	return g, h
 }
