@@ -13,7 +13,7 @@ import (
 func TestDocumentedCommandsParse(t *testing.T) {
 	t.Chdir("..")
 	command := regexp.MustCompile(`(?m)^ *go run \./bench ([^#\r\n]*)`)
-	for _, page := range []string{"performance", "method", "clusters"} {
+	for _, page := range []string{"performance", "method", "clusters", "hard-problems"} {
 		text, err := os.ReadFile("docs/" + page + ".md")
 		matches := command.FindAllStringSubmatch(string(text), -1)
 		if len(matches) == 0 {

@@ -15,7 +15,7 @@
 // it. The bound is true whatever the [Status]; where nothing better is proved it is
 // 0. [Converged] means that the objective is within the tolerance of that bound.
 //
-// Without a penalty a dual vector has to satisfy Aᵀu = 0, which floating point can
-// meet only to rounding. The bound is then exact for a matrix whose columns differ
-// from those of A by a relative 8√(n + d)·2⁻⁵² at most.
+// [Result.Proof] is [Verified] if the bound holds for the data exactly as given, with every
+// rounding error allowed for. That needs a penalty on the columns, or a factor of their Gram
+// matrix that is affordable. Otherwise it is [Conditional].
 package problems

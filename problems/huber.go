@@ -40,11 +40,17 @@ func (p Huber) spec() spec {
 			return nil, fmt.Errorf("problems: Delta is %v, want a positive number", p.Delta)
 		}
 		h := loss.Huber{Delta: cmp.Or(p.Delta, 1)}
-		b, shift := st.centredTargets(set, intercept)
-		t := sumOf(h, spec{targets: b, weights: st.weights}, set)
-		t.problem.Shift, t.problem.Exact = shift, solve.ExactFit{
-			Level:   set.WeightedSum(st.weights, func(i int) float64 { return h.At(solve.ExactResidual * st.targets[i]) }),
-			Weights: st.weights, Targets: st.targets, Residual: func(i int, z float64) float64 { return b[i] - z },
+		b := st.centre(set, intercept)
+		t := sumOf(h, spec{targets: b.centred, weights: st.weights}, set)
+		t.problem.Shift, t.problem.Median, t.problem.Spread, t.problem.Addends = b.shift, b.constant(intercept), b.spread, b.addends
+		t.problem.Exact = solve.ExactFit{
+			Level: func(relative float64) float64 {
+				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.negligible(i, relative)) })
+			},
+			Holds: func(i int, z, terms float64) bool {
+				return math.Abs(b.centred[i]-z) <= b.negligibleInRow(i)+solve.ExactResidual*terms
+			},
+			Weights: st.weights,
 		}
 		return t, nil
 	}

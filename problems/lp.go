@@ -3,6 +3,7 @@ package problems
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
@@ -60,38 +61,37 @@ func (p Quantile) spec() spec {
 // scaleNorm moves the offsets into the targets and the weights into the rows, and brings
 // the targets to a size near 1.
 func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Costs) *scaled {
-	b, shift := st.centredTargets(set, intercept)
-	weighted := slices.Clone(st.targets)
-	vec.Mul(weighted[:len(st.weights)], weighted, st.weights)
+	t := st.centre(set, intercept)
+	b := slices.Clone(t.centred)
 	vec.Mul(b[:len(st.weights)], b, st.weights)
-	unit := design.PowerOfTwo(cmp.Or(set.MaxAbs(b), 1))
+	size, spread := set.MaxAbs(b), t.spread
+	if st.weights != nil {
+		spread *= set.Typical(nil, func(i int) float64 { return st.weights[i] })
+	}
+	if p == 1 { // an outlier must not leave the other targets too small to square
+		size = max(min(size, 0x1p100*spread), 0x1p-900*size)
+	}
+	unit := design.PowerOfTwo(cmp.Or(size, 1))
 	vec.Scale(b, 1/unit, b)
+	factor := func(i int) float64 { return kernel.ValueAt(st.weights, i) / unit }
 	return &scaled{problem: solve.Problem{
 		Loss:    &loss.Norm{Residuals: loss.Residuals{Rows: set, Targets: b}, P: p, Costs: costs},
-		Outputs: 1, Unit: unit, Shift: shift, RowScale: st.weights,
+		Outputs: 1, Unit: unit, Shift: t.shift, RowScale: st.weights, Median: t.constant(intercept) / unit, Spread: spread / unit,
+		Addends: t.addends,
 		Exact: solve.ExactFit{
-			Level:   solve.ExactResidual * min(costs.Below, costs.Above) * set.Norm(weighted, p) / unit,
-			Weights: st.weights, Targets: st.targets, Residual: func(i int, z float64) float64 { return (b[i] - z) * unit / st.weights[i] },
+			Level: func(relative float64) float64 {
+				return min(costs.Below, costs.Above) * set.NormOf(p, func(b rows.Block) []float64 {
+					allowed := b.Scratch(0)
+					for i := range allowed {
+						allowed[i] = factor(b.Lo+i) * t.negligible(b.Lo+i, relative)
+					}
+					return allowed
+				})
+			},
+			Holds: func(i int, z, terms float64) bool {
+				return math.Abs(b[i]-z) <= factor(i)*t.negligibleInRow(i)+solve.ExactResidual*terms
+			},
+			Weights: st.weights,
 		},
 	}}
-}
-
-// centredTargets returns b − offsets − shift for a loss of the residual, or 0 in a row of
-// weight 0. The shift is 0 unless the intercept can take up a large common part.
-func (st spec) centredTargets(set *rows.Set, intercept bool) (b []float64, shift float64) {
-	b = slices.Clone(st.targets)
-	vec.AddScaled(b[:len(st.offsets)], b, -1, st.offsets)
-	if intercept {
-		shift = design.ExactShift(set.Extent(b, st.weights))
-	}
-	for i, rounded := range b {
-		if b[i] -= shift; kernel.ValueAt(st.weights, i) == 0 {
-			b[i] = 0
-		} else if st.offsets != nil {
-			// What the subtraction lost, by Knuth's two-sum, may be large against what is left.
-			taken := st.targets[i] - rounded
-			b[i] += (st.targets[i] - (rounded + taken)) + (taken - st.offsets[i])
-		}
-	}
-	return b, shift
 }

@@ -37,14 +37,16 @@ func scalePoisson(st spec, set *rows.Set, intercept bool) (*scaled, error) {
 		return nil, badData(-1, "all the counts are zero, so the intercept would be −∞")
 	}
 	t := sumOf(loss.Poisson{}, st, set)
+	typical := set.Typical(st.weights, func(i int) float64 { return st.targets[i] })
 	t.problem.Exact = solve.ExactFit{
-		Level: solve.ExactResidual * solve.ExactResidual * total / 2, Weights: st.weights, Targets: st.targets,
-		Residual: func(i int, z float64) float64 {
+		Level: func(relative float64) float64 { return relative * relative * total / 2 },
+		Holds: func(i int, z, terms float64) bool {
 			if st.offsets != nil {
 				z += st.offsets[i]
 			}
-			return st.targets[i] - math.Exp(z)
+			return math.Abs(st.targets[i]-math.Exp(z)) <= solve.ExactResidual*(typical+st.targets[i]*(1+terms))
 		},
+		Weights: st.weights,
 	}
 	return t, nil
 }

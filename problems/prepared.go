@@ -76,7 +76,10 @@ func (s *prepared) options() solve.Options {
 	c := &s.settings
 	o := solve.Options{
 		Tol: c.Tol, Intercept: !c.NoIntercept, Paper: c.Schedule == Paper, Distance: c.Distance,
-		Precond: c.Precond, MaxIter: c.MaxIter, TimeLimit: c.TimeLimit,
+		Precond: c.Precond, MaxIter: c.MaxIter, TimeLimit: c.TimeLimit, ColumnName: c.ColumnName,
+	}
+	if o.ColumnName == nil {
+		o.ColumnName = func(j int) string { return fmt.Sprint("column ", j) }
 	}
 	if c.Progress != nil {
 		o.Progress = func(p solve.Progress) {
@@ -110,6 +113,9 @@ func (s *prepared) export(r *solve.Result) *Result {
 		Coefficients: Coefficients(r.Coefficients), Classes: s.scaled.classes, Penalty: Penalty(r.Strength), Status: Status(r.Status),
 		Objective: r.Summary.Objective, LowerBound: r.Summary.LowerBound, Gap: r.Summary.Gap, Dual: r.Dual,
 		Stats: Stats(r.Summary.Stats), Precond: r.Precond, Warnings: r.Warnings,
+	}
+	if r.Summary.Verified {
+		res.Proof = Verified
 	}
 	for _, stage := range r.Stages {
 		res.Stages = append(res.Stages, Stage{stage.Name, Stats(stage.Stats)})

@@ -98,9 +98,8 @@ type Iteration struct {
 type Status int
 
 const (
-	// Converged means that the gap is within the tolerance, or that the fit is exact:
-	// the norm of the residual is at most 1e-12 times that of the targets, both with the
-	// weights and without.
+	// Converged means that the gap is within the tolerance, or that the fit is exact: every
+	// residual is within 1e-12 of the centred targets, or within the rounding of its target.
 	Converged Status = iota + 1
 	// IterationLimit means that [Settings.MaxIter] was reached.
 	IterationLimit

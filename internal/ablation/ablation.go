@@ -15,6 +15,8 @@ const (
 	Ball
 	// WarmStarts is the reuse of CG's last solution in the search on λ.
 	WarmStarts
+	// Polishing takes a cheap fit on past its tolerance.
+	Polishing
 )
 
 // Without returns a context in which the part is switched off.

@@ -11,9 +11,9 @@ import (
 // These products are several times slower than the plain ones. They use algorithm Dot2 of Ogita,
 // Rump and Oishi (2005), which is as accurate as twice the precision would be.
 
-// MulFaithful sets z = Ax + constant to within a relative 2ε in every entry, however its terms
-// cancel. So an entry is 0 only if it is exactly 0.
-func (m *Matrix) MulFaithful(z, x []float64, constant float64) {
+// MulFaithful sets z = Ax + constant + Σ addends to within a relative 2ε in every entry, however its
+// terms cancel. So an entry is 0 only if it is exactly 0.
+func (m *Matrix) MulFaithful(z, x []float64, constant float64, addends ...[]float64) {
 	m.check(z, x)
 	m.CountPass()
 	m.Team().Run(len(m.gather)-1, func(p int) {
@@ -26,15 +26,22 @@ func (m *Matrix) MulFaithful(z, x []float64, constant float64) {
 			}
 			sum, low := exact.TwoSum(constant, intercept)
 			lost := math.Abs(low) // the size of all that goes into low
+			for _, v := range addends {
+				next, sumErr := exact.TwoSum(sum, v[at])
+				sum, low, lost = next, low+sumErr, lost+math.Abs(sumErr)
+			}
 			for k, j := range indices {
 				term, termErr := exact.TwoProduct(kernel.ValueAt(values, k), x[int(j)*m.width])
 				next, sumErr := exact.TwoSum(sum, term)
 				sum, low, lost = next, low+(termErr+sumErr), lost+(math.Abs(termErr)+math.Abs(sumErr))
 			}
-			if z[at] = sum + low; !(float64(len(indices)+1)*lost > math.Abs(z[at])) {
+			if z[at] = sum + low; !(float64(len(indices)+len(addends)+1)*lost > math.Abs(z[at])) {
 				continue // the rounding error of low is below that of the result
 			}
 			whole = whole[:0].Add(constant).Add(intercept)
+			for _, v := range addends {
+				whole = whole.Add(v[at])
+			}
 			for k, j := range indices {
 				whole = whole.AddProduct(kernel.ValueAt(values, k), x[int(j)*m.width])
 			}
@@ -75,11 +82,14 @@ func (m *Matrix) MulTransEnclosed(y, radius, u []float64) {
 			size += sums[j].size
 		}
 		y[j] = total.sum + total.low
-		radius[j] = float64(m.rows.Reducer.Size())*vec.Eps*math.Abs(y[j]) + (secondOrder+m.EntryError(j/m.width))*size
+		radius[j] = float64(m.rows.Reducer.Size())*vec.Eps*math.Abs(y[j]) + (secondOrder+m.EntryError(j/m.width))*size + underflow
 	}
 	m.rows.Reducer.Sum(y)
 	m.rows.Reducer.Sum(radius)
 }
+
+// underflow covers the products that are too small for their errors to be held.
+const underflow = 0x1p-1000
 
 // enclosure is a sum, the rounding errors made in it, and the sum of its terms' magnitudes.
 type enclosure struct{ sum, low, size float64 }
@@ -90,7 +100,7 @@ func (e *enclosure) add(term, termErr float64) {
 }
 
 // EntryError returns the relative error of the entries in column j of the matrix for one output.
-// It is 0 unless the column is a rounded combination of others.
+// It is 0 unless the column has been computed from others.
 func (m *Matrix) EntryError(j int) float64 {
 	if j < len(m.rounded) && m.rounded[j] {
 		return 3 * vec.Eps // that of MulFaithful, and of the sums that it is applied to
@@ -113,4 +123,10 @@ func (m *Matrix) LongestRow() float64 {
 		longest = max(longest, m.csr.Offsets[i+1]-m.csr.Offsets[i])
 	}
 	return m.rows.MaxOf(float64(longest) + 1)
+}
+
+// Terms returns Σⱼ |aᵢⱼxⱼ| for row i of a matrix for one output.
+func (m *Matrix) Terms(i int, x []float64) (sum float64) {
+	m.eachEntry(i, func(j int32, v float64) { sum += math.Abs(v * x[j]) })
+	return sum
 }

@@ -19,7 +19,9 @@ func (m *Matrix) Scaled(factors []float64) *Matrix {
 		m.eachEntry(i, func(j int32, v float64) { a.add(j, factor*v) })
 		a.endRow()
 	}
-	return m.derived(a, m.Cols(), false, m.rows)
+	scaled := m.derived(a, m.Cols(), false, m.rows)
+	scaled.rounded = slices.Repeat([]bool{true}, m.Cols())
+	return scaled
 }
 
 // WithUnitRows returns the matrix with one more row for each of the listed columns, which is 1
@@ -37,7 +39,9 @@ func (m *Matrix) WithUnitRows(columns []int32) *Matrix {
 		a.add(j, 1)
 		a.endRow()
 	}
-	return m.derived(a, m.Cols(), false, m.rows.Resized(m.rows.Len+len(columns)))
+	extended := m.derived(a, m.Cols(), false, m.rows.Resized(m.rows.Len+len(columns)))
+	extended.rounded = m.rounded
+	return extended
 }
 
 // A Column is one of a matrix's own, or a combination of them, or else empty.
@@ -48,7 +52,7 @@ type Column struct {
 	Values []float64
 }
 
-// Combine returns the matrix of the given columns, and then this one's intercept if asked.
+// Combine returns the matrix of the given columns, whose sources have to differ, and then this one's intercept if asked.
 func (m *Matrix) Combine(columns []Column, intercept bool) *Matrix {
 	place, rounded := slices.Repeat([]int32{-1}, m.Cols()), make([]bool, len(columns))
 	var dense []int32
@@ -56,7 +60,7 @@ func (m *Matrix) Combine(columns []Column, intercept bool) *Matrix {
 		if rounded[c] = column.Values != nil; rounded[c] {
 			dense = append(dense, int32(c))
 		} else if column.Source >= 0 {
-			place[column.Source] = int32(c)
+			place[column.Source], rounded[c] = int32(c), m.EntryError(int(column.Source)) > 0
 		}
 	}
 	a := newBuilder(m.rows.Len, min(m.csr.NNZ()+m.rows.Len*(1+len(dense)), m.rows.Len*len(columns)))

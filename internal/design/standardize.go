@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
@@ -232,22 +233,35 @@ func (b *Basis) shiftOf(k int) float64 {
 	return b.Shift[k]
 }
 
-// ToUser converts the solver's x, which has one number for each output in each of
-// its columns, to coefficients and intercepts.
-func (b *Basis) ToUser(x []float64, outputs int) (coef, intercept []float64) {
-	coef, intercept = vec.New(b.Cols*outputs), vec.New(outputs)
-	copy(intercept, x[len(b.Source)*outputs:])
+// Coefficients converts the solver's x, which has one number for each output in each of its
+// columns, to the user's coefficients.
+func (b *Basis) Coefficients(x []float64, outputs int) []float64 {
+	coef := vec.New(b.Cols * outputs)
 	for k, j := range b.Source {
 		for c := range outputs {
-			v := x[k*outputs+c] * b.ScaleOf(k)
-			coef[int(j)*outputs+c] = v
-			intercept[c] -= v * b.shiftOf(k)
+			coef[int(j)*outputs+c] = x[k*outputs+c] * b.ScaleOf(k)
 		}
 	}
-	return coef, intercept
+	return coef
 }
 
-// FromUser is the inverse of ToUser. It overwrites x.
+// Intercept returns constant plus the user's intercept for output c of the solver's x, unrounded.
+func (b *Basis) Intercept(constant exact.Expansion, x []float64, outputs, c int) exact.Expansion {
+	if at := len(b.Source)*outputs + c; at < len(x) {
+		constant = constant.Add(x[at])
+	}
+	for k, shift := range b.Shift {
+		if shift != 0 {
+			constant = constant.AddProduct(-shift, x[k*outputs+c]*b.ScaleOf(k))
+		}
+	}
+	return constant
+}
+
+// Mean returns what has been subtracted from the solver's column k, in its units.
+func (b *Basis) Mean(k int) float64 { return b.shiftOf(k) * b.ScaleOf(k) }
+
+// FromUser overwrites x with the solver's form of the user's coefficients and intercepts.
 func (b *Basis) FromUser(x, coef, intercept []float64) {
 	outputs := len(intercept)
 	constant := x[len(b.Source)*outputs:] // empty without an intercept

@@ -11,6 +11,10 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
+// Significant is the size of a term, relative to the largest, at which a column is said to take
+// part in a dependence.
+const Significant = 1e-4
+
 const (
 	// insignificant is the size of a term, relative to the largest, that is taken for an error of
 	// the solve when a null vector is guessed.
@@ -27,7 +31,7 @@ const (
 )
 
 // Residual subtracts from At its projection on the independent columns of B, the matrix of r. It
-// updates t, given how to subtract from it the vector that stands for Bc, and sets z = At. The
+// updates both t and z = At, given how to subtract from t the vector that stands for Bc. The
 // two matrices have the same rows.
 func (r *Rank) Residual(z, t []float64, a *design.Matrix, subtract func(t, c []float64)) {
 	const maxRounds = 4 // a round gains at least the digits of the rounding error over μ
@@ -35,13 +39,12 @@ func (r *Rank) Residual(z, t []float64, a *design.Matrix, subtract func(t, c []f
 	if r.weights != nil {
 		weighted = vec.New(len(z))
 	}
-	a.MulFaithful(z, t, 0)
 	for range maxRounds {
 		vec.Mul(weighted[:len(r.weights)], z, r.weights)
 		before := a.Rows().Dot(weighted, z)
 		r.a.MulTrans(c, weighted)
 		e := slices.Clone(c)
-		if r.Solve(c, e); !(vec.Dot(c, e) > 0.1*before) {
+		if r.Solve(c, e); !(vec.Dot(c, e) > 1e-2*before) {
 			return // what is left is mostly orthogonal to the columns
 		}
 		subtract(t, c)
@@ -54,6 +57,10 @@ func (r *Rank) Residual(z, t []float64, a *design.Matrix, subtract func(t, c []f
 // weight. It gives up at the first column for which it finds no proof, and returns that column's
 // nearest combination t, with At about 0. It returns false and nil if the budget does not reach.
 func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t []float64) {
+	set := r.a.Rows()
+	if slices.Contains(r.exact, true) && set.WeightedSum(live, func(i int) float64 { return 1 - r.exactOn[i] }) > 0 {
+		clear(r.exact)
+	}
 	var open []int
 	independent := 0
 	for j, skipped := range r.skipped {
@@ -70,7 +77,7 @@ func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t [
 	if float64(independent) == r.a.Rows().TotalWeight(d.live) {
 		return true, nil // the independent columns form a nonsingular square
 	}
-	open = slices.DeleteFunc(open, func(j int) bool { return d.squares[j] == 0 })
+	r.exactOn, open = d.live, d.withoutEmpty(open)
 	if float64(len(open))*dependencePasses*r.a.Work() > budget {
 		return false, nil
 	}
@@ -84,6 +91,7 @@ func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t [
 		r.Solve(t, c)
 		vec.Scale(t, -1, t)
 		if t[j] = 1; d.Guess(t) == nil {
+			r.a.MulFaithful(z, t, 0)
 			r.Residual(z, t, r.a, func(t, c []float64) { vec.AddScaled(t, t, -1, c) })
 			if d.Guess(t) == nil && !d.Eliminate(j, t, z) {
 				return false, t
@@ -115,6 +123,21 @@ func NewDependence(a *design.Matrix, live []float64) *Dependence {
 	}
 	d.squares = a.ColumnNorms(d.live).Squares
 	return d
+}
+
+// withoutEmpty removes the columns that are 0 in the live rows.
+func (d *Dependence) withoutEmpty(columns []int) []int {
+	empty := vec.New(d.a.Cols())
+	rest := slices.DeleteFunc(slices.Clone(columns), func(j int) bool {
+		if d.squares[j] == 0 {
+			empty[j] = 1
+		}
+		return d.squares[j] == 0
+	})
+	if len(rest) < len(columns) && d.a.Rows().WeightedSum(d.live, func(i int) float64 { return d.a.Terms(i, empty) }) > 0 {
+		return columns // some squares have underflowed
+	}
+	return rest
 }
 
 func (d *Dependence) weightsOr(w []float64) []float64 {
@@ -159,7 +182,9 @@ func (d *Dependence) Guess(t []float64) []float64 {
 		guess[j] = math.Ldexp(math.Round(math.Ldexp(fraction, guessedBits)), exponent-guessedBits)
 	}
 	for j, v := range t {
-		if v == 1 {
+		if v == 1 && d.a.EntryError(j) > 0 {
+			return nil
+		} else if v == 1 {
 			guess[j] = 1
 		}
 	}

@@ -34,6 +34,7 @@ type Rank struct {
 	scale   []float64 // S
 	skipped []bool
 	exact   []bool  // the skipped columns that are proved to depend on the others
+	exactOn []float64 // is 0 in the rows that those proofs leave out
 	mu      float64 // μ
 	// backward bounds the norm of the perturbation for which a solve with the factor is exact.
 	backward float64
@@ -50,10 +51,11 @@ type skippingFactor interface {
 type RankOptions struct {
 	// Least is the μ to prove. It is raised to a few times the rounding error.
 	Least float64
-	// Budget is the most that the factor may cost. A sparse one is tried only if Sparse is set.
+	// Budget is the most that the factor may cost.
 	Budget float64
-	Sparse bool
-	// Known, if not nil, is a Rank of the same matrix with weight on at least the same rows. Its
+	// Analysis is the most that a step of the search for a sparse factor may cost, which may well find none.
+	Analysis float64
+	// Known, if not nil, is a Rank of the same matrix. Its
 	// exact dependences need no second proof.
 	Known *Rank
 }
@@ -67,6 +69,7 @@ func NewRank(ctx context.Context, a *design.Matrix, weights []float64, o RankOpt
 	}
 	if o.Known != nil {
 		copy(r.exact, o.Known.exact)
+		r.exactOn = o.Known.exactOn
 	}
 	var entries float64
 	r.scale = r.factor.scales()
@@ -105,9 +108,9 @@ func (r *Rank) assemble(ctx context.Context, o RankOptions) error {
 	if 2*dense.Bytes > MemoryBudget {
 		dense.Update = math.Inf(1)
 	}
-	if o.Sparse {
+	if o.Analysis > 0 {
 		p := AnalysisOf(r.a)
-		for limit := min(o.Budget, dense.Update/2); p.NextStepCost() <= limit; {
+		for limit := min(o.Analysis, dense.Update/2); p.NextStepCost() <= limit; {
 			if err := p.Advance(ctx); err != nil {
 				return err
 			}
@@ -138,8 +141,8 @@ func (r *Rank) raiseBound(ctx context.Context, rounding float64) {
 	}
 }
 
-// Matrix returns A.
-func (r *Rank) Matrix() *design.Matrix { return r.a }
+// Matrix returns A and w.
+func (r *Rank) Matrix() (a *design.Matrix, weights []float64) { return r.a, r.weights }
 
 // Skipped reports whether column j is left out of the proof.
 func (r *Rank) Skipped(j int) bool { return r.skipped[j] }
@@ -165,7 +168,7 @@ func (r *Rank) InverseNorm(e, radius []float64) float64 {
 	if byFactor := math.Sqrt(math.Abs(es)+perturbed*ss) + perturbed*math.Sqrt(ss)/root; byFactor < norm {
 		norm = byFactor
 	}
-	return 1.01 * (norm + math.Sqrt(rr)/root) // the factor is for the rounding in these sums
+	return 1.01 * (norm + (math.Sqrt(rr)+0x1p-500)/root) // for the rounding and the underflow in these sums
 }
 
 // Leverage returns an upper bound on √(aᵢᵀG⁻¹aᵢ), over the rows that have weight.

@@ -131,7 +131,7 @@ func TestRankBoundsAreTrue(t *testing.T) {
 					w = src.Positive(c.n, 4)
 					w[0] = 0
 				}
-				r, err := NewRank(t.Context(), operator(a, comm.Alone{}), w, RankOptions{Budget: math.Inf(1), Sparse: c.sparse})
+				r, err := NewRank(t.Context(), operator(a, comm.Alone{}), w, RankOptions{Budget: math.Inf(1), Analysis: map[bool]float64{true: math.Inf(1)}[c.sparse]})
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -183,7 +183,7 @@ func checkRank(t *testing.T, src testmat.Source, r *Rank, a *mat.Dense) {
 
 func TestRankKeepsToItsBudget(t *testing.T) {
 	a := operator(testmat.New(1).Matrix(50, 10, 1), comm.Alone{})
-	if r, err := NewRank(t.Context(), a, nil, RankOptions{Budget: 1, Sparse: true}); r != nil || err != nil {
+	if r, err := NewRank(t.Context(), a, nil, RankOptions{Budget: 1, Analysis: 1}); r != nil || err != nil {
 		t.Errorf("got %v and %v, want no factor and no error", r, err)
 	}
 }

@@ -18,10 +18,19 @@ func (h Separable) Absent() bool { return h.Lasso == nil && h.Ridge == nil }
 // Smooth reports whether h is differentiable, and so at most a ridge.
 func (h Separable) Smooth() bool { return h.Lasso == nil }
 
-// Free reports whether h does not depend on coefficient j.
-func (h Separable) Free(j int) bool {
-	return (h.Lasso == nil || h.Lasso[j] == 0) && (h.Ridge == nil || h.Ridge[j] == 0)
+// SmoothAt reports whether h is differentiable in coefficient j.
+func (h Separable) SmoothAt(j int) bool { return h.Lasso == nil || h.Lasso[j] == 0 }
+
+// RidgeOf returns the ridge on coefficient j.
+func (h Separable) RidgeOf(j int) float64 {
+	if h.Ridge == nil {
+		return 0
+	}
+	return h.Ridge[j]
 }
+
+// Free reports whether h does not depend on coefficient j.
+func (h Separable) Free(j int) bool { return h.SmoothAt(j) && h.RidgeOf(j) == 0 }
 
 // Map returns the penalty whose slices are f of this one's, as for a subset of the columns.
 func (h Separable) Map(f func([]float64) []float64) Separable {
@@ -42,6 +51,14 @@ func (h Separable) LassoValue(x []float64) (sum float64) {
 		sum += weight * math.Abs(x[j])
 	}
 	return sum
+}
+
+// Derivative returns that of h in coefficient j, at an x where there is one.
+func (h Separable) Derivative(j int, x float64) float64 {
+	if h.SmoothAt(j) {
+		return h.RidgeOf(j) * x
+	}
+	return h.RidgeOf(j)*x + math.Copysign(h.Lasso[j], x)
 }
 
 // Subgradient returns the subgradient of least magnitude in coefficient j, which is at x,

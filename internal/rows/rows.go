@@ -10,13 +10,13 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 const (
-	// blockLen keeps a block's vectors in the first-level cache. Summing block by
-	// block also keeps the rounding error of a long sum near that of a short one.
+	// blockLen keeps a block's vectors in the first-level cache.
 	blockLen = 512
 	// scratchVectors is the most temporaries that a loss needs at once.
 	scratchVectors = 5
@@ -33,8 +33,8 @@ type Set struct {
 }
 
 type part struct {
-	sums    Sums
-	scratch [scratchVectors][blockLen]float64
+	sums, lost Sums // lost is the rounding error of sums
+	scratch    [scratchVectors][blockLen]float64
 }
 
 // Sums holds the few sums that one sweep takes together.
@@ -82,23 +82,31 @@ func (s *Set) Each(do func(Block)) {
 	})
 }
 
-// Sums returns the sums of do over all blocks of all processes.
+// Sums returns the sums of do over all blocks of all processes. Within a process they are
+// compensated, so their error does not grow with the number of blocks.
 func (s *Set) Sums(do func(Block) Sums) Sums {
 	for p := range s.parts {
-		s.parts[p].sums = Sums{}
+		s.parts[p].sums, s.parts[p].lost = Sums{}, Sums{}
 	}
-	s.Each(func(b Block) { b.part.sums.add(do(b)) })
-	var total Sums
+	s.Each(func(b Block) { b.part.sums.add(do(b), &b.part.lost) })
+	var total, lost Sums
 	for p := range s.parts {
-		total.add(s.parts[p].sums)
+		total.add(s.parts[p].sums, &lost)
+		vec.AddScaled(lost[:], lost[:], 1, s.parts[p].lost[:])
+	}
+	for k, v := range lost {
+		if vec.Finite(v) {
+			total[k] += v
+		}
 	}
 	s.Reducer.Sum(total[:])
 	return total
 }
 
-func (s *Sums) add(t Sums) {
+func (s *Sums) add(t Sums, lost *Sums) {
 	for k := range s {
-		s[k] += t[k]
+		sum, err := exact.TwoSum(s[k], t[k])
+		s[k], lost[k] = sum, lost[k]+err
 	}
 }
 

@@ -68,6 +68,17 @@ func Sum(x []float64) (sum float64) {
 	return sum
 }
 
+// FoldSum returns Σ xᵢ by pairwise summation, whose error grows only with the logarithm of the
+// length. It overwrites x.
+func FoldSum(x []float64) float64 {
+	for len(x) > 2*lanes {
+		half := len(x) / 2
+		AddScaled(x[:half], x, 1, x[len(x)-half:])
+		x = x[:len(x)-half]
+	}
+	return Sum(x)
+}
+
 // SumAbs returns Σ |xᵢ|.
 func SumAbs(x []float64) (sum float64) {
 	i := head(len(x))

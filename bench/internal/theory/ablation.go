@@ -61,6 +61,7 @@ func trials() []trial {
 
 // ablate switches off each part of the adaptive schedule in turn. It claims nothing.
 func ablate(ctx context.Context) (*Report, error) {
+	ctx = ablation.Without(ctx, ablation.Polishing) // the table counts the work to the tolerance
 	parts := []ablation.Part{ablation.Momentum, ablation.Ball, ablation.WarmStarts}
 	series := []chart.Series{
 		{Name: "no momentum", Style: chart.Marks}, {Name: "no ball", Style: chart.Marks}, {Name: "no warm starts", Style: chart.Marks},

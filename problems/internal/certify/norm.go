@@ -25,6 +25,7 @@ type Norm struct {
 	a     *design.Matrix
 	loss  *loss.Norm
 	bound *Bound
+	free  *freeColumns
 
 	precond   *precond.Preconditioner
 	unscaling []float64
@@ -33,14 +34,15 @@ type Norm struct {
 	plain, weighted *projector // each made on first use
 }
 
-// NewNorm returns a prover that raises the given bound. It shares p, a preconditioner for a, with
-// the method. rowScale, if not nil, holds the user's weights, by which the rows of a were multiplied.
-func NewNorm(bound *Bound, a *design.Matrix, g *loss.Norm, p *precond.Preconditioner, rowScale []float64) *Norm {
-	c := &Norm{a: a, loss: g, bound: bound, precond: p, u: vec.New(a.Rows().Len)}
-	if rowScale != nil {
-		c.unscaling = vec.New(len(rowScale))
+// NewNorm returns a prover that raises the given bound. It shares pre, a preconditioner for the
+// matrix, with the method.
+func NewNorm(bound *Bound, p Problem, pre *precond.Preconditioner) *Norm {
+	c := &Norm{a: p.A, loss: p.Loss.(*loss.Norm), bound: bound, free: newFreeColumns(p, p.Penalty.Free), precond: pre, u: vec.New(p.A.Rows().Len)}
+	if lo, hi := p.A.Rows().Extent(p.RowScale, nil); !(lo < hi) {
+		return c
 	}
-	for i, scale := range rowScale {
+	c.unscaling = vec.New(len(p.RowScale))
+	for i, scale := range p.RowScale {
 		if scale > 0 {
 			c.unscaling[i] = 1 / (scale * scale)
 		}
@@ -119,7 +121,7 @@ func (c *Norm) prove(ctx context.Context, x []float64, p *projector, how project
 	if feasible, err = p.project(ctx, c.u, how); feasible {
 		before := c.a.Rows().MaxAbs(c.u)
 		value := c.loss.Dual(c.u)
-		c.bound.raise(c.u, value-p.charge(x)*c.a.Rows().MaxAbs(c.u)/before)
+		c.bound.propose(c.free, c.u, nil, value, p.charge(x)*c.a.Rows().MaxAbs(c.u)/before)
 	}
 	return feasible, err
 }

@@ -36,6 +36,7 @@ type projector struct {
 	solver   *normal.Solver
 	scalings []scaling
 
+	ridge     []float64 // nil for none
 	metric    trustregion.Derivatives
 	e, s      []float64 // Aᵀu, and the solution of the normal equations for it
 	as, moved []float64
@@ -134,12 +135,11 @@ func (p *projector) limitedByRounding(excess float64) bool {
 func (p *projector) set(ctx context.Context, damping float64) error {
 	sys := precond.System{Weights: p.metric.Diagonal, Diagonal: vec.New(p.a.Cols())}
 	p.a.Diagonal(sys.Diagonal, sys.Weights)
-	if damping > 0 {
-		set := p.a.Rows()
+	if sys.Ridge = p.ridge; damping > 0 {
 		sys.Ridge = vec.New(p.a.Cols())
-		vec.Scale(sys.Ridge, damping*set.MaxAbs(sys.Weights), p.scalings[0].columns.Squares)
-		vec.AddScaled(sys.Diagonal, sys.Diagonal, 1, sys.Ridge)
+		vec.Scale(sys.Ridge, damping*p.a.Rows().MaxAbs(sys.Weights), p.scalings[0].columns.Squares)
 	}
+	vec.AddScaled(sys.Diagonal[:len(sys.Ridge)], sys.Diagonal, 1, sys.Ridge)
 	if p.metric.Product == nil {
 		return p.solver.Set(ctx, sys, nil)
 	}

@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -34,11 +35,12 @@ func TestUnpenalisedColumnGetsATrueBound(t *testing.T) {
 	a := (*design.Matrix)(sparse.NewOperator(m, 1))
 	g := &loss.Sum{Row: loss.Huber{Delta: math.Inf(1)}, Rows: a.Rows(), Targets: b}
 	var bound Bound
-	prover := NewSmooth(&bound, a, g, h, nil)
+	prover := NewSmooth(&bound, Problem{A: a, Columns: a, Loss: g, Penalty: h}, nil)
 	for _, x := range [][]float64{make([]float64, d), best} {
 		z, at := testmat.Mul(dense, x), &trustregion.Derivatives{Gradient: testmat.NaNs(n), Diagonal: testmat.NaNs(n)}
 		g.Eval(at, z)
-		if err := prover.Prove(t.Context(), x, z, at); err != nil || !(bound.Value() > 0 && bound.Value() <= optimum) {
+		err := cmp.Or(prover.Prove(t.Context(), x, z, at), bound.Verify(t.Context(), Effort{Budget: 1e6}))
+		if err != nil || !bound.Verified() || !(bound.Value() > 0 && bound.Value() <= optimum) {
 			t.Errorf("the bound %v against the optimum %v: %v", bound.Value(), optimum, err)
 		}
 	}

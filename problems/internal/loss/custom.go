@@ -55,7 +55,21 @@ func (c *Custom) Dual(u []float64) float64 {
 		bound -= v * c.z[i]
 		size += math.Abs(v * c.z[i])
 	}
-	return bound - sumError*size
+	return bound - float64(len(u)+16)*vec.Eps*size
+}
+
+func (*Custom) Radius(float64) float64 { return math.Inf(1) }
+
+// Room uses that the slope of the bound is at most |z| + 1/M.
+func (c *Custom) Room(h, u []float64) float64 {
+	var sum float64
+	for i, v := range u {
+		lo, hi := c.Domain(i)
+		h[i] = roomIn(v, lo, hi)
+		slope := math.Abs(c.z[i]) + 1/c.Constants.Concordance
+		sum += h[i] * slope * slope
+	}
+	return math.Sqrt(sum)
 }
 
 func (c *Custom) Clip(u []float64) (clipped bool) {

@@ -1,6 +1,11 @@
 package loss
 
-import "math"
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+)
 
 // Huber is r²/2 for a residual up to δ, and δ(|r| − δ/2) beyond. An infinite δ gives squared loss.
 type Huber struct{ Delta float64 }
@@ -23,9 +28,9 @@ func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
 
 func (h Huber) Domain(float64) (lo, hi float64) { return -h.Delta, h.Delta }
 
-func (Huber) Dual(value, u, b, _ []float64) {
+func (Huber) Dual(value, size, u, b []float64) {
 	for i, v := range u {
-		value[i] = -v * (v/2 + b[i])
+		value[i], size[i] = -v*(v/2+b[i]), math.Abs(v)*(math.Abs(v)+math.Abs(b[i]))
 	}
 }
 
@@ -50,6 +55,12 @@ func (h scaledHuber) Eval(value, gradient, curvature, z, b, tmp []float64) {
 // residuals, Huber's loss is almost ℓ1 and has no curvature for Newton's method to use, so δ
 // is lowered in stages, by the given ratio. Other losses need none.
 func Continuation(g Smooth, z []float64, ratio float64) (stages []Smooth) {
+	if outer, ok := g.(*Stacked); ok {
+		for _, stage := range Continuation(outer.top, z[:outer.split], ratio) {
+			stages = append(stages, outer.Over(stage))
+		}
+		return stages
+	}
 	sum, ok := g.(*Sum)
 	if !ok {
 		return nil
@@ -65,4 +76,37 @@ func Continuation(g Smooth, z []float64, ratio float64) (stages []Smooth) {
 		stages = append(stages, &stage)
 	}
 	return stages
+}
+
+// Radius is finite for Huber's loss alone. Its terms are at least wr²/2 or wδ|r|/2.
+func (g *Sum) Radius(value float64) float64 {
+	h, ok := g.Row.(Huber)
+	if !ok || g.Offsets != nil {
+		return math.Inf(1)
+	}
+	lightest := 1.0
+	if g.Weights != nil {
+		lightest, _ = g.Rows.Extent(g.Weights, g.Weights)
+	}
+	targets := g.Rows.NormOf(2, func(b rows.Block) []float64 {
+		scaled := b.Scratch(0)
+		for i, target := range b.Of(g.Targets) {
+			scaled[i] = math.Sqrt(kernel.ValueAt(g.Weights, b.Lo+i)) * target
+		}
+		return scaled
+	})
+	return targets + math.Sqrt(2*value) + 2*value/h.Delta/math.Sqrt(lightest)
+}
+
+func (g *Sum) Tails() (e Residuals, weights []float64, beyond float64) {
+	if h, ok := g.Row.(Huber); ok && g.Offsets == nil {
+		return Residuals{g.Rows, g.Targets}, g.Weights, h.Delta
+	}
+	return e, nil, math.Inf(1)
+}
+
+func (g *Sum) WithTargets(b []float64) Loss {
+	other := *g
+	other.Targets = b
+	return &other
 }

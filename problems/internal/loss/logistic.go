@@ -37,7 +37,8 @@ func (Logistic) Eval(value, gradient, curvature, z, y, e []float64) {
 func (Logistic) Domain(y float64) (lo, hi float64) { return (-1 - y) / 2, (1 - y) / 2 }
 
 // Dual is the binary entropy of |u|.
-func (Logistic) Dual(value, u, _, a []float64) {
+func (Logistic) Dual(value, size, u, _ []float64) {
+	a := size
 	for i, v := range u {
 		a[i] = -min(math.Abs(v), 1-math.Abs(v)) // exact, and the entropy is symmetric
 	}
@@ -49,6 +50,7 @@ func (Logistic) Dual(value, u, _, a []float64) {
 	vec.Log(a, a)
 	for i, v := range u {
 		value[i] -= min(math.Abs(v), 1-math.Abs(v)) * a[i]
+		size[i] = value[i] + 4*v*v // near 1, the slope is up to 37
 	}
 }
 

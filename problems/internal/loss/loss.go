@@ -6,12 +6,14 @@
 package loss
 
 import (
+	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
-// sumError bounds the rounding error of a sum over rows, relative to its terms.
-const sumError = 8 * vec.Eps
+// sumError bounds the rounding error of a pairwise sum over the rows, relative to the sizes of its
+// terms: 13 roundings in a block, one for each process, and some twenty in a term.
+func sumError(set *rows.Set) float64 { return float64(16+set.Reducer.Size()) * vec.Eps }
 
 // Loss is a convex function g ≥ 0, which need not be smooth. It is a [Smooth] or a [Norm].
 type Loss interface {
@@ -20,6 +22,9 @@ type Loss interface {
 	// Dual returns −g*(u), less its rounding error. It may first scale u into the domain of
 	// g*, which keeps Aᵀu = 0. It returns −Inf if u stays outside.
 	Dual(u []float64) float64
+	// Radius returns an upper bound on √(Σ wᵢzᵢ²) over the z with g(z) ≤ value, where w is a
+	// [Smooth] loss's RowWeights. It is +Inf, whatever the value, unless g is coercive.
+	Radius(value float64) float64
 }
 
 // Smooth is a loss that Newton's method can minimise as it stands.
@@ -32,6 +37,9 @@ type Smooth interface {
 	RowWeights() []float64
 	// Clip moves u into the domain of the conjugate, and reports whether it had to.
 	Clip(u []float64) bool
+	// Room is for a loss that is not coercive. It sets h so that the box u ± h lies within that
+	// domain. It returns a Lipschitz constant of Dual on the box u ± h/2, for the norm √(Σ vᵢ²/hᵢ).
+	Room(h, u []float64) float64
 	// Metric sets m to about the Hessian, but to 0 where u is on the edge of that domain.
 	Metric(m *trustregion.Derivatives, u, curvature []float64)
 	// Diverges reports whether a last Newton step that changed the scores by dz shows that
@@ -39,6 +47,20 @@ type Smooth interface {
 	Diverges(dz []float64) bool
 	// Separates reports whether the loss tends to 0 along the ray through z.
 	Separates(z []float64) bool
+}
+
+// OfResidual is a loss that may depend on the residuals alone, and be linear in them beyond some size.
+type OfResidual interface {
+	// Tails returns the residuals, the rows' weights, and that size, which is +Inf if there is none.
+	Tails() (e Residuals, weights []float64, beyond float64)
+	// WithTargets returns the loss with other targets.
+	WithTargets(b []float64) Loss
+}
+
+// Contrasting is a loss that sees only the differences among each row's scores. In a dual vector
+// the entry of a row's reference class stands for minus the sum of the others, and has no room.
+type Contrasting interface {
+	Reference(i int) int
 }
 
 // Local is a loss whose conjugate is known only near the gradient at one point.

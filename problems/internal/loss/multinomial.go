@@ -87,24 +87,56 @@ func (g *Multinomial) Value(z []float64) float64 {
 	return g.Eval(&trustregion.Derivatives{Gradient: vec.New(len(z)), Diagonal: vec.New(len(z))}, z)
 }
 
-// Dual is the weighted entropy of the probabilities.
+// Dual is the weighted entropy of the probabilities. It takes uᵧ from the others.
 func (g *Multinomial) Dual(u []float64) float64 {
-	return (1 - sumError*float64(g.classes())) * g.Rows.Sum(func(b rows.Block) (sum float64) {
+	slack := sumError(g.Rows) + float64(g.classes())*vec.Eps
+	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
+		entropy, size := b.Scratch(0), 0.0
 		for i := b.Lo; i < b.Hi; i++ {
 			u, y, w := g.row(u, i)
+			var sum, rest float64
 			for c, v := range u {
-				switch {
-				case c == y && v > -w:
-					sum -= (w + v) * math.Log1p(v/w)
-				case c != y && v > 0:
-					sum -= v * math.Log(max(v/w, vec.Tiny))
-				case c == y && !(v >= -w*(1+sumError)), c != y && v != 0:
-					return math.Inf(-1)
+				if c != y && v > 0 {
+					sum, rest = sum-v*math.Log(max(v/w, vec.Tiny)), rest+v
+				} else if c != y && v != 0 {
+					return rows.Sums{math.Inf(-1)}
+				}
+			}
+			if rest > w*(1-g.margin()/2) {
+				return rows.Sums{math.Inf(-1)}
+			} else if rest > 0 {
+				sum, size = sum-(w-rest)*math.Log1p(-rest/w), size+rest*(1+36*rest/w) // near pᵧ = 0, the slope is up to 37
+			}
+			entropy[i-b.Lo], size = sum, size+sum
+		}
+		return rows.Sums{vec.FoldSum(entropy), size}
+	})
+	return sums[0] - slack*sums[1]
+}
+
+// margin is the least pᵧ of a dual vector. It covers the rounding in the sum of the others.
+func (g *Multinomial) margin() float64 { return 4 * float64(g.classes()) * vec.Eps }
+
+func (*Multinomial) Radius(float64) float64 { return math.Inf(1) }
+
+func (g *Multinomial) Reference(i int) int { return int(g.Class[i]) }
+
+// Room gives class c the room w·p_c·pᵧ, so that neither p_c nor pᵧ can fall below 0. Within half of
+// it, the slope log(pᵧ/p_c) changes by at most log 3.
+func (g *Multinomial) Room(h, u []float64) float64 {
+	return math.Sqrt(g.Rows.Sum(func(b rows.Block) (sum float64) {
+		for i := b.Lo; i < b.Hi; i++ {
+			u, y, w := g.row(u, i)
+			own := 1 + u[y]/max(w, vec.Tiny) - g.margin()
+			for c, v := range u {
+				if h[i*len(u)+c] = 0; c != y && v > 0 && own > g.margin() {
+					slope := math.Abs(math.Log(own*w)-math.Log(v)) + 2
+					h[i*len(u)+c], sum = v*own, sum+v*own*slope*slope
 				}
 			}
 		}
 		return sum
-	})
+	}))
 }
 
 func (g *Multinomial) Clip(u []float64) bool {
@@ -115,8 +147,8 @@ func (g *Multinomial) Clip(u []float64) bool {
 				vec.AtLeast(u, u, 0)
 				clipped = 1
 			}
-			if balance(u, y); u[y] < -w*(1+sumError) {
-				vec.Scale(u, -w/u[y], u)
+			if balance(u, y); u[y] < -w*(1-g.margin()) {
+				vec.Scale(u, -w*(1-1.5*g.margin())/u[y], u)
 				clipped = 1
 			}
 		}

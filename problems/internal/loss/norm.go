@@ -30,9 +30,10 @@ func (e Residuals) against(u []float64) float64 {
 	sums := e.Rows.Sums(func(b rows.Block) rows.Sums {
 		terms := b.Scratch(0)
 		vec.Mul(terms, b.Of(u), b.Of(e.Targets))
-		return rows.Sums{vec.Sum(terms), vec.SumAbs(terms)}
+		size := vec.SumAbs(terms)
+		return rows.Sums{vec.FoldSum(terms), size}
 	})
-	return -sums[0] - sumError*sums[1]
+	return -sums[0] - sumError(e.Rows)*sums[1]
 }
 
 // CountNearTop returns the number of rows whose residual is within width of the largest.
@@ -87,9 +88,27 @@ func (g *Norm) Dual(u []float64) float64 {
 		lo, hi := g.Rows.Extent(u, nil)
 		size = max(hi/g.Costs.Above, -lo/g.Costs.Below)
 	}
-	if size *= 1 + sumError; !(size > vec.Tiny) {
+	if size *= 1 + sumError(g.Rows); !(size > vec.Tiny) {
 		return math.Inf(-1)
 	}
 	g.Rows.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/size, b.Of(u)) })
 	return g.against(u)
+}
+
+func (g *Norm) Radius(value float64) float64 {
+	spread := math.Pow(float64(g.Rows.Total), max(0, 0.5-1/g.P)) // the most that ‖r‖₂/‖r‖ₚ can be
+	return g.Rows.Norm(g.Targets, 2) + spread*value/min(g.Costs.Below, g.Costs.Above)
+}
+
+func (g *Norm) Tails() (e Residuals, weights []float64, beyond float64) {
+	if g.P == 1 {
+		return g.Residuals, nil, 0
+	}
+	return g.Residuals, nil, math.Inf(1)
+}
+
+func (g *Norm) WithTargets(b []float64) Loss {
+	other := *g
+	other.Targets = b
+	return &other
 }

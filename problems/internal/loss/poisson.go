@@ -27,16 +27,16 @@ func (Poisson) Eval(value, gradient, mean, z, b, logB []float64) {
 func (Poisson) Domain(b float64) (lo, hi float64) { return -b, math.Inf(1) }
 
 // Dual is −(m log m − m + b − b log b) for m = b + u.
-func (Poisson) Dual(value, u, b, _ []float64) {
+func (Poisson) Dual(value, size, u, b []float64) {
 	for i, count := range b {
-		switch m := count + u[i]; {
-		case count == 0:
-			value[i] = m - m*math.Log(max(m, vec.Tiny))
-		case m == 0:
-			value[i] = count*math.Log(count) - count
-		default:
-			value[i] = u[i] - m*math.Log1p(max(u[i]/count, -1+vec.Eps)) - u[i]*math.Log(count)
+		m := count + u[i]
+		var first, second float64
+		if count == 0 {
+			first = m * math.Log(max(m, vec.Tiny))
+		} else {
+			first, second = m*math.Log1p(max(u[i]/count, -1+vec.Eps)), u[i]*math.Log(count)
 		}
+		value[i], size[i] = u[i]-first-second, 4*math.Abs(u[i])+math.Abs(first)+math.Abs(second)
 	}
 }
 

@@ -17,8 +17,9 @@ type Row interface {
 	Eval(value, gradient, curvature, z, b, tmp []float64)
 	// Domain returns the range of ℓ′ for the target b, which is the domain of ℓ*.
 	Domain(b float64) (lo, hi float64)
-	// Dual sets value to −ℓ*(u), for u in that range.
-	Dual(value, u, b, tmp []float64)
+	// Dual sets value to −ℓ*(u), for u in that range. Its error has to be within a few ε of size,
+	// even if u and b have been rounded.
+	Dual(value, size, u, b []float64)
 	// Link returns a good constant score for targets with the given mean.
 	Link(mean float64) float64
 	Traits() Traits
@@ -86,27 +87,72 @@ func (g *Sum) Domain(i int) (lo, hi float64) {
 
 func (g *Sum) Dual(u []float64) float64 {
 	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
-		value, unweighted := b.Scratch(0), b.Scratch(2)
-		for i, v := range b.Of(u) {
-			w := max(kernel.ValueAt(g.Weights, b.Lo+i), vec.Tiny)
-			lo, hi := g.Row.Domain(g.Targets[b.Lo+i])
-			if !(v >= w*lo && v <= w*hi) {
-				return rows.Sums{math.Inf(-1)}
-			}
-			unweighted[i] = min(max(v/w, lo), hi)
+		value, size := b.Scratch(0), b.Scratch(1)
+		if !g.dualTerms(b, value, size, b.Of(u)) {
+			return rows.Sums{math.Inf(-1)}
 		}
-		g.Row.Dual(value, unweighted, b.Of(g.Targets), b.Scratch(1))
-		if g.Weights != nil {
-			vec.Mul(value, value, b.Of(g.Weights))
-		}
-		sums := rows.Sums{vec.Sum(value), vec.SumAbs(value)}
-		if g.Offsets != nil {
-			vec.Mul(value, b.Of(u), b.Of(g.Offsets))
-			sums[0], sums[1] = sums[0]+vec.Sum(value), sums[1]+vec.SumAbs(value)
-		}
-		return sums
+		return rows.Sums{vec.FoldSum(value), vec.Sum(size)}
 	})
-	return sums[0] - sumError*sums[1]
+	return sums[0] - sumError(g.Rows)*sums[1]
+}
+
+// dualTerms sets each row's term of −g*(u), and the size to which its error is relative. It
+// reports whether u is in the domain, and uses temporary 2.
+func (g *Sum) dualTerms(b rows.Block, value, size, u []float64) (inside bool) {
+	unweighted := b.Scratch(2)
+	inside = true
+	for i, v := range u {
+		w := max(kernel.ValueAt(g.Weights, b.Lo+i), vec.Tiny)
+		lo, hi := g.Row.Domain(g.Targets[b.Lo+i])
+		inside = inside && v >= w*lo && v <= w*hi
+		if unweighted[i] = v / w; unweighted[i] < lo {
+			unweighted[i] = lo
+		} else if unweighted[i] > hi {
+			unweighted[i] = hi
+		}
+	}
+	g.Row.Dual(value, size, unweighted, b.Of(g.Targets))
+	if g.Weights != nil {
+		vec.Mul(value, value, b.Of(g.Weights))
+		vec.Mul(size, size, b.Of(g.Weights))
+	}
+	for i, offset := range b.Of(g.Offsets) {
+		value[i], size[i] = value[i]+u[i]*offset, size[i]+math.Abs(u[i]*offset)
+	}
+	return inside
+}
+
+// roomIn returns the distance from v to the nearer end of a domain, less its rounding error.
+func roomIn(v, lo, hi float64) float64 {
+	return max(0, min(v-lo, hi-v)*(1-4*vec.Eps)-vec.Eps*math.Abs(v))
+}
+
+// Room uses concavity: if a term falls by at most c from uᵢ to either end of its room, its slope is
+// at most 4c/hᵢ within half of the room.
+func (g *Sum) Room(h, u []float64) float64 {
+	return 4 * math.Sqrt(g.Rows.Sum(func(b rows.Block) (sum float64) {
+		u, h, value, size, centre, fall := b.Of(u), b.Of(h), b.Scratch(0), b.Scratch(1), b.Scratch(3), b.Scratch(4)
+		for i, v := range u {
+			lo, hi := g.Domain(b.Lo + i)
+			h[i] = roomIn(v, lo, hi)
+		}
+		g.dualTerms(b, centre, size, u)
+		vec.AddScaled(centre, centre, sumError(g.Rows), size)
+		clear(fall)
+		for _, side := range [...]float64{-1, 1} {
+			vec.AddScaled(b.Scratch(2), u, side, h)
+			g.dualTerms(b, value, size, b.Scratch(2))
+			for i, v := range value {
+				fall[i] = max(fall[i], centre[i]-v+sumError(g.Rows)*size[i])
+			}
+		}
+		for i, c := range fall {
+			if h[i] > 0 {
+				sum += c * (c / h[i])
+			}
+		}
+		return sum
+	}))
 }
 
 func (g *Sum) Clip(u []float64) bool {

@@ -26,13 +26,13 @@ const (
 
 // newOracle returns the ball oracle of a smooth loss with the ridge, centred at the incumbent.
 func (s *state) newOracle(g trustregion.Loss) *trustregion.Oracle {
-	f := trustregion.Objective{A: (*sparse.Operator)(s.space.a), Loss: g, Ridge: s.penalty.Ridge, Precond: s.precond}
+	f := trustregion.Objective{A: (*sparse.Operator)(s.form.A), Loss: g, Ridge: s.form.Penalty.Ridge, Precond: s.precond}
 	return trustregion.NewOracle(f, s.best.x)
 }
 
 // scoresAt returns the Ax of the oracle's centre, whichever columns the oracle has.
 func (s *state) scoresAt(o *trustregion.Oracle) []float64 {
-	return o.Center()[len(o.Center())-s.space.a.Rows().Len:]
+	return o.Center()[len(o.Center())-s.form.A.Rows().Len:]
 }
 
 // descend runs MS-BACON until visit says that the stage is done, and then returns true. It
@@ -40,7 +40,10 @@ func (s *state) scoresAt(o *trustregion.Oracle) []float64 {
 // the number of steps so far.
 func (s *state) descend(o *trustregion.Oracle, rule func(*krylov.Settings, int), visit func(trustregion.Step) (done bool)) (done bool) {
 	watch := stallTest{value: o.Value(), gap: 1, opening: o.Value(), openingGap: 1, gain: math.Inf(1)}
-	schedule := msbacon.Adaptive{Rule: func(settings *krylov.Settings) { rule(settings, watch.steps) }}
+	schedule := msbacon.Adaptive{Rule: func(settings *krylov.Settings) {
+		rule(settings, watch.steps)
+		s.tightenForPolishing(settings)
+	}}
 	s.check(msbacon.Minimize(s.ctx, o, schedule, func(it *msbacon.Iteration) bool {
 		done = visit(it.Step)
 		s.closeIteration()

@@ -1,38 +1,48 @@
 package solve
 
-import (
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/vec"
-)
-
-// ExactResidual is the size of a residual, relative to the targets, that counts as 0.
+// ExactResidual is the size of a residual, relative to the centred targets, that counts as 0.
 const ExactResidual = 1e-12
 
-// ExactFit tells a fit whose loss is 0 to rounding, where no relative gap can be proved.
+// ExactFit tells a fit whose residuals are 0 to rounding, where no relative gap can be proved. The
+// zero value is for a loss that has no such fits.
 type ExactFit struct {
-	// Level is the value of the loss, in the solver's units, that counts as 0.
-	Level float64
-	// Weights, if not nil, may hide some rows' residuals in that value. Residual then returns the
-	// user's residual of a row that has weight, from the solver's score.
-	Weights, Targets []float64
-	Residual         func(i int, z float64) float64
+	// Level returns the loss, in the solver's units, of residuals that have the given size relative to
+	// the centred targets, or the size of the targets' own rounding.
+	Level func(relative float64) float64
+	// Holds reports whether the residual of row i counts as 0. It is given the solver's score, and the
+	// sum of the magnitudes of that score's terms.
+	Holds func(i int, z, terms float64) bool
+	// Weights, if not nil, is 0 for the rows that do not matter.
+	Weights []float64
 }
 
-// weighted reports whether weights can make a fit seem exact that is not.
-func (e *ExactFit) weighted() bool { return e.Weights != nil && e.Residual != nil }
+func (e *ExactFit) level(relative float64) float64 {
+	if e.Level == nil {
+		return 0
+	}
+	return e.Level(relative)
+}
 
-// holds reports whether the point with the given value and scores is an exact fit. One heavy row
-// makes 1e-12 of the weighted targets more than all that the other rows have to fit, so the
-// residuals are checked without the weights too.
-func (e *ExactFit) holds(set *rows.Set, value float64, scores func() []float64) bool {
-	if value > e.Level || !e.weighted() {
-		return value <= e.Level
+// checkExact finds out whether the incumbent is an exact fit. The loss alone cannot tell, since one
+// heavy row or huge target can hide the residuals of all the others.
+func (s *state) checkExact() {
+	e := &s.problem.Exact
+	if s.exact = s.best.value <= s.exactLevel(); !s.exact || e.Holds == nil || s.winsorized != nil {
+		return
 	}
-	residuals, targets := vec.New(set.Len), vec.New(set.Len)
-	for i, z := range scores() {
-		if e.Weights[i] > 0 {
-			residuals[i], targets[i] = e.Residual(i, z), e.Targets[i]
+	z := s.form.scores(s.best.x)
+	s.exact = s.space.rows.WeightedSum(e.Weights, func(i int) float64 {
+		if e.Holds(i, z[i], s.form.A.Terms(i, s.best.x)) {
+			return 0
 		}
+		return 1
+	}) == 0
+}
+
+// exactLevel returns the objective above which a fit is not exact.
+func (s *state) exactLevel() float64 {
+	if s.winsorized != nil {
+		return s.winsorized.exact
 	}
-	return set.Norm(residuals, 2) <= ExactResidual*set.Norm(targets, 2)
+	return s.zero
 }

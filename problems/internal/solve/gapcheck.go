@@ -26,7 +26,7 @@ type gapCheck struct {
 
 func newGapCheck(s *state) gapCheck {
 	c := gapCheck{fit: s, level: s.goal(), cost: projectionPasses, last: s.meter.tally.Passes}
-	if !s.penalty.Absent() {
+	if !s.form.Penalty.Absent() {
 		c.cost = ridgePasses
 	}
 	return c
@@ -36,13 +36,13 @@ func newGapCheck(s *state) gapCheck {
 func (c *gapCheck) consider(estimate float64, certify func() error) {
 	s := c.fit
 	tally, near := s.meter.tally, estimate <= c.level
-	if s.converged() || !near && routineShare*(tally.Passes-c.last) < c.cost {
+	if s.checkExact(); s.converged() || !near && routineShare*(tally.Passes-c.last) < c.cost {
 		return
 	}
 	before := tally.Passes
 	s.check(certify())
 	c.cost, c.last = tally.Passes-before, tally.Passes
-	if near && !s.converged() {
+	if !s.confirm() && near {
 		// The estimate was too low by the ratio of the gap to the goal. If no bound came
 		// out at all, that ratio means little, so it is capped.
 		c.failures++

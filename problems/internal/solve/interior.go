@@ -34,8 +34,8 @@ func (d *normDriver) interiorPhase(smoothing float64, method func(interior.Start
 	s.meter.enter("primal-dual")
 	residual := vec.New(d.loss.Rows.Len)
 	vec.AddScaled(residual, d.scores(), -1, d.loss.Targets)
-	from := interior.Start{A: s.space.a, Precond: s.precond, X: d.oracle.Center()[:len(s.best.x)], Residual: residual, Smoothing: smoothing}
-	if method(from); !s.ended() {
+	from := interior.Start{A: s.form.A, Precond: s.precond, X: d.oracle.Center()[:len(s.best.x)], Residual: residual, Smoothing: smoothing}
+	if method(from); !s.ended() && !s.polish.active {
 		from.Thorough = true
 		method(from)
 	}
@@ -74,7 +74,7 @@ func (d *normDriver) followCentralPath(m primalDual) {
 		}
 		s.best.update(x, value)
 		check.consider(estimate, d.certify)
-		if s.closeIteration(); s.ended() || estimate < max(overshoot*s.goal(), vec.Eps) {
+		if s.closeIteration(); s.ended() || estimate < max(overshoot*s.aim(), vec.Eps) {
 			return
 		}
 	}
@@ -84,6 +84,6 @@ func (d *normDriver) followCentralPath(m primalDual) {
 // between a good point and a bad one.
 func (d *normDriver) lostInRounding(x []float64, value float64) bool {
 	s := d.fit
-	noise := vec.Eps * math.Sqrt(vec.Dot3(x, s.space.a.ColumnNorms(nil).Squares, x)/float64(d.loss.Rows.Total))
-	return !(noise <= max(s.goal(), leastNoise)*max(value, s.problem.Exact.Level))
+	noise := vec.Eps * math.Sqrt(vec.Dot3(x, s.form.A.ColumnNorms(nil).Squares, x)/float64(d.loss.Rows.Total))
+	return !(noise <= max(s.goal(), leastNoise)*max(value, s.exactLevel()))
 }

@@ -56,17 +56,19 @@ func (l *lassoStage) run() {
 func (l *lassoStage) round() {
 	d, s := l.driver, l.driver.fit
 	l.record(d.oracle.Value())
-	s.space.a.MulTrans(l.gradient, d.oracle.Derivatives().Gradient)
+	s.form.A.MulTrans(l.gradient, d.oracle.Derivatives().Gradient)
 	columns, inside, outside := l.candidates()
-	if d.check.consider(l.estimate(max(inside, outside)), d.certify); s.converged() {
-		s.end(Converged)
-	}
+	d.check.consider(l.estimate(max(inside, outside)), d.certify)
+	s.endIfConverged()
 	if !s.ended() && (outside > roundProgress*inside || 3*len(columns) < 2*len(l.set.columns)) {
 		l.restrict(columns)
 	}
 	target := roundProgress * max(inside, outside)
 	if outside == 0 {
 		target = min(target/10, d.check.level*target/l.estimate(target)/2)
+	}
+	if s.polish.active {
+		target = 0
 	}
 	if !s.ended() && !l.descend(target) {
 		d.check.failures++ // which makes CG more exact
@@ -102,7 +104,7 @@ func (l *lassoStage) record(value float64) {
 // restrict moves to the working set of the given columns, with an oracle centred at the incumbent.
 func (l *lassoStage) restrict(columns []int32) {
 	d, s := l.driver, l.driver.fit
-	set := newWorkingSet(s.space.a, s.penalty, columns)
+	set := newWorkingSet(s.form.A, s.form.Penalty, columns)
 	p, err := l.precond.Fork((*sparse.Operator)(set.a))
 	if s.check(err); err != nil {
 		return
@@ -119,8 +121,8 @@ func (l *lassoStage) estimate(violation float64) float64 {
 	s := l.driver.fit
 	var term, ridgeGap float64
 	for j, x := range s.best.x {
-		if term += s.penalty.Lasso[j] * math.Abs(x); x != 0 && s.penalty.Ridge != nil && s.penalty.Ridge[j] > 0 {
-			ridgeGap += s.penalty.Lasso[j] * s.penalty.Lasso[j] / s.penalty.Ridge[j]
+		if term += s.form.Penalty.Lasso[j] * math.Abs(x); x != 0 && s.form.Penalty.Ridge != nil && s.form.Penalty.Ridge[j] > 0 {
+			ridgeGap += s.form.Penalty.Lasso[j] * s.form.Penalty.Lasso[j] / s.form.Penalty.Ridge[j]
 		}
 	}
 	gap := violation * (term + violation*s.best.value)
@@ -155,13 +157,13 @@ func (l *lassoStage) candidates() (columns []int32, inside, outside float64) {
 		for j := int(c) * s.problem.Outputs; j < int(c+1)*s.problem.Outputs; j++ {
 			g, x := l.gradient[j], s.best.x[j]
 			if x == 0 {
-				worst = max(worst, math.Abs(g)/s.penalty.Lasso[j]-1)
+				worst = max(worst, math.Abs(g)/s.form.Penalty.Lasso[j]-1)
 				continue
 			}
-			if used = true; s.penalty.Ridge != nil {
-				g += s.penalty.Ridge[j] * x
+			if used = true; s.form.Penalty.Ridge != nil {
+				g += s.form.Penalty.Ridge[j] * x
 			}
-			worst = max(worst, math.Abs(g/s.penalty.Lasso[j]+math.Copysign(1, x)))
+			worst = max(worst, math.Abs(g/s.form.Penalty.Lasso[j]+math.Copysign(1, x)))
 		}
 		if len(rest) > 0 && rest[0] == c {
 			inside, rest = max(inside, worst), rest[1:]

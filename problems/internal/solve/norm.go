@@ -33,11 +33,7 @@ type normDriver struct {
 func newNormDriver(s *state, g *loss.Norm) *normDriver {
 	d := &normDriver{fit: s, loss: g}
 	d.oracle, d.check = s.newOracle(d.squared(2)), newGapCheck(s)
-	var userWeights []float64
-	if s.problem.Weights != nil {
-		userWeights = s.problem.RowScale
-	}
-	d.prover = certify.NewNorm(&s.bound, s.space.a, g, s.precond, userWeights)
+	d.prover = certify.NewNorm(&s.bound, s.form.Problem, s.precond)
 	d.record()
 	if s.checkExact(); s.converged() {
 		s.end(Converged)
@@ -73,7 +69,7 @@ func (d *normDriver) minimize() {
 	case p < 2:
 		d.continueInWidth(alike(1))
 	default:
-		if d.continueInP(s.warm); !s.ended() {
+		if d.continueInP(s.warm); !s.ended() && !s.polish.active {
 			// A stage on the way may have ended too soon, and the later ones are too stiff to make
 			// up for it. Start once more, with CG at its most exact.
 			d.check.failures, d.previous, d.oracle = maxTightening, nil, s.newOracle(d.squared(2))
@@ -126,7 +122,7 @@ func (d *normDriver) descend(visit func(trustregion.Step) (done bool)) {
 	rule := func(rule *krylov.Settings, steps int) {
 		if d.check.tighten(rule, steps); d.enough > 0 {
 			rule.Tol = 0
-			rule.Accept = func(residual []float64) bool { return d.fit.space.a.ColumnNorms(nil).ScaledNorm(residual) <= d.enough }
+			rule.Accept = func(residual []float64) bool { return d.fit.form.A.ColumnNorms(nil).ScaledNorm(residual) <= d.enough }
 		}
 	}
 	d.fit.descend(d.oracle, rule, func(step trustregion.Step) bool {

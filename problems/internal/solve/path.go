@@ -75,8 +75,11 @@ func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	p.start, p.precond = nil, s.precond
-	p.history = slices.Insert(p.history[:min(len(p.history), memory-1)], 0, solution{s.best.x, at})
+	if p.start, p.precond = nil, s.precond; s.form.basis != nil {
+		p.precond = nil
+	}
+	x, _ := s.form.toWorkspace(s.best.x)
+	p.history = slices.Insert(p.history[:min(len(p.history), memory-1)], 0, solution{x, at})
 	return res, nil
 }
 

@@ -2,104 +2,142 @@ package solve
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
-// maxCancellation is how much larger than the scores their terms may be, before the
-// objective is worth a slower product. It leaves a plain one eleven digits.
-const maxCancellation = 1e5
+// plainError is the relative error of the objective that is accepted from a plain product.
+const plainError = 1e-11
 
 // postsolve reports the incumbent. Its objective is computed afresh from the user's own matrix
 // and the coefficients returned, and only that value decides whether the fit has converged.
 func (s *state) postsolve() (*Result, error) {
-	w, p := s.space, s.problem
-	s.meter.enter(stageCertificate)
-	res := s.snapshot()
-	res.Scores, res.Dual = s.userScores(res.Coefficients), s.bound.Dual()
-	s.best.value = p.Loss.Value(res.Scores) + s.strength.Value(res.Coefficients.Coef)
-	s.exact = p.Exact.holds(w.rows, s.best.value, func() []float64 { return res.Scores })
+	w, p, tol := s.space, s.problem, s.space.options.Tol
+	s.checkExact()
+	res := s.refine(s.evaluate())
+	s.bound.Settle(s.best.value * (1 - tol))
 	s.bound.Reconcile(s.best.value)
 	s.meter.enter("")
-	res.Summary, res.Stages = s.summary(), s.meter.stages
+	res.Summary, res.Stages, res.Dual = s.summary(), s.meter.stages, vec.New(w.a.Rows().Len)
+	copy(res.Dual, s.bound.Dual())
+	vec.Mul(res.Dual[:len(p.RowScale)], res.Dual, p.RowScale)
 	switch objective := res.Summary.Objective; {
 	case !vec.Finite(objective) || vec.FirstNonFinite(res.Coefficients.Coef) >= 0:
 		return nil, ErrOverflow
 	case objective < 0:
 		return nil, fmt.Errorf("problems: the loss is negative, %v, so a relative gap means nothing", objective)
-	case res.Dual == nil:
-		res.Dual = vec.New(w.a.Rows().Len)
-	case p.RowScale != nil:
-		vec.Mul(res.Dual, res.Dual, p.RowScale)
 	}
 	switch res.Status = s.status; {
-	case s.gap() <= w.options.Tol && s.status != Separable:
+	case s.gap() <= tol && s.status != Separable:
 		res.Status = Converged
 	case s.status == Converged:
 		res.Status = Stalled
 	}
+	s.warnOfDependence(s.status == Converged && res.Status == Stalled)
+	res.Warnings = s.warnings
 	w.reported, w.since = w.reported.plus(1, res.Summary.Stats), time.Now()
 	return res, nil
 }
 
+// evaluate returns the incumbent in the user's terms, and replaces its value by the one that the
+// user's own matrix gives.
+func (s *state) evaluate() *Result {
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	res := s.snapshot()
+	res.Scores, s.best.value = s.userLoss(res.Coefficients)
+	s.best.value += s.strength.Value(res.Coefficients.Coef)
+	// Rounding the coefficients may leave an exact fit with residuals, which have to be small too.
+	s.exact = s.exact && s.best.value <= max(s.zero, s.problem.Exact.level(s.space.options.Tol))
+	return res
+}
+
+// warnOfDependence names the nearly dependent columns that have weakened the result. rounded says
+// that the fit had converged before its coefficients were rounded.
+func (s *state) warnOfDependence(rounded bool) {
+	const maxWarnings = 5
+	if basis := s.form.basis; basis != nil {
+		for _, set := range basis.Dropped[:min(len(basis.Dropped), maxWarnings)] {
+			s.warn(fmt.Sprintf("%s are dependent to within rounding, but not exactly: %s was given the coefficient 0, and the proof is conditional",
+				s.space.name(set), s.space.name(set[:1])))
+		}
+		if more := len(basis.Dropped) - maxWarnings; more > 0 {
+			s.warn(fmt.Sprintf("the same holds for %d more sets of columns", more))
+		}
+		if weakest := basis.Weakest(); rounded && weakest != nil {
+			s.warn(s.space.name(weakest) + " are so nearly dependent that float64 coefficients come no nearer to the optimum: centre, subtract or drop some")
+		}
+	}
+	if set := s.bound.Dependent(); len(set) > 1 && !s.bound.Verified() && !s.polish.unwanted {
+		s.warn(s.space.name(set) + " are nearly dependent, so the proof is conditional")
+	}
+}
+
 func (s *state) summary() Summary {
-	unit := s.problem.Unit
-	return Summary{Objective: s.best.value * unit, LowerBound: min(s.bound.Value(), s.best.value) * unit, Gap: s.gap(), Stats: s.meter.total()}
+	unit, dropped := s.problem.Unit, s.form.basis != nil && s.form.basis.Dropped != nil
+	if s.winsorized != nil { // its bound is that of another problem
+		return Summary{Objective: (s.best.value + s.winsorized.excess) * unit, Gap: 1, Verified: true, Stats: s.meter.total()}
+	}
+	return Summary{
+		Objective: s.best.value * unit, LowerBound: min(s.bound.Value(), s.best.value) * unit, Gap: s.gap(),
+		Verified: s.bound.Verified() && !dropped, Stats: s.meter.total(),
+	}
 }
 
 // snapshot returns the incumbent in the user's coordinates, with the values as they stand.
 func (s *state) snapshot() *Result {
-	p := s.problem
+	p, basis := s.problem, s.space.basis
 	s.meter.notePrecond(s.precond)
-	coef, intercept := s.space.basis.ToUser(s.best.x, p.Outputs)
+	x, low := s.form.toWorkspace(s.best.x)
+	intercept, movable := vec.New(p.Outputs), func(k int) bool { return s.penalty.SmoothAt(k * p.Outputs) }
+	for c := range intercept {
+		unrounded := basis.Intercept(low[c].Add(p.Shift/p.Unit), x, p.Outputs, c)
+		intercept[c] = p.Unit * basis.Nudge(s.space.columns, x, p.Outputs, c, unrounded, movable).Float()
+	}
+	coef := basis.Coefficients(x, p.Outputs)
 	vec.Scale(coef, p.Unit, coef)
-	vec.Affine(intercept, p.Unit, intercept, p.Shift)
 	return &Result{
 		Coefficients: Coefficients{coef, intercept}, Strength: s.strength, Status: Interrupted,
 		Summary: s.summary(), Precond: s.meter.precond, Warnings: s.warnings,
 	}
 }
 
-// userScores returns the solver's z for the user's coefficients, by the user's matrix.
-func (s *state) userScores(c Coefficients) []float64 {
+// userLoss returns the solver's z for the user's coefficients, by the user's matrix, and the loss there.
+func (s *state) userLoss(c Coefficients) (z []float64, value float64) {
 	w, p := s.space, s.problem
 	x, z := slices.Concat(c.Coef, c.Intercept), vec.New(w.a.Rows().Len)
-	intercept := x[len(c.Coef):]
-	vec.Affine(intercept, 1, c.Intercept, -p.Shift)
 	vec.Scale(x, 1/p.Unit, x)
 	if w.original == nil {
 		w.original = design.New(w.given, w.basis.Cols, true, w.rows).Widened(p.Outputs)
 	}
-	w.original.Mul(z, x)
-	vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
-	if s.cancels(z, intercept) {
-		vec.Scale(intercept, 1/p.Unit, c.Intercept)
-		w.original.MulFaithful(z, x, -p.Shift/p.Unit)
-		vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
-		w.a.CountPass()
-	}
 	w.a.CountPass()
-	return z
+	switch {
+	case !s.cancels():
+		w.original.Mul(z, x)
+	case p.Addends == nil:
+		w.original.MulFaithful(z, x, 0)
+	default:
+		g, r := p.Loss.(loss.OfResidual), p.residuals(w.original, x, 0)
+		value = g.WithTargets(r).Value(z)
+		e, _, _ := g.Tails()
+		vec.AddScaled(z, e.Targets, -1, r)
+		return z, value
+	}
+	vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
+	return z, p.Loss.Value(z)
 }
 
-// cancels reports whether the scores z of the incumbent are far smaller than their terms,
-// once it has the intercept that the user's columns need.
-func (s *state) cancels(z, intercept []float64) bool {
-	w, p := s.space, s.problem
-	x := slices.Clone(s.best.x)
-	copy(x[w.coefficients():], intercept)
-	terms := vec.Dot(intercept, intercept) * float64(w.rows.Total)
-	if s.penalty.Smooth() { // a lasso keeps columns from cancelling each other, and their norms are not at hand
-		terms = vec.Dot3(x, w.a.ColumnNorms(nil).Squares, x)
+// cancels reports whether the rounding errors of a plain product with the user's columns could
+// show in the objective.
+func (s *state) cancels() bool {
+	w, u := s.space, s.bound.Dual()
+	if s.form.basis != nil || s.form.origin != nil || s.bound.Value() == 0 || w.basis.Shift != nil || s.problem.Shift != 0 {
+		return true
 	}
-	return terms > maxCancellation*maxCancellation*w.a.Rows().WeightedSum(nil, func(i int) float64 {
-		if kernel.ValueAt(p.Weights, i/p.Outputs) == 0 {
-			return 0
-		}
-		return z[i] * z[i]
-	})
+	terms := math.Sqrt(vec.Dot3(s.best.x, w.a.ColumnNorms(nil).Squares, s.best.x))
+	return !(vec.Eps*terms*w.a.Rows().Norm(u, 2) <= plainError*s.best.value) || s.gap() > 0.5
 }

@@ -25,7 +25,13 @@ type Problem struct {
 	Weights []float64
 	// RowScale, if not nil, multiplies the rows of the matrix that the solver sees.
 	RowScale []float64
-	Exact    ExactFit
+	// Addends is nil unless the loss is one of the residual. Then their sum, less Shift, is each target in
+	// the user's units, exactly.
+	Addends [][]float64
+	// Median and Spread are robust measures of the targets of a loss of the residual, in the
+	// solver's units. The median is 0 without an intercept.
+	Median, Spread float64
+	Exact          ExactFit
 }
 
 // Options are checked settings, with their defaults filled in.
@@ -37,6 +43,8 @@ type Options struct {
 	Precond   precond.Kind
 	MaxIter   int
 	TimeLimit time.Duration
+	// ColumnName names one of the user's columns.
+	ColumnName func(j int) string
 	// Progress, if not nil, is called after each outer iteration.
 	Progress func(Progress)
 }
@@ -56,6 +64,7 @@ type Coefficients struct{ Coef, Intercept []float64 }
 // Summary is how far a fit has come, in the user's units.
 type Summary struct {
 	Objective, LowerBound, Gap float64
+	Verified                   bool
 	Stats                      Stats
 }
 

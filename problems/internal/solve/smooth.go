@@ -11,6 +11,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
+// patientFailures is how many bounds from the gradient may disappoint before a costlier one is tried.
+const patientFailures = 2
+
 // smoothDriver minimises a smooth loss.
 type smoothDriver struct {
 	fit    *state
@@ -21,7 +24,7 @@ type smoothDriver struct {
 }
 
 func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
-	if !s.warm && s.space.a.Intercept() {
+	if !s.warm && s.space.options.Intercept {
 		g.Start(s.best.x[s.space.coefficients():])
 	}
 	return &smoothDriver{fit: s, loss: g, check: newGapCheck(s)}
@@ -29,7 +32,7 @@ func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
 
 func (d *smoothDriver) minimize() {
 	s := d.fit
-	if !s.penalty.Smooth() {
+	if !s.form.Penalty.Smooth() {
 		(&lassoStage{driver: d}).run()
 		return
 	}
@@ -44,11 +47,11 @@ func (d *smoothDriver) minimize() {
 	s.meter.enter("descent")
 	d.continuation(func() {
 		x := d.oracle.Center()
-		s.best.update(x, d.loss.Value(d.scores())+s.penalty.Value(x))
+		s.best.update(x, d.loss.Value(d.scores())+s.form.Penalty.Value(x))
 	})
 	switch {
 	case s.ended():
-	case s.penalty.Absent():
+	case s.form.Penalty.Absent():
 		d.descendFreely()
 	default:
 		d.descendWithRidge()
@@ -91,6 +94,7 @@ func (d *smoothDriver) descendFreely() {
 	s.descend(o, d.tighten, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
 		diverges = d.loss.Diverges(step.Move[len(s.best.x):])
+		s.polish.unwanted = diverges // it would only push them further
 		if d.checkSeparable(); !s.ended() {
 			d.check.consider(step.Decrease/o.Value(), d.certify)
 		}
@@ -105,29 +109,35 @@ func (d *smoothDriver) descendFreely() {
 // residual predicts the next gradient, so CG stops as soon as that would prove the gap.
 func (d *smoothDriver) descendWithRidge() {
 	s, o := d.fit, d.oracle
-	inverse := vec.New(len(s.best.x))
-	for j, weight := range s.penalty.Ridge {
+	// A ridge that is negligible says nothing of the gap, and the certificate does without it.
+	inverse, squares := vec.New(len(s.best.x)), s.form.A.ColumnNorms(nil).Squares
+	floor := certify.NegligibleRidge * s.form.A.Rows().MaxAbs(o.Derivatives().Diagonal)
+	for j, weight := range s.form.Penalty.Ridge {
 		if weight > 0 {
-			inverse[j] = 1 / weight
+			inverse[j] = 1 / max(weight, floor*squares[j])
 		}
 	}
-	gapOf := func(gradient []float64) float64 { return s.space.a.Team().Dot3(inverse, gradient, gradient) / 2 }
+	gapOf := func(gradient []float64) float64 { return s.form.A.Team().Dot3(inverse, gradient, gradient) / 2 }
 	rule := func(rule *krylov.Settings, steps int) {
 		d.tighten(rule, steps)
-		if enough := d.check.level * o.Value() / 2; gapOf(o.Gradient()) > 2*enough {
+		if enough := d.check.level * o.Value() / 2; s.form.ridge == nil && gapOf(o.Gradient()) > 2*enough {
 			rule.Accept = func(residual []float64) bool { return gapOf(residual) <= enough }
 		}
 	}
-	s.descend(o, rule, func(trustregion.Step) bool {
+	s.descend(o, rule, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
-		d.check.consider(gapOf(o.Gradient())/o.Value(), d.certify)
+		estimate := gapOf(o.Gradient())
+		if s.form.ridge != nil { // the columns of the new basis have no ridge left
+			estimate = max(estimate, step.Decrease)
+		}
+		d.check.consider(estimate/o.Value(), d.certify)
 		return false
 	})
 }
 
 // checkSeparable ends the fit if the oracle's centre shows that there is no minimiser.
 func (d *smoothDriver) checkSeparable() {
-	if s := d.fit; s.penalty.Absent() && d.loss.Separates(d.scores()) {
+	if s := d.fit; s.form.Penalty.Absent() && d.loss.Separates(d.scores()) {
 		s.best.replace(d.oracle.Center(), d.oracle.Value())
 		s.end(Separable)
 	}
@@ -137,7 +147,11 @@ func (d *smoothDriver) certify() error {
 	s := d.fit
 	defer s.meter.enter(s.meter.enter(stageCertificate))
 	if d.prover == nil {
-		d.prover = certify.NewSmooth(&s.bound, s.space.a, d.loss, s.penalty, s.precond)
+		d.prover = certify.NewSmooth(&s.bound, s.form.Problem, s.precond)
 	}
-	return d.prover.Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
+	err := d.prover.Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
+	if err == nil && !s.converged() && !s.form.Penalty.Absent() && (s.status == Stalled || d.check.failures >= patientFailures) {
+		err = d.prover.ProveByNewton(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
+	}
+	return err
 }

@@ -22,7 +22,7 @@ const (
 func (d *normDriver) continueInTemperature() {
 	s, n := d.fit, float64(d.loss.Rows.Total)
 	s.meter.enter("softmax")
-	for t := s.best.value / (stageRatio * math.Log(2*n)); t > vec.Eps*s.problem.Exact.Level; t /= stageRatio {
+	for t := s.best.value / (stageRatio * math.Log(2*n)); t > vec.Eps*s.exactLevel(); t /= stageRatio {
 		d.beginStage(loss.Softmax{Residuals: d.loss.Residuals, T: t})
 		if d.minimizeSmoothed(1, func(float64) float64 { return t / d.oracle.Value() }); s.ended() {
 			return
@@ -31,7 +31,7 @@ func (d *normDriver) continueInTemperature() {
 		if width > 2*s.best.value {
 			continue // the residuals have shrunk to the temperature
 		}
-		few := max(handOverShare*n, handOverRows*float64(s.space.a.Cols()))
+		few := max(handOverShare*n, handOverRows*float64(s.form.A.Cols()))
 		if d.loss.CountNearTop(d.scores(), width) <= few || t < handOverTemperature*s.best.value {
 			d.interiorPhase(t, d.minimax)
 			return
@@ -61,10 +61,11 @@ func (d *normDriver) continueInWidth(linear bool) {
 // against the relative resolution that the smoothing allows. If the gap that the
 // smoothing leaves, its bias, is within the goal, it goes on to prove it.
 func (d *normDriver) minimizeSmoothed(power float64, resolution func(bias float64) float64) {
+	d.fit.polish.patience = smoothingPatience
 	d.descend(func(step trustregion.Step) bool {
 		d.record()
 		gain, bias := step.Decrease/(power*d.oracle.Value()), d.complementarity(d.oracle.Derivatives().Gradient)
-		if bias > smallBias*d.fit.goal() {
+		if bias > smallBias*d.fit.aim() {
 			d.check.consider(math.Inf(1), d.certify)
 			return gain <= stageAccuracy*resolution(bias)
 		}

@@ -32,7 +32,7 @@ func (s *state) startAt(start *Coefficients) error {
 // far worse one the loss may overflow, and the scores keep the rounding errors of the way back.
 func (s *state) startHelps() bool {
 	w, g := s.space, s.problem.Loss
-	coef, _ := w.basis.ToUser(s.best.x, s.problem.Outputs)
-	value := g.Value(w.scores(s.best.x)) + s.strength.Value(coef)
+	coef := w.basis.Coefficients(s.best.x, s.problem.Outputs)
+	value := g.Value(s.form.scores(s.best.x)) + s.strength.Value(coef)
 	return vec.Finite(value) && !(value > g.Value(w.nullScores(s.problem)))
 }

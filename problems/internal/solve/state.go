@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
@@ -15,29 +17,39 @@ import (
 )
 
 const (
-	// margin aims the gap just under the tolerance, so that it still holds when the
-	// objective is computed afresh.
-	margin = 0.98
+	// margin aims the gap just under the tolerance, so that it still holds when the objective is
+	// computed afresh. rebasedMargin also leaves room for rounding the coefficients of another basis.
+	margin, rebasedMargin = 0.98, 0.1
 	// grace is the time allowed for a last certificate after the context has ended.
 	grace = 300 * time.Millisecond
+	// A factor for a verification may cost verifyShare of the work so far, or factoredShare if the
+	// method has found complete factors affordable.
+	verifyShare, factoredShare = 0.05, 20
+	// freeAnalysis is about a millisecond, which the search for a sparse factor may always take.
+	freeAnalysis = 5e5
 )
 
 // state is one fit. A driver reports points to the incumbent and dual estimates to package
 // certify, and returns as soon as the state has ended.
 type state struct {
-	// What is minimised. None of it changes.
+	// What the user asked for. None of it changes.
 	space    *Workspace
 	problem  *Problem
 	strength penalty.Strength
-	penalty  penalty.Separable // the same, in the solver's coordinates
+	penalty  penalty.Separable // the same, in the columns of the workspace
+	zero     float64           // the objective that counts as 0
 
-	ctx     context.Context
-	precond *precond.Preconditioner // for space.a
-	warm    bool                    // the first incumbent is a good point
+	// What the driver is given. It changes only between two runs of a driver.
+	ctx        context.Context
+	form       form
+	winsorized *winsorized             // nil while the form has the true targets
+	precond    *precond.Preconditioner // for the form's matrix
+	warm       bool                    // the first incumbent is a good point
 
 	best     incumbent
 	bound    certify.Bound
 	exact    bool // the incumbent was an exact fit when that was last checked
+	polish   polishing
 	meter    meter
 	warnings []string
 
@@ -49,8 +61,10 @@ type state struct {
 func (w *Workspace) newState(p *Problem, strength penalty.Strength, start *Coefficients) (s *state, err error) {
 	s = &state{
 		space: w, problem: p, strength: strength, penalty: strength.Over(w.a.Cols(), w.coefficients(), w.scaleOf),
-		best: newIncumbent(w.a.Cols()), meter: meter{tally: w.a.Tally(), earlier: w.reported, stage: "set-up"},
+		zero: p.Exact.level(ExactResidual), best: newIncumbent(w.a.Cols()),
+		meter: meter{tally: w.a.Tally(), earlier: w.reported, stage: "set-up"},
 	}
+	s.form = s.plainForm()
 	kind := w.options.Precond
 	if w.rows.Shared() && (kind == precond.Sparse || kind == precond.Incomplete) {
 		s.warn(fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", kind))
@@ -70,20 +84,13 @@ func (s *state) run(ctx context.Context) (*Result, error) {
 		defer cancel()
 	}
 	s.ctx = s.space.rows.Agree(ctx)
-	var d driver
-	switch g := s.problem.Loss.(type) {
-	case *loss.Norm:
-		d = newNormDriver(s, g)
-	case loss.Smooth:
-		d = newSmoothDriver(s, g)
+	if basis, rank := s.presolve(s.form.Weights(), s.factorBudget()); basis != nil {
+		s.changeBasis(basis)
+	} else {
+		s.form.Rank = rank
 	}
-	if !s.ended() {
-		d.minimize()
-	}
-	s.end(Stalled) // unless it has ended for another reason
-	if s.err == nil && s.status != Converged && s.status != Separable {
-		s.lastBound(d)
-	}
+	s.minimize()
+	s.retryInAnotherBasis()
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -98,17 +105,64 @@ type driver interface {
 	certify() error
 }
 
-// lastBound makes a last attempt at a bound, for a fit that ended without one good enough.
-func (s *state) lastBound(d driver) {
-	if s.ctx.Err() != nil {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), grace)
+// drive runs the driver of the form's loss until the fit ends.
+func (s *state) drive() {
+	var d driver
+	switch g := s.form.Loss.(type) {
+	case *loss.Norm:
+		d = newNormDriver(s, g)
+	case loss.Smooth:
+		d = newSmoothDriver(s, g)
+	}
+	if !s.ended() {
+		d.minimize()
+	}
+	s.end(Stalled) // unless it has ended for another reason
+	if s.err == nil && s.status != Converged && s.status != Separable {
+		s.withGrace(func() {
+			_ = d.certify() // if it fails, the earlier bound stands
+			s.verify()
+		})
+	}
+	if s.polish.active && s.converged() {
+		s.status = Converged
+	}
+}
+
+// withGrace calls do, and allows it a little time if the context has ended.
+func (s *state) withGrace(do func()) {
+	if ended := s.ctx; ended.Err() != nil {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ended), grace)
 		defer cancel()
 		s.ctx = s.space.rows.Agree(ctx)
 	}
-	_ = d.certify() // if it fails, the earlier bound stands
+	do()
 }
 
-func (s *state) warn(message string) { s.warnings = append(s.warnings, message) }
+// verify tries to turn a conditional bound into a verified one.
+func (s *state) verify() {
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	share := verifyShare
+	if s.meter.notePrecond(s.precond); s.meter.precond.Complete() {
+		share = factoredShare
+	}
+	allowed := share * s.workDone()
+	s.check(s.bound.Verify(s.ctx, certify.Effort{Budget: max(s.factorBudget(), allowed), Analysis: max(freeAnalysis, allowed), Slack: s.aim() / 50}))
+}
+
+// confirm reports whether the fit has converged, once its bound has been verified as far as it can be.
+func (s *state) confirm() bool {
+	if s.checkExact(); s.converged() && !s.exact {
+		s.verify()
+	}
+	return s.converged()
+}
+
+func (s *state) warn(message string) {
+	if !slices.Contains(s.warnings, message) {
+		s.warnings = append(s.warnings, message)
+	}
+}
 
 func (s *state) ended() bool { return s.status != running || s.err != nil }
 
@@ -132,12 +186,29 @@ func (s *state) check(err error) {
 	}
 }
 
-// goal is the gap that the stages aim for.
-func (s *state) goal() float64 { return margin * s.space.options.Tol }
+// goal is the gap at which the fit has converged.
+func (s *state) goal() float64 {
+	goal := margin * s.space.options.Tol
+	if s.form.basis != nil {
+		goal = rebasedMargin * s.space.options.Tol
+	}
+	if s.winsorized != nil {
+		goal *= winsorizedAccuracy
+	}
+	return goal
+}
+
+// aim is the accuracy that the stages work towards.
+func (s *state) aim() float64 {
+	if s.polish.active {
+		return min(s.goal(), 16*vec.Eps)
+	}
+	return s.goal()
+}
 
 // gap returns the relative duality gap of the incumbent.
 func (s *state) gap() float64 {
-	if e := &s.problem.Exact; s.best.value <= e.Level && (s.exact || !e.weighted()) {
+	if s.exact {
 		return 0
 	}
 	return max(0, 1-s.bound.Value()/s.best.value)
@@ -145,23 +216,32 @@ func (s *state) gap() float64 {
 
 func (s *state) converged() bool { return s.gap() <= s.goal() }
 
-func (s *state) checkExact() {
-	s.exact = s.problem.Exact.holds(s.space.rows, s.best.value, func() []float64 { return s.space.scores(s.best.x) })
+// workDone returns the work of the fit's passes so far, in the units of package gram.
+func (s *state) workDone() float64 { return s.meter.total().MatrixPasses * s.space.a.Work() }
+
+func (s *state) atIterationLimit() bool {
+	return s.space.options.MaxIter > 0 && s.meter.iterations >= s.space.options.MaxIter
+}
+
+// endIfConverged ends a fit that has converged, unless it is to be polished.
+func (s *state) endIfConverged() {
+	if !s.polish.active && s.confirm() && !s.startPolishing() {
+		s.end(Converged)
+	}
 }
 
 // closeIteration counts an outer iteration, reports it, and ends the fit if it is due to end.
 func (s *state) closeIteration() {
 	s.meter.iterations++
-	s.checkExact()
+	if s.polish.active && !s.polish.advances(s.best.value, s.workDone()) {
+		s.end(Stalled)
+	}
+	s.endIfConverged()
 	if report := s.space.options.Progress; report != nil {
 		report(Progress{Stage: s.meter.stage, Summary: s.summary(), Elapsed: time.Since(s.space.since), Best: s.snapshot})
 	}
-	switch {
-	case s.converged():
-		s.end(Converged)
-	case s.meter.iterations == s.space.options.MaxIter:
+	if s.atIterationLimit() {
 		s.end(IterationLimit)
-	default:
-		s.check(s.ctx.Err())
 	}
+	s.check(s.ctx.Err())
 }

@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
@@ -15,8 +17,9 @@ import (
 // problems may differ from the one that it was made for only in their weights.
 type Workspace struct {
 	options Options
-	rows    *rows.Set // one for each row of the user's matrix
-	a       *design.Matrix
+	rows    *rows.Set      // one for each row of the user's matrix
+	columns *design.Matrix // standardised, for one output
+	a       *design.Matrix // the same with its rows scaled, for all the outputs
 	basis   *design.Basis
 
 	given    kernel.CSR
@@ -30,11 +33,8 @@ type Workspace struct {
 // penalties of about the given strength. Their time counts from start.
 func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength penalty.Strength, o Options, start time.Time) *Workspace {
 	w := &Workspace{options: o, rows: set, given: a, since: start}
-	w.a, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, strength.MaxScale(), set)
-	if p.RowScale != nil {
-		w.a = w.a.Scaled(p.RowScale)
-	}
-	w.a = w.a.Widened(p.Outputs)
+	w.columns, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, strength.MaxScale(), set)
+	w.a = solverMatrix(w.columns, p)
 	return w
 }
 
@@ -47,11 +47,25 @@ func (w *Workspace) coefficients() int { return len(w.basis.Source) * w.a.Width(
 // scaleOf returns the scale of the column of coefficient j.
 func (w *Workspace) scaleOf(j int) float64 { return w.basis.ScaleOf(j / w.a.Width()) }
 
-// scores returns Ax.
-func (w *Workspace) scores(x []float64) []float64 {
-	z := vec.New(w.a.Rows().Len)
-	w.a.Mul(z, x)
-	return z
+// name lists some of the solver's columns, of which the intercept's is the last, for a message.
+func (w *Workspace) name(columns []int32) string {
+	const most = 8
+	var names []string
+	for _, j := range columns[:min(len(columns), most)] {
+		if int(j) == len(w.basis.Source) {
+			names = append(names, "the intercept")
+		} else {
+			names = append(names, w.options.ColumnName(int(w.basis.Source[j])))
+		}
+	}
+	if len(columns) > most {
+		names = append(names, fmt.Sprint(len(columns)-most, " more"))
+	}
+	last := len(names) - 1
+	if last == 0 {
+		return names[0]
+	}
+	return strings.Join(names[:last], ", ") + " and " + names[last]
 }
 
 // nullScores returns the scores from which a fit of p begins if it is given no start.

@@ -1,0 +1,75 @@
+package certify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/sparse"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// newtonRounds is enough for iterative refinement to reach the rounding of u itself.
+const newtonRounds = 3
+
+// ProveByNewton is [Smooth.Prove] from the dual point of a Newton step, in place of the gradient.
+// It costs some linear solves, and is for a penalised fit whose gradient will not do.
+//
+// A weak penalty magnifies the errors in Aᵀu. Those of a gradient are as large as the errors in x and
+// in the scores make them. The step corrects u itself, so that Aᵀu + ∇h(x) = 0 wherever h is
+// differentiable at x, and needs no x that float64 can hold.
+func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregion.Derivatives) error {
+	h, k := c.problem.Penalty, c.problem.A.Width()
+	if h.Absent() {
+		return c.Prove(ctx, x, z, d)
+	}
+	if local, ok := c.loss.(loss.Local); ok {
+		local.Expand(z)
+	}
+	moves := func(j int) bool { return h.SmoothAt(j) || x[j] != 0 }
+	face := newFreeColumns(c.problem, func(j int) bool {
+		for output := range k {
+			if moves(j + output) {
+				return true
+			}
+		}
+		return false
+	})
+	if face.columns == nil {
+		return c.Prove(ctx, x, z, d)
+	}
+	a := face.columns.Widened(k)
+	pre, _ := precond.New((*sparse.Operator)(a), precond.Auto) // that kind cannot fail
+	p, n := newProjector(a, pre, nil), a.Cols()
+	gradient, radius := vec.New(n), vec.New(n)
+	p.ridge, p.solver.Free = vec.New(n), vec.New(n)
+	for at, j := range face.coefficients {
+		if j := int(j); moves(j) {
+			p.ridge[at], p.solver.Free[at], gradient[at] = h.RidgeOf(j), 1, h.Derivative(j, x[j])
+		}
+	}
+	u := slices.Clone(d.Gradient)
+	for range newtonRounds {
+		c.loss.Metric(&p.metric, u, d.Diagonal)
+		a.MulTransEnclosed(p.e, radius, u)
+		vec.AddScaled(p.e, p.e, 1, gradient)
+		vec.Mul(p.e, p.e, p.solver.Free)
+		if err := p.set(ctx, 0); err != nil {
+			return err
+		}
+		if _, err := p.solver.Solve(ctx, p.s, p.e, krylov.Settings{Tol: 1e-6}); err != nil {
+			return err
+		}
+		vec.AddScaled(u, u, -1, p.move(p.s))
+		vec.Scale(p.s, -1, p.s)
+		vec.AddProduct(gradient, gradient, p.ridge, p.s)
+		c.loss.Clip(u)
+		if err := c.Prove(ctx, x, z, &trustregion.Derivatives{Gradient: u, Diagonal: d.Diagonal}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,292 @@
+package certify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+)
+
+const (
+	// maxRefinements of u reach the rounding of its own entries.
+	maxRefinements = 3
+	// mostOfRoom is the share of its room that a row may give to all the corrections together.
+	mostOfRoom = 0.49
+)
+
+// saturated lists the sizes, relative to the largest, below which entries of u are set to 0 in
+// one attempt after another. Rows that a diverging coefficient separates have to have uᵢ = 0 exactly.
+var saturated = [...]float64{0, 1e-12, 1e-8}
+
+// Effort limits a verification.
+type Effort struct {
+	// Budget and Analysis are those of [gram.RankOptions].
+	Budget, Analysis float64
+	// Slack is the share of the bound that is not worth a further pass to keep.
+	Slack float64
+}
+
+// verification turns a conditional bound into one that holds in exact arithmetic.
+//
+// Let ρ be the exact Aᵀu in the free columns F, and η ≥ √(ρᵀG⁻¹ρ) for G = A_Fᵀ diag(w) A_F. A
+// [gram.Rank] gives η. There are two ways to go on:
+//
+//   - If the loss is coercive, a minimiser below the bound has scores within a known radius, in the
+//     norm of the row weights w. So |ρᵀx| is at most η times that radius.
+//   - Otherwise let w be the room that u has in the domain of g*. The vector v = diag(w) A_F G⁻¹ρ has
+//     A_Fᵀv = ρ and Σ vᵢ²/wᵢ ≤ η². If it fits in the room, u − v is exactly feasible, and its dual
+//     value is within η times a Lipschitz constant of that of u.
+//
+// Either way, the product of u with a penalised column a is uncertain by η·‖a‖ more, in that norm.
+type verification struct {
+	dualPoint
+	effort Effort
+
+	leak      float64 // η, times the root of the greatest w
+	dependent []int32
+}
+
+// run reports whether it has replaced the value by a verified one. It may change u.
+func (v *verification) run(ctx context.Context) (ok bool, err error) {
+	g := v.free.problem.Loss
+	switch {
+	case v.free.columns == nil:
+		v.value, ok = v.dual, true
+	case vec.Finite(g.Radius(0)):
+		ok, err = v.byRadius(ctx)
+	default:
+		given := slices.Clone(v.u)
+		for k := 0; k < len(saturated) && !ok && err == nil; k++ {
+			if copy(v.u, given); k == 0 || v.desaturate(saturated[k]) {
+				ok, err = v.byRoom(ctx)
+			}
+		}
+	}
+	if errors.Is(err, errTooCostly) {
+		return false, nil
+	}
+	if ok && !v.free.all() {
+		v.chargePenalty()
+	}
+	return ok, err
+}
+
+var errTooCostly = errors.New("certify: no factor is affordable")
+
+// rankOf proves that the columns of a are independent, but for some that depend exactly on the
+// others in the live rows. It returns nil if it cannot.
+func (v *verification) rankOf(ctx context.Context, a *design.Matrix, weights, live []float64) (rank *gram.Rank, err error) {
+	o := gram.RankOptions{Budget: v.effort.Budget, Analysis: v.effort.Analysis}
+	if known := v.free.problem.Rank; known != nil {
+		if same, w := known.Matrix(); same == a && comm.First(a.Rows().Reducer, !slices.Equal(w, weights)) < 0 {
+			rank = known
+		} else if same == a {
+			o.Known = known
+		}
+	}
+	if rank == nil {
+		if rank, err = gram.NewRank(ctx, a, weights, o); rank == nil || err != nil {
+			return nil, cmp.Or(err, errTooCostly)
+		}
+	}
+	proved, t := rank.ProveDependence(live, v.effort.Budget)
+	switch {
+	case proved:
+		return rank, nil
+	case t == nil:
+		return nil, errTooCostly
+	}
+	v.dependent = nil
+	for _, j := range gram.NewDependence(a, live).Support(t, gram.Significant) {
+		v.dependent = append(v.dependent, v.free.numbers[int(j)*len(v.free.numbers)/a.Cols()])
+	}
+	v.dependent = slices.Compact(v.dependent)
+	return nil, nil
+}
+
+// residual returns η for the vector u. If that costs too much, it also returns the v above.
+func (v *verification) residual(rank *gram.Rank, u []float64, price float64, refine bool) (eta float64, correction []float64) {
+	a, weights := rank.Matrix()
+	e, radius := vec.New(a.Cols()), vec.New(a.Cols())
+	a.MulTransEnclosed(e, radius, u)
+	if eta = rank.InverseNorm(e, radius); !refine || !(eta*price > v.effort.Slack*v.value) {
+		return eta, nil
+	}
+	s, correction := radius, vec.New(len(u))
+	rank.Solve(s, e)
+	a.Mul(correction, s)
+	vec.Mul(correction[:len(weights)], correction, weights)
+	v.e = nil
+	return eta, correction
+}
+
+func (v *verification) byRadius(ctx context.Context) (ok bool, err error) {
+	p := &v.free.problem
+	if v.free.rank == nil {
+		weights := p.Weights()
+		if v.free.rank, err = v.rankOf(ctx, v.free.columns, weights, weights); v.free.rank == nil {
+			return false, err
+		}
+	}
+	_, weights := v.free.rank.Matrix()
+	given := v.u
+	if p.RowScale != nil {
+		given = vec.New(len(v.u))
+	}
+	for round := 0; ; round++ {
+		dual := p.Loss.Dual(v.u)
+		if !(dual > 0) {
+			v.value = 0
+			return true, nil
+		}
+		// The bound to be proved is below dual, so it is enough to consider a minimiser below that.
+		radius := p.Loss.Radius(dual)
+		vec.Mul(given[:len(p.RowScale)], v.u, p.RowScale)
+		eta, correction := v.residual(v.free.rank, given, radius, round < maxRefinements)
+		if correction == nil {
+			v.value, v.leak = dual-eta*radius, eta*v.rootOfGreatest(weights)
+			return true, nil
+		}
+		for i, scale := range p.RowScale {
+			correction[i] /= max(scale, vec.Tiny)
+		}
+		vec.AddScaled(v.u, v.u, -1, correction)
+		if g, ok := p.Loss.(loss.Smooth); ok {
+			shrinkInto(g, v.u, correction, p.A.Rows())
+		}
+	}
+}
+
+// shrinkInto scales u into the domain of g's conjugate, which keeps Aᵀu = 0 where clipping would not.
+func shrinkInto(g loss.Smooth, u, scratch []float64, set *rows.Set) {
+	if copy(scratch, u); !g.Clip(scratch) {
+		return
+	}
+	excess := 1.0
+	for i, clipped := range scratch {
+		if clipped != 0 {
+			excess = max(excess, u[i]/clipped)
+		}
+	}
+	vec.Scale(u, 1/set.MaxOf(excess), u)
+	g.Clip(u)
+}
+
+func (v *verification) rootOfGreatest(weights []float64) float64 {
+	if weights == nil || v.free.all() {
+		return 1
+	}
+	return math.Sqrt(v.free.problem.A.Rows().MaxOf(vec.MaxAbs(weights)))
+}
+
+// desaturate sets the small entries of u to 0, and reports whether there were any.
+func (v *verification) desaturate(share float64) bool {
+	set := v.free.problem.A.Rows()
+	threshold, changed := share*set.MaxAbs(v.u), 0.0
+	for i, u := range v.u {
+		if u != 0 && math.Abs(u) <= threshold {
+			v.u[i], changed = 0, 1
+		}
+	}
+	v.free.problem.Loss.(loss.Smooth).Clip(v.u)
+	v.e = nil
+	return set.MaxOf(changed) > 0
+}
+
+func (v *verification) byRoom(ctx context.Context) (ok bool, err error) {
+	p := &v.free.problem
+	g, a, set := p.Loss.(loss.Smooth), v.free.columns, p.A.Rows()
+	room, live := vec.New(len(v.u)), vec.New(len(v.u))
+	lipschitz := g.Room(room, v.u)
+	if k := p.A.Width(); k > 1 {
+		if float64(2*k)*a.Work() > v.effort.Budget+float64(10*set.Total) {
+			return false, errTooCostly
+		}
+		a = a.Contrasts(k, g.(loss.Contrasting).Reference)
+	}
+	for i, h := range room {
+		live[i] = h + math.Abs(v.u[i])
+	}
+	rank, err := v.rankOf(ctx, a, room, live)
+	if rank == nil {
+		return false, err
+	}
+	leverage, used := rank.Leverage(), 0.0
+	for round := 0; ; round++ {
+		// A row's share |vᵢ|/wᵢ of its room is at most η times its leverage.
+		price := max(lipschitz, 10*leverage*v.effort.Slack*v.value)
+		eta, correction := v.residual(rank, v.u, price, round < maxRefinements)
+		if correction == nil {
+			dual := g.Dual(v.u)
+			if !(used+eta*leverage <= mostOfRoom && dual > math.Inf(-1)) {
+				return false, nil
+			}
+			v.value, v.leak = dual-eta*lipschitz, eta*v.rootOfGreatest(room)*float64(p.A.Width())
+			return true, nil
+		}
+		var most float64
+		for i, c := range correction {
+			if moved := v.u[i] - c; c != 0 {
+				v.u[i], most = moved, max(most, math.Abs(moved-v.u[i])/room[i])
+			}
+		}
+		if used += set.MaxOf(most); !(used <= mostOfRoom) {
+			return false, nil
+		}
+		g.Clip(v.u) // only to restore the entries of reference classes
+	}
+}
+
+// chargePenalty subtracts the conjugate of the penalty, for the worst Aᵀu that rounding allows. It
+// first bounds the error of a plain product, and takes a compensated one if that costs too much.
+func (v *verification) chargePenalty() {
+	p := &v.free.problem
+	a, k := p.A, p.A.Width()
+	squares, length := a.ColumnNorms(nil).Squares, a.Rows().Norm(v.u, 2)
+	e, radius, dual := vec.New(a.Cols()), vec.New(a.Cols()), v.value
+	// The entry of a reference class, and a scaled row, have rounding errors of their own.
+	var inherent float64
+	if k > 1 || p.RowScale != nil {
+		inherent = float64(k+1) * vec.Eps
+	}
+	worst := func(of []float64) float64 {
+		for j, square := range squares {
+			e[j] = (math.Abs(of[j]) + radius[j] + (v.leak+inherent*length)*math.Sqrt(square)) * (1 + 2*vec.Eps)
+		}
+		v.free.erase(e)
+		return penalised(p.Penalty, dual, e)
+	}
+	v.value = math.Inf(-1)
+	if v.e != nil {
+		for j, square := range squares {
+			radius[j] = (a.MaxEntries(j/k) + 8) * vec.Eps * math.Sqrt(square) * length
+		}
+		if v.value = worst(v.e); v.value >= (dual-v.cost)*(1-v.effort.Slack) {
+			return
+		}
+	}
+	a.MulTransEnclosed(e, radius, v.u)
+	v.value = max(v.value, worst(e))
+}
+
+// penalised returns a bound from the dual value of the loss, given that |Aᵀu| ≤ e.
+func penalised(h penalty.Separable, dual float64, e []float64) float64 {
+	bound := math.Inf(-1)
+	if h.Ridge != nil {
+		bound = dual - h.Conjugate(e)
+	}
+	if h.Lasso != nil {
+		// The dual function is concave, and at 0 it is the infimum of the loss.
+		bound = max(bound, dual*h.Shrinkage(e))
+	}
+	return bound - 4*vec.Eps*math.Abs(dual)
+}

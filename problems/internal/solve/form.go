@@ -1,0 +1,88 @@
+package solve
+
+import (
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/exact"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/rebase"
+)
+
+// form is the objective g(Ax) + h(x) that a driver minimises. It is the user's, in the columns
+// of the workspace or in a better basis.
+type form struct {
+	certify.Problem
+	basis  *rebase.Basis // nil for the columns of the workspace
+	origin []float64     // if not nil, a point of the workspace to which the form's are added
+	ridge  *loss.Stacked // not nil if the basis has turned some of the ridge into rows
+}
+
+// plainForm returns the objective in the columns of the workspace.
+func (s *state) plainForm() form {
+	w, p := s.space, s.problem
+	return form{Problem: certify.Problem{A: w.a, Columns: w.columns, RowScale: p.RowScale, Loss: p.Loss, Penalty: s.penalty}}
+}
+
+// rebased returns the objective in the given basis.
+func (s *state) rebased(basis *rebase.Basis) form {
+	f, k := s.plainForm(), s.problem.Outputs
+	f.basis, f.Columns, f.A = basis, basis.B, solverMatrix(basis.B, s.problem)
+	if basis.Ridged != nil {
+		var ridge []float64
+		f.Penalty.Ridge = slices.Clone(f.Penalty.Ridge)
+		for _, j := range basis.Ridged {
+			if s.space.rows.Reducer.Rank() == 0 {
+				ridge = append(ridge, f.Penalty.Ridge[int(j)*k])
+			}
+			clear(f.Penalty.Ridge[int(j)*k:][:k])
+		}
+		if vec.MaxAbs(f.Penalty.Ridge) == 0 {
+			f.Penalty.Ridge = nil
+		}
+		f.ridge = loss.NewStacked(f.Loss.(loss.Smooth), s.space.rows, k, ridge)
+		f.Loss = f.ridge
+	}
+	return f
+}
+
+// solverMatrix returns the matrix that a method works with, given the columns for one output.
+func solverMatrix(columns *design.Matrix, p *Problem) *design.Matrix {
+	if p.RowScale != nil {
+		columns = columns.Scaled(p.RowScale)
+	}
+	return columns.Widened(p.Outputs)
+}
+
+// setLoss replaces the loss of the data.
+func (f *form) setLoss(g loss.Loss) {
+	if f.Loss = g; f.ridge != nil {
+		f.Loss = f.ridge.Over(g.(loss.Smooth))
+	}
+}
+
+// scores returns Ax.
+func (f *form) scores(x []float64) []float64 {
+	z := vec.New(f.A.Rows().Len)
+	f.A.Mul(z, x)
+	return z
+}
+
+// toWorkspace returns the point y in the columns of the workspace, and what rounding has left
+// out of each intercept.
+func (f *form) toWorkspace(y []float64) (x []float64, low []exact.Expansion) {
+	k := f.A.Width()
+	if f.basis != nil {
+		return f.basis.FromBasis(y, f.origin, k)
+	}
+	x, low = slices.Clone(y), make([]exact.Expansion, k)
+	for j, v := range f.origin {
+		var lost float64
+		if x[j], lost = exact.TwoSum(v, y[j]); j == len(x)-1 && f.Columns.Intercept() {
+			low[0] = low[0].Add(lost)
+		}
+	}
+	return x, low
+}
