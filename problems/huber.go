@@ -19,10 +19,11 @@ type Squared struct {
 	Targets          []float64
 	Weights, Offsets []float64
 	L1, L2           float64
+	PerColumn        PerColumn
 }
 
 func (p Squared) spec() spec {
-	return Huber{Targets: p.Targets, Weights: p.Weights, Offsets: p.Offsets, L1: p.L1, L2: p.L2, Delta: math.Inf(1)}.spec()
+	return Huber{Targets: p.Targets, Weights: p.Weights, Offsets: p.Offsets, L1: p.L1, L2: p.L2, PerColumn: p.PerColumn, Delta: math.Inf(1)}.spec()
 }
 
 // Huber is robust regression: Σ wᵢ h(bᵢ − zᵢ), where h(r) is r²/2 up to |r| = δ, and
@@ -32,6 +33,7 @@ type Huber struct {
 	Delta            float64 // δ; zero means 1
 	Weights, Offsets []float64
 	L1, L2           float64
+	PerColumn        PerColumn
 }
 
 func (p Huber) spec() spec {
@@ -54,5 +56,5 @@ func (p Huber) spec() spec {
 		}
 		return t, nil
 	}
-	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: &Penalty{p.L1, p.L2}, scale: scale}
+	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scale}
 }

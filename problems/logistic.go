@@ -20,8 +20,9 @@ type Logistic struct {
 	ClassWeights map[float64]float64
 	// Balanced multiplies them so that the classes weigh the same, and all together what
 	// they did. ClassWeights applies on top of that.
-	Balanced bool
-	L1, L2   float64
+	Balanced  bool
+	L1, L2    float64
+	PerColumn PerColumn
 }
 
 func (p Logistic) spec() spec {
@@ -40,6 +41,6 @@ func (p Logistic) spec() spec {
 	}
 	return spec{
 		targets: p.Labels, noun: "label", weights: p.Weights, offsets: p.Offsets,
-		penalty: &Penalty{p.L1, p.L2}, paper: true, scale: scale,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, paper: true, scale: scale,
 	}
 }

@@ -14,13 +14,15 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
-// Lp is regression in the ℓp norm. The objective is the norm itself, ‖w∘(b − z)‖ₚ. It takes
-// no penalty. [Problem] describes the shared fields.
+// Lp is regression in the ℓp norm. The objective is the norm itself, ‖w∘(b − z)‖ₚ, to which a
+// penalty is added as it stands. [Problem] describes the shared fields.
 type Lp struct {
 	Targets []float64 // b
 	// P is at least 1. math.Inf(1) gives ℓ∞ (minimax) regression.
 	P                float64
 	Weights, Offsets []float64
+	L1, L2           float64
+	PerColumn        PerColumn
 }
 
 func (p Lp) spec() spec {
@@ -30,15 +32,20 @@ func (p Lp) spec() spec {
 		}
 		return scaleNorm(st, set, intercept, p.P, loss.EvenCosts), nil
 	}
-	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, paper: p.P >= 3, scale: scale}
+	return spec{
+		targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, paper: p.P >= 3 && p.L2 == 0, scale: scale,
+	}
 }
 
-// Quantile is regression for the τ-quantile: Σ wᵢ max(τrᵢ, (τ − 1)rᵢ) with r = b − z. It takes
-// no penalty. [Problem] describes the shared fields.
+// Quantile is regression for the τ-quantile: Σ wᵢ max(τrᵢ, (τ − 1)rᵢ) with r = b − z.
+// [Problem] describes the shared fields.
 type Quantile struct {
 	Targets          []float64
 	Tau              float64 // between 0 and 1; zero means 0.5
 	Weights, Offsets []float64
+	L1, L2           float64
+	PerColumn        PerColumn
 }
 
 func (p Quantile) spec() spec {
@@ -55,7 +62,10 @@ func (p Quantile) spec() spec {
 		st.weights = halves
 		return scaleNorm(st, set, intercept, 1, loss.Costs{Below: 2 * tau, Above: 2 * (1 - tau)}), nil
 	}
-	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, scale: scale}
+	return spec{
+		targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scale,
+	}
 }
 
 // scaleNorm moves the offsets into the targets and the weights into the rows, and brings

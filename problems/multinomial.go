@@ -19,6 +19,7 @@ type Multinomial struct {
 	ClassWeights map[float64]float64
 	Balanced     bool
 	L1, L2       float64
+	PerColumn    PerColumn
 }
 
 func (p Multinomial) spec() spec {
@@ -30,5 +31,5 @@ func (p Multinomial) spec() spec {
 		g := &loss.Multinomial{Rows: set, Class: c.of, Weights: c.weights, Totals: c.totals}
 		return &scaled{solve.Problem{Loss: g, Outputs: len(c.labels), Unit: 1}, c.labels}, nil
 	}
-	return spec{targets: p.Labels, noun: "label", weights: p.Weights, penalty: &Penalty{p.L1, p.L2}, scale: scale}
+	return spec{targets: p.Labels, noun: "label", weights: p.Weights, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scale}
 }

@@ -62,8 +62,6 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*prepared, []
 		return nil, nil, errors.New("problems: a Grid's Penalties must not be empty, and exclude Count and Ratio")
 	case g.Count < 0 || g.Count > maxCount || !(g.Ratio >= 0 && g.Ratio < 1):
 		return nil, nil, fmt.Errorf("problems: a Grid has Count %d and Ratio %v, want at most %d and below 1", g.Count, g.Ratio, maxCount)
-	case p != nil && p.spec().penalty == nil:
-		return nil, nil, fmt.Errorf("problems: %T takes no penalty, so it has no path", p)
 	case settings != nil && settings.Schedule == Paper:
 		return nil, nil, errors.New("problems: a path needs the adaptive schedule")
 	}
@@ -76,7 +74,7 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*prepared, []
 	if err != nil || g.Penalties != nil {
 		return s, g.Penalties, err
 	}
-	top, ratio, count := Penalty(s.space.Strongest(&s.scaled.problem, penalty.Strength(s.spec.strength()))), ridgeRatio, cmp.Or(g.Count, defaultCount)
+	top, ratio, count := Penalty(s.space.Strongest(&s.scaled.problem, penalty.Strength(s.spec.penalty))), ridgeRatio, cmp.Or(g.Count, defaultCount)
 	if top.L1 > 0 {
 		ratio = lassoRatio
 	}

@@ -18,10 +18,11 @@ type Poisson struct {
 	Targets          []float64 // none negative; they need not be whole
 	Weights, Offsets []float64
 	L1, L2           float64
+	PerColumn        PerColumn
 }
 
 func (p Poisson) spec() spec {
-	return spec{targets: p.Targets, noun: "count", weights: p.Weights, offsets: p.Offsets, penalty: &Penalty{p.L1, p.L2}, scale: scalePoisson}
+	return spec{targets: p.Targets, noun: "count", weights: p.Weights, offsets: p.Offsets, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scalePoisson}
 }
 
 func scalePoisson(st spec, set *rows.Set, intercept bool) (*scaled, error) {

@@ -58,9 +58,12 @@ func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err erro
 	if err := agree(s.settings.Comm, s.settings.Start.check(d, problem.Outputs)); err != nil {
 		return nil, err
 	}
+	if err := agree(s.settings.Comm, s.spec.perColumn.check(d, s.options().ColumnName)); err != nil {
+		return nil, err
+	}
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = given.Raw()
-	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.strength()), s.options(), start)
+	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.penalty), s.options(), start)
 	return s, nil
 }
 

@@ -20,7 +20,8 @@ const weightRange = 1e50
 //
 // The types share these fields, where they apply. Weights gives each row a weight wᵢ ≥ 0;
 // nil means all 1. Offsets is added to the scores, z = Ax + c + offsets; nil means all 0.
-// L1 and L2 add the penalty L1·‖x‖₁ + (L2/2)·‖x‖².
+// L1 and L2 add the penalty L1·‖x‖₁ + (L2/2)·‖x‖², and [PerColumn] has its factors and the
+// bounds on x.
 type Problem interface {
 	spec() spec
 }
@@ -29,21 +30,13 @@ type Problem interface {
 type spec struct {
 	targets, weights, offsets []float64
 	// noun is what the targets are called. It is empty if there are none.
-	noun string
-	// penalty is nil if the loss takes none.
-	penalty *Penalty
+	noun      string
+	penalty   Penalty
+	perColumn PerColumn
 	// paper says that the paper's schedule takes the loss.
 	paper bool
 	// scale makes the solver's form of a spec whose columns have been checked.
 	scale func(st spec, set *rows.Set, intercept bool) (*scaled, error)
-}
-
-// strength returns the penalty, which is 0 if the loss takes none.
-func (st spec) strength() Penalty {
-	if st.penalty == nil {
-		return Penalty{}
-	}
-	return *st.penalty
 }
 
 // scaled is a checked problem in the solver's form.
@@ -61,7 +54,7 @@ func sumOf(row loss.Row, st spec, set *rows.Set) *scaled {
 // DataError reports data that no fit can be made of.
 type DataError struct {
 	Row    int    // counted from 0, or −1 if no one row is at fault
-	Field  string // "Weights" or "Offsets" if the fault is there, and otherwise empty
+	Field  string // "Weights", "Offsets", "Factors" or "Lower" (for both bounds) if the fault is there, and otherwise empty
 	Reason string
 
 	cause error
@@ -110,15 +103,13 @@ func (st spec) check(set *rows.Set, s *Settings) error {
 	switch {
 	case st.weights != nil && set.MaxAbs(st.weights) == 0:
 		return &DataError{Row: -1, Field: "Weights", Reason: "all the weights are zero"}
-	case s.Schedule == Paper && (!st.paper || st.penalty != nil && st.penalty.L1 > 0):
+	case s.Schedule == Paper && (!st.paper || st.penalty.L1 > 0 || st.perColumn.Lower != nil || st.perColumn.Upper != nil):
 		return errNotForPaper
-	case st.penalty != nil:
-		return st.penalty.check()
 	}
-	return nil
+	return st.penalty.check()
 }
 
-var errNotForPaper = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1")
+var errNotForPaper = errors.New("problems: the paper's schedule takes Logistic, Custom with its Smoothness, and Lp with P of at least 3; and no L1 or bounds")
 
 // orNil keeps a nil fault from becoming an error that is not nil.
 func (e *DataError) orNil() error {

@@ -10,7 +10,19 @@ import (
 
 // Separable is h(x) = Σ Lassoⱼ|xⱼ| + ½ Σ Ridgeⱼxⱼ². Each slice has a weight for every
 // coefficient, or is nil if its term is absent. The zero value is no penalty.
-type Separable struct{ Lasso, Ridge []float64 }
+type Separable struct{ Lasso, Ridge, Lower, Upper []float64 }
+
+// Interval returns the bounds on coefficient j.
+func (h Separable) Interval(j int) (lo, hi float64) {
+	lo, hi = math.Inf(-1), math.Inf(1)
+	if h.Lower != nil {
+		lo = h.Lower[j]
+	}
+	if h.Upper != nil {
+		hi = h.Upper[j]
+	}
+	return lo, hi
+}
 
 // Absent reports whether h is 0.
 func (h Separable) Absent() bool { return h.Lasso == nil && h.Ridge == nil }
