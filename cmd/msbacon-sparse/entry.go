@@ -14,8 +14,12 @@ func (in *input) entryPosition(path string, row int) string {
 	if row < 0 {
 		return displayName(path)
 	}
-	entry := in.data.FirstRow + row
-	if lines := numberLines(path); len(lines) == in.rows {
+	return entryPosition(path, in.data.FirstRow+row, in.rows)
+}
+
+// entryPosition says where an entry stands in the file of a vector of the given length.
+func entryPosition(path string, entry, length int) string {
+	if lines := numberLines(path); len(lines) == length {
 		return fmt.Sprintf("%s:%d", path, lines[entry])
 	}
 	return fmt.Sprintf("%s: entry %d", displayName(path), entry+1)

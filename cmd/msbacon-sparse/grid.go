@@ -20,8 +20,6 @@ type gridFlags struct {
 func (f *gridFlags) grid(j *job) (problems.Grid, error) {
 	g := problems.Grid{Count: valueOr(f.Count, 0), Ratio: valueOr(f.Ratio, 0)}
 	switch {
-	case !j.objective.Family.Penalised:
-		return g, usagef("the %s loss takes no penalty, so there is none to vary", j.objective.Loss.Name)
 	case j.options.Settings.Schedule == problems.Paper:
 		return g, usagef("--schedule paper applies only to fit and solve")
 	case f.Penalties != nil && (f.Count != nil || f.Ratio != nil):

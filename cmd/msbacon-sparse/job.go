@@ -14,10 +14,11 @@ import (
 
 // jobFlags are the flags that fit and solve share.
 type jobFlags struct {
-	LossFlags   lossFlags   `embed:"" group:"Objective"`
-	Rows        weightFlags `embed:"" group:"Objective"`
-	NoIntercept bool        `group:"Objective" help:"Fit no intercept."`
-	Solver      solverFlags `embed:"" group:"Solver"`
+	LossFlags   lossFlags      `embed:"" group:"Objective"`
+	Columns     perColumnFlags `embed:"" group:"Objective"`
+	Rows        weightFlags    `embed:"" group:"Objective"`
+	NoIntercept bool           `group:"Objective" help:"Fit no intercept."`
+	Solver      solverFlags    `embed:"" group:"Solver"`
 
 	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
 	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
@@ -42,8 +43,9 @@ type job struct {
 	json      bool
 	progress  progressFlags
 
-	weights, offsets rowVector
-	dropMissing      bool
+	weights, offsets      rowVector
+	factors, lower, upper columnList
+	dropMissing           bool
 
 	start      string
 	checkpoint *checkpoint // may be nil
@@ -86,12 +88,15 @@ func (f *jobFlags) setOptions(j *job) (err error) {
 	if o.ClassWeights, o.Balanced, err = f.Rows.classWeights(); err != nil {
 		return err
 	}
+	if err := f.Columns.apply(j); err != nil {
+		return err
+	}
 	return asUsage(o.Check())
 }
 
 // files returns every file that the job reads, and may not write.
 func (j *job) files() []string {
-	files := withPaths(j.inputs, j.weights.file, j.offsets.file)
+	files := withPaths(j.inputs, j.weights.file, j.offsets.file, j.factors.file, j.lower.file, j.upper.file)
 	if j.resumes() {
 		return files
 	}

@@ -39,6 +39,9 @@ func (j *job) readRows(ctx context.Context, reading *dataset.Options, opts *esti
 	if opts.Start, err = j.readStart(); err != nil { // first, since the data may take minutes
 		return nil, err
 	}
+	if err := j.readColumnLists(ctx, reading, opts); err != nil {
+		return nil, err
+	}
 	if in, err = j.read(ctx, reading); err != nil {
 		for _, v := range []rowVector{j.weights, j.offsets} {
 			if v.column != "" && extension(v.column) != "" { // likely a mistyped file
@@ -86,6 +89,12 @@ func (j *job) locateError(in *input, err error) error {
 		place = j.weights.locate(in, e.Row)
 	case "Offsets":
 		place = j.offsets.locate(in, e.Row)
+	case "PenaltyFactors":
+		place = j.factors.locate(in, e.Column)
+	case "Lower":
+		place = j.lower.locate(in, e.Column)
+	case "Upper":
+		place = j.upper.locate(in, e.Column)
 	case "Start":
 		place = displayName(j.start)
 	default:

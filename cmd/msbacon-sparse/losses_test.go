@@ -61,11 +61,11 @@ func TestObjectiveMessages(t *testing.T) {
 		{exitFailure, "fit yes.csv --target y --class-weight maybe=2", "maybe"},
 		{exitFailure, "cv t.svm", "folds"},
 		{exitUsage, "fit t.svm --offset o.txt", "--offset"},
-		{exitUsage, "fit d --loss quantile --l1 1", "--l1"},
+		{exitUsage, "fit d --loss quantile --l1=-1", "--l1"},
 		{exitUsage, "fit d --loss huber --delta 0", "--delta"},
 		{exitUsage, "fit d --tau 0.5", "--tau"},
 		{exitUsage, "fit d --class-weight yes", "LABEL=WEIGHT"},
-		{exitUsage, "cv d --p 3", "no penalty"},
+		{exitUsage, "fit d --p 3 --l2 1 --schedule paper", "no penalty"},
 		{exitUsage, "cv d --folds 1", "--folds"},
 		{exitUsage, "path d --ratio 1", "--ratio"},
 	} {

@@ -49,7 +49,7 @@ func checkLIBLINEAR(blank *model.Model) error {
 		return nil // the fit refuses these labels, and says where they are
 	}
 	if blank.Columns == nil && blank.Indices == nil {
-		blank.Coef = nil // the coefficients play no part
+		blank.Coef, blank.PerColumn = nil, model.PerColumn{} // the coefficients play no part
 	}
 	return modelFault(blank.WriteLIBLINEAR(io.Discard))
 }

@@ -18,22 +18,23 @@ import (
 // report is what --json prints. Scripts rely on it: fields are added, never changed.
 type report struct {
 	model.Certificate
-	Schedule       string        `json:"schedule"`
-	Loss           model.Loss    `json:"loss"`
-	Penalty        model.Penalty `json:"penalty"`
-	Classes        []float64     `json:"classes,omitempty"`
-	Labels         []string      `json:"labels,omitempty"` // text labels, which Classes then indexes
-	Intercept      any           `json:"intercept"`        // a number; an array for several outputs
-	Rows           int           `json:"rows"`
-	Cols           int           `json:"cols"`
-	NNZ            int           `json:"nnz"`
-	Preconditioner string        `json:"preconditioner"`
-	Counts         counts        `json:"counts"`
-	Stages         []stage       `json:"stages"`
-	Seconds        seconds       `json:"seconds"`
-	Warnings       []string      `json:"warnings"`
-	Validation     *validation   `json:"validation,omitempty"`
-	Path           pathSteps     `json:"path,omitempty"`
+	Schedule       string           `json:"schedule"`
+	Loss           model.Loss       `json:"loss"`
+	Penalty        model.Penalty    `json:"penalty"`
+	PerColumn      *perColumnReport `json:"per_column,omitempty"`
+	Classes        []float64        `json:"classes,omitempty"`
+	Labels         []string         `json:"labels,omitempty"` // text labels, which Classes then indexes
+	Intercept      any              `json:"intercept"`        // a number; an array for several outputs
+	Rows           int              `json:"rows"`
+	Cols           int              `json:"cols"`
+	NNZ            int              `json:"nnz"`
+	Preconditioner string           `json:"preconditioner"`
+	Counts         counts           `json:"counts"`
+	Stages         []stage          `json:"stages"`
+	Seconds        seconds          `json:"seconds"`
+	Warnings       []string         `json:"warnings"`
+	Validation     *validation      `json:"validation,omitempty"`
+	Path           pathSteps        `json:"path,omitempty"`
 }
 
 type counts struct {
@@ -68,6 +69,7 @@ func (a *answer) report(w io.Writer) error {
 		Schedule:       a.schedule,
 		Loss:           a.model.Loss,
 		Penalty:        a.model.Penalty,
+		PerColumn:      a.perColumn(),
 		Classes:        a.Classes,
 		Labels:         a.data.Labels,
 		Intercept:      a.intercept(),
@@ -123,6 +125,7 @@ func (a *answer) facts() (facts []page.Fact) {
 		line("ranks", "%d, of %s each", ranks, phrase.Count(a.options.Settings.Threads, "thread"))
 	}
 	line("loss", "%s", a.describeLoss())
+	facts = append(facts, a.perColumn().facts()...)
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)
 	line("lower bound", "%.10g (%s)", a.LowerBound, describeProof(a.Proof))

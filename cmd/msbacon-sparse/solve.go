@@ -21,6 +21,7 @@ func (*solveCommand) Help() string {
 	return `There is no intercept. Examples:
 
 	msbacon-sparse solve A.mtx b.mtx -o x.mtx                  least squares
+	msbacon-sparse solve A.mtx b.mtx --lower 0                 non-negative least squares
 	msbacon-sparse solve A.mtx b.mtx --p 8 --tol 1e-9          least 8-norm, to a tighter gap
 	msbacon-sparse solve A.mtx b.mtx --loss linf --dual u.txt  minimax, with its proof`
 }

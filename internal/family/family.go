@@ -36,12 +36,10 @@ type Family struct {
 	// Metric, if not nil, is reported beside the metrics of every classifier or regression.
 	Metric *Metric
 
-	// Penalised says that the loss takes a penalty. DefaultL2 is its ridge if none is given;
-	// 1 is C = 1 in LIBLINEAR and scikit-learn.
-	Penalised bool
+	// DefaultL2 is the ridge if no penalty is given; 1 is C = 1 in LIBLINEAR and scikit-learn.
 	DefaultL2 float64
-	// PaperSchedule reports whether the paper's schedule takes the loss. Nil means never.
-	PaperSchedule func(Loss) bool
+	// PaperSchedule reports whether the paper's schedule takes the loss and its ridge. Nil means never.
+	PaperSchedule func(Objective) bool
 }
 
 // Classes says how many classes a loss tells apart.

@@ -15,8 +15,6 @@ func TestRowsAreConsistent(t *testing.T) {
 			t.Errorf("%s: Parameters lacks %s", f.Name, p.Name)
 		case p != nil && (!p.Allows(p.Default) || p.Allows(0)):
 			t.Errorf("%s: %s must allow its default, and not 0, which stands for that", f.Name, p.Name)
-		case f.DefaultL2 != 0 && !f.Penalised:
-			t.Errorf("%s has a default penalty, but takes none", f.Name)
 		case f.Classes == None && f.Logits != nil, f.Classes != None && (f.InverseLink != nil || f.Domain != nil):
 			t.Errorf("%s is partly a classifier and partly a regression", f.Name)
 		}
@@ -42,7 +40,7 @@ func TestResolve(t *testing.T) {
 		{"quantile", numbers{"tau": 0}, Objective{}, "--tau must be above 0 and below 1, not 0"},
 		{"lp", numbers{"p": math.NaN()}, Objective{}, "--p must be at least 1, not NaN"},
 		{"linf", numbers{"p": 3}, Objective{}, "--p 3 contradicts --loss linf"},
-		{"", numbers{"p": inf, "l2": 0}, Objective{}, "--l2 does not apply to the linf loss"},
+		{"", numbers{"p": inf, "l2": -1}, Objective{}, "--l2 must be finite and at least 0, not -1"},
 		{"squared", numbers{"tau": 0}, Objective{}, "--tau does not apply to the squared loss"},
 	} {
 		got, err := Resolve(c.name, c.given)

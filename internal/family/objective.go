@@ -67,8 +67,6 @@ func (o *Objective) setPenalty(given map[string]float64) error {
 	for _, flag := range []string{"l1", "l2"} {
 		switch v, ok := given[flag]; {
 		case !ok:
-		case !o.Family.Penalised:
-			return o.refuse(flag)
 		case !(v >= 0 && v <= math.MaxFloat64):
 			return fmt.Errorf("--%s must be finite and at least 0, not %v", flag, v)
 		default:
@@ -84,5 +82,5 @@ func (o *Objective) refuse(flag string) error {
 
 // TakesPaperSchedule reports whether the paper's schedule takes the objective.
 func (o *Objective) TakesPaperSchedule() bool {
-	return o.Family.PaperSchedule != nil && o.Family.PaperSchedule(o.Loss) && o.L1 == 0
+	return o.Family.PaperSchedule != nil && o.Family.PaperSchedule(*o) && o.L1 == 0
 }

@@ -6,21 +6,21 @@ import "math"
 var table = []*Family{
 	{
 		Name: "logistic", Problem: "Logistic", Classes: Two, Logits: binaryLogits,
-		Penalised: true, DefaultL2: 1, Metric: logLoss, PaperSchedule: always,
+		DefaultL2: 1, Metric: logLoss, PaperSchedule: always,
 	},
 	{
 		Name: "multinomial", Problem: "Multinomial", Classes: Many, Logits: softmaxLogits,
-		Penalised: true, DefaultL2: 1, Metric: logLoss,
+		DefaultL2: 1, Metric: logLoss,
 	},
 	{
 		Name: "poisson", Problem: "Poisson", Domain: nonNegative, InverseLink: math.Exp,
-		Penalised: true, Metric: poissonDeviance,
+		Metric: poissonDeviance,
 	},
-	{Name: "squared", Problem: "Squared", Penalised: true},
-	{Name: "huber", Problem: "Huber", Parameter: delta, Penalised: true, Metric: huberLoss},
+	{Name: "squared", Problem: "Squared"},
+	{Name: "huber", Problem: "Huber", Parameter: delta, Metric: huberLoss},
 	{Name: "quantile", Problem: "Quantile", Parameter: tau, Metric: pinballLoss},
-	{Name: "lp", Problem: "Lp", Parameter: exponent, PaperSchedule: func(l Loss) bool { return l.P >= 3 }},
-	{Name: "linf", Problem: "Lp", LimitOf: exponent, PaperSchedule: always},
+	{Name: "lp", Problem: "Lp", Parameter: exponent, PaperSchedule: func(o Objective) bool { return o.Loss.P >= 3 && o.L2 == 0 }},
+	{Name: "linf", Problem: "Lp", LimitOf: exponent, PaperSchedule: func(o Objective) bool { return o.L2 == 0 }},
 
 	{Name: OneVsRest, Classes: Many, Logits: oneVsRestLogits},
 	{Name: SVC, Classes: Many},
@@ -41,7 +41,7 @@ const (
 	SVR       = "svr"
 )
 
-func always(Loss) bool { return true }
+func always(Objective) bool { return true }
 
 func nonNegative(y float64) bool { return y >= 0 }
 

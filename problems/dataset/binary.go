@@ -49,9 +49,9 @@ func readBinary(ctx context.Context, f Format, r io.ReaderAt, size int64, opts *
 }
 
 // readBinaryVector reads a matrix of one column or one row, or a table of one numeric column.
-func readBinaryVector(ctx context.Context, f Format, r io.ReaderAt, size int64) ([]float64, error) {
+func readBinaryVector(ctx context.Context, f Format, r io.ReaderAt, size int64, infinite bool) ([]float64, error) {
 	if f == NPY {
-		return numpy.ReadVector(ctx, r, size)
+		return numpy.ReadVector(ctx, r, size, infinite)
 	}
 	d, err := readBinary(ctx, f, r, size, &Options{NoTarget: true})
 	if err != nil {

@@ -61,6 +61,10 @@ type Options struct {
 	// By default it is Unicode or Windows-1252.
 	Encoding string
 
+	// Infinite lets [ReadVector] take inf and -inf, as a vector of bounds needs, in text, a NumPy
+	// array or a Matrix Market array. A matrix never holds them.
+	Infinite bool
+
 	// Comm, if not nil, has [Read] share the rows among processes, which all call it with
 	// the same paths. Each gets its own run of rows, in order of rank and perhaps empty,
 	// with the columns, labels and counts of the whole. If one fails, all return its error.
@@ -69,12 +73,14 @@ type Options struct {
 	// Progress is called with the bytes read, as stored, and their total, which is
 	// negative if unknown. It is never called concurrently, nor after reading ends.
 	Progress func(done, total int64)
+
+	infiniteTarget bool // the target is a vector that Infinite applies to
 }
 
 // tableOptions returns the options that every tabular format shares.
 func tableOptions(o *Options) table.Options {
 	t := table.Options{
-		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing,
+		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing, InfiniteTarget: o.infiniteTarget,
 		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.Aside,
 	}
 	if o.Schema != nil {

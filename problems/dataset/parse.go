@@ -133,18 +133,18 @@ func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, e
 
 func (in *input) parseVector(ctx context.Context, opts *Options) (values []float64, err error) {
 	if in.binary != nil {
-		return readBinaryVector(ctx, in.format, in.binary, in.binary.Size())
+		return readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts.Infinite)
 	}
 	head, err := in.text.Head()
 	if err != nil {
 		return nil, err
 	} else if market.Recognise(head) {
-		return market.ReadVector(ctx, in.text, opts.Threads)
+		return market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
 	} else if market.RecogniseList(head) {
-		return market.ReadList(ctx, in.text, opts.Threads)
+		return market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
 	}
 	// No row may be dropped, as the values belong to the rows of another file.
-	column := &Options{Target: "1", Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding}
+	column := &Options{Target: "1", Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding, infiniteTarget: opts.Infinite}
 	err = parseCSV(ctx, in.text, column, 0, func(d *Data) error {
 		if len(d.Columns) > 0 {
 			return fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)

@@ -27,6 +27,8 @@ type DataError struct {
 	Row    int    // counted from 0, or −1 if no one row is at fault
 	Field  string // the option that holds the fault, such as "Weights" or "Start"; empty for the data
 	Reason string
+	// Column, if Field is a [ColumnList], is the column at fault, counted from 0, or else −1.
+	Column int
 
 	place string // the row's file and line, if they are known
 }
@@ -48,7 +50,7 @@ func (e *DataError) Error() string {
 func badData(format string, args ...any) *DataError { return badField("", format, args...) }
 
 func badField(field, format string, args ...any) *DataError {
-	return &DataError{Row: -1, Field: field, Reason: fmt.Sprintf(format, args...)}
+	return &DataError{Row: -1, Column: -1, Field: field, Reason: fmt.Sprintf(format, args...)}
 }
 
 // at returns the error as that of a row of d, or of no row if it is negative.
@@ -72,5 +74,5 @@ func restate(err error, d *dataset.Data) error {
 	if class, ok := errors.AsType[*classes.Error](err); ok && d.Labels != nil {
 		reason = class.Naming(strconv.Quote(d.Labels[int(class.Label)]))
 	}
-	return DataError{Field: e.Field, Reason: reason}.at(d, e.Row)
+	return DataError{Column: -1, Field: e.Field, Reason: reason}.at(d, e.Row)
 }

@@ -35,6 +35,7 @@ func Fit(ctx context.Context, d *dataset.Data, opts *Options) (*model.Model, *pr
 type Estimator struct {
 	data      *dataset.Data
 	objective family.Objective
+	perColumn problems.PerColumn
 	settings  problems.Settings
 	warnings  []string // for every result
 
@@ -58,6 +59,9 @@ func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 		e.settings.ColumnName = d.ColumnName
 	}
 	if err := e.agree(e.setObjective(opts)); err != nil {
+		return nil, err
+	}
+	if err := e.agree(e.setPerColumn(opts)); err != nil {
 		return nil, err
 	}
 	if err := e.agree(e.setClasses(opts)); err != nil {
@@ -134,6 +138,9 @@ func (e *Estimator) annotate(r *problems.Result, err error) (*problems.Result, e
 		return nil, restate(err, e.data)
 	}
 	r.Warnings = slices.Concat(e.warnings, r.Warnings)
+	if c := e.perColumn; r.Penalty == (problems.Penalty{}) && (c.Factors != nil || c.Standardize) {
+		r.Warnings = append(r.Warnings, "--penalty-factor and --standardize change nothing without --l1 or --l2")
+	}
 	return r, nil
 }
 
@@ -143,9 +150,10 @@ func (e *Estimator) annotate(r *problems.Result, err error) (*problems.Result, e
 func (e *Estimator) Model(r *problems.Result) *model.Model {
 	d := e.data
 	m := &model.Model{
-		Loss:    model.Loss(e.objective.Loss),
-		Penalty: model.Penalty{L1: e.objective.L1, L2: e.objective.L2},
-		Classes: e.classes, Labels: d.Labels,
+		Loss:      model.Loss(e.objective.Loss),
+		Penalty:   model.Penalty{L1: e.objective.L1, L2: e.objective.L2},
+		PerColumn: model.PerColumn(e.perColumn),
+		Classes:   e.classes, Labels: d.Labels,
 		Columns: convertColumns[model.Column](d.Columns), Target: d.Target, Offset: e.offsetName,
 		IndexBase: d.IndexBase, Indices: d.Indices,
 	}

@@ -127,7 +127,6 @@ func TestOptionsAreRefusedWithoutData(t *testing.T) {
 		"--delta does not apply":  {Loss: model.Loss{Delta: 1}},
 		"contradicts":             {Loss: model.Loss{Name: "linf", P: 3}},
 		"--l2 must be finite":     {Penalty: &model.Penalty{L2: math.NaN()}},
-		"--l1 does not apply":     {Loss: model.Loss{P: 3}, Penalty: &model.Penalty{L1: 1}},
 		"--offset does not apply": {Loss: model.Loss{Name: "multinomial"}, Offsets: Vector{Name: "o"}},
 		"--class-weight does not": {Loss: model.Loss{Name: "squared"}, Balanced: true},
 		"--schedule paper":        {Loss: model.Loss{P: 2}, Settings: problems.Settings{Schedule: problems.Paper}},

@@ -44,7 +44,7 @@ var sharedFields = map[string]string{
 	"Targets": "e.data.Y", "Labels": "e.data.Y",
 	"Weights": "e.weights", "Offsets": "e.offsets",
 	"ClassWeights": "e.classWeights", "Balanced": "e.balanced",
-	"L1": "o.L1", "L2": "o.L2",
+	"L1": "o.L1", "L2": "o.L2", "PerColumn": "e.perColumn",
 }
 
 // TestProblemsAreGenerated checks that every problem has a row, that every row agrees with the
@@ -105,7 +105,7 @@ func problemFields(t *testing.T) map[string][]string {
 
 // literal returns the keyed elements that set every field of a family's struct.
 func literal(t *testing.T, f *family.Family, fields []string) string {
-	expected := map[string]bool{"L1": f.Penalised, "L2": f.Penalised, "Offsets": f.TakesOffsets(), "Weights": true, "ClassWeights": f.Classes != family.None}
+	expected := map[string]bool{"L1": true, "L2": true, "PerColumn": true, "Offsets": f.TakesOffsets(), "Weights": true, "ClassWeights": f.Classes != family.None}
 	own := map[string]string{}
 	for _, p := range family.Parameters() {
 		field := strings.ToUpper(p.Name[:1]) + p.Name[1:]

@@ -17,6 +17,13 @@ type Options struct {
 	Loss model.Loss
 	// Penalty is by default L2 = 1 for a classifier, and none for a regression.
 	Penalty *model.Penalty
+	// PenaltyFactors multiplies each column's penalty; the default is 1, and 0 leaves a column
+	// unpenalised. Standardize penalises the columns as if each had been divided by its standard
+	// deviation. [problems.PerColumn] has the formula.
+	PenaltyFactors ColumnList
+	Standardize    bool
+	// Lower and Upper bound the coefficients, and never the intercept. They may hold infinities.
+	Lower, Upper ColumnList
 
 	// Weights says how much each row counts, and Offsets is added to each row's score.
 	Weights, Offsets Vector
@@ -79,13 +86,15 @@ func (o *Options) objective(name string) (family.Objective, error) {
 	}
 	switch f := obj.Family; {
 	case o.Settings.Schedule == problems.Paper && !obj.TakesPaperSchedule():
-		return obj, badOption("--schedule paper takes logistic without --l1, linf, or lp with --p at least 3")
+		return obj, badOption("--schedule paper takes logistic without --l1, and with no penalty linf or lp with --p at least 3")
+	case o.Settings.Schedule == problems.Paper && (o.Lower.given() || o.Upper.given()):
+		return obj, badOption("--schedule paper takes no --lower or --upper")
 	case o.Offsets.given() && !f.TakesOffsets():
 		return obj, badOption("--offset does not apply to the %s loss", f.Name)
 	case (o.Balanced || len(o.ClassWeights) > 0) && f.Classes == family.None:
 		return obj, badOption("--class-weight does not apply to the %s loss", f.Name)
 	}
-	return obj, nil
+	return obj, o.checkColumnLists()
 }
 
 // numbers returns the parameters and penalties that are not zero, by the name of their flag.

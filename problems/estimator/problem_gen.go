@@ -13,21 +13,21 @@ func (e *Estimator) problem() problems.Problem {
 	o := e.objective
 	switch o.Loss.Name {
 	case "logistic":
-		return problems.Logistic{Labels: e.data.Y, Weights: e.weights, Offsets: e.offsets, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2}
+		return problems.Logistic{Labels: e.data.Y, Weights: e.weights, Offsets: e.offsets, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "multinomial":
-		return problems.Multinomial{Labels: e.data.Y, Weights: e.weights, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2}
+		return problems.Multinomial{Labels: e.data.Y, Weights: e.weights, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "poisson":
-		return problems.Poisson{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2}
+		return problems.Poisson{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "squared":
-		return problems.Squared{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2}
+		return problems.Squared{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "huber":
-		return problems.Huber{Targets: e.data.Y, Delta: o.Loss.Delta, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2}
+		return problems.Huber{Targets: e.data.Y, Delta: o.Loss.Delta, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "quantile":
-		return problems.Quantile{Targets: e.data.Y, Tau: o.Loss.Tau, Weights: e.weights, Offsets: e.offsets}
+		return problems.Quantile{Targets: e.data.Y, Tau: o.Loss.Tau, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "lp":
-		return problems.Lp{Targets: e.data.Y, P: o.Loss.P, Weights: e.weights, Offsets: e.offsets}
+		return problems.Lp{Targets: e.data.Y, P: o.Loss.P, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "linf":
-		return problems.Lp{Targets: e.data.Y, P: math.Inf(1), Weights: e.weights, Offsets: e.offsets}
+		return problems.Lp{Targets: e.data.Y, P: math.Inf(1), Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	}
 	panic("estimator: " + o.Loss.Name + " has no problem; run go generate")
 }

@@ -12,8 +12,8 @@ import (
 )
 
 // WriteLIBLINEAR writes the model so that LIBLINEAR predicts the same labels or values
-// from it. The penalty and the certificate are lost. It writes nothing if the format
-// cannot hold the model: it has only integer labels, and features numbered from 1.
+// from it. The penalty, the bounds and the certificate are lost. It writes nothing if the
+// format cannot hold the model: it has only integer labels, and features numbered from 1.
 func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 	if err := m.validate(); err != nil {
 		return &Error{Err: err}

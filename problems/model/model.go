@@ -3,8 +3,9 @@ package model
 // Model is a fitted linear model, z = Ax + c, with the record of how it was fitted.
 // Its methods do not change it, and are safe for concurrent use.
 type Model struct {
-	Loss    Loss
-	Penalty Penalty
+	Loss      Loss
+	Penalty   Penalty
+	PerColumn PerColumn
 
 	// Classes holds the labels of a classifier in ascending order, and is nil for a
 	// regression. With one output, a positive score stands for the greater of two;
@@ -64,7 +65,7 @@ type Loss struct {
 	Tau float64 `json:"tau,omitzero"`
 }
 
-// Penalty is the term L1·‖x‖₁ + (L2/2)·‖x‖² of the objective.
+// Penalty is the term L1·‖x‖₁ + (L2/2)·‖x‖² of the objective. [PerColumn] may weight its terms.
 type Penalty struct {
 	L1 float64 `json:"l1"`
 	L2 float64 `json:"l2"`

@@ -63,8 +63,11 @@ func decode(text []byte) (*Model, error) {
 
 	var file struct {
 		header
-		Indices integers `json:"indices"`
-		Coef    floats   `json:"coef"`
+		Indices integers    `json:"indices"`
+		Factors floats      `json:"penalty_factors"`
+		Lower   lowerBounds `json:"lower"`
+		Upper   upperBounds `json:"upper"`
+		Coef    floats      `json:"coef"`
 	}
 	// JSON has no NaN, so one that survives marks a number that is absent or null.
 	// Read as 0, a gap would claim a proof.
@@ -85,6 +88,7 @@ func decode(text []byte) (*Model, error) {
 	m := &Model{
 		Loss:        file.Loss,
 		Penalty:     file.Penalty,
+		PerColumn:   PerColumn{Factors: file.Factors, Standardize: file.Standardize, Lower: file.Lower, Upper: file.Upper},
 		Classes:     file.Classes,
 		Labels:      file.Labels,
 		Target:      file.Target,

@@ -13,7 +13,8 @@ import (
 
 // validate checks all that Score and the file format rely on.
 func (m *Model) validate() error {
-	if err := cmp.Or(m.validateLoss(), m.validateLabels(), m.validateColumns()); err != nil {
+	cols, _ := m.Dims()
+	if err := cmp.Or(m.validateLoss(), m.validateLabels(), m.validateColumns(), m.PerColumn.validate(cols)); err != nil {
 		return err
 	}
 	c := m.Certificate
@@ -31,7 +32,7 @@ func (m *Model) validate() error {
 			return fmt.Errorf("%s holds %v, which is not finite", field.name, field.values[i])
 		}
 	}
-	switch cols, _ := m.Dims(); {
+	switch {
 	case m.Penalty.L1 < 0 || m.Penalty.L2 < 0:
 		return errors.New("a penalty is negative")
 	case c.Proof != "" && c.Proof != "verified" && c.Proof != "conditional":

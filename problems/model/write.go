@@ -30,6 +30,7 @@ type header struct {
 	stamp
 	Loss        Loss        `json:"loss"`
 	Penalty     Penalty     `json:"penalty"`
+	Standardize bool        `json:"standardize,omitempty"`
 	Certificate Certificate `json:"certificate"`
 	Classes     floats      `json:"classes,omitempty"`
 	Labels      []string    `json:"labels,omitempty"`
@@ -51,6 +52,7 @@ func (m *Model) Write(w io.Writer) error {
 		stamp:       stamp{formatName, version},
 		Loss:        m.Loss,
 		Penalty:     m.Penalty,
+		Standardize: m.PerColumn.Standardize,
 		Certificate: m.Certificate,
 		Classes:     m.Classes,
 		Labels:      m.Labels,
@@ -72,6 +74,14 @@ func (m *Model) Write(w io.Writer) error {
 	if m.Indices != nil {
 		appendIndex := func(buf []byte, v uint64) []byte { return strconv.AppendUint(buf, v, 10) }
 		if err := writeArray(w, "indices", m.Indices, appendIndex); err != nil {
+			return err
+		}
+	}
+	for _, list := range m.PerColumn.lists() {
+		if list.values == nil {
+			continue
+		}
+		if err := writeArray(w, list.name, list.values, appendFiniteOrNull); err != nil {
 			return err
 		}
 	}

@@ -48,6 +48,9 @@ func (c *converter) cell(field []byte) table.Cell {
 			cell.Kind, cell.Value = table.Number, v
 		case err == number.ErrInfinite || err == number.ErrRange:
 			cell.Kind, cell.Value = table.Number, math.Inf(1)
+			if field[0] == '-' || bytes.HasPrefix(field, []byte("−")) {
+				cell.Value = math.Inf(-1)
+			}
 		case dressed.Match(field):
 			cell.Kind = table.Malformed
 		}

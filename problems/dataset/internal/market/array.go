@@ -5,16 +5,19 @@ import (
 	"fmt"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 // numbers is the format with one number a line. It stores them as labels.
-type numbers struct{}
+type numbers struct {
+	infinite bool // inf and -inf are numbers too
+}
 
 func (numbers) Bound(chunk []byte) block.Size { return block.Size{Labels: countLines(chunk)} }
 
-func (numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
+func (n numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
 	for i := 0; i < len(chunk); b.Lines++ {
 		k := b.Used.Labels
 		start, blank := endLine(chunk, i)
@@ -24,6 +27,12 @@ func (numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
 			continue
 		}
 		v, end, err := text.Float(chunk, start, "value")
+		if err != nil && n.infinite {
+			field := text.Field(chunk, start)
+			if inf, ok := number.Infinity(field); ok {
+				v, end, err = inf, start+len(field), nil
+			}
+		}
 		if err != nil {
 			return err
 		}
@@ -40,8 +49,8 @@ func (numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
 }
 
 // readArray returns the values in the order of the file.
-func (h *header) readArray(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
-	list, err := parseBody(ctx, h, src, threads, numbers{})
+func (h *header) readArray(ctx context.Context, src *text.Source, threads int, format numbers) ([]float64, error) {
+	list, err := parseBody(ctx, h, src, threads, format)
 	if err != nil {
 		return nil, err
 	}

@@ -32,15 +32,16 @@ func (h *header) read(ctx context.Context, src *text.Source, threads int) (*spar
 	if !h.array {
 		return h.readCoordinates(ctx, src, threads)
 	}
-	values, err := h.readArray(ctx, src, threads)
+	values, err := h.readArray(ctx, src, threads, numbers{})
 	if err != nil {
 		return nil, err
 	}
 	return h.compress(values)
 }
 
-// ReadVector parses a vector, or a matrix of one row or one column.
-func ReadVector(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
+// ReadVector parses a vector, or a matrix of one row or one column. If infinite is set, an
+// array may hold infinities.
+func ReadVector(ctx context.Context, src *text.Source, threads int, infinite bool) ([]float64, error) {
 	h, err := readHeader(src)
 	if err != nil {
 		return nil, err
@@ -49,7 +50,7 @@ func ReadVector(ctx context.Context, src *text.Source, threads int) ([]float64, 
 		return nil, h.errorf("expected a vector, found a %d × %d matrix", h.rows, h.cols)
 	}
 	if h.array {
-		values, err := h.readArray(ctx, src, threads)
+		values, err := h.readArray(ctx, src, threads, numbers{infinite})
 		if err == nil && h.mirror < 0 {
 			return []float64{0}, nil // 1 × 1, and the diagonal is not stored
 		}
@@ -76,9 +77,9 @@ func RecogniseList(head []byte) bool {
 	return true
 }
 
-// ReadList parses text that has one number a line.
-func ReadList(ctx context.Context, src *text.Source, threads int) ([]float64, error) {
-	list, err := block.Parse(ctx, src, threads, numbers{})
+// ReadList parses text that has one number a line, which is finite unless infinite is set.
+func ReadList(ctx context.Context, src *text.Source, threads int, infinite bool) ([]float64, error) {
+	list, err := block.Parse(ctx, src, threads, numbers{infinite})
 	if err != nil {
 		return nil, err
 	}

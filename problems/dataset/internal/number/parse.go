@@ -43,3 +43,9 @@ func Parse(field []byte) (float64, error) {
 	}
 	return v, nil
 }
+
+// Infinity converts a field that spells an infinity, such as inf, -Inf or +infinity.
+func Infinity(field []byte) (v float64, ok bool) {
+	v, err := strconv.ParseFloat(strings.Replace(string(field), "−", "-", 1), 64)
+	return v, err == nil && math.IsInf(v, 0)
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -40,8 +41,9 @@ func ReadDense(ctx context.Context, r io.ReaderAt, size int64) (*sparse.Matrix, 
 	})
 }
 
-// ReadVector reads a .npy file of one dimension, one column or one row.
-func ReadVector(ctx context.Context, r io.ReaderAt, size int64) ([]float64, error) {
+// ReadVector reads a .npy file of one dimension, one column or one row. Its entries must be
+// finite, unless infinite is set.
+func ReadVector(ctx context.Context, r io.ReaderAt, size int64, infinite bool) ([]float64, error) {
 	a, err := open(io.NewSectionReader(r, 0, size), size)
 	if err != nil {
 		return nil, err
@@ -52,7 +54,12 @@ func ReadVector(ctx context.Context, r io.ReaderAt, size int64) ([]float64, erro
 	} else if rows != 1 && cols != 1 {
 		return nil, fmt.Errorf("expected a vector, found a %d × %d matrix", rows, cols)
 	}
-	return collect[float64](ctx, a, finite)
+	return collect[float64](ctx, a, func(v float64) error {
+		if infinite && math.IsInf(v, 0) {
+			return nil
+		}
+		return finite(v)
+	})
 }
 
 func (a *array) dims() (rows, cols int64, err error) {

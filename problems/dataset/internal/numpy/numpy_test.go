@@ -49,7 +49,7 @@ func TestSeveralBatches(t *testing.T) {
 		t.Errorf("wrong matrix: %v", err)
 	}
 	r, size = file(1, rows*cols)
-	if v, err := ReadVector(t.Context(), r, size); err != nil || !slices.Equal(v, want) {
+	if v, err := ReadVector(t.Context(), r, size, false); err != nil || !slices.Equal(v, want) {
 		t.Errorf("wrong vector: %v", err)
 	}
 }
@@ -69,7 +69,7 @@ func FuzzArray(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
 		x, errX := ReadDense(t.Context(), bytes.NewReader(b), int64(len(b)))
-		v, errV := ReadVector(t.Context(), bytes.NewReader(b), int64(len(b)))
+		v, errV := ReadVector(t.Context(), bytes.NewReader(b), int64(len(b)), false)
 		if errV == nil && (errX != nil || !slices.Equal(v, mat.DenseCopyOf(x).RawMatrix().Data)) {
 			t.Errorf("the vector %v differs as a matrix: %v", v, errX)
 		}

@@ -90,7 +90,7 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	b := &Builder{dropMissing: opts.DropMissing, used: make([]bool, len(fields))}
 	forced := marks(len(fields), categorical)
 	use := func(j int) *column {
-		c := &column{name: n.list[j], field: j, kind: fields[j].Kind}
+		c := &column{name: n.list[j], field: j, kind: fields[j].Kind, infinite: opts.InfiniteTarget && j == target}
 		if forced[j] {
 			c.kind, c.literal = Text, c.kind == Text
 		}

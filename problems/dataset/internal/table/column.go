@@ -11,11 +11,12 @@ import (
 
 // column is a field that is in use.
 type column struct {
-	name    string
-	field   int
-	kind    Kind
-	literal bool // words such as NA are categories
-	fixed   bool // by a schema
+	name     string
+	field    int
+	kind     Kind
+	literal  bool // words such as NA are categories
+	fixed    bool // by a schema
+	infinite bool // infinities count as numbers
 
 	id     int32            // of a numeric feature
 	ids    map[string]int32 // of each category
@@ -52,7 +53,7 @@ func (c *column) check(cell *Cell) Kind {
 	}
 	if c.kind == Text {
 		return Number
-	} else if cell.Kind == Number && math.IsInf(cell.Value, 0) {
+	} else if cell.Kind == Number && math.IsInf(cell.Value, 0) && !c.infinite {
 		return Malformed
 	}
 	return cell.Kind

@@ -50,6 +50,8 @@ type Options struct {
 	NoTarget, DropMissing             bool
 	Columns, Drop, Categorical, Aside []string
 	Schema                            []Column
+	// InfiniteTarget lets the target hold infinities.
+	InfiniteTarget bool
 }
 
 // Table is the result.
