@@ -3,14 +3,14 @@ package problems
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/msbacon/msbacon-sparse/internal/folds"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -95,35 +95,14 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	return v, nil
 }
 
-// split deals the rows of each class that have weight out to the folds, in a seeded order.
-func (s *prepared) split(folds Folds) (foldOf []int, err error) {
-	classOf := func(i int) int {
-		k, _ := slices.BinarySearch(s.scaled.classes, s.spec.targets[i])
-		return k
-	}
-	if s.scaled.classes == nil {
-		classOf = func(int) int { return 0 }
-	}
-	counts := vec.New(max(len(s.scaled.classes), 1))
-	order := slices.DeleteFunc(rand.New(rand.NewPCG(folds.Seed, 0)).Perm(s.rows.Len), func(i int) bool { return kernel.ValueAt(s.spec.weights, i) == 0 })
-	for _, i := range order {
-		counts[classOf(i)]++
-	}
-	next := s.rows.Before(counts)
-	s.rows.Reducer.Sum(counts)
-	dealt := 0.0
-	for k, count := range counts {
-		if count < float64(folds.Count) && s.scaled.classes == nil {
-			return nil, badData(-1, "%.0f rows are fewer than the %d folds", count, folds.Count)
-		} else if count < float64(folds.Count) {
-			return nil, badClass("", s.scaled.classes[k], fmt.Sprintf("class %%s has fewer rows (%.0f) than the %d folds", count, folds.Count))
-		}
-		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
-	}
-	foldOf = make([]int, s.rows.Len)
-	for _, i := range order {
-		foldOf[i] = int(next[classOf(i)]) % folds.Count
-		next[classOf(i)]++
+// split returns the fold of each row.
+func (s *prepared) split(f Folds) (foldOf []int, err error) {
+	classes := s.scaled.classes
+	foldOf, err = folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.spec.targets, Weights: s.spec.weights}.Deal(s.rows)
+	if short, ok := errors.AsType[*folds.ShortError](err); ok && classes != nil {
+		return nil, badClass("", classes[short.Class], fmt.Sprintf("class %%s has fewer rows (%d) than the %d folds", short.Rows, f.Count))
+	} else if err != nil {
+		return nil, badData(-1, "%v", err)
 	}
 	return foldOf, nil
 }
