@@ -29,6 +29,7 @@ type compareCommand struct {
 	P         float64       `xor:"loss" placeholder:"P" help:"Fit the file in this norm, from 1 to inf, and not with the logistic loss."`
 	L1        float64       `xor:"loss" name:"l1" placeholder:"L1" help:"L1 penalty of the file's logistic fit, in place of the ridge."`
 	L2        float64       `xor:"loss" name:"l2" placeholder:"1" help:"Ridge penalty of the file's fit."`
+	NNLS      bool          `xor:"loss" name:"nnls" help:"Fit the file by non-negative least squares."`
 	Only      []string      `placeholder:"CASE" help:"Run only these cases of the suite."`
 	Entries   size          `placeholder:"N" help:"Generate every case with about this many entries."`
 	Peers     []string      `placeholder:"NAME" help:"Run only these peers."`
@@ -43,10 +44,10 @@ type compareCommand struct {
 // Validate is called by the parser.
 func (c *compareCommand) Validate() error {
 	switch {
-	case c.File == "" && (c.Targets != "" || c.Loss != objective.Logistic || c.P != 0 || c.L1 != 0 || c.L2 != 0):
-		return errors.New("--targets, --loss, --p, --l1 and --l2 need a file")
-	case c.Loss != objective.Logistic && (c.P != 0 || c.L1 != 0):
-		return errors.New("--p and --l1 do not apply to --loss multinomial")
+	case c.File == "" && (c.Targets != "" || c.Loss != objective.Logistic || c.P != 0 || c.L1 != 0 || c.L2 != 0 || c.NNLS):
+		return errors.New("--targets, --loss, --p, --l1, --l2 and --nnls need a file")
+	case c.Loss != objective.Logistic && (c.P != 0 || c.L1 != 0 || c.NNLS):
+		return errors.New("--p, --l1 and --nnls do not apply to --loss multinomial")
 	case c.Threads < 0:
 		return errors.New("--threads must be positive")
 	case c.File != "" && (c.Only != nil || c.Entries != 0):
@@ -110,6 +111,8 @@ func (c *compareCommand) cases() ([]benchCase, error) {
 	}
 	o := objective.Objective{Loss: c.Loss, L2: cmp.Or(c.L2, ridge.L2)}
 	switch {
+	case c.NNLS:
+		o = nnls
 	case c.L1 != 0:
 		o = objective.Objective{Loss: c.Loss, L1: c.L1}
 	case math.IsInf(c.P, 1):

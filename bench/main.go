@@ -16,7 +16,9 @@ type commands struct {
 	Theory       theoryCommand       `cmd:"" help:"Reproduce the paper's claims, and fail if one does not hold."`
 	Generate     generateCommand     `cmd:"" help:"Write a generated problem as LIBSVM text."`
 	Compare      compareCommand      `cmd:"" help:"Time the solver and its peers at equal accuracy."`
-	Path         pathCommand         `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
+	Path         pathCommand         `cmd:"" help:"Time lasso paths beside glmnet's, at equal accuracy."`
+	CV           cvCommand           `cmd:"" name:"cv" help:"Time a cross-validated lasso beside cv.glmnet, with the same folds and penalties."`
+	Warm         warmCommand         `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
 	Read         readCommand         `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
 	Scale        scaleCommand        `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
 	Ranks        ranksCommand        `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`

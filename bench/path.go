@@ -8,92 +8,77 @@ import (
 	"io"
 	"path/filepath"
 
+	"github.com/msbacon/msbacon-sparse/bench/internal/glmnet"
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
-	"github.com/msbacon/msbacon-sparse/problems"
 )
-
-// The target: a path of this many penalties takes at most this share of the passes of
-// as many cold fits.
-const pathPenalties, maxPathShare = 20, 0.5
 
 type pathCommand struct {
 	seeded
-	File    string `arg:"" optional:"" help:"A file with classes, in place of generated text and clicks."`
-	Targets string `placeholder:"FILE" help:"The targets of a bare matrix."`
-	Loss    string `enum:"logistic,multinomial" default:"logistic" help:"The loss: ${enum}. Multinomial uses generated topics."`
-	Entries size   `placeholder:"2e5" help:"About how many entries to generate."`
+	lassoFlags
+	File    string   `arg:"" optional:"" help:"A file to use in place of the generated problems."`
+	Count   int      `default:"100" help:"The number of penalties."`
+	Only    []string `placeholder:"KIND" help:"Generate only these of text, clicks, scatter and surface."`
+	Entries size     `placeholder:"5e5" help:"About how many entries to generate."`
 }
+
+// A pathCase is a generated kind, or else a file.
+type pathCase struct{ name, loss string }
+
+var pathSuite = []pathCase{{"text", objective.Logistic}, {"clicks", objective.Logistic}, {"scatter", objective.Squared}, {"surface", objective.Squared}}
 
 // Validate is called by the parser.
 func (c *pathCommand) Validate() error {
 	switch {
-	case c.File == "" && c.Targets != "":
-		return errors.New("--targets needs a file")
-	case c.File != "" && c.Entries != 0:
-		return errors.New("--entries does not apply to a file")
+	case c.File == "" && (c.Targets != "" || c.Loss != objective.Logistic):
+		return errors.New("--targets and --loss need a file")
+	case c.File != "" && (c.Only != nil || c.Entries != 0):
+		return errors.New("--only and --entries do not apply to a file")
 	}
-	return nil
+	return c.check()
 }
 
+// Run fails if our own solver does, but not if glmnet does.
 func (c *pathCommand) Run(ctx context.Context, out io.Writer) error {
-	names := []string{"text", "clicks"}
-	switch {
-	case c.File != "":
-		names = []string{filepath.Base(c.File)}
-	case c.Loss == objective.Multinomial:
-		names = []string{"topics"}
+	cases, err := choose(pathSuite, c.Only, func(p pathCase) string { return p.name })
+	if err != nil {
+		return err
+	} else if c.File != "" {
+		cases = []pathCase{{filepath.Base(c.File), c.Loss}}
 	}
-	var goals targets
-	t := table.New("data", "penalty", "passes of the path", "passes of cold fits", "ratio")
-	for _, name := range names {
-		data, err := c.data(ctx, name)
-		if err != nil {
-			return err
-		}
-		for _, penalty := range []struct {
-			name   string
-			l1, l2 float64
-		}{{"ridge", 0, 1}, {"lasso", 1, 0}} {
-			what := fmt.Sprintf("the %s path on %s", penalty.name, name)
-			warm, cold, err := pathPasses(ctx, data, objective.Objective{Loss: c.Loss, L1: penalty.l1, L2: penalty.l2})
-			if err != nil {
-				return fmt.Errorf("%s: %w", what, err)
-			}
-			t.Add(name, penalty.name, table.Figure(warm, 0), table.Figure(cold, 0), goals.within("the ratio of "+what, warm/cold, 0, maxPathShare))
+	t := newLassoTable()
+	for _, p := range cases {
+		if err := c.race(ctx, t, p); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
-	_, err := fmt.Fprint(out, t)
-	return errors.Join(err, goals.missed)
+	_, err = fmt.Fprintf(out, "Measured on %s.\n\n%v", machine(), t)
+	return err
 }
 
-func (c *pathCommand) data(ctx context.Context, kind string) (workload.Data, error) {
+func (c *pathCommand) race(ctx context.Context, t *table.Table, p pathCase) (err error) {
+	var data workload.Data
 	if c.File != "" {
-		return workload.Load(ctx, c.File, c.Targets)
+		data, err = workload.Load(ctx, c.File, c.Targets)
+	} else {
+		data, err = workload.Generate(p.name, int(cmp.Or(c.Entries, 5e5)), c.Seed)
 	}
-	return workload.Generate(kind, int(cmp.Or(c.Entries, 2e5)), c.Seed)
-}
-
-// pathPasses returns the passes of a path, and of a cold fit at each of its penalties.
-// The two are comparable only if every fit converges, and to the same optimum.
-func pathPasses(ctx context.Context, data workload.Data, o objective.Objective) (warm, cold float64, err error) {
-	for step, err := range problems.Path(ctx, data.A, o.Problem(data.Y), problems.Grid{Count: pathPenalties}, nil) {
-		if err != nil {
-			return 0, 0, err
-		}
-		o.L1, o.L2 = step.Penalty.L1, step.Penalty.L2
-		fit, err := problems.Fit(ctx, data.A, o.Problem(data.Y), nil)
-		const rounding = 1e-10 // how far a true bound may come out above an objective
-		switch {
-		case err != nil:
-			return 0, 0, err
-		case step.Status != problems.Converged || fit.Status != problems.Converged:
-			return 0, 0, fmt.Errorf("at %+v the path ends as %v, and the cold fit as %v", step.Penalty, step.Status, fit.Status)
-		case (1-rounding)*max(step.LowerBound, fit.LowerBound) > min(step.Objective, fit.Objective):
-			return 0, 0, fmt.Errorf("at %+v the path and the cold fit refute each other's bounds", step.Penalty)
-		}
-		warm, cold = warm+step.Stats.MatrixPasses, cold+fit.Stats.MatrixPasses
+	if err != nil {
+		return err
 	}
-	return warm, cold, nil
+	l, err := c.newLasso(p.loss, data, c.Count)
+	if err != nil {
+		return err
+	}
+	ours, err := c.timeOurs(func() error {
+		_, err := l.optima(ctx, c.settings())
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	peer, err := c.timeGlmnet(ctx, l, func(g glmnet.Lasso, threshold float64) (*glmnet.Path, error) { return g.Path(ctx, threshold) })
+	l.addRow(t, p.name, ours, peer)
+	return err
 }

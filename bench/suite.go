@@ -15,6 +15,8 @@ type benchCase struct {
 // ridge is the default problem of the solver, of LIBLINEAR and of scikit-learn.
 var ridge = objective.Objective{Loss: objective.Logistic, L2: 1}
 
+var nnls = objective.Objective{Loss: objective.Lp, P: 2, NonNegative: true}
+
 // suite is sized for the slower peers, so that it takes a few minutes on two cores.
 var suite = []benchCase{
 	{"text", "text", 2e6, ridge},
@@ -27,4 +29,6 @@ var suite = []benchCase{
 	{"scatter-p64", "scatter", 3e5, objective.Objective{Loss: objective.Lp, P: 64}},
 	{"surface-p64", "surface", 3e5, objective.Objective{Loss: objective.Lp, P: 64}},
 	{"graph-p8", "graph", 2e5, objective.Objective{Loss: objective.Lp, P: 8}},
+	{"scatter-nnls", "scatter", 2e5, nnls},
+	{"surface-nnls", "surface", 3e5, nnls},
 }

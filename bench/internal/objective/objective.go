@@ -17,12 +17,16 @@ import (
 const (
 	Logistic    = "logistic"
 	Multinomial = "multinomial"
+	Squared     = "squared"
 	Lp          = "lp"
 	Linf        = "linf"
 )
 
 // LogisticL1 is the family of the logistic loss with an L1 penalty.
 const LogisticL1 = Logistic + "-l1"
+
+// NNLS is the family of non-negative least squares.
+const NNLS = "nnls"
 
 // Objective is a loss and its penalty. There is no intercept, because LIBLINEAR would
 // penalise it.
@@ -31,10 +35,15 @@ type Objective struct {
 	P    float64 `json:"p,omitempty"`
 	L1   float64 `json:"l1,omitempty"`
 	L2   float64 `json:"l2,omitempty"`
+	// NonNegative requires x ≥ 0. It applies to [Lp] with P = 2.
+	NonNegative bool `json:"nonnegative,omitempty"`
 }
 
-// Family names what a program has to handle: the loss, and whether it has an L1 penalty.
+// Family names what a program has to handle: the loss, and whether it has an L1 penalty or bounds.
 func (o Objective) Family() string {
+	if o.NonNegative {
+		return NNLS
+	}
 	if o.L1 > 0 {
 		return o.Loss + "-l1"
 	}
@@ -45,7 +54,7 @@ func (o Objective) Family() string {
 func (o Objective) Flags() []string {
 	flags := []string{"--no-intercept", "--loss", o.Loss}
 	switch o.Loss {
-	case Logistic, Multinomial:
+	case Logistic, Multinomial, Squared:
 		if o.L1 > 0 {
 			flags = append(flags, "--l1", fmt.Sprint(o.L1))
 		}
@@ -53,20 +62,30 @@ func (o Objective) Flags() []string {
 	case Lp:
 		flags = append(flags, "--p", fmt.Sprint(o.P))
 	}
+	if o.NonNegative {
+		flags = append(flags, "--lower", "0")
+	}
 	return flags
 }
 
 // Problem returns the library's form of the objective.
-func (o Objective) Problem(y []float64) problems.Problem {
+func (o Objective) Problem(data workload.Data) problems.Problem {
+	y := data.Y
 	switch o.Loss {
 	case Logistic:
 		return problems.Logistic{Labels: y, L1: o.L1, L2: o.L2}
 	case Multinomial:
 		return problems.Multinomial{Labels: y, L1: o.L1, L2: o.L2}
+	case Squared:
+		return problems.Squared{Targets: y, L1: o.L1, L2: o.L2}
 	case Linf:
 		return problems.Lp{Targets: y, P: math.Inf(1)}
 	}
-	return problems.Lp{Targets: y, P: o.P}
+	p := problems.Lp{Targets: y, P: o.P}
+	if _, cols := data.A.Dims(); o.NonNegative {
+		p.PerColumn.Lower = make([]float64, cols)
+	}
+	return p
 }
 
 // Targets returns y in the form that every program takes: two classes become ±1, and
@@ -104,8 +123,15 @@ func (o Objective) Outputs(y []float64) int {
 // Value returns the objective at x, which holds the outputs of each column in turn.
 // A short x is padded with zeros, since a file does not show the empty columns at its end.
 func (o Objective) Value(data workload.Data, x []float64) float64 {
-	outputs := o.Outputs(data.Y)
-	z := make([]float64, len(data.Y)*outputs)
+	return o.ValueWith(data, x, make([]float64, o.Outputs(data.Y)))
+}
+
+// ValueWith is Value with an intercept for each output. Outside the bounds it is +∞.
+func (o Objective) ValueWith(data workload.Data, x, intercept []float64) float64 {
+	if o.NonNegative && slices.ContainsFunc(x, func(v float64) bool { return v < 0 }) {
+		return math.Inf(1)
+	}
+	outputs, z := len(intercept), slices.Repeat(intercept, len(data.Y))
 	data.A.DoNonZero(func(i, j int, v float64) {
 		if (j+1)*outputs <= len(x) {
 			floats.AddScaled(z[i*outputs:][:outputs], v, x[j*outputs:][:outputs])
@@ -130,6 +156,10 @@ func (o Objective) RowLoss(slope, z, y []float64) (loss float64) {
 			}
 		}
 		return loss
+	}
+	if o.Loss == Squared {
+		floats.SubTo(slope, z, y)
+		return floats.Dot(slope, slope) / 2
 	}
 	var largest float64
 	for _, r := range floats.SubTo(slope, z, y) {

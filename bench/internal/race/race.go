@@ -85,7 +85,7 @@ func New(ctx context.Context, name string, o objective.Objective, data workload.
 	if data.Y, err = o.Targets(data.Y); err != nil {
 		return nil, err
 	}
-	fit, err := problems.Fit(ctx, data.A, o.Problem(data.Y), &problems.Settings{Tol: referenceTol, NoIntercept: true})
+	fit, err := problems.Fit(ctx, data.A, o.Problem(data), &problems.Settings{Tol: referenceTol, NoIntercept: true})
 	switch {
 	case err != nil:
 		return nil, err

@@ -51,7 +51,7 @@ func enter(t *testing.T, r *Race, s solver.Solver) Result {
 func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 	for _, o := range []objective.Objective{
 		logistic, {Loss: objective.Logistic, L1: 2}, {Loss: objective.Multinomial, L2: 0.5},
-		{Loss: objective.Linf}, {Loss: objective.Lp, P: 4},
+		{Loss: objective.Linf}, {Loss: objective.Lp, P: 4}, {Loss: objective.Lp, P: 2, NonNegative: true},
 	} {
 		r, lab := start(t, o)
 		for _, s := range lab.Peers("liblinear-train", "/usr/bin/python3") {
@@ -63,7 +63,7 @@ func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 				s.Run = solver.LBFGS // a test's executable cannot be the child
 			}
 			t.Run(o.Family()+"/"+s.Name, func(t *testing.T) {
-				if !*long && (strings.HasPrefix(s.Name, "sklearn") || strings.HasPrefix(s.Name, "highs")) {
+				if !*long && (strings.HasPrefix(s.Name, "sklearn") || strings.HasPrefix(s.Name, "highs") || strings.HasPrefix(s.Name, "scipy")) {
 					t.Skip("needs -long")
 				}
 				if e := enter(t, r, s); e.Status == Skipped {

@@ -1,4 +1,4 @@
-"""Runs jobs with scikit-learn or HiGHS: peers.py METHOD JOB...
+"""Runs jobs with scikit-learn, SciPy or HiGHS: peers.py METHOD JOB...
 
 Each job, and its answer on standard output, is JSON; see solver.go.
 """
@@ -19,6 +19,8 @@ Method = Callable[[str, Job, sparse.csr_matrix, Vector], Vector]
 
 # The harness limits the time, so the iterations need no limit.
 UNLIMITED = 10**7
+# The most entries of a dense copy of the matrix: 2 GB.
+MAX_DENSE = 250_000_000
 
 
 class Reached(Exception):
@@ -100,6 +102,18 @@ def median(name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
         bounds=[(None, None)] * cols + [(0, None)] * (2 * rows))[:cols]
 
 
+def nonnegative(
+        name: str, job: Job, a: sparse.csr_matrix, y: Vector) -> Vector:
+    """Minimises |Ax - y| subject to x >= 0."""
+    if name == "trf":
+        return np.asarray(optimize.lsq_linear(
+            a, y, bounds=(0, np.inf), method=name, tol=job["tol"],
+            lsmr_tol="auto", max_iter=UNLIMITED).x)
+    if a.shape[0] * a.shape[1] > MAX_DENSE:
+        raise Unsolved("nnls needs a dense matrix, and this one is too large")
+    return np.asarray(optimize.nnls(a.toarray(), y, maxiter=UNLIMITED)[0])
+
+
 METHODS: dict[str, Method] = {
     "logistic": logistic, "multinomial": logistic,
     "linf": minimax, "quantile": median}
@@ -111,8 +125,9 @@ def run(name: str, job: Job) -> dict[str, Any]:
     a, y = load_svmlight_file(job["file"], zero_based=False)
     loaded = time.perf_counter()
     answer: dict[str, Any] = {"read_seconds": loaded - start}
+    method = nonnegative if job.get("nonnegative") else METHODS[job["loss"]]
     try:
-        answer["coef"] = METHODS[job["loss"]](name, job, a, y).tolist()
+        answer["coef"] = method(name, job, a, y).tolist()
     except Unsolved as reason:
         answer["failure"] = str(reason)
     answer["solve_seconds"] = time.perf_counter() - loaded

@@ -35,6 +35,19 @@ func (l Lab) highs(python, method string) Solver {
 	return s
 }
 
+// scipyNNLS is the active-set method of Lawson and Hanson, which has no tolerance.
+func (l Lab) scipyNNLS(python string) Solver {
+	s := l.python(python, "nnls")
+	s.Name, s.Losses, s.Tolerances, s.Serial = "scipy-nnls", []string{objective.NNLS}, []float64{Accuracy}, true
+	return s
+}
+
+func (l Lab) scipyLSQLinear(python string) Solver {
+	s := l.python(python, "trf")
+	s.Name, s.Losses, s.Tolerances, s.Serial = "scipy-lsq-linear", []string{objective.NNLS}, ladder(4, 14, 1), true
+	return s
+}
+
 func (l Lab) python(python, method string) Solver {
 	return Solver{
 		Find: func(ctx context.Context) error {

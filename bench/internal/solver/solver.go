@@ -82,6 +82,8 @@ func (l Lab) Peers(train, python string) []Solver {
 		l.scikitNewton(python),
 		l.highs(python, "highs-ipm"),
 		l.highs(python, "highs-ds"),
+		l.scipyNNLS(python),
+		l.scipyLSQLinear(python),
 		l.gonum(),
 	}
 }
