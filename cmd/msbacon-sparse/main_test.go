@@ -228,7 +228,7 @@ func TestWrongUsage(t *testing.T) {
 		"solve a":                           "<b>",
 		"solve - -":                         "only once",
 		"solve a b -o x.png":                ".png",
-		"solve a b --l2=-1":                  "--l2",
+		"solve a b --l2=-1":                 "--l2",
 		"fit d --bogus":                     "--bogus",
 		"fit d --loss hinge":                "hinge",
 		"fit d --loss logistic --p 4":       "--p",
