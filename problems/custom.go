@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -28,7 +29,8 @@ type Custom struct {
 	// Smoothness bounds the eigenvalues of ∇²g. Only the paper's schedule needs it.
 	Smoothness float64
 	L1, L2     float64
-	PerColumn  PerColumn
+	// PerColumn may be nil. It is a pointer so that a Custom is comparable.
+	PerColumn *PerColumn
 }
 
 func (p Custom) spec() spec {
@@ -44,5 +46,5 @@ func (p Custom) spec() spec {
 		g := &loss.Custom{Loss: p.Loss, Constants: loss.Regularity{Concordance: p.Concordance, Smoothness: p.Smoothness}}
 		return &scaled{problem: solve.Problem{Loss: g, Outputs: 1, Unit: 1}}, nil
 	}
-	return spec{penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, paper: p.Smoothness != 0, scale: scale}
+	return spec{penalty: Penalty{p.L1, p.L2}, perColumn: *cmp.Or(p.PerColumn, new(PerColumn)), paper: p.Smoothness != 0, scale: scale}
 }

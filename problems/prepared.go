@@ -63,7 +63,7 @@ func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err erro
 	}
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = given.Raw()
-	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.penalty), s.options(), start)
+	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), start)
 	return s, nil
 }
 

@@ -1,6 +1,6 @@
 // Package trustregion minimises f(x) = g(Ax) + ½ Σ ridgeⱼxⱼ² within a ball.
 //
-// [Oracle.Step] is the fast, adaptive ball oracle, which also takes a lasso term. [Ball] is
+// [Oracle.Step] is the fast, adaptive ball oracle, which also takes a lasso and bounds. [Ball] is
 // the paper's, with a fixed radius and a proved accuracy.
 //
 // Balls are measured in the norm of M = AᵀA, plus a multiple of the ridge. All the

@@ -1,8 +1,11 @@
 package trustregion
 
 import (
+	"math"
+
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/proximal"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -13,14 +16,14 @@ type iterate struct {
 	loss    Loss
 	penalty penalty.Separable
 
-	center       []float64 // lifted
-	value        float64
-	penaltyValue float64     // its share of the value
-	derivs       Derivatives // of the loss
+	center                  []float64 // lifted
+	value                   float64
+	lossValue, penaltyValue float64     // its terms
+	derivs                  Derivatives // of the loss
 
 	// These cost a pass, so they are computed on first use at each point.
-	gradient    []float64 // of the loss and the ridge
-	diagonal    []float64 // of Aᵀ∇²gA
+	gradient    []float64 // of the loss, and of the ridge too if f is smooth
+	diagonal    []float64 // of Aᵀ∇²gA, if f is smooth
 	subgradient []float64 // of least norm; it is gradient itself if f is smooth
 	current     bool
 
@@ -31,13 +34,14 @@ func newIterate(f Objective, x []float64) *iterate {
 	a := (*design.Matrix)(f.A)
 	n, d := a.Rows().Len, a.Cols()
 	p := &iterate{
-		a: a, loss: f.Loss, penalty: penalty.Separable{Lasso: f.Lasso, Ridge: f.Ridge},
+		a: a, loss: f.Loss, penalty: penalty.Separable{Lasso: f.Lasso, Ridge: f.Ridge, Lower: f.Lower, Upper: f.Upper},
 		center: vec.New(d + n), derivs: newDerivatives(n), gradient: vec.New(d), diagonal: vec.New(d),
 	}
 	if p.subgradient = p.gradient; !p.penalty.Smooth() {
 		p.subgradient = vec.New(d)
 	}
-	if copy(p.center, x); vec.MaxAbs(x) > 0 {
+	copy(p.center, x)
+	if p.penalty.Clamp(p.center); vec.MaxAbs(p.center[:d]) > 0 {
 		p.lift(p.center)
 	}
 	p.evaluate()
@@ -50,7 +54,7 @@ func (p *iterate) split(v []float64) (x, z []float64) { return v[:p.a.Cols()], v
 // lift completes a vector whose x is set.
 func (p *iterate) lift(v []float64) {
 	x, z := p.split(v)
-	p.a.Mul(z, x)
+	p.a.MulSparse(z, x)
 }
 
 // evaluate brings the value and the loss's derivatives up to date with the centre.
@@ -58,7 +62,8 @@ func (p *iterate) evaluate() {
 	x, z := p.split(p.center)
 	p.derivs.Product, p.current = nil, false
 	p.penaltyValue = p.a.Team().Dot3(p.penalty.Ridge, x, x)/2 + p.penalty.LassoValue(x)
-	p.value = p.loss.Eval(&p.derivs, z) + p.penaltyValue
+	p.lossValue = p.loss.Eval(&p.derivs, z)
+	p.value = p.lossValue + p.penaltyValue
 }
 
 // differentiate brings the gradient, the subgradient and the diagonal up to date, in one pass.
@@ -66,10 +71,24 @@ func (p *iterate) differentiate() {
 	if p.current {
 		return
 	}
-	p.a.MulTransDiagonal(p.gradient, p.diagonal, p.derivs.Gradient, p.derivs.Diagonal)
-	p.a.Team().AddProduct(p.gradient[:len(p.penalty.Ridge)], p.gradient, p.penalty.Ridge, p.center)
-	for j := range p.penalty.Lasso {
-		p.subgradient[j] = p.penalty.Subgradient(j, p.center[j], p.gradient[j])
+	if h := p.penalty; h.Smooth() {
+		p.a.MulTransDiagonal(p.gradient, p.diagonal, p.derivs.Gradient, p.derivs.Diagonal)
+		p.a.Team().AddProduct(p.gradient[:len(h.Ridge)], p.gradient, h.Ridge, p.center)
+	} else {
+		e, _ := p.a.MulTransScreened(p.derivs.Gradient, func(j int) float64 {
+			if p.center[j] != 0 {
+				return 0
+			}
+			return proximal.Near * h.LassoOf(j)
+		})
+		copy(p.gradient, e)
+		for j, g := range e {
+			if x := p.center[j]; x == 0 && math.Abs(g) <= h.LassoOf(j) {
+				p.subgradient[j] = 0
+			} else {
+				p.subgradient[j] = h.Subgradient(j, x, g+h.RidgeOf(j)*x)
+			}
+		}
 	}
 	p.current = true
 }

@@ -128,7 +128,7 @@ func (ls *lineSearch) accept(l line, p probe) float64 {
 	ls.at.penalty.Snap(x, ls.at.center)
 	ls.at.center, ls.trial = ls.trial, ls.at.center
 	ls.at.value, ls.at.penaltyValue, ls.at.current = p.value, l.penaltyAt(p.t), false
-	if ls.at.penaltyValue < l.penalty.value/2 { // the parabola's terms have cancelled
+	if ls.at.lossValue = p.value - ls.at.penaltyValue; ls.at.penaltyValue < l.penalty.value/2 { // the parabola's terms have cancelled
 		ls.at.evaluate()
 	}
 	return p.t

@@ -6,13 +6,14 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// Objective is f(x) = g(Ax) + ½ Σ Ridgeⱼxⱼ² + Σ Lassoⱼ|xⱼ|.
+// Objective is f(x) = g(Ax) + ½ Σ Ridgeⱼxⱼ² + Σ Lassoⱼ|xⱼ|, for Lower ≤ x ≤ Upper.
 type Objective struct {
 	A     *sparse.Operator
 	Loss  Loss
 	Ridge []float64 // one for each column, or nil for none
-	// Lasso is like Ridge. Only [Oracle.Step] takes one, and not the paper's [Ball].
-	Lasso []float64
+	// Lasso, Lower and Upper are like Ridge, and the bounds may be infinite. Only [Oracle.Step]
+	// takes them, and not the paper's [Ball].
+	Lasso, Lower, Upper []float64
 	// Precond must have been made for A. Nil means [precond.Auto].
 	Precond *precond.Preconditioner
 }

@@ -2,6 +2,7 @@ package trustregion
 
 import (
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -18,18 +19,17 @@ type Oracle struct {
 	line      *lineSearch
 	region    region
 	dropping  rowDropping
-	orthant   *orthant     // nil without a lasso
-	nonlinear *nonlinearCG // nil unless it may serve
+	proximal  *proximalNewton // nil unless the penalty has kinks or bounds
+	nonlinear *nonlinearCG    // nil unless it may serve
 
 	step, dual []float64 // of the last call of Step
 }
 
-// NewOracle returns an oracle centred at x, which has one entry for each column. It
-// panics if a length does not match the matrix.
+// NewOracle returns an oracle centred at x, which has one entry for each column, or at the
+// nearest point within the bounds. It panics if a length does not match the matrix.
 func NewOracle(f Objective, x []float64) *Oracle {
-	if _, d := f.A.Dims(); len(x) != d || f.Ridge != nil && len(f.Ridge) != d || f.Lasso != nil && len(f.Lasso) != d {
-		panic("trustregion: vector lengths do not match the matrix")
-	}
+	_, d := f.A.Dims()
+	checkLengths(d, append([]float64{}, x...), f.Ridge, f.Lasso, f.Lower, f.Upper)
 	if f.Precond == nil {
 		f.Precond, _ = precond.New(f.A, precond.Auto) // Auto always fits its budget
 	}
@@ -38,12 +38,19 @@ func NewOracle(f Objective, x []float64) *Oracle {
 		at: at, pencil: newPencil(at, f.Precond), line: newLineSearch(at),
 		region: region{radius: math.Inf(1)}, dropping: rowDropping{mostDropped}, step: vec.New(len(at.center)),
 	}
-	if f.Lasso != nil {
-		o.orthant, o.region.shift = newOrthant(o.pencil, o.line), firstLassoShift
+	if !at.penalty.Smooth() {
+		o.proximal = newProximalNewton(at, f.Precond)
 	} else if f.Ridge != nil && at.a.Width() > 1 {
 		o.nonlinear = &nonlinearCG{pencil: o.pencil, line: o.line}
 	}
 	return o
+}
+
+// checkLengths panics unless each vector is nil or has d entries.
+func checkLengths(d int, vectors ...[]float64) {
+	if slices.ContainsFunc(vectors, func(v []float64) bool { return v != nil && len(v) != d }) {
+		panic("trustregion: vector lengths do not match the matrix")
+	}
 }
 
 // Center returns the centre as a lifted vector.
@@ -55,7 +62,7 @@ func (o *Oracle) Value() float64 { return o.at.value }
 // Derivatives returns those of the loss at the centre.
 func (o *Oracle) Derivatives() *Derivatives { return &o.at.derivs }
 
-// Gradient returns ∇f at the centre, or with a lasso the subgradient of least norm. It costs
+// Gradient returns ∇f at the centre, or with a lasso or bounds the subgradient of least norm. It costs
 // one pass at each centre, which [Oracle.Step] would otherwise make.
 func (o *Oracle) Gradient() []float64 {
 	o.at.differentiate()
@@ -70,6 +77,19 @@ func (o *Oracle) Norm(v []float64) float64 { return o.pencil.norm(v) }
 func (o *Oracle) SetLoss(g Loss) {
 	o.at.loss = g
 	o.at.evaluate()
+}
+
+// SetPenalty replaces the ridge and the lasso, as a path does between fits. What the steps have
+// learnt of the Hessian stays. It panics unless the objective has a lasso or bounds, before and after.
+func (o *Oracle) SetPenalty(ridge, lasso []float64) {
+	at := o.at
+	checkLengths(at.a.Cols(), ridge, lasso)
+	if at.penalty.Ridge, at.penalty.Lasso = ridge, lasso; o.proximal == nil || at.penalty.Smooth() {
+		panic("trustregion: SetPenalty needs an objective that is not smooth")
+	}
+	o.proximal.solver.SetPenalty(at.penalty)
+	at.penaltyValue = at.penalty.Value(at.center)
+	at.value, at.current = at.lossValue+at.penaltyValue, false
 }
 
 // MoveTo makes the lifted vector v the centre.

@@ -33,9 +33,6 @@ type pencil struct {
 func newPencil(at *iterate, p *precond.Preconditioner) *pencil {
 	a, ridge := at.a, at.penalty.Ridge
 	d := a.Cols()
-	if !at.penalty.Smooth() && ridge == nil {
-		ridge = vec.New(d)
-	}
 	h := &pencil{
 		at: at, precond: p, solver: normal.New(a, p),
 		ridge: ridge, metricRidge: vec.New(len(ridge)), metricDiagonal: a.ColumnNorms(nil).Squares,
@@ -45,9 +42,6 @@ func newPencil(at *iterate, p *precond.Preconditioner) *pencil {
 	// With this multiple of the ridge, M is in proportion to the first Hessian
 	// wherever the rows start with equal curvature.
 	vec.Scale(h.metricRidge, 1/at.meanCurvature(), ridge)
-	if !at.penalty.Smooth() {
-		vec.AddScaled(h.metricRidge, h.metricRidge, lassoMetric, h.metricDiagonal)
-	}
 	return h
 }
 

@@ -5,9 +5,6 @@ const (
 	fullStep = 0.7
 	// shiftDecay lowers λ after a full step, ahead of a search that would cost solves.
 	shiftDecay = 4
-	// A lasso step that keeps less than poorShare of the model's decrease raises the shift, and
-	// one that keeps more than goodShare lowers it. Its length says little once it has been cut.
-	poorShare, goodShare = 0.25, 0.6
 )
 
 // region is the trust region that one step leaves for the next.
@@ -24,16 +21,5 @@ func (r *region) update(shift, length, t float64) {
 		r.radius, r.shift = 2*max(t, 1)*length, shift/shiftDecay
 	case t > 0:
 		r.radius = t * length
-	}
-}
-
-// updateShift is the rule of Levenberg and Marquardt, for a step that achieved the given
-// share of the model's decrease.
-func (r *region) updateShift(shift, share float64) {
-	switch r.shift = shift; {
-	case share < poorShare:
-		r.shift *= shiftDecay
-	case share > goodShare:
-		r.shift /= shiftDecay
 	}
 }

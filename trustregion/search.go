@@ -40,7 +40,7 @@ func searchShift(ctx context.Context, dst []float64, h *pencil, ball region, uni
 		// The curvature of H + λM along s, relative to M; CG leaves sᵀ(H + λM)s = −2Q.
 		curvature := -2 * step.Solve.Model / (step.Length * step.Length)
 		switch {
-		case trial == maxShifts || !h.at.penalty.Smooth() || !(curvature > 0):
+		case trial == maxShifts || !(curvature > 0):
 			return step, nil
 		case step.Length > slack*r:
 			lo = lambda

@@ -31,19 +31,20 @@ type Step struct {
 // doubles after a full step, and otherwise shrinks to the step taken.
 //
 // rule gives CG's stopping rules; Step sets its Precond and Warm.
+//
+// With a lasso or bounds the step is that of a proximal Newton method, and rule.Tol is the factor by
+// which it reduces the model's distance to optimality.
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	o.at.a.Tally().OracleCalls++
 	unit := o.at.meanCurvature()
+	if o.proximal != nil {
+		return o.proximal.step(ctx, o.step, unit, rule.Tol)
+	}
 	if o.nonlinear != nil && o.nonlinear.wanted() {
 		o.region = region{radius: math.Inf(1)}
 		return o.nonlinear.run(ctx, o.step, leastShift*unit)
 	}
 	step, err := o.minimizeModel(ctx, unit, rule)
-	share := 1.0
-	if err == nil && o.orthant != nil {
-		share, err = o.orthant.confine(ctx, o.step, step.Solve.Model, rule)
-		step.Length = o.pencil.norm(o.step)
-	}
 	if err != nil {
 		return step, err
 	}
@@ -52,11 +53,7 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	if o.nonlinear != nil {
 		o.nonlinear.observe(t)
 	}
-	switch {
-	case !ablation.On(ctx, ablation.Ball):
-	case o.orthant != nil:
-		o.region.updateShift(step.Shift/unit, share*min(t, 1))
-	default:
+	if ablation.On(ctx, ablation.Ball) {
 		o.region.update(step.Shift/unit, step.Length, t)
 	}
 	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.at.value
@@ -71,9 +68,6 @@ func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Se
 			step.Dual = o.dualPoint(step.Shift)
 		}
 		return step, err
-	}
-	if o.orthant != nil {
-		o.orthant.choose()
 	}
 	// A penalty keeps the system definite without the rows that have almost no curvature.
 	solver := o.pencil.solver

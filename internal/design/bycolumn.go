@@ -16,24 +16,7 @@ type byColumn struct {
 }
 
 func newByColumn(m *Matrix) *byColumn {
-	a := m.csr
-	t := kernel.CSR{Offsets: make([]int64, m.stored+1), Indices: make([]int32, a.NNZ()), Values: slices.Clone(a.Values)}
-	for _, j := range a.Indices {
-		t.Offsets[j+1]++
-	}
-	for j := range m.stored {
-		t.Offsets[j+1] += t.Offsets[j]
-	}
-	next := slices.Clone(t.Offsets)
-	for i := range a.Rows() {
-		indices, values := a.Row(i)
-		for k, j := range indices {
-			if t.Indices[next[j]] = int32(i); values != nil {
-				t.Values[next[j]] = values[k]
-			}
-			next[j]++
-		}
-	}
+	a, t := m.csr, m.ByColumn()
 	b := &byColumn{csr: t, squares: t, bounds: Cut(t, scatterParts(m.Team(), t.NNZ(), a.Rows()))}
 	b.squares.Values, b.partial = slices.Clone(t.Values), make([][]float64, len(b.bounds)-1)
 	vec.Mul(b.squares.Values, t.Values, t.Values)

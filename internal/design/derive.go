@@ -20,6 +20,7 @@ func (m *Matrix) Scaled(factors []float64) *Matrix {
 		a.endRow()
 	}
 	scaled := m.derived(a, m.Cols(), false, m.rows)
+	scaled.entries = m.entries
 	scaled.rounded = slices.Repeat([]bool{true}, m.Cols())
 	return scaled
 }
@@ -77,6 +78,13 @@ func (m *Matrix) Combine(columns []Column, intercept bool) *Matrix {
 	}
 	combined := m.derived(a, len(columns), intercept && m.intercept, m.rows)
 	combined.rounded = rounded
+	for _, column := range columns {
+		if column.Values == nil && column.Source >= 0 {
+			combined.entries = append(combined.entries, m.MaxEntries(int(column.Source)))
+		} else {
+			combined.entries = append(combined.entries, float64(m.rows.Total))
+		}
+	}
 	return combined
 }
 

@@ -25,6 +25,8 @@ type Tally struct {
 	Solves      int
 	CGSteps     int
 	OracleCalls int
+	// FacePrecond is the strongest kind of preconditioner that has served a working set.
+	FacePrecond int
 }
 
 // Matrix is the operator [A 1], or A alone without an intercept. It is not safe
@@ -39,8 +41,10 @@ type Matrix struct {
 	skewed     bool
 	binary     bool
 	pairCount  float64
-	rounded    []bool    // the columns that are rounded combinations of others; may be short
-	entries    []float64 // in each column, if known
+	rounded    []bool      // the columns that are rounded combinations of others; may be short
+	entries    []float64   // in each column, if known
+	transposed *kernel.CSR // made on first use
+	screen     *screen
 	attachment any
 	rows       *rows.Set
 	work       float64 // of one pass, over all processes
@@ -111,6 +115,9 @@ func (m *Matrix) Stored() kernel.CSR { return m.csr }
 
 // Work returns the cost of one pass over all processes, in stored entries.
 func (m *Matrix) Work() float64 { return m.work }
+
+// WholeWork returns the cost of what the tally counts as one pass.
+func (m *Matrix) WholeWork() float64 { return m.wholeWork }
 
 // Tally returns the counts of work done so far.
 func (m *Matrix) Tally() *Tally { return m.tally }

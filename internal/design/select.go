@@ -72,7 +72,14 @@ func (m *Matrix) Columns(columns []int32) *Matrix {
 		return m.narrow.Columns(columns).Widened(m.width)
 	}
 	a := kernel.CSR{Offsets: make([]int64, m.rows.Len+1)}
-	if len(columns) > 0 {
+	var entries float64
+	for _, j := range columns {
+		entries += m.MaxEntries(int(j))
+	}
+	if m.transposed != nil && len(columns) > 0 && 4*entries < m.work {
+		m.CountEntries(4 * entries)
+		a = m.copyByColumn(columns)
+	} else if len(columns) > 0 {
 		place := slices.Repeat([]int32{-1}, m.stored)
 		for c, j := range columns {
 			place[j] = int32(c)

@@ -36,16 +36,22 @@ type Basis struct {
 }
 
 // Standardize returns the solver's form of a. No column is scaled up by more than
-// maxScale. Storage is shared with a wherever nothing changes.
+// maxScale. Empty columns are left out, but for those that keep picks if it is not nil. Storage
+// is shared with a wherever nothing changes.
 //
 // Rows of weight 0 are emptied, so that what they hold can neither keep a column from
 // being centred nor distort the norm of the balls. Nil weights are all 1.
-func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, set *rows.Set) (*Matrix, *Basis) {
+func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, keep func(j int) bool, set *rows.Set) (*Matrix, *Basis) {
 	a, emptied := emptyZeroWeightRows(a, weights)
 	weighted := set.Total - comm.Total(set.Reducer, emptied)
 	given := New(a, cols, false, set)
 	counts := given.counts()
 	source, skewed := order(counts)
+	for j, count := range counts {
+		if count == 0 && keep != nil && keep(j) {
+			source = append(source, int32(j))
+		}
+	}
 	basis := &Basis{Cols: cols, Source: source}
 	if len(basis.Source) < cols || !slices.IsSorted(basis.Source) {
 		given.CountPass()
@@ -177,7 +183,9 @@ func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) 
 	shift, scale := vec.New(d), vec.New(d)
 	for k := range d {
 		lo, hi := -negatedBottom[k], top[k]
-		if full[k] {
+		if lo > hi { // an empty column
+			lo, hi = 0, 0
+		} else if full[k] {
 			shift[k] = ExactShift(lo, hi)
 		}
 		scale[k] = 1
@@ -261,17 +269,23 @@ func (b *Basis) Intercept(constant exact.Expansion, x []float64, outputs, c int)
 // Mean returns what has been subtracted from the solver's column k, in its units.
 func (b *Basis) Mean(k int) float64 { return b.shiftOf(k) * b.ScaleOf(k) }
 
-// FromUser overwrites x with the solver's form of the user's coefficients and intercepts.
-func (b *Basis) FromUser(x, coef, intercept []float64) {
+// FromUser overwrites x with the solver's form of the user's coefficients, and of the intercepts plus
+// constant. It returns what rounding has left out of each intercept.
+func (b *Basis) FromUser(x, coef, intercept []float64, constant float64) (low []float64) {
 	outputs := len(intercept)
-	constant := x[len(b.Source)*outputs:] // empty without an intercept
-	copy(constant, intercept)
-	for k, j := range b.Source {
-		for c, v := range coef[int(j)*outputs:][:outputs] {
-			x[k*outputs+c] = v / b.ScaleOf(k)
-			if b.Shift != nil {
-				constant[c] += v * b.Shift[k]
+	low = vec.New(outputs)
+	for c := range outputs {
+		sum := exact.Expansion{}.Add(intercept[c]).Add(constant)
+		for k, j := range b.Source {
+			v := coef[int(j)*outputs+c]
+			if x[k*outputs+c] = v / b.ScaleOf(k); b.shiftOf(k) != 0 {
+				sum = sum.AddProduct(v, b.Shift[k])
 			}
 		}
+		if at := len(b.Source)*outputs + c; at < len(x) {
+			x[at] = sum.Float()
+			low[c] = sum.Add(-x[at]).Float()
+		}
 	}
+	return low
 }

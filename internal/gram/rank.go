@@ -33,9 +33,9 @@ type Rank struct {
 
 	scale   []float64 // S
 	skipped []bool
-	exact   []bool  // the skipped columns that are proved to depend on the others
+	exact   []bool    // the skipped columns that are proved to depend on the others
 	exactOn []float64 // is 0 in the rows that those proofs leave out
-	mu      float64 // μ
+	mu      float64   // μ
 	// backward bounds the norm of the perturbation for which a solve with the factor is exact.
 	backward float64
 }

@@ -8,37 +8,44 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// Separable is h(x) = Σ Lassoⱼ|xⱼ| + ½ Σ Ridgeⱼxⱼ². Each slice has a weight for every
-// coefficient, or is nil if its term is absent. The zero value is no penalty.
+// Separable is h(x) = Σ Lassoⱼ|xⱼ| + ½ Σ Ridgeⱼxⱼ² for Lower ≤ x ≤ Upper, and +∞ outside those
+// bounds. Each slice has an entry for every coefficient, or is nil if its term is absent. The
+// zero value is no penalty.
 type Separable struct{ Lasso, Ridge, Lower, Upper []float64 }
+
+// Absent reports whether h is 0.
+func (h Separable) Absent() bool { return h.Smooth() && h.Ridge == nil }
+
+// Smooth reports whether h is differentiable, and so at most a ridge.
+func (h Separable) Smooth() bool { return h.Lasso == nil && !h.Bounded() }
+
+// Bounded reports whether there are bounds.
+func (h Separable) Bounded() bool { return h.Lower != nil || h.Upper != nil }
+
+// LassoOf returns the lasso weight of coefficient j.
+func (h Separable) LassoOf(j int) float64 { return entry(h.Lasso, j, 0) }
+
+// RidgeOf returns the ridge on coefficient j.
+func (h Separable) RidgeOf(j int) float64 { return entry(h.Ridge, j, 0) }
 
 // Interval returns the bounds on coefficient j.
 func (h Separable) Interval(j int) (lo, hi float64) {
-	lo, hi = math.Inf(-1), math.Inf(1)
-	if h.Lower != nil {
-		lo = h.Lower[j]
-	}
-	if h.Upper != nil {
-		hi = h.Upper[j]
-	}
-	return lo, hi
+	return entry(h.Lower, j, negativeInfinity), entry(h.Upper, j, infinity)
 }
 
-// Absent reports whether h is 0.
-func (h Separable) Absent() bool { return h.Lasso == nil && h.Ridge == nil }
+var infinity, negativeInfinity = math.Inf(1), math.Inf(-1)
 
-// Smooth reports whether h is differentiable, and so at most a ridge.
-func (h Separable) Smooth() bool { return h.Lasso == nil }
-
-// SmoothAt reports whether h is differentiable in coefficient j.
-func (h Separable) SmoothAt(j int) bool { return h.Lasso == nil || h.Lasso[j] == 0 }
-
-// RidgeOf returns the ridge on coefficient j.
-func (h Separable) RidgeOf(j int) float64 {
-	if h.Ridge == nil {
-		return 0
+func entry(v []float64, j int, absent float64) float64 {
+	if v == nil {
+		return absent
 	}
-	return h.Ridge[j]
+	return v[j]
+}
+
+// SmoothAt reports whether h is differentiable everywhere in coefficient j.
+func (h Separable) SmoothAt(j int) bool {
+	lo, hi := h.Interval(j)
+	return h.LassoOf(j) == 0 && lo == negativeInfinity && hi == infinity
 }
 
 // Free reports whether h does not depend on coefficient j.
@@ -46,15 +53,15 @@ func (h Separable) Free(j int) bool { return h.SmoothAt(j) && h.RidgeOf(j) == 0 
 
 // Map returns the penalty whose slices are f of this one's, as for a subset of the columns.
 func (h Separable) Map(f func([]float64) []float64) Separable {
-	for _, weights := range []*[]float64{&h.Lasso, &h.Ridge} {
-		if *weights != nil {
-			*weights = f(*weights)
+	for _, v := range []*[]float64{&h.Lasso, &h.Ridge, &h.Lower, &h.Upper} {
+		if *v != nil {
+			*v = f(*v)
 		}
 	}
 	return h
 }
 
-// Value returns h(x).
+// Value returns h(x), for an x within the bounds.
 func (h Separable) Value(x []float64) float64 { return vec.Dot3(h.Ridge, x, x)/2 + h.LassoValue(x) }
 
 // LassoValue returns the lasso's term of h(x).
@@ -65,81 +72,123 @@ func (h Separable) LassoValue(x []float64) (sum float64) {
 	return sum
 }
 
+// Clamp moves x to the nearest point within the bounds.
+func (h Separable) Clamp(x []float64) {
+	for j := range max(len(h.Lower), len(h.Upper)) {
+		lo, hi := h.Interval(j)
+		x[j] = min(max(x[j], lo), hi)
+	}
+}
+
+// Piece returns the interval around x on which h is smooth in coefficient j. It is the point x
+// itself if that is a kink or a bound.
+func (h Separable) Piece(j int, x float64) (lo, hi float64) {
+	switch lo, hi = h.Interval(j); {
+	case x <= lo || x >= hi || x == 0 && h.LassoOf(j) > 0:
+		return x, x
+	case h.LassoOf(j) == 0:
+		return lo, hi
+	case x > 0:
+		return max(lo, 0), hi
+	}
+	return lo, min(hi, 0)
+}
+
+// Differentiable reports whether h has a derivative in coefficient j at x. The coefficients that
+// have one are the face.
+func (h Separable) Differentiable(j int, x float64) bool {
+	lo, hi := h.Piece(j, x)
+	return lo < hi
+}
+
 // Derivative returns that of h in coefficient j, at an x where there is one.
 func (h Separable) Derivative(j int, x float64) float64 {
-	if h.SmoothAt(j) {
-		return h.RidgeOf(j) * x
+	return h.RidgeOf(j)*x + math.Copysign(h.LassoOf(j), x)
+}
+
+// Slopes returns the rates at which the objective changes as coefficient j leaves x downwards and
+// upwards, given the derivative g of the loss and the ridge. At a bound one of them is +Inf.
+func (h Separable) Slopes(j int, x, g float64) (down, up float64) {
+	weight := h.LassoOf(j)
+	if down, up = weight-g, weight+g; x > 0 {
+		down = -up
+	} else if x < 0 {
+		up = -down
 	}
-	return h.RidgeOf(j)*x + math.Copysign(h.Lasso[j], x)
+	lo, hi := h.Interval(j)
+	if x <= lo {
+		down = infinity
+	}
+	if x >= hi {
+		up = infinity
+	}
+	return down, up
 }
 
 // Subgradient returns the subgradient of least magnitude in coefficient j, which is at x,
 // given the derivative g of the loss and the ridge. It is 0 exactly at a coordinate-wise minimum.
 func (h Separable) Subgradient(j int, x, g float64) float64 {
-	switch weight := h.Lasso[j]; {
-	case x != 0:
-		return g + math.Copysign(weight, x)
-	case math.Abs(g) > weight:
-		return g - math.Copysign(weight, g)
+	switch down, up := h.Slopes(j, x, g); {
+	case up < 0:
+		return up
+	case down < 0:
+		return -down
 	}
 	return 0
 }
 
-// Violation returns the largest entry of a subgradient, relative to its lasso weight.
-func (h Separable) Violation(g []float64) (worst float64) {
-	for j, weight := range h.Lasso {
-		if weight > 0 && math.Abs(g[j]) > worst*weight {
-			worst = math.Abs(g[j]) / weight
-		}
+// Prox returns the t within the bounds of coefficient j that minimises
+// g(t − x) + (c/2)(t − x)² + Lassoⱼ|t|, for c > 0.
+func (h Separable) Prox(j int, x, g, c float64) (t float64) {
+	switch weight := h.LassoOf(j); {
+	case g+weight < c*x:
+		t = x - (g+weight)/c
+	case g-weight > c*x:
+		t = x - (g-weight)/c
 	}
-	return worst
+	if lo, hi := h.Interval(j); t < lo {
+		return lo
+	} else if t > hi {
+		return hi
+	}
+	return t
 }
 
-// Along returns the slope of the lasso's term from x along s, and the first t > 0 at which an
-// entry of x + ts reaches 0 and so changes that slope.
+// Along returns the slope of the lasso's term from x along s, and the first t at which an entry
+// of x + ts reaches a kink or a bound.
 func (h Separable) Along(x, s []float64) (slope, kink float64) {
-	kink = math.Inf(1)
-	for j, weight := range h.Lasso {
+	kink = infinity
+	for j := range max(len(h.Lasso), len(h.Lower), len(h.Upper)) {
+		weight := h.LassoOf(j)
 		if weight > 0 && x[j]*s[j] < 0 {
 			slope, kink = slope-weight*math.Abs(s[j]), min(kink, -x[j]/s[j])
 		} else {
 			slope += weight * math.Abs(s[j])
 		}
+		if lo, hi := h.Interval(j); s[j] > 0 {
+			kink = min(kink, (hi-x[j])/s[j])
+		} else if s[j] < 0 {
+			kink = min(kink, (lo-x[j])/s[j])
+		}
 	}
 	return slope, kink
 }
 
-// Snap makes exact the zeros that x, reached by a step from the point from, has to rounding.
+// Snap puts exactly on a kink or a bound each entry of x that a step from the point from has
+// brought there to within rounding.
 func (h Separable) Snap(x, from []float64) {
-	for j, weight := range h.Lasso {
-		if weight > 0 && math.Abs(x[j]) <= 4*vec.Eps*math.Abs(from[j]) {
+	for j := range max(len(h.Lasso), len(h.Lower), len(h.Upper)) {
+		if x[j] == from[j] {
+			continue
+		}
+		near := 4 * vec.Eps * max(math.Abs(from[j]), math.Abs(x[j]))
+		switch lo, hi := h.Interval(j); {
+		case x[j]-lo <= near:
+			x[j] = lo
+		case hi-x[j] <= near:
+			x[j] = hi
+		case h.LassoOf(j) > 0 && math.Abs(x[j]) <= near:
 			x[j] = 0
 		}
 	}
-}
-
-// Conjugate returns an upper bound on h*(e) = Σ soft(eⱼ, Lassoⱼ)²/(2·Ridgeⱼ), summed over the
-// coefficients that have a ridge. The conjugate of the others is 0 or +∞: see Shrinkage and Free.
-func (h Separable) Conjugate(e []float64) (sum float64) {
-	for j, weight := range h.Ridge {
-		excess := math.Abs(e[j])
-		if h.Lasso != nil {
-			excess -= h.Lasso[j]
-		}
-		if weight > 0 && excess > 0 {
-			sum += excess * excess / weight
-		}
-	}
-	return sum / 2 * (1 + float64(len(e))*vec.Eps)
-}
-
-// Shrinkage returns the greatest factor, up to 1, that brings e within the lasso's box.
-func (h Separable) Shrinkage(e []float64) float64 {
-	factor := 1.0
-	for j, weight := range h.Lasso {
-		if weight > 0 && factor*math.Abs(e[j]) > weight {
-			factor = weight / math.Abs(e[j])
-		}
-	}
-	return factor
 }

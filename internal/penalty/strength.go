@@ -6,40 +6,28 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-// Strength is the penalty L1·‖x‖₁ + (L2/2)·‖x‖² on the user's coefficients.
+// Strength is the pair of numbers that a path varies.
 type Strength struct{ L1, L2 float64 }
-
-// Value returns the penalty at the user's coefficients.
-func (s Strength) Value(coef []float64) (sum float64) {
-	// A term that is absent is 0 even where its norm overflows.
-	if s.L1 > 0 {
-		sum += s.L1 * vec.SumAbs(coef)
-	}
-	if s.L2 > 0 {
-		sum += s.L2 * vec.Dot(coef, coef) / 2
-	}
-	return sum
-}
 
 // MaxScale is the most that a column may be scaled up: past it the penalty outweighs
 // the column, and would itself overflow.
 func (s Strength) MaxScale() float64 { return 1 / max(math.Sqrt(s.L2), s.L1) }
 
-// Over returns the penalty on n scaled coefficients. The first penalised of them are the
-// user's divided by scale(j), and the rest are free.
-func (s Strength) Over(n, penalised int, scale func(j int) float64) Separable {
-	weights := func(strength float64, squared bool) []float64 {
-		if strength == 0 {
+// Times returns the penalty whose lasso and ridge are this one's times the strength. A weight
+// that is not 0 stays so, and a term that is 0 throughout is absent.
+func (h Separable) Times(s Strength) Separable {
+	scaled := func(weights []float64, by float64) []float64 {
+		if by == 0 || vec.MaxAbs(weights) == 0 {
 			return nil
 		}
-		w := vec.New(n)
-		for j := range penalised {
-			if w[j] = strength * scale(j); squared {
-				w[j] *= scale(j)
+		product := vec.New(len(weights))
+		for j, w := range weights {
+			if w > 0 {
+				product[j] = min(max(by*w, vec.Tiny), math.MaxFloat64)
 			}
-			w[j] = max(w[j], vec.Tiny)
 		}
-		return w
+		return product
 	}
-	return Separable{Lasso: weights(s.L1, false), Ridge: weights(s.L2, true)}
+	h.Lasso, h.Ridge = scaled(h.Lasso, s.L1), scaled(h.Ridge, s.L2)
+	return h
 }

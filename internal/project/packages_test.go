@@ -26,6 +26,7 @@ var layers = [][]string{
 	{"problems"},
 	{"msbacon", "internal/interior"},
 	{"trustregion"},
+	{"internal/proximal"},
 	{"internal/normal"},
 	{"krylov", "precond"},
 	{"sparse", "internal/gram"},

@@ -12,7 +12,6 @@ package certify
 
 import (
 	"context"
-	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/gram"
@@ -65,8 +64,8 @@ type Bound struct {
 type dualPoint struct {
 	value      float64
 	u          []float64
-	e          []float64 // the plain product Aᵀu, or nil
-	dual, cost float64   // −g*(u), and what the rest takes off it
+	e          penalty.Enclosure // of Aᵀu, or empty
+	dual, cost float64           // −g*(u), and what the rest takes off it
 	free       *freeColumns
 }
 
@@ -89,14 +88,10 @@ func (b *Bound) Dual() []float64 { return b.best().u }
 // Dependent returns some nearly dependent columns, if those are why the bound is not verified.
 func (b *Bound) Dependent() []int32 { return b.dependent }
 
-// propose keeps u if its conditional bound, dual − cost, is the best so far. e is Aᵀu, or nil.
-func (b *Bound) propose(free *freeColumns, u, e []float64, dual, cost float64) {
+// propose keeps u if its conditional bound, dual − cost, is the best so far. It keeps e itself.
+func (b *Bound) propose(free *freeColumns, u []float64, e penalty.Enclosure, dual, cost float64) {
 	if value := dual - cost; value > b.Value() && vec.Finite(value) {
-		old := b.conditional
-		b.conditional, b.tried = dualPoint{value, append(old.u[:0], u...), nil, dual, cost, free}, false
-		if e != nil {
-			b.conditional.e = append(old.e[:0], e...)
-		}
+		b.conditional, b.tried = dualPoint{value, append(b.conditional.u[:0], u...), e, dual, cost, free}, false
 	}
 }
 
@@ -107,7 +102,6 @@ func (b *Bound) Verify(ctx context.Context, effort Effort) error {
 		return nil
 	}
 	v := verification{dualPoint: b.conditional, effort: effort}
-	v.u = slices.Clone(v.u)
 	ok, err := v.run(ctx)
 	if b.tried, b.dependent = err == nil, v.dependent; ok {
 		if b.conditional = (dualPoint{}); v.value > b.verified.value && vec.Finite(v.value) {
@@ -141,6 +135,6 @@ func (b *Bound) Transfer(g loss.Loss) {
 	if *b = (Bound{}); p.free != nil {
 		free := *p.free
 		free.problem.Loss = g
-		b.propose(&free, p.u, nil, g.Dual(p.u), p.cost)
+		b.propose(&free, p.u, penalty.Enclosure{}, g.Dual(p.u), p.cost)
 	}
 }

@@ -16,16 +16,21 @@ type freeColumns struct {
 	rank         *gram.Rank     // for a coercive loss, once it is known
 }
 
-// newFreeColumns returns the intercept, if it is implicit, and the columns that free picks by
-// their first coefficient.
-func newFreeColumns(p Problem, free func(j int) bool) *freeColumns {
-	f, k, stored := &freeColumns{problem: p}, p.A.Width(), p.Columns.Cols()-p.Columns.Implicit()
-	for j := range p.Columns.Cols() {
-		if j >= stored || free(j*k) {
-			f.numbers = append(f.numbers, int32(j))
-			for c := range k {
-				f.coefficients = append(f.coefficients, int32(j*k+c))
-			}
+// numbersOf lists the marked columns of a, and the intercept if it is implicit.
+func numbersOf(marked []bool, a *design.Matrix) (numbers []int32) {
+	for j, free := range marked {
+		if free || j >= a.Cols()-a.Implicit() {
+			numbers = append(numbers, int32(j))
+		}
+	}
+	return numbers
+}
+
+func newFreeColumns(p Problem, numbers []int32) *freeColumns {
+	f, k := &freeColumns{problem: p, numbers: numbers}, int32(p.A.Width())
+	for _, j := range numbers {
+		for c := range k {
+			f.coefficients = append(f.coefficients, j*k+c)
 		}
 	}
 	switch {
@@ -49,9 +54,10 @@ func (f *freeColumns) gather(x []float64) []float64 {
 	return part
 }
 
-// erase sets the free entries of e to 0.
-func (f *freeColumns) erase(e []float64) {
-	for _, j := range f.coefficients {
-		e[j] = 0
+// methodMatrix returns the free columns as the method has them: with scaled rows, for all the outputs.
+func (f *freeColumns) methodMatrix() *design.Matrix {
+	if f.problem.RowScale != nil {
+		return f.columns.Scaled(f.problem.RowScale)
 	}
+	return f.columns.Widened(f.problem.A.Width())
 }

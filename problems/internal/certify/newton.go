@@ -29,19 +29,15 @@ func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregi
 	if local, ok := c.loss.(loss.Local); ok {
 		local.Expand(z)
 	}
-	moves := func(j int) bool { return h.SmoothAt(j) || x[j] != 0 }
-	face := newFreeColumns(c.problem, func(j int) bool {
-		for output := range k {
-			if moves(j + output) {
-				return true
-			}
-		}
-		return false
-	})
+	moves, marked := func(j int) bool { return h.Differentiable(j, x[j]) }, make([]bool, len(x)/k)
+	for j := range x {
+		marked[j/k] = marked[j/k] || moves(j)
+	}
+	face := newFreeColumns(c.problem, numbersOf(marked, c.problem.Columns))
 	if face.columns == nil {
 		return c.Prove(ctx, x, z, d)
 	}
-	a := face.columns.Widened(k)
+	a := face.methodMatrix()
 	pre, _ := precond.New((*sparse.Operator)(a), precond.Auto) // that kind cannot fail
 	p, n := newProjector(a, pre, nil), a.Cols()
 	gradient, radius := vec.New(n), vec.New(n)

@@ -2,10 +2,12 @@ package certify
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/interior"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -37,7 +39,7 @@ type Norm struct {
 // NewNorm returns a prover that raises the given bound. It shares pre, a preconditioner for the
 // matrix, with the method.
 func NewNorm(bound *Bound, p Problem, pre *precond.Preconditioner) *Norm {
-	c := &Norm{a: p.A, loss: p.Loss.(*loss.Norm), bound: bound, free: newFreeColumns(p, p.Penalty.Free), precond: pre, u: vec.New(p.A.Rows().Len)}
+	c := &Norm{a: p.A, loss: p.Loss.(*loss.Norm), bound: bound, free: newFreeColumns(p, numbersOf(slices.Repeat([]bool{true}, p.Columns.Cols()), p.Columns)), precond: pre, u: vec.New(p.A.Rows().Len)}
 	if lo, hi := p.A.Rows().Extent(p.RowScale, nil); !(lo < hi) {
 		return c
 	}
@@ -54,7 +56,10 @@ func NewNorm(bound *Bound, p Problem, pre *precond.Preconditioner) *Norm {
 // near the minimiser. It is no bound itself.
 func (c *Norm) Estimate(u, z []float64) float64 {
 	copy(c.u, u)
-	return c.loss.Dual(c.u) + c.a.Rows().Dot(c.u, z)
+	if !c.loss.Normalize(c.u) {
+		return math.Inf(-1)
+	}
+	return c.loss.Against(c.u) + c.a.Rows().Dot(c.u, z)
 }
 
 // FromNewton starts from u, the dual point of a Newton step on a smoothed norm with the given
@@ -120,8 +125,9 @@ func (c *Norm) provePlainly(ctx context.Context, x []float64) error {
 func (c *Norm) prove(ctx context.Context, x []float64, p *projector, how projection) (feasible bool, err error) {
 	if feasible, err = p.project(ctx, c.u, how); feasible {
 		before := c.a.Rows().MaxAbs(c.u)
+		c.loss.Normalize(c.u)
 		value := c.loss.Dual(c.u)
-		c.bound.propose(c.free, c.u, nil, value, p.charge(x)*c.a.Rows().MaxAbs(c.u)/before)
+		c.bound.propose(c.free, c.u, penalty.Enclosure{}, value, p.charge(x)*c.a.Rows().MaxAbs(c.u)/before)
 	}
 	return feasible, err
 }

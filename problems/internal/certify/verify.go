@@ -61,10 +61,14 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 	switch {
 	case v.free.columns == nil:
 		v.value, ok = v.dual, true
+	case v.byFewRows():
+		ok = true
 	case vec.Finite(g.Radius(0)):
+		v.u = slices.Clone(v.u)
 		ok, err = v.byRadius(ctx)
 	default:
-		given := slices.Clone(v.u)
+		given := v.u
+		v.u = slices.Clone(given)
 		for k := 0; k < len(saturated) && !ok && err == nil; k++ {
 			if copy(v.u, given); k == 0 || v.desaturate(saturated[k]) {
 				ok, err = v.byRoom(ctx)
@@ -78,6 +82,32 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 		v.chargePenalty()
 	}
 	return ok, err
+}
+
+// byFewRows is the second way for the intercept alone, where it needs no factor, and a few rows have
+// all the room that it takes. It reports false if it does not apply, or would cost the bound too much.
+func (v *verification) byFewRows() bool {
+	const fewRows = 512
+	p := &v.free.problem
+	g, isSum := p.Loss.(*loss.Sum)
+	if !isSum || len(v.free.numbers) != 1 || !p.A.Intercept() {
+		return false
+	}
+	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
+		copy(b.Scratch(0), b.Of(v.u))
+		return rows.Sums{vec.FoldSum(b.Scratch(0)), vec.SumAbs(b.Of(v.u))}
+	})
+	residual := math.Abs(sums[0]) + float64(8+g.Rows.Reducer.Size())*vec.Eps*sums[1]
+	head := g.Head(fewRows)
+	room := vec.New(head.Rows.Len)
+	lipschitz := head.Room(room, v.u[:len(room)])
+	total := head.Rows.SumOf(vec.Sum(room))
+	eta := 1.01 * residual / math.Sqrt(total)
+	if !(residual <= mostOfRoom*total && eta*lipschitz <= v.effort.Slack*v.value) {
+		return false
+	}
+	v.value, v.leak = v.dual-eta*lipschitz, eta*v.rootOfGreatest(room)
+	return true
 }
 
 var errTooCostly = errors.New("certify: no factor is affordable")
@@ -125,7 +155,7 @@ func (v *verification) residual(rank *gram.Rank, u []float64, price float64, ref
 	rank.Solve(s, e)
 	a.Mul(correction, s)
 	vec.Mul(correction[:len(weights)], correction, weights)
-	v.e = nil
+	v.e.Mid = nil
 	return eta, correction
 }
 
@@ -143,6 +173,9 @@ func (v *verification) byRadius(ctx context.Context) (ok bool, err error) {
 		given = vec.New(len(v.u))
 	}
 	for round := 0; ; round++ {
+		if _, scales := p.Loss.(*loss.Norm); scales {
+			v.e.Mid = nil
+		}
 		dual := p.Loss.Dual(v.u)
 		if !(dual > 0) {
 			v.value = 0
@@ -198,7 +231,7 @@ func (v *verification) desaturate(share float64) bool {
 		}
 	}
 	v.free.problem.Loss.(loss.Smooth).Clip(v.u)
-	v.e = nil
+	v.e.Mid = nil
 	return set.MaxOf(changed) > 0
 }
 
@@ -246,47 +279,35 @@ func (v *verification) byRoom(ctx context.Context) (ok bool, err error) {
 	}
 }
 
-// chargePenalty subtracts the conjugate of the penalty, for the worst Aᵀu that rounding allows. It
-// first bounds the error of a plain product, and takes a compensated one if that costs too much.
+// chargePenalty adds the penalty's term, for the worst Aᵀu that rounding allows. It first tries the
+// prover's enclosure, and takes a compensated product if that costs too much.
 func (v *verification) chargePenalty() {
 	p := &v.free.problem
-	a, k := p.A, p.A.Width()
-	squares, length := a.ColumnNorms(nil).Squares, a.Rows().Norm(v.u, 2)
-	e, radius, dual := vec.New(a.Cols()), vec.New(a.Cols()), v.value
-	// The entry of a reference class, and a scaled row, have rounding errors of their own.
-	var inherent float64
-	if k > 1 || p.RowScale != nil {
-		inherent = float64(k+1) * vec.Eps
+	a, h, dual := p.A, p.Penalty, v.value
+	uncertainty := v.leak
+	if k := a.Width(); k > 1 { // the entry of a reference class has a rounding error of its own
+		uncertainty += float64(k+1) * vec.Eps * a.Rows().Norm(v.u, 2)
+	} else if p.RowScale != nil { // so has each product of an entry of u and its row's scale
+		uncertainty += vec.Eps * a.Rows().Norm(v.u, 2)
 	}
-	worst := func(of []float64) float64 {
-		for j, square := range squares {
-			e[j] = (math.Abs(of[j]) + radius[j] + (v.leak+inherent*length)*math.Sqrt(square)) * (1 + 2*vec.Eps)
+	worst := func(mid, radius []float64) float64 {
+		e := penalty.Enclosure{Mid: mid, Radius: vec.New(len(mid)), Skip: v.free.coefficients}
+		for j, square := range a.ColumnNorms(nil).Squares {
+			e.Radius[j] = radius[j] + 1.01*uncertainty*math.Sqrt(square)
 		}
-		v.free.erase(e)
-		return penalised(p.Penalty, dual, e)
+		bound := dual + h.Dual(e, 1)
+		if t := h.Shrinkage(e, nil); t < 1 {
+			// The loss's term is concave, and at 0 it is the infimum of the loss.
+			bound = max(bound, t*dual+h.Dual(e, t))
+		}
+		return bound - 32*vec.Eps*(math.Abs(dual)+math.Abs(bound)) // which covers the rounding of the penalty's weights too
 	}
-	v.value = math.Inf(-1)
-	if v.e != nil {
-		for j, square := range squares {
-			radius[j] = (a.MaxEntries(j/k) + 8) * vec.Eps * math.Sqrt(square) * length
-		}
-		if v.value = worst(v.e); v.value >= (dual-v.cost)*(1-v.effort.Slack) {
+	if v.value = math.Inf(-1); v.e.Mid != nil {
+		if v.value = worst(v.e.Mid, v.e.Radius); v.value >= (dual-v.cost)*(1-v.effort.Slack) {
 			return
 		}
 	}
-	a.MulTransEnclosed(e, radius, v.u)
-	v.value = max(v.value, worst(e))
-}
-
-// penalised returns a bound from the dual value of the loss, given that |Aᵀu| ≤ e.
-func penalised(h penalty.Separable, dual float64, e []float64) float64 {
-	bound := math.Inf(-1)
-	if h.Ridge != nil {
-		bound = dual - h.Conjugate(e)
-	}
-	if h.Lasso != nil {
-		// The dual function is concave, and at 0 it is the infimum of the loss.
-		bound = max(bound, dual*h.Shrinkage(e))
-	}
-	return bound - 4*vec.Eps*math.Abs(dual)
+	mid, radius := vec.New(a.Cols()), vec.New(a.Cols())
+	a.MulTransEnclosed(mid, radius, v.u)
+	v.value = max(v.value, worst(mid, radius))
 }

@@ -110,3 +110,9 @@ func (g *Sum) WithTargets(b []float64) Loss {
 	other.Targets = b
 	return &other
 }
+
+// Quadratic reports whether g is squared loss.
+func Quadratic(g Loss) bool {
+	sum, ok := g.(*Sum)
+	return ok && sum.Row == Row(Huber{math.Inf(1)})
+}

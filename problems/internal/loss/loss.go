@@ -37,7 +37,7 @@ type Smooth interface {
 	RowWeights() []float64
 	// Clip moves u into the domain of the conjugate, and reports whether it had to.
 	Clip(u []float64) bool
-	// Room is for a loss that is not coercive. It sets h so that the box u ± h lies within that
+	// Room sets h so that the box u ± h lies within that
 	// domain. It returns a Lipschitz constant of Dual on the box u ± h/2, for the norm √(Σ vᵢ²/hᵢ).
 	Room(h, u []float64) float64
 	// Metric sets m to about the Hessian, but to 0 where u is on the edge of that domain.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
 // Residuals gives a loss its argument z − b.
@@ -25,8 +26,8 @@ func (e Residuals) Largest(z []float64) float64 {
 	return max(0, e.Rows.Max(func(b rows.Block) float64 { return vec.MaxAbs(e.of(b, z)) }))
 }
 
-// against returns −bᵀu, less its rounding error.
-func (e Residuals) against(u []float64) float64 {
+// Against returns −bᵀu, less its rounding error.
+func (e Residuals) Against(u []float64) float64 {
 	sums := e.Rows.Sums(func(b rows.Block) rows.Sums {
 		terms := b.Scratch(0)
 		vec.Mul(terms, b.Of(u), b.Of(e.Targets))
@@ -79,20 +80,35 @@ func (g *Norm) Value(z []float64) float64 {
 	})
 }
 
-// Dual scales u onto the edge of the domain, up as well as down.
-func (g *Norm) Dual(u []float64) float64 {
-	var size float64
+// gauge returns a little more than the least t for which u/t is in the domain of the conjugate.
+func (g *Norm) gauge(u []float64) float64 {
 	if g.Costs == EvenCosts {
-		size = g.Rows.Norm(u, 1/(1-1/g.P))
-	} else {
-		lo, hi := g.Rows.Extent(u, nil)
-		size = max(hi/g.Costs.Above, -lo/g.Costs.Below)
+		return g.Rows.Norm(u, 1/(1-1/g.P)) * (1 + sumError(g.Rows))
 	}
-	if size *= 1 + sumError(g.Rows); !(size > vec.Tiny) {
-		return math.Inf(-1)
+	lo, hi := g.Rows.Extent(u, nil)
+	return max(hi/g.Costs.Above, -lo/g.Costs.Below) * (1 + sumError(g.Rows))
+}
+
+func (g *Norm) divide(u []float64, by float64) {
+	g.Rows.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/by, b.Of(u)) })
+}
+
+// Normalize scales u onto the edge of the domain, up as well as down, which is best where there is no
+// penalty. It reports false if u is about 0.
+func (g *Norm) Normalize(u []float64) bool {
+	size := g.gauge(u)
+	if size > vec.Tiny {
+		g.divide(u, size*(1+4*vec.Eps))
 	}
-	g.Rows.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/size, b.Of(u)) })
-	return g.against(u)
+	return size > vec.Tiny
+}
+
+// Dual scales u down into the domain if it is outside.
+func (g *Norm) Dual(u []float64) float64 {
+	if size := g.gauge(u); size > 1 {
+		g.divide(u, size*(1+4*vec.Eps))
+	}
+	return g.Against(u)
 }
 
 func (g *Norm) Radius(value float64) float64 {
@@ -111,4 +127,17 @@ func (g *Norm) WithTargets(b []float64) Loss {
 	other := *g
 	other.Targets = b
 	return &other
+}
+
+// Linearize sets d's gradient to about a subgradient at z, and its diagonal to a curvature of the
+// right size. They are those of a smoothed norm.
+func (g *Norm) Linearize(d *trustregion.Derivatives, z []float64) {
+	const sharpness = 1e3
+	size := max(g.Value(z), vec.Tiny)
+	var smooth trustregion.Loss = SquaredNorm{g.Residuals, min(g.P, sharpness)}
+	if g.P < 2 {
+		smooth = RoundedNorm{g.Residuals, g.P, size / math.Pow(float64(g.Rows.Total), 1/g.P) / sharpness, g.Costs.Tilt()}
+	}
+	vec.Scale(d.Gradient, 1/max(math.Sqrt(2*smooth.Eval(d, z)), vec.Tiny), d.Gradient)
+	vec.Fill(d.Diagonal, g.Rows.Dot(d.Gradient, d.Gradient)/size)
 }

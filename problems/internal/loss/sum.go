@@ -134,7 +134,9 @@ func (g *Sum) Room(h, u []float64) float64 {
 		u, h, value, size, centre, fall := b.Of(u), b.Of(h), b.Scratch(0), b.Scratch(1), b.Scratch(3), b.Scratch(4)
 		for i, v := range u {
 			lo, hi := g.Domain(b.Lo + i)
-			h[i] = roomIn(v, lo, hi)
+			if h[i] = roomIn(v, lo, hi); math.IsInf(h[i], 1) {
+				h[i] = math.Abs(v) + vec.Tiny
+			}
 		}
 		g.dualTerms(b, centre, size, u)
 		vec.AddScaled(centre, centre, sumError(g.Rows), size)
@@ -217,6 +219,13 @@ func (g *Sum) Regularity() Regularity {
 		r.Smoothness *= g.Rows.MaxAbs(g.Weights)
 	}
 	return r
+}
+
+// Head returns the loss of each process's first n rows.
+func (g *Sum) Head(n int) *Sum {
+	head := *g
+	head.Rows = g.Rows.Resized(min(n, g.Rows.Len))
+	return &head
 }
 
 func (g *Sum) Reweighted(f func([]float64) []float64) Loss {

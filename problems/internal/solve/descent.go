@@ -24,13 +24,14 @@ const (
 	stageAccuracy = 0.05
 )
 
-// newOracle returns the ball oracle of a smooth loss with the ridge, centred at the incumbent.
+// newOracle returns the ball oracle of a smooth loss with the penalty, centred at the incumbent.
 func (s *state) newOracle(g trustregion.Loss) *trustregion.Oracle {
-	f := trustregion.Objective{A: (*sparse.Operator)(s.form.A), Loss: g, Ridge: s.form.Penalty.Ridge, Precond: s.precond}
+	h := s.form.Penalty
+	f := trustregion.Objective{A: (*sparse.Operator)(s.form.A), Loss: g, Ridge: h.Ridge, Lasso: h.Lasso, Lower: h.Lower, Upper: h.Upper, Precond: s.precond}
 	return trustregion.NewOracle(f, s.best.x)
 }
 
-// scoresAt returns the Ax of the oracle's centre, whichever columns the oracle has.
+// scoresAt returns the Ax of the oracle's centre.
 func (s *state) scoresAt(o *trustregion.Oracle) []float64 {
 	return o.Center()[len(o.Center())-s.form.A.Rows().Len:]
 }

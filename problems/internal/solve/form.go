@@ -66,7 +66,7 @@ func (f *form) setLoss(g loss.Loss) {
 // scores returns Ax.
 func (f *form) scores(x []float64) []float64 {
 	z := vec.New(f.A.Rows().Len)
-	f.A.Mul(z, x)
+	f.A.MulSparse(z, x)
 	return z
 }
 

@@ -68,4 +68,6 @@ func (m *meter) enter(stage string) (previous string) {
 }
 
 // notePrecond records a preconditioner that the fit has used.
-func (m *meter) notePrecond(p *precond.Preconditioner) { m.precond = max(m.precond, p.Kind()) }
+func (m *meter) notePrecond(p *precond.Preconditioner) {
+	m.precond = max(m.precond, p.Kind(), precond.Kind(m.tally.FacePrecond))
+}

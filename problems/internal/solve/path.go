@@ -22,13 +22,19 @@ const memory = 3
 func (w *Workspace) Strongest(p *Problem, mix penalty.Strength) penalty.Strength {
 	n := w.a.Rows().Len
 	d := trustregion.Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
-	p.Loss.(loss.Smooth).Eval(&d, w.nullScores(p))
+	if g, ok := p.Loss.(loss.Smooth); ok {
+		g.Eval(&d, w.nullScores(p))
+	} else {
+		p.Loss.(*loss.Norm).Linearize(&d, w.medianScores(p))
+	}
 	gradient, curvature := vec.New(w.a.Cols()), vec.New(w.a.Cols())
 	w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
 	var steepest, stiffest float64
-	for j := range w.coefficients() {
-		scale := w.scaleOf(j)
-		steepest, stiffest = max(steepest, math.Abs(gradient[j])/scale), max(stiffest, curvature[j]/scale/scale)
+	bounds := w.penalty.Times(penalty.Strength{})
+	for j, weight := range w.penalty.Lasso {
+		if down, up := bounds.Slopes(j, 0, gradient[j]); weight > 0 {
+			steepest, stiffest = max(steepest, -min(down, up)/weight), max(stiffest, curvature[j]/w.penalty.Ridge[j])
+		}
 	}
 	if mix.L1 > 0 {
 		steepest = cmp.Or(steepest, 1)
@@ -43,6 +49,8 @@ type Path struct {
 	problem *Problem
 	start   *Coefficients // of the first fit
 	precond *precond.Preconditioner
+	zero    float64 // the objective that counts as 0
+	carried carried
 	history []solution // the last few, latest first
 }
 
@@ -54,20 +62,21 @@ type solution struct {
 
 // Path begins a sequence of fits of p. The start may be nil.
 func (w *Workspace) Path(p *Problem, start *Coefficients) *Path {
-	return &Path{space: w, problem: p, start: start}
+	return &Path{space: w, problem: p, start: start, zero: p.Exact.level(ExactResidual)}
 }
 
 // Fit fits the next penalty.
 func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, error) {
-	s, err := p.space.newState(p.problem, strength, p.start)
+	s, err := p.space.newState(p.problem, strength, p.zero, p.start)
 	if err != nil {
 		return nil, err
 	}
 	at := math.Log(strength.L1 + strength.L2)
 	if len(p.history) > 0 {
 		s.warm = true
-		p.predict(s.best.x, at, strength.L1 > 0)
+		p.predict(s.best.x, at, s.penalty)
 	}
+	s.carried = &p.carried
 	if p.precond != nil && s.penalty.Smooth() {
 		s.precond = p.precond
 	}
@@ -85,13 +94,17 @@ func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, err
 
 // predict extrapolates x to the given penalty, by the polynomial through the history. It uses
 // only as much of the history as leads there in steps of like size.
-func (p *Path) predict(x []float64, at float64, lasso bool) {
+func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
+	lasso := !h.Smooth()
 	history, ahead := p.history[:1], at-p.history[0].at
 	for n := 1; n < len(p.history) && math.Abs(ahead) < 1.5; n++ {
 		if ratio := ahead / (p.history[n-1].at - p.history[n].at); !(ratio > 0.5 && ratio < 2) || lasso && n == 2 {
 			break
 		}
 		history = p.history[:n+1]
+	}
+	if lasso && p.solvesExactly() {
+		history = history[:1]
 	}
 	clear(x)
 	for i, s := range history {
@@ -103,9 +116,16 @@ func (p *Path) predict(x []float64, at float64, lasso bool) {
 		}
 		vec.AddScaled(x, x, weight, s.x)
 	}
-	for j, last := range history[0].x {
-		if lasso && x[j]*last <= 0 {
-			x[j] = 0
-		}
+	for j := 0; j < len(x) && lasso; j++ {
+		lo, hi := h.Piece(j, history[0].x[j])
+		x[j] = min(max(x[j], lo), hi)
 	}
+}
+
+// solvesExactly reports whether one proximal step is likely to reach the minimiser from anywhere, since
+// the loss is quadratic and the face small enough to factor. Staying put then saves the passes that a
+// new gradient would take.
+func (p *Path) solvesExactly() bool {
+	const smallFace = 1000
+	return loss.Quadratic(p.problem.Loss) && min(p.space.a.Cols(), p.space.rows.Total) <= smallFace
 }

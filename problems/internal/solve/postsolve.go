@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
@@ -14,8 +13,8 @@ import (
 // plainError is the relative error of the objective that is accepted from a plain product.
 const plainError = 1e-11
 
-// postsolve reports the incumbent. Its objective is computed afresh from the user's own matrix
-// and the coefficients returned, and only that value decides whether the fit has converged.
+// postsolve reports the incumbent. Its objective is computed afresh from the coefficients
+// returned, and only that value decides whether the fit has converged.
 func (s *state) postsolve() (*Result, error) {
 	w, p, tol := s.space, s.problem, s.space.options.Tol
 	s.checkExact()
@@ -23,8 +22,10 @@ func (s *state) postsolve() (*Result, error) {
 	s.bound.Settle(s.best.value * (1 - tol))
 	s.bound.Reconcile(s.best.value)
 	s.meter.enter("")
-	res.Summary, res.Stages, res.Dual = s.summary(), s.meter.stages, vec.New(w.a.Rows().Len)
-	copy(res.Dual, s.bound.Dual())
+	if res.Summary, res.Stages, res.Dual = s.summary(), s.meter.stages, s.bound.Dual(); res.Dual == nil {
+		res.Dual = vec.New(w.a.Rows().Len)
+	}
+	res.Dual = res.Dual[:w.a.Rows().Len]
 	vec.Mul(res.Dual[:len(p.RowScale)], res.Dual, p.RowScale)
 	switch objective := res.Summary.Objective; {
 	case !vec.Finite(objective) || vec.FirstNonFinite(res.Coefficients.Coef) >= 0:
@@ -44,13 +45,14 @@ func (s *state) postsolve() (*Result, error) {
 	return res, nil
 }
 
-// evaluate returns the incumbent in the user's terms, and replaces its value by the one that the
-// user's own matrix gives.
+// evaluate returns the incumbent in the user's terms, and replaces its value by that of the
+// coefficients returned.
 func (s *state) evaluate() *Result {
 	defer s.meter.enter(s.meter.enter(stageCertificate))
 	res := s.snapshot()
-	res.Scores, s.best.value = s.userLoss(res.Coefficients)
-	s.best.value += s.strength.Value(res.Coefficients.Coef)
+	x, low := s.space.fromUser(s.problem, res.Coefficients)
+	res.Scores, s.best.value = s.lossAt(x, low)
+	s.best.value += s.penalty.Value(x)
 	// Rounding the coefficients may leave an exact fit with residuals, which have to be small too.
 	s.exact = s.exact && s.best.value <= max(s.zero, s.problem.Exact.level(s.space.options.Tol))
 	return res
@@ -106,38 +108,31 @@ func (s *state) snapshot() *Result {
 	}
 }
 
-// userLoss returns the solver's z for the user's coefficients, by the user's matrix, and the loss there.
-func (s *state) userLoss(c Coefficients) (z []float64, value float64) {
+// lossAt returns the scores of a point of the workspace, whose intercepts are low more than x says, and
+// the loss there. The matrix of the workspace is exactly equivalent to the user's.
+func (s *state) lossAt(x, low []float64) (z []float64, value float64) {
 	w, p := s.space, s.problem
-	x, z := slices.Concat(c.Coef, c.Intercept), vec.New(w.a.Rows().Len)
-	vec.Scale(x, 1/p.Unit, x)
-	if w.original == nil {
-		w.original = design.New(w.given, w.basis.Cols, true, w.rows).Widened(p.Outputs)
-	}
-	w.a.CountPass()
+	z = vec.New(w.a.Rows().Len)
 	switch {
-	case !s.cancels():
-		w.original.Mul(z, x)
+	case !s.cancels(x):
+		w.a.MulSparse(z, x)
 	case p.Addends == nil:
-		w.original.MulFaithful(z, x, 0)
+		w.a.MulFaithful(z, x, 0, slices.Repeat(low, w.rows.Len))
 	default:
-		g, r := p.Loss.(loss.OfResidual), p.residuals(w.original, x, 0)
+		g, r := p.Loss.(loss.OfResidual), p.residuals(w.columns, x, low[0])
 		value = g.WithTargets(r).Value(z)
 		e, _, _ := g.Tails()
 		vec.AddScaled(z, e.Targets, -1, r)
 		return z, value
 	}
-	vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
 	return z, p.Loss.Value(z)
 }
 
-// cancels reports whether the rounding errors of a plain product with the user's columns could
-// show in the objective.
-func (s *state) cancels() bool {
-	w, u := s.space, s.bound.Dual()
-	if s.form.basis != nil || s.form.origin != nil || s.bound.Value() == 0 || w.basis.Shift != nil || s.problem.Shift != 0 {
+// cancels reports whether the rounding errors of a plain product with x could show in the objective.
+func (s *state) cancels(x []float64) bool {
+	a, u := s.space.a, s.bound.Dual()
+	if s.form.basis != nil || s.form.origin != nil || s.gap() > 0.5 || s.bound.Value() == 0 {
 		return true
 	}
-	terms := math.Sqrt(vec.Dot3(s.best.x, w.a.ColumnNorms(nil).Squares, s.best.x))
-	return !(vec.Eps*terms*w.a.Rows().Norm(u, 2) <= plainError*s.best.value) || s.gap() > 0.5
+	return !(vec.Eps*math.Sqrt(vec.Dot3(x, a.ColumnNorms(nil).Squares, x)*a.Rows().Dot(u, u)) <= plainError*s.best.value)
 }

@@ -73,8 +73,9 @@ func (s *state) presolve(weights []float64, budget float64) (*rebase.Basis, *gra
 func (s *state) weakColumns(budget float64) (columns []int32) {
 	a, k := s.space.columns, s.problem.Outputs
 	stored := a.Cols() - a.Implicit()
+	_, smooth := s.problem.Loss.(loss.Smooth) // only such a loss can take a ridge as rows
 	for j := range stored {
-		if h := s.penalty; h.Free(j*k) || h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
+		if h := s.penalty; h.Free(j*k) || smooth && h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
 			columns = append(columns, int32(j))
 		}
 	}

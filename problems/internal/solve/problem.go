@@ -34,6 +34,14 @@ type Problem struct {
 	Exact          ExactFit
 }
 
+// PerColumn is the part of the penalty that differs by column. Package problems describes the fields,
+// and has the same ones.
+type PerColumn struct {
+	Factors      []float64
+	Standardize  bool
+	Lower, Upper []float64
+}
+
 // Options are checked settings, with their defaults filled in.
 type Options struct {
 	Tol       float64

@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"slices"
+
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -26,7 +28,7 @@ func (s *state) refine(first *Result) *Result {
 	e, _, _ := g.Tails()
 	b := e.Targets
 	origin, _ := s.form.toWorkspace(s.best.x)
-	r := p.residuals(w.columns, origin, p.Shift)
+	r := p.residuals(w.columns, origin, 0)
 	typical := w.rows.Typical(p.Exact.Weights, func(i int) float64 { return r[i] })
 	if !(vec.Eps*w.rows.MaxAbs(b) > refineAbove*tol*typical) {
 		return first
@@ -50,12 +52,13 @@ func (s *state) refine(first *Result) *Result {
 	return first
 }
 
-// residuals returns the solver's residuals b − Ax to full relative accuracy. The matrix a is the
-// workspace's or the user's, and x is for its columns in the solver's units. shift is taken from b.
-func (p *Problem) residuals(a *design.Matrix, x []float64, shift float64) []float64 {
+// residuals returns the solver's residuals b − Ax to full relative accuracy. The matrix a has the
+// workspace's columns with unscaled rows, and the intercept is low more than x says.
+func (p *Problem) residuals(a *design.Matrix, x []float64, low float64) []float64 {
 	r, negated := vec.New(a.Rows().Len), vec.New(len(x))
 	vec.Scale(negated, -p.Unit, x)
-	a.MulFaithful(r, negated, -shift, p.Addends...)
+	vec.Fill(r, -low*p.Unit)
+	a.MulFaithful(r, negated, -p.Shift, append([][]float64{slices.Clone(r)}, p.Addends...)...)
 	for i := range r {
 		if r[i] *= kernel.ValueAt(p.RowScale, i) / p.Unit; kernel.ValueAt(p.Weights, i) == 0 {
 			r[i] = 0

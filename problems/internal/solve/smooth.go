@@ -33,7 +33,7 @@ func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
 func (d *smoothDriver) minimize() {
 	s := d.fit
 	if !s.form.Penalty.Smooth() {
-		(&lassoStage{driver: d}).run()
+		d.descendProximally()
 		return
 	}
 	if d.setOracle(s.newOracle(d.loss)); s.ended() {

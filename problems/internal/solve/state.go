@@ -46,6 +46,8 @@ type state struct {
 	precond    *precond.Preconditioner // for the form's matrix
 	warm       bool                    // the first incumbent is a good point
 
+	carried *carried // from the last fit of a path, and for the next
+
 	best     incumbent
 	bound    certify.Bound
 	exact    bool // the incumbent was an exact fit when that was last checked
@@ -57,14 +59,15 @@ type state struct {
 	err    error // that the fit has failed with
 }
 
-// newState prepares a fit. The start may be nil.
-func (w *Workspace) newState(p *Problem, strength penalty.Strength, start *Coefficients) (s *state, err error) {
+// newState prepares a fit, for which the objective zero counts as 0. The start may be nil.
+func (w *Workspace) newState(p *Problem, strength penalty.Strength, zero float64, start *Coefficients) (s *state, err error) {
 	s = &state{
-		space: w, problem: p, strength: strength, penalty: strength.Over(w.a.Cols(), w.coefficients(), w.scaleOf),
-		zero: p.Exact.level(ExactResidual), best: newIncumbent(w.a.Cols()),
+		space: w, problem: p, strength: strength, penalty: w.penalty.Times(strength),
+		zero: zero, best: newIncumbent(w.a.Cols()),
 		meter: meter{tally: w.a.Tally(), earlier: w.reported, stage: "set-up"},
 	}
-	s.form = s.plainForm()
+	s.form, w.a.Tally().FacePrecond = s.plainForm(), 0
+	s.penalty.Clamp(s.best.x)
 	kind := w.options.Precond
 	if w.rows.Shared() && (kind == precond.Sparse || kind == precond.Incomplete) {
 		s.warn(fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", kind))

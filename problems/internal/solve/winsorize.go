@@ -5,7 +5,6 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
@@ -110,7 +109,7 @@ func (s *state) minimize() {
 	if s.warm {
 		w.update(s.form.scores(s.best.x)[:n])
 	} else {
-		w.update(s.medianScores())
+		w.update(s.space.medianScores(s.problem))
 	}
 	for round := 1; ; round++ {
 		s.setTargets(w)
@@ -144,15 +143,6 @@ func (s *state) setTargets(w *winsorizer) {
 	if s.form.setLoss(s.problem.Loss); w.targets != nil {
 		g := w.loss.WithTargets(w.targets)
 		s.form.setLoss(g)
-		s.winsorized = &winsorized{excess: s.problem.Loss.Value(w.targets), exact: ExactResidual * g.Value(s.medianScores())}
+		s.winsorized = &winsorized{excess: s.problem.Loss.Value(w.targets), exact: ExactResidual * g.Value(s.space.medianScores(s.problem))}
 	}
-}
-
-// medianScores returns the scores of a constant fit that outliers do not affect.
-func (s *state) medianScores() []float64 {
-	z := vec.New(s.space.rows.Len)
-	if vec.Fill(z, s.problem.Median); s.problem.RowScale != nil {
-		vec.Mul(z, z, s.problem.RowScale)
-	}
-	return z
 }

@@ -2,6 +2,8 @@ package solve
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,8 +24,7 @@ type Workspace struct {
 	a       *design.Matrix // the same with its rows scaled, for all the outputs
 	basis   *design.Basis
 
-	given    kernel.CSR
-	original *design.Matrix // the operator of given, made on first use
+	penalty penalty.Separable // at a strength of 1
 
 	reported Stats     // the work in earlier results
 	since    time.Time // when the last of them was made, or the set-up began
@@ -31,11 +32,61 @@ type Workspace struct {
 
 // NewWorkspace prepares the matrix a, which has the given rows and columns, for fits of p with
 // penalties of about the given strength. Their time counts from start.
-func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength penalty.Strength, o Options, start time.Time) *Workspace {
-	w := &Workspace{options: o, rows: set, given: a, since: start}
-	w.columns, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, strength.MaxScale(), set)
+func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength penalty.Strength, c PerColumn, o Options, start time.Time) *Workspace {
+	w := &Workspace{options: o, rows: set, since: start}
+	bounds, maxScale := penalty.Separable{Lower: c.Lower, Upper: c.Upper}, strength.MaxScale()
+	if c.Standardize {
+		maxScale = math.Inf(1) // the penalty then scales with the column
+	}
+	excludesZero := func(j int) bool {
+		lo, hi := bounds.Interval(j)
+		return lo > 0 || hi < 0
+	}
+	w.columns, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, maxScale, excludesZero, set)
 	w.a = solverMatrix(w.columns, p)
+	w.penalty = w.unitPenalty(p, c)
 	return w
+}
+
+// unitPenalty returns the penalty of strength 1 in the solver's coordinates and units.
+func (w *Workspace) unitPenalty(p *Problem, c PerColumn) penalty.Separable {
+	n, k := w.a.Cols(), p.Outputs
+	h := penalty.Separable{Lasso: vec.New(n), Ridge: vec.New(n)}
+	var deviations []float64
+	if c.Standardize {
+		deviations = w.columns.Deviations(p.Weights)
+	}
+	for column, source := range w.basis.Source {
+		factor, scale := kernel.ValueAt(c.Factors, int(source)), w.basis.ScaleOf(column)
+		if c.Standardize {
+			scale = deviations[column]
+		}
+		if factor > 0 && scale > 0 {
+			vec.Fill(h.Lasso[column*k:][:k], max(factor*scale, vec.Tiny))
+			vec.Fill(h.Ridge[column*k:][:k], max(factor*scale*scale*p.Unit, vec.Tiny))
+		}
+	}
+	bound := func(given []float64, absent float64) []float64 {
+		if !slices.ContainsFunc(given, vec.Finite) {
+			return nil
+		}
+		scaled := slices.Repeat([]float64{absent}, n)
+		for column, source := range w.basis.Source {
+			vec.Fill(scaled[column*k:][:k], given[source]/w.basis.ScaleOf(column)/p.Unit)
+		}
+		return scaled
+	}
+	h.Lower, h.Upper = bound(c.Lower, math.Inf(-1)), bound(c.Upper, math.Inf(1))
+	return h
+}
+
+// fromUser returns the user's coefficients as a point of the workspace, and what rounding has left out
+// of each intercept.
+func (w *Workspace) fromUser(p *Problem, c Coefficients) (x, low []float64) {
+	x, coef, intercept := vec.New(w.a.Cols()), vec.New(len(c.Coef)), vec.New(p.Outputs)
+	vec.Scale(coef, 1/p.Unit, c.Coef)
+	vec.Scale(intercept[:len(c.Intercept)], 1/p.Unit, c.Intercept)
+	return x, w.basis.FromUser(x, coef, intercept, -p.Shift/p.Unit)
 }
 
 // Work returns the work in all the results so far.
@@ -43,9 +94,6 @@ func (w *Workspace) Work() Stats { return w.reported }
 
 // coefficients returns the number of the solver's coefficients that are not intercepts.
 func (w *Workspace) coefficients() int { return len(w.basis.Source) * w.a.Width() }
-
-// scaleOf returns the scale of the column of coefficient j.
-func (w *Workspace) scaleOf(j int) float64 { return w.basis.ScaleOf(j / w.a.Width()) }
 
 // name lists some of the solver's columns, of which the intercept's is the last, for a message.
 func (w *Workspace) name(columns []int32) string {
@@ -76,6 +124,15 @@ func (w *Workspace) nullScores(p *Problem) []float64 {
 	}
 	for i := range z {
 		z[i] = intercept[i%p.Outputs]
+	}
+	return z
+}
+
+// medianScores returns the scores of a constant fit that outliers do not affect.
+func (w *Workspace) medianScores(p *Problem) []float64 {
+	z := vec.New(w.rows.Len)
+	if vec.Fill(z, p.Median); p.RowScale != nil {
+		vec.Mul(z, z, p.RowScale)
 	}
 	return z
 }

@@ -1,0 +1,181 @@
+package design
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/pages"
+	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// sparseShare is the share of a pass below which a product goes column by column. An entry costs
+// about as much that way, but the threads share the work less well.
+const sparseShare = 0.4
+
+// ByColumn returns the transpose of the stored entries, with each column's rows in ascending order.
+// The first call makes the copy.
+func (m *Matrix) ByColumn() kernel.CSR {
+	if m = m.Narrow(); m.transposed == nil {
+		m.tally.Passes += 2 * m.work / m.wholeWork
+		t := transpose(m.csr, m.stored, m.scatter, m.Team())
+		m.transposed = &t
+	}
+	return *m.transposed
+}
+
+// transpose cuts the rows of a at the given bounds, one part for each thread.
+func transpose(a kernel.CSR, cols int, bounds []int, threads *team.Team) kernel.CSR {
+	parts := len(bounds) - 1
+	t, next := kernel.CSR{Offsets: make([]int64, cols+1), Indices: pages.Make[int32](a.NNZ())}, make([][]int64, parts)
+	threads.Run(parts, func(p int) {
+		next[p] = make([]int64, cols)
+		for _, j := range a.Indices[a.Offsets[bounds[p]]:a.Offsets[bounds[p+1]]] {
+			next[p][j]++
+		}
+	})
+	for j := range cols {
+		at := t.Offsets[j]
+		for _, next := range next {
+			at, next[j] = at+next[j], at
+		}
+		t.Offsets[j+1] = at
+	}
+	if a.Values != nil {
+		t.Values = vec.New(a.NNZ())
+	}
+	threads.Run(parts, func(p int) { kernel.Transpose(t, next[p], a, bounds[p], bounds[p+1]) })
+	return t
+}
+
+// entriesIn returns the work of a sweep over the columns that has picks, on all processes.
+func (m *Matrix) entriesIn(has func(j int) bool) (entries float64) {
+	for j := range m.stored {
+		if has(j) {
+			entries += m.MaxEntries(j) + rowOverhead
+		}
+	}
+	return entries
+}
+
+// CountEntries records a sweep over the given number of entries.
+func (m *Matrix) CountEntries(entries float64) { m.tally.Passes += entries / m.wholeWork }
+
+// MulSparse is Mul for an x that may be mostly 0. It uses the copy by columns if there is one.
+func (m *Matrix) MulSparse(z, x []float64) {
+	if m.transposed == nil || m.width > 1 {
+		m.Mul(z, x)
+		return
+	}
+	entries := m.entriesIn(func(j int) bool { return x[j] != 0 })
+	if entries > sparseShare*m.work {
+		m.Mul(z, x)
+		return
+	}
+	m.check(z, x)
+	m.CountEntries(entries)
+	t, parts := *m.transposed, m.Team().Parts(int(entries)/m.rows.Reducer.Size()/4)
+	m.Team().Run(parts, func(p int) {
+		lo, hi := team.Span(len(z), parts, p)
+		vec.Fill(z[lo:hi], m.interceptOf(x))
+		for j, v := range x[:m.stored] {
+			if v != 0 {
+				kernel.AddColumn(t, j, z, lo, hi, v)
+			}
+		}
+	})
+}
+
+// DotColumns sets yⱼ = aⱼᵀu for the listed stored columns, on this process's rows.
+func (m *Matrix) DotColumns(y []float64, columns []int32, u []float64, entries float64) {
+	t, parts := m.ByColumn(), m.Team().Parts(int(entries))
+	m.CountEntries(entries)
+	m.Team().Run(parts, func(p int) {
+		const run = 16 // columns that a thread takes in turn, which evens out the work
+		for first := p * run; first < len(columns); first += parts * run {
+			for _, j := range columns[first:min(first+run, len(columns))] {
+				y[j] = kernel.DotColumn(t, int(j), u)
+			}
+		}
+	})
+}
+
+// copyByColumn returns the entries of the listed columns by rows, from the copy by columns.
+func (m *Matrix) copyByColumn(columns []int32) kernel.CSR {
+	t, picked := *m.transposed, kernel.CSR{Offsets: make([]int64, len(columns)+1)}
+	for c, j := range columns {
+		picked.Offsets[c+1] = picked.Offsets[c] + t.Offsets[j+1] - t.Offsets[j]
+	}
+	picked.Indices = pages.Make[int32](picked.NNZ())[:0]
+	if t.Values != nil {
+		picked.Values = vec.New(picked.NNZ())[:0]
+	}
+	for _, j := range columns {
+		rows, values := t.Row(int(j))
+		picked.Indices, picked.Values = append(picked.Indices, rows...), append(picked.Values, values...)
+	}
+	return transpose(picked, m.rows.Len, Cut(picked, scatterParts(m.Team(), picked.NNZ(), m.rows.Len)), m.Team())
+}
+
+// Deviations returns the weighted standard deviation of each stored column, dividing by the total
+// weight. Nil weights are all 1. Rows of weight 0 have to be empty.
+func (m *Matrix) Deviations(weights []float64) []float64 {
+	d, total := m.stored, m.rows.TotalWeight(weights)
+	live := m.rows.WeightedSum(weights, func(i int) float64 { return 1 / kernel.ValueAt(weights, i) })
+	sums, squares := vec.New(2*d), vec.New(d)
+	each := func(dst []float64, add func(dst []float64, j int32, w, v float64)) {
+		m.accumulate(dst, func(sum []float64, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				indices, values := m.csr.Row(i)
+				for k, j := range indices {
+					add(sum, j, kernel.ValueAt(weights, i), kernel.ValueAt(values, k))
+				}
+			}
+		})
+	}
+	each(sums, func(sum []float64, j int32, w, v float64) { sum[2*j], sum[2*j+1] = sum[2*j]+w*v, sum[2*j+1]+w })
+	each(squares, func(sum []float64, j int32, w, v float64) {
+		sum[j] += w * (v - sums[2*j]/total) * (v - sums[2*j]/total)
+	})
+	for j := range d {
+		if mean := sums[2*j] / total; m.MaxEntries(j) < live-0.5 { // the rows in which it is 0
+			squares[j] += max(total-sums[2*j+1], 0) * mean * mean
+		}
+		squares[j] = math.Sqrt(squares[j] / total)
+	}
+	return squares
+}
+
+// CrossProducts sets entry (c, k) of the row-major dst to that of Aᵀ diag(w) A for the stored column
+// columns[c] and the column others[k], which may be the intercept's.
+func (m *Matrix) CrossProducts(dst []float64, columns, others []int32, w []float64) {
+	const cached = 1 << 14 // numbers that stay in the cache while the other columns pass
+	t, n := m.ByColumn(), m.rows.Len
+	batch := min(max(cached/max(n, 1), 1), len(columns))
+	weighted := vec.New(batch * n)
+	var entries float64
+	for _, j := range others {
+		entries += m.MaxEntries(int(j))
+	}
+	parts := m.Team().Parts(int(entries))
+	for first := 0; first < len(columns); first += batch {
+		some := columns[first:min(first+batch, len(columns))]
+		clear(weighted)
+		for c, j := range some {
+			kernel.AddWeightedColumn(t, int(j), weighted[c*n:][:n], w, 1)
+		}
+		m.CountEntries(entries * (1 + float64(len(some)-1)/4))
+		m.Team().Run(parts, func(p int) {
+			for k := p; k < len(others); k += parts {
+				for c := range some {
+					if v, j := weighted[c*n:][:n], int(others[k]); j == m.stored {
+						dst[(first+c)*len(others)+k] = vec.Sum(v)
+					} else {
+						dst[(first+c)*len(others)+k] = kernel.DotColumn(t, j, v)
+					}
+				}
+			}
+		})
+	}
+	m.rows.Reducer.Sum(dst)
+}

@@ -1,0 +1,134 @@
+package design
+
+import (
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+const (
+	// Screening needs some sweeps over the rows, so it pays only with this many entries in a row.
+	screenedRow = 30
+	// screenedShare is the share of the entries above which a whole pass is better, since that also
+	// makes the next estimates sharper.
+	screenedShare = 0.3
+)
+
+// screen remembers some products Aᵀu, from which it can bound others.
+type screen struct {
+	last      product    // the latest, which may be partly estimated
+	estimated []bool     // its entries that are
+	whole     [2]product // the latest that took a pass, newest first
+	norms     []float64  // of the columns
+	pending   []int32
+}
+
+type product struct {
+	u, e, radius []float64
+	length       float64 // of u
+}
+
+// MulTransScreened returns e and a radius with |Aᵀu − e| ≤ radius in exact arithmetic. They hold
+// until the next call, and must not be changed. An entry is as accurate as MulTrans would make it,
+// unless its bound |e| + radius is at most limit(j). A nil limit is 0.
+//
+// If u is near a combination of the vectors of earlier passes, the Cauchy-Schwarz inequality bounds
+// most entries without a look at their columns. This is the test of safe screening.
+func (m *Matrix) MulTransScreened(u []float64, limit func(j int) float64) (e, radius []float64) {
+	if m.screen == nil {
+		m.screen = &screen{estimated: make([]bool, m.Cols()), norms: vec.New(m.Cols())}
+		for j, square := range m.ColumnNorms(nil).Squares {
+			m.screen.norms[j] = math.Sqrt(square) * (1 + float64(m.rows.Total)*vec.Eps)
+		}
+	}
+	s, screens := m.screen, limit != nil && m.transposed != nil && m.width == 1 && !m.rows.Shared() && m.work > screenedRow*float64(m.rows.Len)
+	repeated := comm.First(m.rows.Reducer, s.last.e == nil || !slices.Equal(u, s.last.u)) < 0
+	if repeated && !slices.Contains(s.estimated, true) {
+		return s.last.e, s.last.radius
+	}
+	if !repeated {
+		s.last.u, s.last.length = append(s.last.u[:0], u...), math.Sqrt(m.rows.Dot(u, u))*(1+0x1p-40)+0x1p-500
+		if s.last.e == nil {
+			s.last.e, s.last.radius = vec.New(m.Cols()), vec.New(m.Cols())
+		}
+	}
+	if screens && s.whole[0].e != nil {
+		if !repeated {
+			s.estimate(m)
+		}
+		if s.complete(m, limit) {
+			return s.last.e, s.last.radius
+		}
+	}
+	m.MulTrans(s.last.e, u)
+	clear(s.estimated)
+	for j := range s.last.radius {
+		s.last.radius[j] = s.roundingOf(m, j)
+	}
+	if screens {
+		old := s.whole[1]
+		s.whole = [2]product{{append(old.u[:0], u...), append(old.e[:0], s.last.e...), append(old.radius[:0], s.last.radius...), s.last.length}, s.whole[0]}
+	}
+	return s.last.e, s.last.radius
+}
+
+// roundingOf bounds the error of a plain product with column j.
+func (s *screen) roundingOf(m *Matrix, j int) float64 {
+	if m.width > 1 {
+		j /= m.width
+	}
+	return ((m.MaxEntries(j)+8)*vec.Eps + m.EntryError(j)) * s.norms[j*m.width] * s.last.length
+}
+
+// estimate encloses the last product by the nearest combination of the whole ones.
+func (s *screen) estimate(m *Matrix) {
+	u, p, q := s.last.u, s.whole[0], s.whole[1]
+	if q.e == nil {
+		q = p
+	}
+	pp, pq, qq, pu, qu := vec.Dot(p.u, p.u), vec.Dot(p.u, q.u), vec.Dot(q.u, q.u), vec.Dot(p.u, u), vec.Dot(q.u, u)
+	alpha, beta := pu/pp, 0.0
+	if det := pp*qq - pq*pq; det > 1e-10*pp*qq {
+		alpha, beta = (qq*pu-pq*qu)/det, (pp*qu-pq*pu)/det
+	}
+	// The bound holds for any α and β. It has to allow only for rounding in what follows.
+	distance := m.rows.NormOf(2, func(b rows.Block) []float64 {
+		rest := b.Scratch(0)
+		vec.AddScaled(rest, b.Of(u), -alpha, b.Of(p.u))
+		vec.AddScaled(rest, rest, -beta, b.Of(q.u))
+		return rest
+	})
+	distance = distance*(1+0x1p-40) + 8*vec.Eps*(s.last.length+math.Abs(alpha)*p.length+math.Abs(beta)*q.length)
+	vec.Scale(s.last.e, alpha, p.e)
+	vec.AddScaled(s.last.e, s.last.e, beta, q.e)
+	vec.Scale(s.last.radius, distance, s.norms)
+	vec.AddScaled(s.last.radius, s.last.radius, math.Abs(alpha), p.radius)
+	vec.AddScaled(s.last.radius, s.last.radius, math.Abs(beta), q.radius)
+	for j := range s.estimated {
+		s.estimated[j] = true
+	}
+}
+
+// complete computes the entries whose bounds are above their limits, unless they are too many.
+func (s *screen) complete(m *Matrix, limit func(j int) float64) bool {
+	var entries float64
+	s.pending = s.pending[:0]
+	for j, estimated := range s.estimated[:m.stored] {
+		if estimated && !(math.Abs(s.last.e[j])+s.last.radius[j] <= limit(j)) {
+			s.pending, entries = append(s.pending, int32(j)), entries+m.MaxEntries(j)+rowOverhead
+		}
+	}
+	if entries > screenedShare*m.work {
+		return false
+	}
+	if m.DotColumns(s.last.e, s.pending, s.last.u, entries); m.intercept {
+		s.last.e[m.stored], s.pending = vec.Sum(s.last.u), append(s.pending, int32(m.stored))
+	}
+	for _, j := range s.pending {
+		s.estimated[j], s.last.radius[j] = false, s.roundingOf(m, int(j))
+	}
+	return true
+}

@@ -1,0 +1,101 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+// These work on one column of a matrix, which is a row of its transpose t. Its indices have to be
+// in ascending order, so a column with as many entries as there are rows needs none.
+
+// DotColumn returns aⱼᵀu.
+func DotColumn(t CSR, j int, u []float64) float64 {
+	if lo, hi := t.Offsets[j], t.Offsets[j+1]; int(hi-lo) == len(u) && t.Values != nil {
+		return vec.Dot(t.Values[lo:hi], u)
+	}
+	return t.dot(j, u)
+}
+
+// AddColumn adds alpha·aⱼ to the rows lo to hi of z.
+func AddColumn(t CSR, j int, z []float64, lo, hi int, alpha float64) {
+	rows, values := t.Row(j)
+	if len(values) == len(z) && values != nil {
+		vec.AddScaled(z[lo:hi], z[lo:], alpha, values[lo:])
+		return
+	}
+	from, to := 0, len(rows)
+	if lo > 0 {
+		from, _ = slices.BinarySearch(rows, int32(lo))
+	}
+	if hi < len(z) {
+		to, _ = slices.BinarySearch(rows, int32(hi))
+	}
+	part := CSR{[]int64{t.Offsets[j] + int64(from), t.Offsets[j] + int64(to)}, t.Indices, t.Values}
+	part.axpy(0, z, alpha)
+}
+
+// AddWeightedColumn adds alpha·w∘aⱼ to r.
+func AddWeightedColumn(t CSR, j int, r, w []float64, alpha float64) {
+	rows, values := t.Row(j)
+	if values == nil {
+		for _, i := range rows {
+			*at(r, i) += alpha * *at(w, i)
+		}
+		return
+	}
+	for k, i := range rows {
+		*at(r, i) += alpha * *at(values, k) * *at(w, i)
+	}
+}
+
+// ColumnMoments returns Σ wᵢaᵢⱼ and Σ wᵢaᵢⱼ².
+func ColumnMoments(t CSR, j int, w []float64) (first, second float64) {
+	rows, values := t.Row(j)
+	switch {
+	case values == nil:
+		first = t.dot(j, w)
+		return first, first
+	case len(values) == len(w):
+		return vec.Dot(values, w), vec.Dot3(values, w, values)
+	}
+	for k, i := range rows {
+		term := *at(values, k) * *at(w, i)
+		first, second = first+term, second+term**at(values, k)
+	}
+	return first, second
+}
+
+// Transpose copies rows lo to hi of a into t. next holds the position of each column's next entry.
+func Transpose(t CSR, next []int64, a CSR, lo, hi int) {
+	// Full rows are taken some at a time and in strips, so that a cache line of t is written whole.
+	const tileRows = 16
+	for ; lo < hi; lo += tileRows {
+		end, strip := min(lo+tileRows, hi), int64(len(next))
+		if a.Offsets[end]-a.Offsets[lo] == int64((end-lo)*len(next)) && sameIndices(a, lo, end) {
+			strip = 128
+		}
+		for from := int64(0); from < int64(len(next)); from += strip {
+			for i := lo; i < end; i++ {
+				for k, last := a.Offsets[i]+from, min(a.Offsets[i]+from+strip, a.Offsets[i+1]); k < last; k++ {
+					to := at(next, *at(a.Indices, k))
+					if *at(t.Indices, *to) = int32(i); a.Values != nil {
+						*at(t.Values, *to) = *at(a.Values, k)
+					}
+					*to++
+				}
+			}
+		}
+	}
+}
+
+// sameIndices reports whether rows lo to hi list their columns in one order.
+func sameIndices(a CSR, lo, hi int) bool {
+	first, _ := a.Row(lo)
+	for i := lo + 1; i < hi; i++ {
+		if row, _ := a.Row(i); !slices.Equal(row, first) {
+			return false
+		}
+	}
+	return true
+}

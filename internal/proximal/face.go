@@ -1,0 +1,120 @@
+package proximal
+
+import (
+	"context"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/normal"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/krylov"
+	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
+
+const (
+	// heldRidge, relative to the diagonal, holds a coefficient off the face in a preconditioner. So a
+	// factor of the working set is one of the face, and keeps its pattern as the face changes.
+	heldRidge = 1e10
+	// faceDamping, relative to the diagonal, bounds the step on a face with dependent columns.
+	faceDamping = 1e-12
+	// maxFaceSteps of CG end a solve, since the face may be the wrong one.
+	maxFaceSteps = 200
+	// spareColumns is the share of its columns that a copy may have beyond the working set.
+	spareColumns = 0.25
+)
+
+// faceSystem solves on the face by CG, over a copy by rows of the working set's columns.
+type faceSystem struct {
+	whole   *design.Matrix
+	precond *precond.Preconditioner // for the last copy
+	model   Model
+
+	columns  []int32
+	a        *design.Matrix // nil until it is needed
+	solver   *normal.Solver
+	diagonal []float64 // of H; nil until it is needed
+	scores   []float64 // ∇²g·Av, for the last product
+}
+
+// prepare keeps the columns that it has, if they include the working set and are not many more.
+func (f *faceSystem) prepare(columns []int32, m Model) (index []int32) {
+	missing := slices.ContainsFunc(columns, func(j int32) bool {
+		_, found := slices.BinarySearch(f.columns, j)
+		return !found
+	})
+	if missing || float64(len(f.columns)) > (1+spareColumns)*float64(len(columns)) {
+		f.columns, f.a = columns, nil
+	}
+	f.model, f.diagonal = m, nil
+	k := int32(f.whole.Width())
+	for _, j := range f.columns {
+		for c := range k {
+			index = append(index, j*k+c)
+		}
+	}
+	for j := f.whole.Cols() - f.whole.Implicit(); j < f.whole.Cols(); j++ {
+		index = append(index, int32(j))
+	}
+	return index
+}
+
+func (f *faceSystem) matrix() *design.Matrix {
+	if f.a == nil {
+		f.a, f.solver = f.whole.Columns(f.columns), nil
+	}
+	if f.scores == nil {
+		f.scores = vec.New(f.a.Rows().Len)
+	}
+	return f.a
+}
+
+func (f *faceSystem) hessianDiagonal() []float64 {
+	if f.diagonal == nil {
+		f.diagonal = vec.New(f.matrix().Cols())
+		f.a.Diagonal(f.diagonal, f.model.Weights)
+	}
+	return f.diagonal
+}
+
+func (f *faceSystem) multiply(dst, v []float64) {
+	if f.matrix().Mul(f.scores, v); f.model.Product != nil {
+		copy(f.scores, f.model.Product(f.scores))
+	} else {
+		f.a.Team().Mul(f.scores, f.scores, f.model.Weights)
+	}
+	f.a.MulTrans(dst, f.scores)
+}
+
+func (f *faceSystem) solve(ctx context.Context, p *subproblem, d, rhs, free []float64, tol float64) (cheap bool, err error) {
+	if a := f.matrix(); f.solver == nil {
+		fork, err := f.precond.Fork((*sparse.Operator)(a))
+		if err != nil {
+			return false, err
+		}
+		f.precond, f.solver = fork, normal.New(a, fork)
+	}
+	sys := precond.System{Weights: f.model.Weights, Ridge: vec.New(len(d)), Diagonal: vec.New(len(d))}
+	for k, h := range f.hessianDiagonal() {
+		sys.Ridge[k] = p.penalty.RidgeOf(k) + h*(faceDamping+heldRidge*(1-free[k]))
+		sys.Diagonal[k] = h + sys.Ridge[k]
+	}
+	var product func(dst, v []float64)
+	if f.model.Product != nil {
+		product = f.multiply
+	}
+	f.solver.Free = free
+	if err := f.solver.Set(ctx, sys, product); err != nil {
+		return false, err
+	}
+	rule := krylov.Settings{Tol: max(tol, faceTol), MaxIter: maxFaceSteps}
+	res, err := f.solver.Solve(ctx, d, rhs, rule)
+	tally := f.a.Tally()
+	tally.FacePrecond = max(tally.FacePrecond, int(f.precond.Kind()))
+	return res.Iterations <= fewFaceSteps, err
+}
+
+const (
+	faceTol      = 0.03
+	fewFaceSteps = 3
+)
