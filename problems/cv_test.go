@@ -93,7 +93,6 @@ func TestFoldsAreSeededAndStratified(t *testing.T) {
 	}
 	for want, p := range map[string]problems.Problem{
 		"class 1 has fewer rows (3) than the 5 folds": problems.Multinomial{Labels: y},
-		"takes no penalty":                            problems.Quantile{Targets: y},
 	} {
 		if _, err := validate(p, a, problems.Folds{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

@@ -16,7 +16,7 @@ type byColumn struct {
 }
 
 func newByColumn(m *Matrix) *byColumn {
-	a, t := m.csr, m.ByColumn()
+	a, t := m.csr, transpose(m.csr, m.stored, m.scatter, m.Team())
 	b := &byColumn{csr: t, squares: t, bounds: Cut(t, scatterParts(m.Team(), t.NNZ(), a.Rows()))}
 	b.squares.Values, b.partial = slices.Clone(t.Values), make([][]float64, len(b.bounds)-1)
 	vec.Mul(b.squares.Values, t.Values, t.Values)
