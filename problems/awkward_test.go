@@ -202,7 +202,8 @@ func (c *awkward) drawMatrix(src testmat.Source, n int) (signal []float64) {
 
 func (c *awkward) drawProblem(src testmat.Source, signal []float64) {
 	n := len(signal)
-	c.loss = pick(src, "logistic", "logistic", "multinomial", "poisson", "squared", "squared", "huber", "quantile", "l1", "lp", "lp", "linf")
+	c.loss = pick(src, "logistic", "logistic", "multinomial", "squared-hinge", "binomial", "poisson", "gamma", "tweedie",
+		"squared", "squared", "huber", "quantile", "l1", "lp", "lp", "linf")
 	var w, offsets []float64
 	if src.IntN(4) == 0 {
 		w = src.Positive(n, pick(src, 1.0, 3, 6))
@@ -226,6 +227,20 @@ func (c *awkward) drawProblem(src testmat.Source, signal []float64) {
 	case "poisson":
 		p := c.drawPenalty(src)
 		c.problem = problems.Poisson{Targets: c.drawCounts(src, signal), Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+	case "squared-hinge":
+		labels, p := src.Labels(signal), c.drawPenalty(src)
+		labels[0], labels[1] = 1, -1
+		c.problem = problems.SquaredHinge{Labels: labels, Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+	case "binomial":
+		p := c.drawPenalty(src)
+		c.problem = problems.Binomial{Targets: c.drawProportions(src, signal), Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+	case "gamma":
+		p := c.drawPenalty(src)
+		c.problem = problems.Gamma{Targets: c.drawAmounts(src, signal, 0), Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+	case "tweedie":
+		p, power := c.drawPenalty(src), pick(src, 1.01, 1.3, 1.5, 1.9, 1.99)
+		c.problem = problems.Tweedie{Targets: c.drawAmounts(src, signal, pick(src, 0, 0.2, 0.7)), Power: power, Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+		c.note("power %g", power)
 	case "squared":
 		p := c.drawPenalty(src)
 		c.problem = problems.Squared{Targets: c.drawTargets(src, signal), Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
@@ -265,6 +280,35 @@ func (c *awkward) drawCounts(src testmat.Source, signal []float64) []float64 {
 		c.note("an outlier")
 	}
 	return counts
+}
+
+func (c *awkward) drawProportions(src testmat.Source, signal []float64) []float64 {
+	trials, centre := pick(src, 1, 5, 100, 1e9), pick(src, 0.0, 0, -3, 8)
+	b := tabulate(len(signal), func(i int) float64 {
+		chance := 1 / (1 + math.Exp(-centre-signal[i]))
+		successes := math.Round(trials*chance + math.Sqrt(trials*chance*(1-chance))*src.NormFloat64())
+		return min(max(successes/trials, 0), 1)
+	})
+	b[0], b[1] = max(b[0], 1/trials), min(b[1], 1-1/trials)
+	c.note("%g trials at log odds near %g", trials, centre)
+	return b
+}
+
+// drawAmounts makes about the given share of the amounts 0.
+func (c *awkward) drawAmounts(src testmat.Source, signal []float64, zeros float64) []float64 {
+	level, noise := pick(src, 1, 1, 1e-8, 1e8), pick(src, 2, 1, 0.1, 1e-4)
+	b := tabulate(len(signal), func(i int) float64 {
+		if i > 0 && src.Float64() < zeros {
+			return 0
+		}
+		return level * math.Exp(signal[i]+noise*src.NormFloat64())
+	})
+	c.note("amounts near %g with noise %g, %g of them 0", level, noise, zeros)
+	if src.IntN(8) == 0 {
+		b[src.IntN(len(b))] = 999999999
+		c.note("an outlier")
+	}
+	return b
 }
 
 func (c *awkward) drawTargets(src testmat.Source, signal []float64) []float64 {

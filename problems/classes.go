@@ -41,6 +41,15 @@ func classify(st spec, set *rows.Set, most int, byLabel map[float64]float64, bal
 	return c, c.reweigh(byLabel, balanced)
 }
 
+// signs returns −1 for each row of the lesser of two classes, and +1 for the others.
+func (c *labelled) signs() []float64 {
+	y := vec.New(len(c.of))
+	for i, k := range c.of {
+		y[i] = float64(2*k - 1)
+	}
+	return y
+}
+
 // reweigh multiplies the rows' weights by those of their classes.
 func (c *labelled) reweigh(byLabel map[float64]float64, balanced bool) error {
 	if len(byLabel) == 0 && !balanced {
@@ -78,19 +87,21 @@ func distinct(set *rows.Set, labels []float64, most int) ([]float64, error) {
 	all, row := classes.Distinct(set.Reducer, labels, most)
 	var fault *DataError
 	if row >= 0 {
-		fault = tooManyClasses(row, labels[row], most)
+		fault = tooManyClasses(row, labels[row], all, most)
 	}
 	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return nil, err
 	} else if len(all) > most {
-		return nil, tooManyClasses(-1, all[most], most)
+		return nil, tooManyClasses(-1, all[most], all, most)
 	}
 	return all, nil
 }
 
-func tooManyClasses(row int, label float64, most int) *DataError {
-	if most == 2 {
-		return badData(row, "label %v is a third class, and logistic regression takes two", label)
+func tooManyClasses(row int, label float64, found []float64, most int) *DataError {
+	if most == 2 && classes.AreProportions(found) {
+		return badData(row, "label %v is a third class, and the loss takes two; the binomial loss takes proportions", label)
+	} else if most == 2 {
+		return badData(row, "label %v is a third class, and the loss takes two", label)
 	}
 	return badData(row, "more than %d classes: the target looks continuous", most)
 }

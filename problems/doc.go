@@ -4,8 +4,9 @@
 // targets. With z = Ax + c it minimises the loss of z, plus any penalty on x. Losses
 // are sums over the rows, not means, and the intercept c is never penalised.
 //
-// The problems are [Logistic], [Multinomial], [Poisson], [Squared] and [Huber], which take
-// L1 and L2 penalties; [Lp] and [Quantile]; and [Custom], for a loss of your own. [Path] fits
+// The problems are the classifiers [Logistic], [Multinomial] and [SquaredHinge]; the generalised
+// linear models [Binomial], [Poisson], [Gamma] and [Tweedie]; [Squared], [Huber],
+// [Lp] and [Quantile]; and [Custom], for a loss of your own. [Path] fits
 // a sequence of penalties, and [CrossValidate] chooses among them. A [Communicator] spreads
 // the rows over several processes.
 //

@@ -2,7 +2,6 @@ package problems
 
 import (
 	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
@@ -31,10 +30,7 @@ func (p Logistic) spec() spec {
 		if err != nil {
 			return nil, err
 		}
-		st.targets, st.weights = vec.New(set.Len), c.weights
-		for i, k := range c.of {
-			st.targets[i] = float64(2*k - 1)
-		}
+		st.targets, st.weights = c.signs(), c.weights
 		t := sumOf(loss.Logistic{}, st, set)
 		t.classes = c.labels
 		return t, nil

@@ -31,6 +31,9 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 	}
 	copy(classes, []float64{-1, 0, 1, 2})
 	y[0], y[1], counts[0] = 1, -1, 1
+	amounts, trials := tabulate(n, func(i int) float64 { return math.Exp(b[i]) }), pick(src, 1.0, 3, 50)
+	proportions := tabulate(n, func(i int) float64 { return math.Round(trials*amounts[i]/(1+amounts[i])) / trials })
+	proportions[0], proportions[1] = 1, 0
 	clear(w[min(len(w), 4):min(len(w), 4+src.IntN(5))])
 	l1, l2 := pick(src, 0, 0, 0.01, 1, 1e3), pick(src, 0, 0, 1e-3, 1)
 	if d > 6 && l1+l2 == 0 {
@@ -40,6 +43,10 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 		problems.Logistic{Labels: y, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Multinomial{Labels: classes, Weights: w, L1: l1, L2: l2},
 		problems.Poisson{Targets: counts, Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.SquaredHinge{Labels: y, Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.Binomial{Targets: proportions, Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.Gamma{Targets: amounts, Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.Tweedie{Targets: counts, Power: pick(src, 1.05, 1.5, 1.95), Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Squared{Targets: b, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Huber{Targets: b, Delta: pick(src, 1e-4, 0.1, 1), Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Quantile{Targets: b, Tau: pick(src, 0.02, 0.5, 0.9), Weights: w, Offsets: offsets},
@@ -93,6 +100,10 @@ func TestInterceptsHaveTheirClosedForms(t *testing.T) {
 	}{
 		"weighted mean": {problems.Squared{Targets: b, Weights: []float64{0, 1, 1, 2, 0}}, 2.5},
 		"log rate":      {problems.Poisson{Targets: b, Offsets: slices.Repeat([]float64{math.Log(2)}, 5)}, math.Log(1.5)},
+		"log odds":      {problems.Binomial{Targets: []float64{0, 0.5, 0.5, 1, 1}, Weights: []float64{1, 2, 2, 1, 2}}, math.Log(5.0 / 3)},
+		"gamma mean":    {problems.Gamma{Targets: []float64{2, 1, 1, 4, 9}, Offsets: []float64{math.Ln2, 0, 0, 0, 0}}, math.Log(3.2)},
+		"Tweedie mean":  {problems.Tweedie{Targets: b}, math.Log(3)},
+		"hinge":         {problems.SquaredHinge{Labels: []float64{1, 1, 1, 1, 0}, ClassWeights: map[float64]float64{0: 2}}, 1.0 / 3},
 		"0.7-quantile":  {problems.Quantile{Targets: b, Tau: 0.7}, 4},
 		"Huber":         {problems.Huber{Targets: b, Delta: 2}, 2},
 		"class weight":  {problems.Logistic{Labels: []float64{1, 1, 1, 1, 0}, ClassWeights: map[float64]float64{0: 8}}, -math.Ln2},
@@ -103,6 +114,50 @@ func TestInterceptsHaveTheirClosedForms(t *testing.T) {
 			t.Fatalf("%s: %+v, %v", name, res, err)
 		}
 		near(t, name, res.Intercept[0], c.want, 1e-5)
+	}
+}
+
+func TestOrdinaryDataGivesVerifiedBounds(t *testing.T) {
+	const n = 400
+	src := testmat.New(1)
+	a := src.Matrix(n, 12, 0.5)
+	z := signalOf(src, a)
+	amounts := tabulate(n, func(i int) float64 { return math.Exp(z[i]) * src.ExpFloat64() })
+	claims := tabulate(n, func(i int) float64 { return float64(src.IntN(2)) * amounts[i] })
+	proportions := tabulate(n, func(i int) float64 { return math.Round(5*amounts[i]/(1+amounts[i])) / 5 })
+	for _, h := range []problems.Penalty{{}, {L1: 2}, {L2: 1}} {
+		for _, p := range []problems.Problem{
+			problems.Binomial{Targets: proportions, L1: h.L1, L2: h.L2},
+			problems.Gamma{Targets: amounts, L1: h.L1, L2: h.L2},
+			problems.Tweedie{Targets: claims, Power: 1.4, L1: h.L1, L2: h.L2},
+			problems.SquaredHinge{Labels: src.Labels(floats.ScaleTo(make([]float64, n), 4, z)), L1: h.L1, L2: h.L2},
+		} {
+			if res := converge(t, a, p, problems.Settings{Tol: 1e-10}); res.Proof != problems.Verified {
+				t.Errorf("%T with %+v: the proof is %v", p, h, res.Proof)
+			}
+		}
+	}
+}
+
+func TestPerfectFitsAreExactOrSeparable(t *testing.T) {
+	const n = 200
+	src := testmat.New(1)
+	a := src.Matrix(n, 5, 1)
+	z := signalOf(src, a)
+	means := tabulate(n, func(i int) float64 { return 1e8 * math.Exp(z[i]) })
+	sides := tabulate(n, func(i int) float64 { return max(0, math.Copysign(1, z[i])) })
+	for _, p := range []problems.Problem{
+		problems.Binomial{Targets: tabulate(n, func(i int) float64 { return 1 / (1 + math.Exp(-z[i])) })},
+		problems.Gamma{Targets: means},
+		problems.Tweedie{Targets: means, Power: 1.7},
+		problems.SquaredHinge{Labels: sides},
+	} {
+		if res := converge(t, a, p, problems.Settings{}); res.Gap != 0 {
+			t.Errorf("%T: the gap is %v, want an exact fit", p, res.Gap)
+		}
+	}
+	if res := fit(t, a, problems.Binomial{Targets: sides}, problems.Settings{}); res.Status != problems.Separable {
+		t.Errorf("separable zeros and ones end as %v", res.Status)
 	}
 }
 
@@ -126,6 +181,12 @@ func TestBadModelsAreErrors(t *testing.T) {
 		"class 0 has weight zero":      problems.Logistic{Labels: y, Weights: y},
 		"label 7, which no row has":    problems.Multinomial{Labels: y, ClassWeights: map[float64]float64{7: 1}},
 		"class 1 is -1":                problems.Logistic{Labels: y, ClassWeights: map[float64]float64{1: -1}},
+		"row 0: target 0 is not":       problems.Gamma{Targets: y},
+		"row 1: target -1 is negative": problems.Tweedie{Targets: []float64{0, -1, 2}},
+		"all the targets are zero":     problems.Tweedie{Targets: make([]float64, 3)},
+		"row 2: proportion 2 is out":   problems.Binomial{Targets: []float64{0, 1, 2}},
+		"all the proportions are 1":    problems.Binomial{Targets: y, Weights: y},
+		"Power is 2":                   problems.Tweedie{Targets: y, Power: 2},
 		"Tau is 1":                     problems.Quantile{Targets: y, Tau: 1},
 		"Delta is -1":                  problems.Huber{Targets: y, Delta: -1},
 		"L1 is NaN":                    problems.Squared{Targets: y, L1: math.NaN()},

@@ -1,12 +1,8 @@
 package problems
 
 import (
-	"math"
-	"slices"
-
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
 // Poisson is regression of counts b with a log link. The loss is half the deviance:
@@ -26,28 +22,10 @@ func (p Poisson) spec() spec {
 }
 
 func scalePoisson(st spec, set *rows.Set, intercept bool) (*scaled, error) {
-	var fault *DataError
-	if i := slices.IndexFunc(st.targets, func(b float64) bool { return b < 0 }); i >= 0 {
-		fault = badData(i, "count %v is negative", st.targets[i])
-	}
-	if err := agree(set.Reducer, fault.orNil()); err != nil {
+	if err := st.checkNonNegative(set, intercept); err != nil {
 		return nil, err
 	}
-	total := set.WeightedSum(st.weights, func(i int) float64 { return st.targets[i] })
-	if total == 0 && intercept {
-		return nil, badData(-1, "all the counts are zero, so the intercept would be −∞")
-	}
 	t := sumOf(loss.Poisson{}, st, set)
-	typical := set.Typical(st.weights, func(i int) float64 { return st.targets[i] })
-	t.problem.Exact = solve.ExactFit{
-		Level: func(relative float64) float64 { return relative * relative * total / 2 },
-		Holds: func(i int, z, terms float64) bool {
-			if st.offsets != nil {
-				z += st.offsets[i]
-			}
-			return math.Abs(st.targets[i]-math.Exp(z)) <= solve.ExactResidual*(typical+st.targets[i]*(1+terms))
-		},
-		Weights: st.weights,
-	}
+	t.problem.Exact = st.exactMeans(set, 1)
 	return t, nil
 }

@@ -34,6 +34,8 @@ func xlogx(x float64) float64 {
 	return x * math.Log(x)
 }
 
+func entropy(p float64) float64 { return -xlogx(p) - xlogx(1-p) }
+
 func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
 
 func signs(labels []float64) []float64 {
@@ -100,6 +102,24 @@ func takeApart(p problems.Problem) (t terms) {
 		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Exp(z) - b[i]*z - b[i] + xlogx(b[i]) },
 			func(i int, u float64) float64 { return u - xlogx(u+b[i]) + xlogx(b[i]) })
 		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Binomial:
+		b := p.Targets
+		t = byRow(p.Weights, func(i int, z float64) float64 { return b[i]*softplus(-z) + (1-b[i])*softplus(z) - entropy(b[i]) },
+			func(i int, u float64) float64 { return -xlogx(b[i]+u) - xlogx(1-b[i]-u) - entropy(b[i]) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Gamma:
+		b := p.Targets
+		t = byRow(p.Weights, func(i int, z float64) float64 { return b[i]*math.Exp(-z) + z - math.Log(b[i]) - 1 },
+			func(i int, u float64) float64 { return -xlogx(1-u) - u - u*math.Log(b[i]) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.Tweedie:
+		t = takeApartTweedie(p)
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+	case problems.SquaredHinge:
+		y := signs(p.Labels)
+		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Pow(max(0, 1-y[i]*z), 2) },
+			func(i int, u float64) float64 { return within(y[i]*u, -inf, 0, -y[i]*u-u*u/4) })
+		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
 	case problems.Squared:
 		return takeApart(problems.Huber{Targets: p.Targets, Delta: inf, Weights: p.Weights, Offsets: p.Offsets, L1: p.L1, L2: p.L2})
 	case problems.Huber:
@@ -120,6 +140,29 @@ func takeApart(p problems.Problem) (t terms) {
 		return takeApartSoftmax(p)
 	}
 	return t
+}
+
+// takeApartTweedie finds the least of ℓ(z) − uz by bisection on its derivative.
+func takeApartTweedie(p problems.Tweedie) terms {
+	b, k := p.Targets, p.Power
+	falling := func(i int, z float64) float64 { return math.Exp(math.Log(b[i]) + (1-k)*z) }
+	loss := func(i int, z float64) float64 {
+		return math.Exp((2-k)*z)/(2-k) + falling(i, z)/(k-1) - math.Pow(b[i], 2-k)/((k-1)*(2-k))
+	}
+	return byRow(p.Weights, loss, func(i int, u float64) float64 {
+		if b[i] == 0 {
+			return (u - xlogx(u)) / (2 - k)
+		}
+		lo, hi := -1e4, 1e4
+		for range 60 {
+			if z := (lo + hi) / 2; math.Exp((2-k)*z)-falling(i, z) < u {
+				lo = z
+			} else {
+				hi = z
+			}
+		}
+		return loss(i, lo) - u*lo
+	})
 }
 
 func takeApartNorm(p problems.Lp) terms {

@@ -14,12 +14,13 @@ type lossFlags struct {
 	P     *float64 `name:"p" placeholder:"P" help:"Exponent of the lp loss, from 1 to inf (default 2). Alone, it selects lp."`
 	Delta *float64 `placeholder:"D" help:"The residual at which the huber loss turns linear (default 1)."`
 	Tau   *float64 `placeholder:"T" help:"The level of the quantile loss, between 0 and 1 (default 0.5)."`
+	Power *float64 `placeholder:"K" help:"The variance power of the tweedie loss, between 1 and 2 (default 1.5)."`
 }
 
 // numbers returns the parameters and penalties that were given, by the name of their flag.
 func (f *lossFlags) numbers() map[string]float64 {
 	given := map[string]float64{}
-	for name, v := range map[string]*float64{"l1": f.L1, "l2": f.L2, "p": f.P, "delta": f.Delta, "tau": f.Tau} {
+	for name, v := range map[string]*float64{"l1": f.L1, "l2": f.L2, "p": f.P, "delta": f.Delta, "tau": f.Tau, "power": f.Power} {
 		if v != nil {
 			given[name] = *v
 		}

@@ -30,6 +30,11 @@ func Distinct(c comm.Comm, labels []float64, most int) (classes []float64, row i
 	return slices.Compact(classes), row
 }
 
+// AreProportions reports whether the values lie from 0 to 1, and not all at the ends.
+func AreProportions(values []float64) bool {
+	return slices.ContainsFunc(values, func(v float64) bool { return v > 0 && v < 1 }) && slices.Min(values) >= 0 && slices.Max(values) <= 1
+}
+
 // Error is a fault in one class. The solver knows a class only by its number, so a caller
 // that has a name for it can word the error anew.
 type Error struct {

@@ -42,12 +42,45 @@ var logLoss = &Metric{"log_loss", func(sum float64, _ Loss, class float64, z []f
 	return sum + softplus(Margin(z)*(1-2*class))
 }}
 
+// squaredHingeLoss is max(0, 1 − yz)², for y = ±1.
+var squaredHingeLoss = &Metric{"squared_hinge_loss", func(sum float64, _ Loss, class float64, z []float64) float64 {
+	slack := max(0, 1-(2*class-1)*z[0])
+	return sum + slack*slack
+}}
+
+// binomialDeviance is 2(y log(y/μ) + (1 − y) log((1 − y)/(1 − μ))), for μ = 1/(1 + exp(−z)).
+var binomialDeviance = &Metric{"binomial_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
+	if y > 0 {
+		sum += 2 * y * (math.Log(y) + softplus(-z[0]))
+	}
+	if y < 1 {
+		sum += 2 * (1 - y) * (math.Log1p(-y) + softplus(z[0]))
+	}
+	return sum
+}}
+
 // poissonDeviance is 2(y log(y/μ) − (y − μ)), for μ = exp z.
 var poissonDeviance = &Metric{"poisson_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
 	if sum -= 2 * (y - math.Exp(z[0])); y > 0 {
 		sum += 2 * y * (math.Log(y) - z[0])
 	}
 	return sum
+}}
+
+// gammaDeviance is 2(y/μ − 1 − log(y/μ)), for μ = exp z.
+var gammaDeviance = &Metric{"gamma_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
+	t := math.Log(y) - z[0]
+	return sum + 2*(math.Expm1(t)-t)
+}}
+
+// tweedieDeviance is 2(μ^α/α + y·μ^−β/β − y^α/(αβ)), for μ = exp z, α = 2 − k and β = k − 1.
+var tweedieDeviance = &Metric{"tweedie_deviance", func(sum float64, l Loss, y float64, z []float64) float64 {
+	alpha, beta := 2-l.Power, l.Power-1
+	if y == 0 {
+		return sum + 2*math.Exp(alpha*z[0])/alpha
+	}
+	t := z[0] - math.Log(y)
+	return sum + 2*math.Pow(y, alpha)*(math.Expm1(alpha*t)/alpha+math.Expm1(-beta*t)/beta)
 }}
 
 // huberLoss is r²/2 up to |r| = δ, and then δ(|r| − δ/2), for r = y − z.

@@ -7,8 +7,8 @@ import (
 
 // Loss is a loss with its parameter. It converts to and from model.Loss.
 type Loss struct {
-	Name          string
-	P, Delta, Tau float64
+	Name                 string
+	P, Delta, Tau, Power float64
 }
 
 // A Parameter is a number that picks one loss from a family.
@@ -30,10 +30,12 @@ var (
 	delta = &Parameter{Name: "delta", Default: 1, high: math.Inf(1), field: func(l *Loss) *float64 { return &l.Delta }}
 	// By default, the median.
 	tau = &Parameter{Name: "tau", Default: 0.5, high: 1, field: func(l *Loss) *float64 { return &l.Tau }}
+	// By default, halfway between the Poisson and gamma losses.
+	power = &Parameter{Name: "power", Default: 1.5, low: 1, high: 2, field: func(l *Loss) *float64 { return &l.Power }}
 )
 
 // Parameters returns every parameter that some loss has.
-func Parameters() []*Parameter { return []*Parameter{exponent, delta, tau} }
+func Parameters() []*Parameter { return []*Parameter{exponent, delta, tau, power} }
 
 // Of returns the parameter's value in l, which is 0 if the loss does not have it.
 func (p *Parameter) Of(l Loss) float64 { return *p.field(&l) }

@@ -12,9 +12,22 @@ var table = []*Family{
 		Name: "multinomial", Problem: "Multinomial", Classes: Many, Logits: softmaxLogits,
 		DefaultL2: 1, Metric: logLoss,
 	},
+	{Name: SquaredHinge, Problem: "SquaredHinge", Classes: Two, DefaultL2: 1, Metric: squaredHingeLoss},
+	{
+		Name: "binomial", Problem: "Binomial", Domain: proportion, InverseLink: sigmoid,
+		Metric: binomialDeviance,
+	},
 	{
 		Name: "poisson", Problem: "Poisson", Domain: nonNegative, InverseLink: math.Exp,
 		Metric: poissonDeviance,
+	},
+	{
+		Name: "gamma", Problem: "Gamma", Domain: positive, InverseLink: math.Exp,
+		Metric: gammaDeviance,
+	},
+	{
+		Name: "tweedie", Problem: "Tweedie", Parameter: power, Domain: nonNegative, InverseLink: math.Exp,
+		Metric: tweedieDeviance,
 	},
 	{Name: "squared", Problem: "Squared"},
 	{Name: "huber", Problem: "Huber", Parameter: delta, Metric: huberLoss},
@@ -34,6 +47,9 @@ const (
 	Norm       = "lp"          // for a linear system, or if only an exponent is given
 )
 
+// SquaredHinge is the loss of LIBLINEAR's default classifier.
+const SquaredHinge = "squared-hinge"
+
 // The losses of models that only LIBLINEAR fits.
 const (
 	OneVsRest = "one-vs-rest" // a logistic regression for each class
@@ -44,6 +60,12 @@ const (
 func always(Objective) bool { return true }
 
 func nonNegative(y float64) bool { return y >= 0 }
+
+func positive(y float64) bool { return y > 0 }
+
+func proportion(y float64) bool { return y >= 0 && y <= 1 }
+
+func sigmoid(z float64) float64 { return 1 / (1 + math.Exp(-z)) }
 
 func binaryLogits(dst, z []float64) { dst[0], dst[1] = 0, z[0] }
 

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -32,18 +33,21 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 	}
 	rows := comm.Total(e.settings.Comm, len(d.Y))
 	if e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max); len(e.classes) > classes.Max {
-		return badData("the target has over %d values, so it looks continuous; choose a --loss such as squared, huber or poisson", classes.Max)
+		return badData("the target has over %d values, so it looks continuous; choose a --loss such as %s", classes.Max, regressionsFor(e.classes))
 	}
 	found := len(e.classes)
 	if found > 2 && opts.Loss.Name == "" {
 		if d.Labels == nil && looksContinuous(e.classes, rows) {
-			return badData("the target looks continuous, with %d values in %d rows; choose a --loss such as squared, huber or poisson, or multinomial if they are classes", found, rows)
+			return badData("the target looks continuous, with %d values in %d rows; choose a --loss such as %s, or multinomial if they are classes", found, rows, regressionsFor(e.classes))
 		} else if found > maxGuessedClasses && 2*found > rows {
 			return badData("the target has %d labels in %d rows; give --loss multinomial if they are classes", found, rows)
 		}
 		if e.objective, err = opts.objective(family.Multiclass); err != nil {
 			return err
 		}
+	}
+	if e.objective.Loss.Name == family.Binary && found == 2 && classes.AreProportions(e.classes) {
+		e.warnings = append(e.warnings, fmt.Sprintf("the targets %v and %v were taken for two classes; give --loss binomial if they are proportions", e.classes[0], e.classes[1]))
 	}
 	// Numeric labels are left to the solver, which can say in which row they go wrong.
 	if want, _ := e.objective.Family.Shape(found); d.Labels != nil && found != want {
@@ -57,6 +61,14 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 func looksContinuous(values []float64, rows int) bool {
 	fractional := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
 	return fractional || len(values) > maxGuessedClasses || len(values) > fewClasses && 2*len(values) > rows
+}
+
+// regressionsFor names some losses that suit a continuous target with the given values.
+func regressionsFor(values []float64) string {
+	if classes.AreProportions(values) {
+		return "binomial (for proportions), squared or huber"
+	}
+	return "squared, huber or poisson"
 }
 
 // matchClassWeights returns the weights by the class's value in Y.

@@ -16,8 +16,16 @@ func (e *Estimator) problem() problems.Problem {
 		return problems.Logistic{Labels: e.data.Y, Weights: e.weights, Offsets: e.offsets, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "multinomial":
 		return problems.Multinomial{Labels: e.data.Y, Weights: e.weights, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
+	case "squared-hinge":
+		return problems.SquaredHinge{Labels: e.data.Y, Weights: e.weights, Offsets: e.offsets, ClassWeights: e.classWeights, Balanced: e.balanced, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
+	case "binomial":
+		return problems.Binomial{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "poisson":
 		return problems.Poisson{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
+	case "gamma":
+		return problems.Gamma{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
+	case "tweedie":
+		return problems.Tweedie{Targets: e.data.Y, Power: o.Loss.Power, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "squared":
 		return problems.Squared{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "huber":

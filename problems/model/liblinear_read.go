@@ -41,7 +41,9 @@ func (w *words) file() (f liblinearFile) {
 	switch solver {
 	case "L2R_LR", "L1R_LR", "L2R_LR_DUAL":
 		f.loss = family.Binary
-	case "L2R_L2LOSS_SVC_DUAL", "L2R_L2LOSS_SVC", "L2R_L1LOSS_SVC_DUAL", "L1R_L2LOSS_SVC", "MCSVM_CS":
+	case "L2R_L2LOSS_SVC_DUAL", "L2R_L2LOSS_SVC", "L1R_L2LOSS_SVC":
+		f.loss = family.SquaredHinge
+	case "L2R_L1LOSS_SVC_DUAL", "MCSVM_CS":
 		f.loss = family.SVC
 	case "L2R_L2LOSS_SVR", "L2R_L2LOSS_SVR_DUAL", "L2R_L1LOSS_SVR_DUAL":
 		f.loss = family.SVR
@@ -86,8 +88,11 @@ func (f *liblinearFile) model() *Model {
 	outputs, sign := 1, 1.0
 	if len(f.labels) > 2 {
 		outputs = f.width
-		if f.loss == family.Binary {
+		switch f.loss {
+		case family.Binary:
 			m.Loss.Name = family.OneVsRest
+		case family.SquaredHinge:
+			m.Loss.Name = family.SVC
 		}
 	} else if len(f.labels) == 2 {
 		// The first label needs a positive score, so the second wins a tie.

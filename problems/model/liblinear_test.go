@@ -122,6 +122,7 @@ func TestAgreesWithLIBLINEAR(t *testing.T) {
 	for _, m := range []*Model{
 		{Loss: Loss{Name: "logistic"}, Classes: []float64{3, 8}, Coef: []float64{1, -2}, Intercept: []float64{0}},
 		{Loss: Loss{Name: "logistic"}, Classes: []float64{-1, 1}, Coef: []float64{1, -2}, Intercept: []float64{0.5}},
+		{Loss: Loss{Name: "squared-hinge"}, Classes: []float64{3, 8}, Coef: []float64{1, -2}, Intercept: []float64{0.5}},
 		{Loss: Loss{Name: "multinomial"}, Classes: []float64{0, 1}, Coef: []float64{1, -2, 3, 1}, Intercept: []float64{0.5, 0}},
 		{Loss: Loss{Name: "multinomial"}, Classes: []float64{0, 1, 4}, Coef: []float64{1, -2, 0, 3, 1, 0}, Intercept: []float64{0, 1, 1}},
 		{Loss: Loss{Name: "linf"}, Coef: []float64{1, -2}, Intercept: []float64{0.5}},
@@ -130,6 +131,6 @@ func TestAgreesWithLIBLINEAR(t *testing.T) {
 		var text bytes.Buffer
 		must(t, m.WriteLIBLINEAR(&text))
 		must(t, os.WriteFile("model", text.Bytes(), 0o666))
-		agree(m.Loss.Name, m, len(m.Classes) == 2)
+		agree(m.Loss.Name, m, bytes.Contains(text.Bytes(), []byte("R_LR")))
 	}
 }

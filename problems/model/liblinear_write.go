@@ -27,7 +27,11 @@ func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 	case 0:
 		head = []byte("solver_type L2R_L2LOSS_SVR\nnr_class 2")
 	case 2: // a positive score stands for the first label
-		head = fmt.Appendf(nil, "solver_type L2R_LR\nnr_class 2\nlabel %d %d", int(m.Classes[1]), int(m.Classes[0]))
+		solver := "L2R_LR"
+		if m.Loss.Name == family.SquaredHinge {
+			solver = "L2R_L2LOSS_SVC"
+		}
+		head = fmt.Appendf(nil, "solver_type %s\nnr_class 2\nlabel %d %d", solver, int(m.Classes[1]), int(m.Classes[0]))
 	default: // under L2R_LR the labels would be right, but the probabilities wrong
 		head = fmt.Appendf(nil, "solver_type MCSVM_CS\nnr_class %d\nlabel", len(m.Classes))
 		for _, class := range m.Classes {

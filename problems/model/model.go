@@ -63,6 +63,8 @@ type Loss struct {
 	Delta float64 `json:"delta,omitzero"`
 	// Tau is the level of "quantile", and zero for other losses.
 	Tau float64 `json:"tau,omitzero"`
+	// Power is the variance power of "tweedie", and zero for other losses.
+	Power float64 `json:"power,omitzero"`
 }
 
 // Penalty is the term L1·‖x‖₁ + (L2/2)·‖x‖² of the objective. [PerColumn] may weight its terms.

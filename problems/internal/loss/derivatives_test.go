@@ -35,9 +35,17 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	for i := range c.Class {
 		c.Class[i] = int32(src.IntN(7))
 	}
+	proportions := make([]float64, n)
+	for i := range proportions {
+		proportions[i] = float64(src.IntN(11)) / 10
+	}
 	for name, g := range map[string]trustregion.Loss{
 		"logistic":    &Sum{Logistic{}, set, src.Labels(make([]float64, n)), w, offsets},
 		"poisson":     &Sum{Poisson{}, set, append(src.Positive(n-9, 1), make([]float64, 9)...), w, offsets},
+		"binomial":    &Sum{Binomial{}, set, proportions, w, offsets},
+		"gamma":       &Sum{Gamma{}, set, src.Positive(n, 2), w, offsets},
+		"tweedie":     &Sum{Tweedie{1.3}, set, append(src.Positive(n-9, 2), make([]float64, 9)...), w, offsets},
+		"hinge":       &Sum{SquaredHinge{}, set, src.Labels(make([]float64, n)), w, offsets},
 		"squared":     &Sum{Huber{math.Inf(1)}, set, e.Targets, nil, nil},
 		"huber":       &Sum{Huber{0.8}, set, e.Targets, w, nil},
 		"wide huber":  &Sum{scaledHuber{Huber{0.8}, 0.3}, set, e.Targets, nil, offsets},

@@ -18,26 +18,30 @@ func (Poisson) Eval(value, gradient, mean, z, b, logB []float64) {
 	vec.Log(logB, logB)
 	for i, count := range b {
 		t := z[i] - logB[i]
-		if value[i] = gradient[i] - count*t; math.Abs(t) < 1.0/32 && count > 0 {
-			value[i] = count * t * t * (1.0/2 + t*(1.0/6+t*(1.0/24+t*(1.0/120+t*(1.0/720+t*(1.0/5040+t/40320))))))
+		if value[i] = gradient[i] - count*t; math.Abs(t) < seriesRadius && count > 0 {
+			value[i] = count * expSeries(t)
 		}
 	}
 }
 
 func (Poisson) Domain(b float64) (lo, hi float64) { return -b, math.Inf(1) }
 
-// Dual is −(m log m − m + b − b log b) for m = b + u.
 func (Poisson) Dual(value, size, u, b []float64) {
 	for i, count := range b {
-		m := count + u[i]
-		var first, second float64
-		if count == 0 {
-			first = m * math.Log(max(m, vec.Tiny))
-		} else {
-			first, second = m*math.Log1p(max(u[i]/count, -1+vec.Eps)), u[i]*math.Log(count)
-		}
-		value[i], size[i] = u[i]-first-second, 4*math.Abs(u[i])+math.Abs(first)+math.Abs(second)
+		value[i], size[i] = poissonDual(u[i], count)
 	}
+}
+
+// poissonDual returns −(m log m − m + b − b log b) for m = b + u, and the size of its terms.
+func poissonDual(u, b float64) (value, size float64) {
+	m := b + u
+	var first, second float64
+	if b == 0 {
+		first = m * math.Log(max(m, vec.Tiny))
+	} else {
+		first, second = m*math.Log1p(max(u/b, -1+vec.Eps)), u*math.Log(b)
+	}
+	return u - first - second, 4*math.Abs(u) + math.Abs(first) + math.Abs(second)
 }
 
 func (Poisson) Link(mean float64) float64 { return math.Log(mean) }

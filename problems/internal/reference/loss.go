@@ -23,6 +23,12 @@ type smooth interface {
 	gradient(u, h []float64, i int, z []float64)
 }
 
+// attained is a loss that is no function of a residual, and whose terms can reach 0.
+type attained interface {
+	// curvatureAtFit bounds the second derivative of row i's term there.
+	curvatureAtFit(i int) float64
+}
+
 // piecewise is a loss that is left to the solver, on orthonormal columns.
 type piecewise interface {
 	problem(targets, weights []float64) problems.Problem
@@ -92,34 +98,29 @@ func (l multinomial) gradient(u, h []float64, i int, z []float64) {
 	u[l[i]] = -floats.Sum(u)
 }
 
-// poisson holds the counts b, and each row's constant b log b − b.
-type poisson struct {
-	counts    []float64
-	constants vector
-}
+// squaredHinge holds each row's class, 0 or 1.
+type squaredHinge []int
 
-func newPoisson(counts []float64) poisson {
-	l := poisson{counts, zeros(len(counts))}
-	for i, b := range counts {
-		if b > 0 {
-			l.constants[i] = times(b, sub(log(number(b)), number(1)))
-		}
-	}
-	return l
-}
-
-func (l poisson) value(z vector, weights []float64) *big.Float {
+func (l squaredHinge) value(z vector, weights []float64) *big.Float {
 	return weightedSum(weights, func(i int) *big.Float {
-		return abs(add(sub(exp(z[i]), times(l.counts[i], z[i])), l.constants[i])) // rounding may put a 0 below 0
+		if slack := sub(number(1), times(float64(2*l[i]-1), z[i])); slack.Sign() > 0 {
+			return mul(slack, slack)
+		}
+		return zero()
 	})
 }
 
-func (l poisson) gradient(u, h []float64, i int, z []float64) {
-	mean := math.Exp(z[0])
-	if u[0] = mean - l.counts[i]; h != nil {
-		h[0] = mean
+func (l squaredHinge) gradient(u, h []float64, i int, z []float64) {
+	y := float64(2*l[i] - 1)
+	if u[0] = -2 * y * max(0, 1-y*z[0]); h == nil {
+		return
+	}
+	if h[0] = 2; u[0] == 0 {
+		h[0] = tailCurvature
 	}
 }
+
+func (squaredHinge) curvatureAtFit(int) float64 { return 2 }
 
 // huber is the squared loss if δ is infinite.
 type huber struct{ delta float64 }

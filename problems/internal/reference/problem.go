@@ -50,6 +50,15 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 		q.loss, q.penalty, q.outputs = multinomial(classes), problems.Penalty{L1: p.L1, L2: p.L2}, slices.Max(classes)+1
 	case problems.Poisson:
 		q.loss, q.penalty = newPoisson(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+	case problems.Binomial:
+		q.loss, q.penalty = newBinomial(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+	case problems.Gamma:
+		q.loss, q.penalty = newGamma(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+	case problems.Tweedie:
+		q.loss, q.penalty = newTweedie(keep(p.Targets, p.Weights, p.Offsets), cmp.Or(p.Power, 1.5)), problems.Penalty{L1: p.L1, L2: p.L2}
+	case problems.SquaredHinge:
+		refuseClassWeights(p.ClassWeights, p.Balanced)
+		q.loss, q.penalty = squaredHinge(classesOf(keep(p.Labels, p.Weights, p.Offsets))), problems.Penalty{L1: p.L1, L2: p.L2}
 	case problems.Squared:
 		q.targets = keep(p.Targets, p.Weights, p.Offsets)
 		q.loss, q.penalty = huber{math.Inf(1)}, problems.Penalty{L1: p.L1, L2: p.L2}
@@ -147,7 +156,7 @@ func (p *Problem) output(x vector, k int) vector {
 // ExactLevel returns the objective below which a fit at x may be called exact. That is the loss if
 // each score is off by relative times its target's distance from the centre, and by rounding times
 // the size of its terms. The centre is the mean if there is an intercept, and otherwise 0.
-// A classifier has no exact fit, and the level 0.
+// The logistic and multinomial losses have no exact fit, and the level 0.
 func (p *Problem) ExactLevel(x Point, relative, rounding float64) float64 {
 	switch p.loss.(type) {
 	case logistic, multinomial:
@@ -165,10 +174,10 @@ func (p *Problem) ExactLevel(x Point, relative, rounding float64) float64 {
 		}
 		errors[i] = relative*math.Abs(p.targets[i]-centre) + rounding*terms
 	}
-	if l, ok := p.loss.(poisson); ok { // an error in the score is a relative one in the mean
+	if l, ok := p.loss.(attained); ok { // an error in the score is a relative one
 		var level float64
 		for i, e := range errors {
-			level += p.weights[i] * max(l.counts[i], 1) * (relative + e) * (relative + e) / 2
+			level += p.weights[i] * l.curvatureAtFit(i) * (relative + e) * (relative + e) / 2
 		}
 		return level
 	}

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
@@ -52,6 +53,10 @@ func TestMinimumDoesNotDependOnTheBasis(t *testing.T) {
 		{hard, problems.Logistic{Labels: src.Labels(b), Weights: w, Offsets: offsets}},
 		{hard, problems.Multinomial{Labels: classes, Weights: w}},
 		{hard, problems.Poisson{Targets: counts, Offsets: offsets}},
+		{hard, problems.Binomial{Targets: floats.ScaleTo(make([]float64, n), 0.5, classes), Weights: w}},
+		{hard, problems.Gamma{Targets: src.Positive(n, 1), Offsets: offsets}},
+		{hard, problems.Tweedie{Targets: counts, Power: 1.2, Weights: w}},
+		{hard, problems.SquaredHinge{Labels: src.Labels(b), Weights: w}},
 		{hard, problems.Squared{Targets: b, Weights: w}},
 		{hard, problems.Huber{Targets: b, Delta: 0.01}},
 		{hard, problems.Quantile{Targets: b, Tau: 0.3, Weights: w, Offsets: offsets}},

@@ -1,0 +1,38 @@
+package loss
+
+import "math"
+
+// SquaredHinge is max(0, 1 − yz)² for y = ±1.
+type SquaredHinge struct{}
+
+// Eval gives the generalised second derivative, which is 0 from the kink on.
+func (SquaredHinge) Eval(value, gradient, curvature, z, y, _ []float64) {
+	for i, label := range y {
+		slack := max(0, 1-label*z[i])
+		value[i], gradient[i], curvature[i] = slack*slack, -2*label*slack, 0
+		if slack > 0 {
+			curvature[i] = 2
+		}
+	}
+}
+
+// Domain is yu ≤ 0. A row beyond the margin lies on its edge, so no correction of a dual vector
+// moves it, and a proof rests on the support vectors alone.
+func (SquaredHinge) Domain(y float64) (lo, hi float64) {
+	if y > 0 {
+		return math.Inf(-1), 0
+	}
+	return 0, math.Inf(1)
+}
+
+// Dual is |u| − u²/4.
+func (SquaredHinge) Dual(value, size, u, _ []float64) {
+	for i, v := range u {
+		value[i], size[i] = math.Abs(v)-v*v/4, math.Abs(v)+v*v/2
+	}
+}
+
+func (SquaredHinge) Link(mean float64) float64 { return mean }
+
+// Traits leaves out Margin, since separable classes have a minimiser: one with a loss of 0.
+func (SquaredHinge) Traits() Traits { return Traits{} }

@@ -1,0 +1,132 @@
+package reference
+
+import (
+	"math"
+	"math/big"
+)
+
+// poisson holds the counts b, and each row's constant b log b − b.
+type poisson struct {
+	counts    []float64
+	constants vector
+}
+
+func newPoisson(counts []float64) poisson {
+	l := poisson{counts, zeros(len(counts))}
+	for i, b := range counts {
+		if b > 0 {
+			l.constants[i] = times(b, sub(log(number(b)), number(1)))
+		}
+	}
+	return l
+}
+
+func (l poisson) value(z vector, weights []float64) *big.Float {
+	return weightedSum(weights, func(i int) *big.Float {
+		return abs(add(sub(exp(z[i]), times(l.counts[i], z[i])), l.constants[i])) // rounding may put a 0 below 0
+	})
+}
+
+func (l poisson) gradient(u, h []float64, i int, z []float64) {
+	mean := math.Exp(z[0])
+	if u[0] = mean - l.counts[i]; h != nil {
+		h[0] = mean
+	}
+}
+
+func (l poisson) curvatureAtFit(i int) float64 { return max(l.counts[i], 1) }
+
+func xlogx(x *big.Float) *big.Float {
+	if x.Sign() == 0 {
+		return x
+	}
+	return mul(x, log(x))
+}
+
+// binomial holds the proportions b, and each row's constant b log b + (1 − b) log(1 − b).
+type binomial struct {
+	proportions []float64
+	constants   vector
+}
+
+func newBinomial(proportions []float64) binomial {
+	l := binomial{proportions, numbers(proportions)}
+	for i, b := range l.constants {
+		l.constants[i] = add(xlogx(b), xlogx(sub(number(1), b)))
+	}
+	return l
+}
+
+func (l binomial) value(z vector, weights []float64) *big.Float {
+	return weightedSum(weights, func(i int) *big.Float {
+		b, scores := number(l.proportions[i]), vector{zero(), z[i]}
+		return abs(add(add(mul(b, crossEntropy(scores, 1)), mul(sub(number(1), b), crossEntropy(scores, 0))), l.constants[i]))
+	})
+}
+
+func (l binomial) gradient(u, h []float64, i int, z []float64) {
+	b, success, failure := l.proportions[i], 1/(1+math.Exp(-z[0])), 1/(1+math.Exp(z[0]))
+	if u[0] = (1-b)*success - b*failure; h != nil {
+		h[0] = success * failure
+	}
+}
+
+func (binomial) curvatureAtFit(int) float64 { return 0.25 }
+
+// gamma holds the logarithms of the targets.
+type gamma vector
+
+func newGamma(targets []float64) gamma {
+	l := make(gamma, len(targets))
+	for i, b := range targets {
+		l[i] = log(number(b))
+	}
+	return l
+}
+
+func (l gamma) value(z vector, weights []float64) *big.Float {
+	return weightedSum(weights, func(i int) *big.Float {
+		t := sub(l[i], z[i])
+		return abs(sub(exp(t), add(number(1), t)))
+	})
+}
+
+func (l gamma) gradient(u, h []float64, i int, z []float64) {
+	t := rounded(l[i]) - z[0]
+	if u[0] = -math.Expm1(t); h != nil {
+		h[0] = math.Exp(t)
+	}
+}
+
+func (gamma) curvatureAtFit(int) float64 { return 1 }
+
+// tweedie holds α = 2 − k and β = k − 1, the targets b, and each row's constant b^α/(αβ).
+type tweedie struct {
+	alpha, beta float64
+	targets     []float64
+	constants   vector
+}
+
+func newTweedie(targets []float64, k float64) tweedie {
+	l := tweedie{2 - k, k - 1, targets, numbers(targets)}
+	for i, b := range l.constants {
+		l.constants[i] = quo(pow(b, number(l.alpha)), times(l.alpha, number(l.beta)))
+	}
+	return l
+}
+
+func (l tweedie) value(z vector, weights []float64) *big.Float {
+	return weightedSum(weights, func(i int) *big.Float {
+		rising, falling := exp(times(l.alpha, z[i])), times(l.targets[i], exp(times(-l.beta, z[i])))
+		return abs(sub(add(quo(rising, number(l.alpha)), quo(falling, number(l.beta))), l.constants[i]))
+	})
+}
+
+func (l tweedie) gradient(u, h []float64, i int, z []float64) {
+	rising, falling := math.Exp(l.alpha*z[0]), math.Exp(math.Log(l.targets[i])-l.beta*z[0])
+	if u[0] = rising - falling; h != nil {
+		h[0] = l.alpha*rising + l.beta*falling
+	}
+}
+
+func (l tweedie) curvatureAtFit(i int) float64 { return max(math.Pow(l.targets[i], l.alpha), 1) }
