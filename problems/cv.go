@@ -14,6 +14,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
 const defaultFolds = 5
@@ -38,6 +39,8 @@ type Validation struct {
 type Score struct {
 	Penalty Penalty
 	// Mean and StdErr are over the folds, of the held-out loss for each unit of weight.
+	// For [Lp] that is ‖w∘r‖ₚ/‖w‖ₚ: the mean absolute error for P = 1, the root mean square for 2,
+	// and the largest error for ∞.
 	Mean, StdErr float64
 	// Unproved counts the folds whose fit did not converge.
 	Unproved int
@@ -45,7 +48,8 @@ type Score struct {
 
 // CrossValidate fits a [Path] with each fold held out in turn, and then fits all the rows
 // with the penalty that predicted best. A fold is held out by giving it weight 0, so the
-// matrix is never copied for it. If ctx ends before the last fit, it returns ctx's error.
+// matrix is not copied for it, except that [Lp] and [Quantile] scale the rows of one copy by their
+// weights. If ctx ends before the last fit, it returns ctx's error.
 func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, folds Folds, settings *Settings) (*Validation, error) {
 	if folds.Count = cmp.Or(folds.Count, defaultFolds); folds.Count < 2 {
 		return nil, fmt.Errorf("problems: %d folds, want at least 2", folds.Count)
@@ -64,15 +68,14 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	v := &Validation{Scores: make([]Score, len(penalties))}
 	losses := make([][]float64, len(penalties))
 	for fold := range folds.Count {
-		train, _ := s.part(func(i int) bool { return foldOf[i] != fold })
-		test, weight := s.part(func(i int) bool { return foldOf[i] == fold })
-		path := s.path(train)
+		path := s.path(s.part(func(i int) bool { return foldOf[i] != fold }))
+		heldOutLoss := s.meanLoss(s.part(func(i int) bool { return foldOf[i] == fold }))
 		for k, penalty := range penalties {
 			res, z, err := s.fit(ctx, path, penalty)
 			if err = cmp.Or(err, s.ended(ctx)); err != nil {
 				return nil, err
 			}
-			if losses[k] = append(losses[k], test.problem.Loss.Value(z)/weight); res.Status != Converged {
+			if losses[k] = append(losses[k], heldOutLoss(res, z)); res.Status != Converged {
 				v.Scores[k].Unproved++
 			}
 		}
@@ -107,17 +110,40 @@ func (s *prepared) split(f Folds) (foldOf []int, err error) {
 	return foldOf, nil
 }
 
-// part returns the problem of some of the rows, and their total weight.
-func (s *prepared) part(has func(i int) bool) (*scaled, float64) {
-	part, weights := *s.scaled, vec.New(s.rows.Len)
-	part.problem.Exact.Weights = weights
-	part.problem.Loss = part.problem.Loss.(loss.Reweighable).Reweighted(func(whole []float64) []float64 {
-		for i := range weights {
+// part returns the problem of some of the rows. The others have the weight 0.
+func (s *prepared) part(has func(i int) bool) *scaled {
+	masked := func(whole []float64) []float64 {
+		v := vec.New(s.rows.Len)
+		for i := range v {
 			if has(i) {
-				weights[i] = kernel.ValueAt(whole, i)
+				v[i] = kernel.ValueAt(whole, i)
 			}
 		}
-		return weights
-	})
-	return &part, s.rows.TotalWeight(weights)
+		return v
+	}
+	part := *s.scaled
+	switch p := &part.problem; g := p.Loss.(type) {
+	case *loss.Norm: // its weights are factors of the rows and the targets
+		p.Loss, p.RowScale, p.Exact.Weights = g.WithTargets(masked(g.Targets)), masked(p.RowScale), masked(p.Weights)
+	case loss.Reweighable:
+		p.Loss = g.Reweighted(func(whole []float64) []float64 {
+			p.Exact.Weights = masked(whole)
+			return p.Exact.Weights
+		})
+	}
+	return &part
+}
+
+// meanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
+// other rows with the scores z.
+func (s *prepared) meanLoss(part *scaled) func(fit *Result, z []float64) float64 {
+	p := &part.problem
+	if g, ok := p.Loss.(*loss.Norm); ok { // z is 0 in the rows that the fit gave no weight
+		weight := s.rows.Norm(p.Exact.Weights, g.P)
+		return func(fit *Result, _ []float64) float64 {
+			return p.Unit * g.Value(s.space.Scores(p, solve.Coefficients(fit.Coefficients))) / weight
+		}
+	}
+	weight := s.rows.TotalWeight(p.Exact.Weights)
+	return func(_ *Result, z []float64) float64 { return p.Loss.Value(z) / weight }
 }

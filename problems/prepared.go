@@ -97,6 +97,7 @@ func (s *prepared) options() solve.Options {
 
 // path begins a sequence of fits of p, which differs from s.scaled at most in its weights.
 func (s *prepared) path(p *scaled) *solve.Path {
+	s.space.ScaleRows(&p.problem)
 	return s.space.Path(&p.problem, (*solve.Coefficients)(s.settings.Start))
 }
 

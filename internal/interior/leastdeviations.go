@@ -3,7 +3,6 @@ package interior
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -16,42 +15,53 @@ import (
 //	minimise Σ (tᵢ + tilt·rᵢ)  subject to  ±rᵢ ≤ tᵢ.
 //
 // Each tᵢ is eliminated, which leaves a system in A. Row i has the constraints i and n + i.
+// A penalty is added to the objective.
 type LeastDeviations struct {
 	x, r, dr   []float64 // r = Ax − b
 	tilt       float64
 	weights, u []float64
 	pairs      complementarity
+	barrier    *barrier
 	system     normalEquations
 }
 
 // NewLeastDeviations starts from a minimiser of Σ (√(rᵢ² + w²) + tilt·rᵢ).
 func NewLeastDeviations(from Start, tilt float64) *LeastDeviations {
-	a, x, r, width := from.A, from.X, from.Residual, from.Smoothing
+	a, width := from.A, from.Smoothing
+	barrier, x, r := newBarrier(from)
+	barrier.center(x, width)
 	n := len(r)
 	s, y := vec.New(2*n), vec.New(2*n)
 	for i, v := range r {
 		// The multipliers that match the smoothed gradient, and slacks that centre them.
-		larger := math.Hypot(v, width) + math.Abs(v)
-		smaller := width * width / larger
-		if s[i], s[n+i] = width+smaller, width+larger; v < 0 {
-			s[i], s[n+i] = s[n+i], s[i]
-		}
+		s[i], s[n+i] = centeredSlacks(v, width)
 		y[i], y[n+i] = width/s[i], width/s[n+i]
 	}
 	return &LeastDeviations{
-		x: slices.Clone(x), r: slices.Clone(r), dr: vec.New(n), tilt: tilt,
-		weights: vec.New(n), u: vec.New(n),
+		x: x, r: r, dr: vec.New(n), tilt: tilt,
+		weights: vec.New(n), u: vec.New(n), barrier: barrier,
 		pairs: newComplementarity(a.Rows().Resized(2*n), s, y), system: newNormalEquations(a, from.Precond, from.Thorough),
 	}
 }
 
+// centeredSlacks returns t − v and t + v for the t that minimises t − μ log(t − v) − μ log(t + v).
+func centeredSlacks(v, mu float64) (upper, lower float64) {
+	larger := math.Hypot(v, mu) + math.Abs(v)
+	smaller := mu * mu / larger
+	if v < 0 {
+		return mu + larger, mu + smaller
+	}
+	return mu + smaller, mu + larger
+}
+
 // Step takes one primal-dual step.
 func (m *LeastDeviations) Step(ctx context.Context) error {
-	primal, dual, err := m.pairs.predictAndCorrect(ctx, m)
+	primal, dual, err := predictAndCorrect(ctx, m, &m.pairs, m.barrier)
 	if err != nil {
 		return err
 	}
 	m.pairs.advance(primal, dual)
+	m.barrier.pairs.advance(primal, dual)
 	vec.AddScaled(m.x, m.x, primal, m.system.dw)
 	vec.AddScaled(m.r, m.r, primal, m.dr)
 	return nil
@@ -64,10 +74,11 @@ func (m *LeastDeviations) setScaling(ctx context.Context, d []float64) error {
 			m.weights[i] = 4 * upper[i] * lower[i] / (upper[i] + lower[i])
 		}
 	})
-	return m.system.set(ctx, m.weights, nil)
+	m.barrier.setScaling(m.system.a.Rows(), m.weights)
+	return m.system.set(ctx, m.weights, m.barrier.hessian)
 }
 
-// direction keeps each row's two multipliers summing to 1, and Aᵀu = 0.
+// direction keeps each row's two multipliers summing to 1, and Aᵀu + ∇h = 0 for the penalty h.
 func (m *LeastDeviations) direction(ctx context.Context, ds, q []float64, gap float64, corrector bool) error {
 	n, set := len(m.r), m.system.a.Rows()
 	set.Each(func(b rows.Block) {
@@ -77,8 +88,11 @@ func (m *LeastDeviations) direction(ctx context.Context, ds, q []float64, gap fl
 		}
 	})
 	m.system.a.MulTrans(m.system.rhs, m.u)
-	size := set.Sum(func(b rows.Block) float64 { return vec.SumAbs(b.Of(m.r)) })
-	err := m.system.solve(ctx, gap/size*(1-math.Abs(m.tilt)), corrector)
+	m.barrier.setGradient(m.x)
+	vec.AddScaled(m.system.rhs[:len(m.barrier.gradient)], m.system.rhs, -1, m.barrier.gradient)
+	size := set.Sum(func(b rows.Block) float64 { return vec.SumAbs(b.Of(m.r)) }) + m.barrier.penalty.Value(m.x)
+	err := m.system.solve(ctx, gap/size*min(1-math.Abs(m.tilt), m.barrier.leastLasso), corrector)
+	m.barrier.recoverSlacks(m.system.dw, corrector)
 	m.system.a.Mul(m.dr, m.system.dw)
 	set.Each(func(b rows.Block) {
 		for i := b.Lo; i < b.Hi; i++ {
@@ -90,13 +104,16 @@ func (m *LeastDeviations) direction(ctx context.Context, ds, q []float64, gap fl
 }
 
 // Gap returns the complementarity sᵀy, which is the duality gap once y is feasible.
-func (m *LeastDeviations) Gap() float64 { return m.pairs.gap() }
+func (m *LeastDeviations) Gap() float64 { return m.pairs.gap() + m.barrier.pairs.gap() }
 
 // Precond returns the preconditioner in use.
 func (m *LeastDeviations) Precond() *precond.Preconditioner { return m.system.precond }
 
 // Point returns x and its residual.
 func (m *LeastDeviations) Point() (x, r []float64) { return m.x, m.r }
+
+// Purify overwrites dst with x, but with the coefficients that tend to a kink or a bound exactly there.
+func (m *LeastDeviations) Purify(dst []float64) { m.barrier.purify(dst, m.x) }
 
 // Dual overwrites u with the estimate of the loss's gradient.
 func (m *LeastDeviations) Dual(u []float64) {

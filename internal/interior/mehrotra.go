@@ -1,5 +1,6 @@
 // Package interior is the interior-point phase of the fits that are linear programs: ℓ∞, ℓ1
-// and quantile regression. It takes Mehrotra's primal-dual predictor-corrector steps.
+// and quantile regression. It takes Mehrotra's primal-dual predictor-corrector steps. A lasso and
+// bounds add constraints to the program, and a ridge makes it quadratic.
 //
 // Smoothing brings a fit near the optimum quickly, but needs tens of linear solves for
 // each further digit. A primal-dual step solves the same kind of system, AᵀDA, through
@@ -51,41 +52,66 @@ func (c *complementarity) gap() float64 { return c.set.Dot(c.s, c.y) }
 // mu returns the duality measure μ, the mean of sᵢyᵢ.
 func (c *complementarity) mu() float64 { return c.gap() / float64(c.set.Total) }
 
-// predictAndCorrect finds Mehrotra's (1992) direction, and returns the primal and the dual
-// step length.
-func (c *complementarity) predictAndCorrect(ctx context.Context, lp program) (primal, dual float64, err error) {
-	c.set.Each(func(b rows.Block) {
-		for i := b.Lo; i < b.Hi; i++ {
-			c.d[i], c.q[i] = c.y[i]/c.s[i], 0
+// predictAndCorrect finds Mehrotra's (1992) direction for the constraints c of the rows and those of
+// the barrier, and returns the primal and the dual step length.
+func predictAndCorrect(ctx context.Context, lp program, c *complementarity, b *barrier) (primal, dual float64, err error) {
+	stepLengths := func() (primal, dual float64) {
+		primal, dual = c.recoverDual()
+		p, d := b.pairs.recoverDual()
+		if primal, dual = min(primal, p), min(dual, d); b.penalty.Ridge != nil {
+			return min(primal, dual), min(primal, dual) // x is then part of the dual constraints
 		}
-	})
-	gap := c.gap()
+		return primal, dual
+	}
+	c.aimAtZero()
+	b.pairs.aimAtZero()
+	gap := c.gap() + b.pairs.gap()
 	if err := lp.setScaling(ctx, c.d); err != nil {
 		return 0, 0, err
 	}
 	if err := lp.direction(ctx, c.ds, c.q, gap, false); err != nil {
 		return 0, 0, err
 	}
-	primal, dual = c.recoverDual()
-	predicted := c.set.Sum(func(b rows.Block) (sum float64) {
+	primal, dual = stepLengths()
+	predicted := c.gapAfter(primal, dual) + b.pairs.gapAfter(primal, dual)
+	sigma := min(max(math.Pow(predicted/gap, 3), minCentering), 1)
+	// After a short predictor, the second-order term of the full step is too large.
+	mu, damping := sigma*gap/float64(c.set.Total+b.pairs.set.Total), min(1, 3*min(primal, dual))
+	c.aimAt(mu, damping)
+	b.pairs.aimAt(mu, damping)
+	if err := lp.direction(ctx, c.ds, c.q, max(sigma, 0.1)*gap, true); err != nil {
+		return 0, 0, err
+	}
+	primal, dual = stepLengths()
+	return primal, dual, nil
+}
+
+// aimAtZero sets the scaling, and the targets of the predictor.
+func (c *complementarity) aimAtZero() {
+	c.set.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			c.d[i], c.q[i] = c.y[i]/c.s[i], 0
+		}
+	})
+}
+
+// aimAt sets the targets of the corrector: mu, less a share of the predictor's second-order term.
+func (c *complementarity) aimAt(mu, share float64) {
+	c.set.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			c.q[i] = (mu - share*c.ds[i]*c.dy[i]) / c.s[i]
+		}
+	})
+}
+
+// gapAfter returns the gap that steps of the given lengths would leave.
+func (c *complementarity) gapAfter(primal, dual float64) float64 {
+	return c.set.Sum(func(b rows.Block) (sum float64) {
 		for i := b.Lo; i < b.Hi; i++ {
 			sum += (c.s[i] + primal*c.ds[i]) * (c.y[i] + dual*c.dy[i])
 		}
 		return sum
 	})
-	sigma := min(max(math.Pow(predicted/gap, 3), minCentering), 1)
-	// After a short predictor, the second-order term of the full step is too large.
-	mu, damping := sigma*gap/float64(c.set.Total), min(1, 3*min(primal, dual))
-	c.set.Each(func(b rows.Block) {
-		for i := b.Lo; i < b.Hi; i++ {
-			c.q[i] = (mu - damping*c.ds[i]*c.dy[i]) / c.s[i]
-		}
-	})
-	if err := lp.direction(ctx, c.ds, c.q, max(sigma, 0.1)*gap, true); err != nil {
-		return 0, 0, err
-	}
-	primal, dual = c.recoverDual()
-	return primal, dual, nil
 }
 
 // recoverDual sets dy from ds, and returns the longest steps up to 1 that stay interior.

@@ -3,7 +3,6 @@ package interior
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
@@ -18,7 +17,8 @@ import (
 //
 // with only a working set of the constraints in its linear systems. Every constraint
 // holds at every iterate: one that a step would violate shortens the step and joins the
-// set. The matrix of the working set is B = [±aᵢᵀ 1], for the variables (x, −t).
+// set. The matrix of the working set is B = [±aᵢᵀ 1], for the variables (x, −t). A penalty is
+// added to the objective.
 type Minimax struct {
 	whole *design.Matrix
 	x, r  []float64 // r = Ax − b
@@ -28,6 +28,7 @@ type Minimax struct {
 
 	working workingSet
 	pairs   complementarity
+	barrier *barrier
 	system  normalEquations // in B
 	columns []int32         // of A, that the working set uses
 
@@ -35,7 +36,8 @@ type Minimax struct {
 	// set: a share of the diagonal of their barrier's Hessian at μ = 1. It bounds the step
 	// along the null space of B.
 	proximal []float64
-	ridge    []float64 // μ·proximal
+	diagonal []float64 // μ·proximal, plus the barrier's Hessian
+	ridge    []float64 // the same in the columns of B
 }
 
 // Reach is the width of the first working set, in temperatures. The softmax gives a
@@ -48,10 +50,12 @@ const proximalShare = 1e-7
 
 // NewMinimax starts from a minimiser of the softmax.
 func NewMinimax(from Start) (*Minimax, error) {
-	a, x, r, temperature := from.A, from.X, from.Residual, from.Smoothing
+	a, temperature := from.A, from.Smoothing
+	barrier, x, r := newBarrier(from)
 	largest := a.Rows().MaxAbs(r)
 	m := &Minimax{
-		whole: a, x: slices.Clone(x), r: slices.Clone(r), t: largest + temperature,
+		whole: a, x: x, r: r, t: largest + temperature, barrier: barrier,
+		proximal: vec.New(len(x)), diagonal: vec.New(len(x)),
 		dx: vec.New(len(x)), dr: vec.New(len(r)), working: workingSet{member: make([]uint8, len(r))},
 	}
 	var s, y []float64
@@ -71,6 +75,7 @@ func NewMinimax(from Start) (*Minimax, error) {
 		y[k] += mu / s[k]
 	}
 	vec.Scale(y, 1/set.Sum(func(b rows.Block) float64 { return vec.Sum(b.Of(y)) }), y)
+	barrier.center(x, m.pairs.mu())
 	return m, m.rebuild(from.Precond, from.Thorough)
 }
 
@@ -92,23 +97,17 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 			curvature[i] += 1 / (slack * slack)
 		})
 	})
-	m.whole.Diagonal(m.dx, curvature)
-	m.proximal, m.ridge = vec.New(b.Cols()), vec.New(b.Cols())
-	for k, j := range m.columns {
-		m.proximal[k] = proximalShare * m.dx[j]
-	}
+	m.whole.Diagonal(m.proximal, curvature)
+	vec.Scale(m.proximal, proximalShare, m.proximal)
+	m.ridge = vec.New(b.Cols())
 	return nil
 }
 
 // Step takes one primal-dual step.
 func (m *Minimax) Step(ctx context.Context) error {
-	primal, dual, err := m.pairs.predictAndCorrect(ctx, m)
+	primal, dual, err := predictAndCorrect(ctx, m, &m.pairs, m.barrier)
 	if err != nil {
 		return err
-	}
-	clear(m.dx)
-	for k, j := range m.columns {
-		m.dx[j] = m.system.dw[k]
 	}
 	m.whole.Mul(m.dr, m.dx)
 	dt, size := -m.system.dw[len(m.columns)], len(m.working.rows)
@@ -118,6 +117,7 @@ func (m *Minimax) Step(ctx context.Context) error {
 		primal, dual = allowed, min(dual, allowed)
 	}
 	m.pairs.advance(primal, dual)
+	m.barrier.pairs.advance(primal, dual)
 	vec.AddScaled(m.x, m.x, primal, m.dx)
 	m.whole.Rows().Each(func(b rows.Block) { vec.AddScaled(b.Of(m.r), b.Of(m.r), primal, b.Of(m.dr)) })
 	m.t += primal * dt
@@ -133,25 +133,47 @@ func (m *Minimax) Step(ctx context.Context) error {
 }
 
 func (m *Minimax) setScaling(ctx context.Context, d []float64) error {
-	vec.Scale(m.ridge, m.pairs.mu(), m.proximal)
+	m.barrier.setScaling(m.pairs.set, d)
+	vec.Scale(m.diagonal, m.pairs.mu(), m.proximal)
+	vec.AddScaled(m.diagonal[:len(m.barrier.hessian)], m.diagonal, 1, m.barrier.hessian)
+	for k, j := range m.columns {
+		m.ridge[k] = m.diagonal[j]
+	}
 	return m.system.set(ctx, d, m.ridge)
 }
 
-// direction solves BᵀDB·dw = e − Bᵀq, where e picks the last variable.
+// direction solves (BᵀDB + ridge)·dw = e − Bᵀq − ∇h, where e picks the last variable and h is the
+// penalty. It sets dx too.
 func (m *Minimax) direction(ctx context.Context, ds, q []float64, gap float64, corrector bool) error {
 	if clear(m.system.rhs); corrector {
 		m.system.a.MulTrans(m.system.rhs, q)
 		vec.Scale(m.system.rhs, -1, m.system.rhs)
 	}
 	m.system.rhs[len(m.columns)]++
-	err := m.system.solve(ctx, gap/m.t/math.Sqrt(float64(m.pairs.set.Total)), corrector)
+	clear(m.dx)
+	if m.barrier.setGradient(m.x); m.barrier.gradient != nil {
+		for j, g := range m.barrier.gradient {
+			if g != 0 { // this is the step of a column that is not in B
+				m.dx[j] = -g / m.diagonal[j]
+			}
+		}
+		for k, j := range m.columns {
+			m.system.rhs[k] -= m.barrier.gradient[j]
+		}
+	}
+	relativeGap := gap / (m.t + m.barrier.penalty.Value(m.x))
+	err := m.system.solve(ctx, min(relativeGap/math.Sqrt(float64(m.pairs.set.Total)), relativeGap*m.barrier.leastLasso), corrector)
+	for k, j := range m.columns {
+		m.dx[j] = m.system.dw[k]
+	}
+	m.barrier.recoverSlacks(m.dx, corrector)
 	m.system.a.Mul(ds, m.system.dw)
 	vec.Scale(ds, -1, ds)
 	return err
 }
 
 // Gap returns the complementarity sᵀy, which is the duality gap once y is feasible.
-func (m *Minimax) Gap() float64 { return m.pairs.gap() }
+func (m *Minimax) Gap() float64 { return m.pairs.gap() + m.barrier.pairs.gap() }
 
 // Precond returns the preconditioner in use.
 func (m *Minimax) Precond() *precond.Preconditioner { return m.system.precond }
@@ -159,8 +181,14 @@ func (m *Minimax) Precond() *precond.Preconditioner { return m.system.precond }
 // Point returns x and its residual.
 func (m *Minimax) Point() (x, r []float64) { return m.x, m.r }
 
-// Multipliers returns the matrix B and the multipliers y of the working set. A dual
-// point has Bᵀy = 0 in all but the last entry.
+// Purify overwrites dst with x, but with the coefficients that tend to a kink or a bound exactly there.
+func (m *Minimax) Purify(dst []float64) { m.barrier.purify(dst, m.x) }
+
+// Dual overwrites u, a vector over all the rows, with the estimate of the loss's gradient.
+func (m *Minimax) Dual(u []float64) { m.Spread(u, m.pairs.y) }
+
+// Multipliers returns the matrix B and the multipliers y of the working set. With no
+// penalty, a dual point has Bᵀy = 0 in all but the last entry.
 func (m *Minimax) Multipliers() (*design.Matrix, []float64) { return m.system.a, m.pairs.y }
 
 // Spread overwrites u, a vector over all the rows, with the signed multipliers y.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -27,6 +28,8 @@ type Start struct {
 	A *design.Matrix
 	// Precond is the preconditioner that has served A.
 	Precond *precond.Preconditioner
+	// Penalty is added to the loss. X has to be within its bounds.
+	Penalty penalty.Separable
 	// X is the point and Residual is Ax − b. Both are copied.
 	X, Residual []float64
 	// Smoothing is the softmax's temperature, or the width w of √(r² + w²).

@@ -20,8 +20,8 @@ import (
 // of its factor.
 const weightFloor = 1e-10
 
-// Norm proves bounds for a norm of the residual. Each of its methods projects an estimate of
-// the dual solution onto Aᵀu = 0, and takes the best point known, x. Their error is the
+// Norm proves bounds for a norm of the residual with no penalty. Each of its methods projects an
+// estimate of the dual solution onto Aᵀu = 0, and takes the best point known, x. Their error is the
 // context's or a preconditioner's.
 type Norm struct {
 	a     *design.Matrix
@@ -39,17 +39,25 @@ type Norm struct {
 // NewNorm returns a prover that raises the given bound. It shares pre, a preconditioner for the
 // matrix, with the method.
 func NewNorm(bound *Bound, p Problem, pre *precond.Preconditioner) *Norm {
-	c := &Norm{a: p.A, loss: p.Loss.(*loss.Norm), bound: bound, free: newFreeColumns(p, numbersOf(slices.Repeat([]bool{true}, p.Columns.Cols()), p.Columns)), precond: pre, u: vec.New(p.A.Rows().Len)}
-	if lo, hi := p.A.Rows().Extent(p.RowScale, nil); !(lo < hi) {
-		return c
+	all := numbersOf(slices.Repeat([]bool{true}, p.Columns.Cols()), p.Columns)
+	return &Norm{
+		a: p.A, loss: p.Loss.(*loss.Norm), bound: bound, free: newFreeColumns(p, all),
+		precond: pre, unscaling: unscaling(p), u: vec.New(p.A.Rows().Len),
 	}
-	c.unscaling = vec.New(len(p.RowScale))
+}
+
+// unscaling returns the row weights that undo the problem's RowScale, or nil if that is even.
+func unscaling(p Problem) []float64 {
+	if lo, hi := p.A.Rows().Extent(p.RowScale, nil); !(lo < hi) {
+		return nil
+	}
+	weights := vec.New(len(p.RowScale))
 	for i, scale := range p.RowScale {
 		if scale > 0 {
-			c.unscaling[i] = 1 / (scale * scale)
+			weights[i] = 1 / (scale * scale)
 		}
 	}
-	return c
+	return weights
 }
 
 // Estimate returns the bound that u would prove if Aᵀu were 0, by way of the scores z of a point

@@ -49,7 +49,7 @@ func (c *Smooth) Prove(ctx context.Context, x, z []float64, d *trustregion.Deriv
 }
 
 // markNegligible marks the columns on the face whose penalty is negligible, and reports whether any was new.
-func (c *Smooth) markNegligible(marked []bool, x []float64, d *trustregion.Derivatives) (changed bool) {
+func (c *prover) markNegligible(marked []bool, x []float64, d *trustregion.Derivatives) (changed bool) {
 	h, a := c.problem.Penalty, c.problem.A
 	if h.Absent() {
 		return false

@@ -10,7 +10,57 @@ import (
 
 // The smooth losses that stand in for the norms have Hessians D − γ·∇g∇gᵀ, and give
 // the solver D alone. By the Sherman-Morrison formula the rank-one term changes the
-// length of a Newton step and not its direction, so the line search makes up for it.
+// length of a Newton step and not its direction, so the line search makes up for it. With a
+// penalty it changes the direction too, and [FullHessian] supplies it.
+
+// Surrogate is such a loss.
+type Surrogate interface {
+	trustregion.Loss
+	// rankOne returns γ at a point where the loss has the given value.
+	rankOne(value float64) float64
+}
+
+func (g SquaredNorm) rankOne(value float64) float64 { return (g.P - 2) / max(2*value, vec.Tiny) }
+func (g RoundedNorm) rankOne(value float64) float64 { return (g.P - 2) / (2 * value) }
+func (g Softmax) rankOne(float64) float64           { return 1 / g.T }
+func (g Root) rankOne(value float64) float64 {
+	return g.Square.rankOne(max((value-g.Width)*(value+g.Width), vec.Eps*value*value)/2)*value + 1/value
+}
+
+// FullHessian is a surrogate that gives the product with its true Hessian.
+type FullHessian struct {
+	Surrogate
+	Rows *rows.Set
+}
+
+func (g FullHessian) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	value := g.Surrogate.Eval(d, z)
+	d.Product = func(dst, v []float64) {
+		along := g.rankOne(value) * g.Rows.Dot(d.Gradient, v)
+		g.Rows.Each(func(b rows.Block) {
+			vec.Mul(b.Of(dst), b.Of(d.Diagonal), b.Of(v))
+			vec.AddScaled(b.Of(dst), b.Of(dst), -along, b.Of(d.Gradient))
+		})
+	}
+	return value
+}
+
+// Root is √(2q + width²), where q is half the square of a norm. It is that norm, to which a penalty
+// can be added, rounded where it has a kink: at an exact fit.
+type Root struct {
+	Square Surrogate // q
+	Rows   *rows.Set
+	Width  float64
+}
+
+func (g Root) Eval(d *trustregion.Derivatives, z []float64) float64 {
+	value := math.Hypot(math.Sqrt(2*g.Square.Eval(d, z)), g.Width)
+	g.Rows.Each(func(b rows.Block) {
+		vec.Scale(b.Of(d.Gradient), 1/value, b.Of(d.Gradient))
+		vec.Scale(b.Of(d.Diagonal), 1/value, b.Of(d.Diagonal))
+	})
+	return value
+}
 
 // SquaredNorm is ½‖z − b‖ₚ², for p ≥ 2. Unlike the p-th power it cannot overflow,
 // and unlike the norm it is smooth at an exact fit.

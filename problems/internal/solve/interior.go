@@ -69,7 +69,7 @@ func (d *normDriver) followCentralPath(m primalDual) {
 		vec.AddScaled(z, r, 1, d.loss.Targets)
 		value := d.loss.Value(z)
 		estimate := m.Gap() / value
-		if math.IsNaN(estimate) || d.lostInRounding(x, value) && !d.lostInRounding(s.best.x, value) {
+		if math.IsNaN(estimate) || s.lostInRounding(x, value) && !s.lostInRounding(s.best.x, value) {
 			return
 		}
 		s.best.update(x, value)
@@ -82,8 +82,7 @@ func (d *normDriver) followCentralPath(m primalDual) {
 
 // lostInRounding reports whether x is so large that rounding in Ax would hide the difference
 // between a good point and a bad one.
-func (d *normDriver) lostInRounding(x []float64, value float64) bool {
-	s := d.fit
-	noise := vec.Eps * math.Sqrt(vec.Dot3(x, s.form.A.ColumnNorms(nil).Squares, x)/float64(d.loss.Rows.Total))
+func (s *state) lostInRounding(x []float64, value float64) bool {
+	noise := vec.Eps * math.Sqrt(vec.Dot3(x, s.form.A.ColumnNorms(nil).Squares, x)/float64(s.space.rows.Total))
 	return !(noise <= max(s.goal(), leastNoise)*max(value, s.exactLevel()))
 }

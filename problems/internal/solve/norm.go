@@ -15,7 +15,7 @@ import (
 // was exact, to have reached the goal.
 const newtonReach = 1e4
 
-// normDriver minimises a norm by continuation, through a sequence of smooth losses.
+// normDriver minimises a norm with no penalty by continuation, through a sequence of smooth losses.
 type normDriver struct {
 	fit    *state
 	loss   *loss.Norm
@@ -60,14 +60,12 @@ func (d *normDriver) minimize() {
 		s.meter.enter("least squares")
 		d.roughly(2)
 	}
-	// Norms whose ratio is always within half the goal of 1 need not be told apart.
-	alike := func(q float64) bool { return math.Abs(1/q-1/p)*math.Log(float64(d.loss.Rows.Total)) <= s.goal()/2 }
 	switch {
 	case s.ended():
-	case p > 2 && alike(math.Inf(1)):
+	case p > 2 && s.alike(p, math.Inf(1)):
 		d.continueInTemperature()
 	case p < 2:
-		d.continueInWidth(alike(1))
+		d.continueInWidth(s.alike(p, 1))
 	default:
 		if d.continueInP(s.warm); !s.ended() && !s.polish.active {
 			// A stage on the way may have ended too soon, and the later ones are too stiff to make
@@ -78,12 +76,20 @@ func (d *normDriver) minimize() {
 	}
 }
 
+// alike reports whether the ratio of the ℓp and ℓq norms is always within half the goal of 1, so that
+// they need not be told apart.
+func (s *state) alike(p, q float64) bool {
+	return math.Abs(1/q-1/p)*math.Log(float64(s.space.rows.Total)) <= s.goal()/2
+}
+
+// stagesTo returns the number of stages in which a continuation goes from the ℓ2 norm to the ℓp.
+func stagesTo(p float64) float64 { return math.Ceil(math.Log(p/2)/math.Log(stageRatio) - 0.25) }
+
 // continueInP reaches a large p through p/4, p/16, ..., each loosely solved, or directly.
 func (d *normDriver) continueInP(direct bool) {
 	s, o, p := d.fit, d.oracle, d.loss.P
 	s.meter.enter("descent")
-	stages := math.Ceil(math.Log(p/2)/math.Log(stageRatio) - 0.25)
-	for k := stages - 1; k > 0 && !direct; k-- {
+	for k := stagesTo(p) - 1; k > 0 && !direct; k-- {
 		if d.roughly(p / math.Pow(stageRatio, k)); s.ended() {
 			return
 		}

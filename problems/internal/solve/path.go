@@ -25,7 +25,7 @@ func (w *Workspace) Strongest(p *Problem, mix penalty.Strength) penalty.Strength
 	if g, ok := p.Loss.(loss.Smooth); ok {
 		g.Eval(&d, w.nullScores(p))
 	} else {
-		p.Loss.(*loss.Norm).Linearize(&d, w.medianScores(p))
+		p.Loss.(*loss.Norm).Linearize(&d, w.constantScores(p))
 	}
 	gradient, curvature := vec.New(w.a.Cols()), vec.New(w.a.Cols())
 	w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)

@@ -31,12 +31,18 @@ func (d *normDriver) continueInTemperature() {
 		if width > 2*s.best.value {
 			continue // the residuals have shrunk to the temperature
 		}
-		few := max(handOverShare*n, handOverRows*float64(s.form.A.Cols()))
-		if d.loss.CountNearTop(d.scores(), width) <= few || t < handOverTemperature*s.best.value {
+		if s.readyForMinimax(d.loss, d.scores(), t) {
 			d.interiorPhase(t, d.minimax)
 			return
 		}
 	}
+}
+
+// readyForMinimax reports whether the interior-point phase should take over from the scores z, which
+// minimise the softmax at the temperature t.
+func (s *state) readyForMinimax(g *loss.Norm, z []float64, t float64) bool {
+	few := max(handOverShare*float64(g.Rows.Total), handOverRows*float64(s.form.A.Cols()))
+	return g.CountNearTop(z, interior.Reach*t) <= few || t < handOverTemperature*s.best.value
 }
 
 // continueInWidth reaches a p below 2 by rounding the norm ever less. If linear, p is as good as

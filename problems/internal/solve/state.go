@@ -113,7 +113,11 @@ func (s *state) drive() {
 	var d driver
 	switch g := s.form.Loss.(type) {
 	case *loss.Norm:
-		d = newNormDriver(s, g)
+		if s.form.Penalty.Absent() {
+			d = newNormDriver(s, g)
+		} else {
+			d = newPenalizedNormDriver(s, g)
+		}
 	case loss.Smooth:
 		d = newSmoothDriver(s, g)
 	}

@@ -22,6 +22,7 @@ type Workspace struct {
 	rows    *rows.Set      // one for each row of the user's matrix
 	columns *design.Matrix // standardised, for one output
 	a       *design.Matrix // the same with its rows scaled, for all the outputs
+	scale   []float64      // of the rows of a
 	basis   *design.Basis
 
 	penalty penalty.Separable // at a strength of 1
@@ -43,7 +44,7 @@ func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength pe
 		return lo > 0 || hi < 0
 	}
 	w.columns, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, maxScale, excludesZero, set)
-	w.a = solverMatrix(w.columns, p)
+	w.a, w.scale = solverMatrix(w.columns, p), p.RowScale
 	w.penalty = w.unitPenalty(p, c)
 	return w
 }

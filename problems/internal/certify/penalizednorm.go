@@ -1,0 +1,57 @@
+package certify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/trustregion"
+)
+
+// PenalizedNorm proves bounds for a norm of the residual with a penalty. Each of its methods takes
+// the best point known, x. Their error is the context's or a preconditioner's.
+type PenalizedNorm struct{ prover }
+
+// NewPenalizedNorm returns a prover that raises the given bound.
+func NewPenalizedNorm(bound *Bound, p Problem) *PenalizedNorm {
+	return &PenalizedNorm{newProver(bound, p, nil, unscaling(p))}
+}
+
+// FromGradient starts from the derivatives d of a smoothed norm, or of its square if the penalty is
+// only bounds.
+func (c *PenalizedNorm) FromGradient(ctx context.Context, x []float64, d *trustregion.Derivatives) error {
+	u := d.Gradient
+	if h := c.problem.Penalty; h.Lasso == nil && h.Ridge == nil {
+		u = slices.Clone(u)
+		c.problem.Loss.(*loss.Norm).Normalize(u)
+	}
+	// Weighting by curvature spares the rows that cost the bound most to move.
+	floor := weightFloor * c.problem.A.Rows().MaxAbs(d.Diagonal)
+	how := projection{metric: func(m *trustregion.Derivatives, _ []float64) { vec.Affine(m.Diagonal, 1, d.Diagonal, floor) }}
+	marked := c.unpenalised(x)
+	if err := c.prove(ctx, marked, x, u, how); err != nil || !c.markNegligible(marked, x, d) {
+		return err
+	}
+	return c.prove(ctx, marked, x, u, how)
+}
+
+// FromMultipliers starts from the dual estimate u of an interior-point method. That is strictly feasible
+// but for the error of CG, so at first only the columns with no penalty at all are projected on. If the
+// bound is then below enough, so are those whose penalty does little at x.
+func (c *PenalizedNorm) FromMultipliers(ctx context.Context, x, u []float64, enough float64) error {
+	how, free := projection{metric: euclidean}, make([]bool, len(x))
+	for j := range free {
+		free[j] = c.problem.Penalty.Free(j)
+	}
+	if err := c.prove(ctx, free, x, u, how); err != nil || c.bound.Value() >= enough {
+		return err
+	}
+	// A norm that is homogeneous has a curvature of about ‖u‖² over its value.
+	marked, curvature := c.unpenalised(x), vec.New(len(u))
+	vec.Fill(curvature, c.problem.A.Rows().Dot(u, u)/enough)
+	if c.markNegligible(marked, x, &trustregion.Derivatives{Gradient: u, Diagonal: curvature}); slices.Equal(marked, free) {
+		return nil
+	}
+	return c.prove(ctx, marked, x, u, how)
+}
