@@ -22,20 +22,32 @@ const newtonRounds = 3
 // in the scores make them. The step corrects u itself, so that Aᵀu + ∇h(x) = 0 wherever h is
 // differentiable at x, and needs no x that float64 can hold.
 func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregion.Derivatives) error {
-	h, k := c.problem.Penalty, c.problem.A.Width()
-	if h.Absent() {
+	if c.problem.Penalty.Absent() {
 		return c.Prove(ctx, x, z, d)
 	}
 	if local, ok := c.loss.(loss.Local); ok {
 		local.Expand(z)
 	}
+	how := projection{
+		metric: func(m *trustregion.Derivatives, u []float64) { c.loss.Metric(m, u, d.Diagonal) },
+		clip:   c.loss.Clip,
+	}
+	return c.correctOnFace(ctx, x, d.Gradient, how, func(u []float64) error {
+		return c.Prove(ctx, x, z, &trustregion.Derivatives{Gradient: u, Diagonal: d.Diagonal})
+	})
+}
+
+// correctOnFace takes Newton steps from the estimate u towards Aᵀu + ∇h(x) = 0 on the face of x, with
+// the metric and the clip of how. It calls prove with the outcome of each.
+func (c *prover) correctOnFace(ctx context.Context, x, u []float64, how projection, prove func(u []float64) error) error {
+	h, k := c.problem.Penalty, c.problem.A.Width()
 	moves, marked := func(j int) bool { return h.Differentiable(j, x[j]) }, make([]bool, len(x)/k)
 	for j := range x {
 		marked[j/k] = marked[j/k] || moves(j)
 	}
 	face := newFreeColumns(c.problem, numbersOf(marked, c.problem.Columns))
 	if face.columns == nil {
-		return c.Prove(ctx, x, z, d)
+		return prove(u)
 	}
 	a := face.methodMatrix()
 	pre, _ := precond.New((*sparse.Operator)(a), precond.Auto) // that kind cannot fail
@@ -47,9 +59,9 @@ func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregi
 			p.ridge[at], p.solver.Free[at], gradient[at] = h.RidgeOf(j), 1, h.Derivative(j, x[j])
 		}
 	}
-	u := slices.Clone(d.Gradient)
+	u = slices.Clone(u)
 	for range newtonRounds {
-		c.loss.Metric(&p.metric, u, d.Diagonal)
+		how.metric(&p.metric, u)
 		a.MulTransEnclosed(p.e, radius, u)
 		vec.AddScaled(p.e, p.e, 1, gradient)
 		vec.Mul(p.e, p.e, p.solver.Free)
@@ -62,8 +74,10 @@ func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregi
 		vec.AddScaled(u, u, -1, p.move(p.s))
 		vec.Scale(p.s, -1, p.s)
 		vec.AddProduct(gradient, gradient, p.ridge, p.s)
-		c.loss.Clip(u)
-		if err := c.Prove(ctx, x, z, &trustregion.Derivatives{Gradient: u, Diagonal: d.Diagonal}); err != nil {
+		if how.clip != nil {
+			how.clip(u)
+		}
+		if err := prove(u); err != nil {
 			return err
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // PenalizedNorm proves bounds for a norm of the residual with a penalty. Each of its methods takes
-// the best point known, x. Their error is the context's or a preconditioner's.
+// a point x near the minimiser. Their error is the context's or a preconditioner's.
 type PenalizedNorm struct{ prover }
 
 // NewPenalizedNorm returns a prover that raises the given bound.
@@ -34,6 +34,18 @@ func (c *PenalizedNorm) FromGradient(ctx context.Context, x []float64, d *trustr
 		return err
 	}
 	return c.prove(ctx, marked, x, u, how)
+}
+
+// FromNewton is [PenalizedNorm.FromGradient] from the dual point of a Newton step, for the reasons of
+// [Smooth.ProveByNewton]. With the full Hessian in d, the step keeps to the edge of the dual ball.
+func (c *PenalizedNorm) FromNewton(ctx context.Context, x []float64, d *trustregion.Derivatives) error {
+	how := projection{metric: func(m *trustregion.Derivatives, _ []float64) {
+		copy(m.Diagonal, d.Diagonal)
+		m.Product = d.Product
+	}}
+	return c.correctOnFace(ctx, x, d.Gradient, how, func(u []float64) error {
+		return c.FromGradient(ctx, x, &trustregion.Derivatives{Gradient: u, Diagonal: d.Diagonal})
+	})
 }
 
 // FromMultipliers starts from the dual estimate u of an interior-point method. That is strictly feasible

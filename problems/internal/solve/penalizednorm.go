@@ -11,6 +11,16 @@ import (
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
+const (
+	// snapNoise is the change in Ax, relative to its terms, that the rounding of many steps may add up to.
+	snapNoise = 1e3 * vec.Eps
+	// snapShare is the share of the goal that exact zeros may cost. It is within the margin.
+	snapShare = 0.01
+	// leastPolishWidth, relative to the residual that counts as 0, ends polishing. Below it the gradient at
+	// an exact fit is so noisy that it brings in the wrong columns.
+	leastPolishWidth = 100
+)
+
 // penalizedNormDriver minimises a norm plus a penalty. The norm is smoothed less and less, and for
 // ℓ1 and ℓ∞ the interior-point phase then closes the gap.
 type penalizedNormDriver struct {
@@ -20,6 +30,8 @@ type penalizedNormDriver struct {
 	check  gapCheck
 	prover *certify.PenalizedNorm
 
+	stage    loss.Surrogate      // the oracle's loss
+	previous []float64           // the lifted answer of the stage before the last
 	interior penalizedPrimalDual // not nil once it has taken over
 }
 
@@ -53,6 +65,28 @@ func (d *penalizedNormDriver) minimize() {
 	default:
 		d.continueInP()
 		d.continueInWidth()
+	}
+	d.snap()
+}
+
+// snap moves onto a kink or a bound each coefficient of the incumbent that rounding alone keeps off it.
+func (d *penalizedNormDriver) snap() {
+	s := d.fit
+	x, squares := slices.Clone(s.best.x), s.form.A.ColumnNorms(nil).Squares
+	noise := snapNoise * math.Sqrt(vec.Dot3(x, squares, x))
+	for j, v := range x {
+		lo, hi := s.form.Penalty.Piece(j, v)
+		if reach := noise / math.Sqrt(squares[j]); v-lo < reach {
+			x[j] = lo
+		} else if hi-v < reach {
+			x[j] = hi
+		}
+	}
+	if slices.Equal(x, s.best.x) {
+		return
+	}
+	if value := d.objective(x, s.form.scores(x)); value <= (1+snapShare*s.goal())*s.best.value {
+		s.best.replace(x, value)
 	}
 }
 
@@ -105,7 +139,9 @@ func (d *penalizedNormDriver) continueInWidth() {
 		if p >= 2 { // the only kink is at an exact fit, and far from there the width hardly matters
 			ratio = max(ratio, d.loss.Value(d.scores())/width)
 		}
-		width = min(width, s.best.value) / ratio
+		if width = min(width, s.best.value) / ratio; s.polish.active && width < leastPolishWidth*s.exactLevel() {
+			return
+		}
 	}
 }
 
@@ -142,6 +178,31 @@ func (d *penalizedNormDriver) bias() float64 {
 	return (g.Value(z) - g.Rows.Dot(u, z) - g.Against(u)) / d.fit.best.value
 }
 
+// beginStage moves to the loss g, extrapolating from the two stages before it.
+func (d *penalizedNormDriver) beginStage(g loss.Surrogate) {
+	if d.stage = g; d.oracle == nil {
+		d.oracle = d.fit.newOracle(g)
+		return
+	}
+	here := slices.Clone(d.oracle.Center())
+	if d.previous == nil {
+		d.oracle.SetLoss(g)
+	} else {
+		// If the minimiser is linear in the smoothing, this is the way to the next one.
+		vec.AddScaled(d.previous, here, -1, d.previous)
+		vec.Scale(d.previous, 1.0/stageRatio, d.previous)
+		d.withFullHessian(func() { d.oracle.Advance(d.previous, 1, 0) })
+	}
+	d.previous = here
+}
+
+// withFullHessian calls do while the oracle has the true Hessian of the stage's loss.
+func (d *penalizedNormDriver) withFullHessian(do func()) {
+	d.oracle.SetLoss(loss.FullHessian{Surrogate: d.stage, Rows: d.loss.Rows})
+	do()
+	d.oracle.SetLoss(d.stage)
+}
+
 // descend minimises g plus the penalty, until done says so of a step with the given relative gain.
 //
 // The steps know only the diagonal part of g's Hessian, which is wrong along one direction. A step
@@ -149,11 +210,7 @@ func (d *penalizedNormDriver) bias() float64 {
 // with the full Hessian then gives it its true length.
 func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) bool) {
 	s := d.fit
-	if d.oracle == nil {
-		d.oracle = s.newOracle(g)
-	} else {
-		d.oracle.SetLoss(g)
-	}
+	d.beginStage(g)
 	o, steps, gain, lastGain := d.oracle, 0, 1.0, 0.0
 	rule := func(rule *krylov.Settings, steps int) {
 		rule.Tol = min(max(math.Sqrt(gain), tightestForcing), loosestForcing)
@@ -162,9 +219,7 @@ func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) 
 	s.descend(o, rule, func(step trustregion.Step) bool {
 		before := o.Value() + step.Decrease
 		if steps++; steps%2 == 0 {
-			o.SetLoss(loss.FullHessian{Surrogate: g, Rows: d.loss.Rows})
-			o.Advance(step.Move, math.Inf(1), 0)
-			o.SetLoss(g)
+			d.withFullHessian(func() { o.Advance(step.Move, math.Inf(1), 0) })
 		}
 		gain = max(0, 1-o.Value()/before)
 		// Near the optimum the latest point has the right zeros, even where rounding hides its gain.
@@ -180,13 +235,18 @@ func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) 
 func (d *penalizedNormDriver) certify() error {
 	s := d.fit
 	defer s.meter.enter(s.meter.enter(stageCertificate))
-	switch {
-	case d.interior != nil:
+	if d.interior != nil {
 		u := vec.New(d.loss.Rows.Len)
 		d.interior.Dual(u)
 		return d.prover.FromMultipliers(s.ctx, s.best.x, u, (1-s.goal())*s.best.value)
-	case d.oracle != nil:
-		return d.prover.FromGradient(s.ctx, s.best.x, d.oracle.Derivatives())
 	}
-	return nil
+	if d.oracle == nil {
+		return nil
+	}
+	x := d.oracle.Center()[:len(s.best.x)]
+	err := d.prover.FromGradient(s.ctx, x, d.oracle.Derivatives())
+	if err == nil && !s.converged() && (s.status == Stalled || d.check.failures > 0) {
+		d.withFullHessian(func() { err = d.prover.FromNewton(s.ctx, x, d.oracle.Derivatives()) })
+	}
+	return err
 }
