@@ -176,6 +176,7 @@ func drawAwkward(seed uint64) *awkward {
 	signal := c.drawMatrix(src, n)
 	c.drawProblem(src, signal)
 	c.drawSettings(src)
+	c.drawPerColumn(src)
 	return c
 }
 
@@ -249,12 +250,13 @@ func (c *awkward) drawProblem(src testmat.Source, signal []float64) {
 		c.problem = problems.Huber{Targets: c.drawTargets(src, signal), Delta: delta, Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
 		c.note("δ %g", delta)
 	case "quantile":
-		tau := pick(src, 0.02, 0.3, 0.5, 0.5, 0.9)
-		c.problem = problems.Quantile{Targets: c.drawTargets(src, signal), Tau: tau, Weights: w, Offsets: offsets}
+		p, tau := c.drawPenalty(src), pick(src, 0.02, 0.3, 0.5, 0.5, 0.9)
+		c.problem = problems.Quantile{Targets: c.drawTargets(src, signal), Tau: tau, Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
 		c.note("τ %g", tau)
 	default:
 		p := map[string]float64{"l1": 1, "lp": pick(src, 1.1, 1.5, 2, 3, 8, 100), "linf": inf}[c.loss]
-		c.problem = problems.Lp{Targets: c.drawTargets(src, signal), P: p, Weights: w, Offsets: offsets}
+		h := c.drawPenalty(src)
+		c.problem = problems.Lp{Targets: c.drawTargets(src, signal), P: p, Weights: w, Offsets: offsets, L1: h.L1, L2: h.L2}
 		c.note("p %g", p)
 	}
 }
@@ -265,6 +267,14 @@ func (c *awkward) drawPenalty(src testmat.Source) problems.Penalty {
 		c.note("l1 %g, l2 %g", p.L1, p.L2)
 	}
 	return p
+}
+
+func (c *awkward) drawPerColumn(src testmat.Source) {
+	if src.IntN(3) == 0 {
+		perColumn := anyPerColumn(src, c.a)
+		c.problem = withPerColumn(c.problem, perColumn)
+		c.note("factors %.2g, standardize %v, bounds %.2g to %.2g", perColumn.Factors, perColumn.Standardize, perColumn.Lower, perColumn.Upper)
+	}
 }
 
 func (c *awkward) drawCounts(src testmat.Source, signal []float64) []float64 {

@@ -53,6 +53,7 @@ func TestShardsProveWhatOneProcessDoes(t *testing.T) {
 			}
 		})
 		got, want := results[0], fit(t, a, p, s)
+		checkBounds(t, p, got)
 		for _, other := range results[1:] {
 			if !slices.Equal(other.Coef, got.Coef) || other.LowerBound != got.LowerBound || other.Stats != got.Stats {
 				t.Fatalf("seed %d: the ranks disagree", seed)

@@ -15,10 +15,15 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 
-// anyModel draws a problem of any loss, penalty, weights and offsets.
+// anyModel draws a problem of any loss, penalty, bounds, weights and offsets. One in 30 is wide
+// enough for a working set to matter.
 func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 	n, d := 20+src.IntN(80), 1+src.IntN(pick(src, 6, 6, 120))
-	a := src.Matrix(n, d, pick(src, 0.1, 0.5, 1))
+	density, veryWide := pick(src, 0.1, 0.5, 1), src.IntN(30) == 0
+	if veryWide {
+		n, d, density = 2*n, int(300*math.Pow(10, src.Float64())), 0.05
+	}
+	a := src.Matrix(n, d, density)
 	z := testmat.Mul(a, floats.ScaleTo(make([]float64, d), 1/math.Sqrt(float64(d)), src.Normal(d)))
 	a.SetCol(0, mat.Col(nil, src.IntN(d), a))
 	for j, scale := range src.Positive(d, pick(src, 0.0, 2, 6)) {
@@ -36,10 +41,12 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 	proportions[0], proportions[1] = 1, 0
 	clear(w[min(len(w), 4):min(len(w), 4+src.IntN(5))])
 	l1, l2 := pick(src, 0, 0, 0.01, 1, 1e3), pick(src, 0, 0, 1e-3, 1)
-	if d > 6 && l1+l2 == 0 {
+	if veryWide {
+		l1 = pick(src, 0.01, 0.3, 3)
+	} else if d > 6 && l1+l2 == 0 {
 		l2 = 0.1
 	}
-	return a, pick[problems.Problem](src,
+	p := pick[problems.Problem](src,
 		problems.Logistic{Labels: y, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Multinomial{Labels: classes, Weights: w, L1: l1, L2: l2},
 		problems.Poisson{Targets: counts, Weights: w, Offsets: offsets, L1: l1, L2: l2},
@@ -49,9 +56,13 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 		problems.Tweedie{Targets: counts, Power: pick(src, 1.05, 1.5, 1.95), Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Squared{Targets: b, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Huber{Targets: b, Delta: pick(src, 1e-4, 0.1, 1), Weights: w, Offsets: offsets, L1: l1, L2: l2},
-		problems.Quantile{Targets: b, Tau: pick(src, 0.02, 0.5, 0.9), Weights: w, Offsets: offsets},
-		problems.Lp{Targets: b, P: pick(src, 1, 1.5, 4, inf), Weights: w, Offsets: offsets},
+		problems.Quantile{Targets: b, Tau: pick(src, 0.02, 0.5, 0.9), Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.Lp{Targets: b, P: pick(src, 1, 1.5, 4, inf), Weights: w, Offsets: offsets, L1: l1, L2: l2},
 	)
+	if src.IntN(3) > 0 {
+		p = withPerColumn(p, anyPerColumn(src, a))
+	}
+	return a, p
 }
 
 // TestEveryModelProvesItsBound has dense arithmetic check each dual vector.

@@ -48,11 +48,10 @@ func signs(labels []float64) []float64 {
 	return y
 }
 
-// terms is a problem taken apart: a loss of the scores, minus its conjugate, and a penalty.
+// terms is a loss taken apart: its value at the scores, and minus its conjugate.
 type terms struct {
 	outputs    int
 	offsets    []float64
-	l1, l2     float64
 	loss, dual func(v []float64) float64
 }
 
@@ -96,32 +95,32 @@ func takeApart(p problems.Problem) (t terms) {
 		y := signs(p.Labels)
 		t = byRow(p.Weights, func(i int, z float64) float64 { return softplus(-y[i] * z) },
 			func(i int, u float64) float64 { return -xlogx(-y[i]*u) - (1+y[i]*u)*math.Log1p(y[i]*u) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Poisson:
 		b := p.Targets
 		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Exp(z) - b[i]*z - b[i] + xlogx(b[i]) },
 			func(i int, u float64) float64 { return u - xlogx(u+b[i]) + xlogx(b[i]) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Binomial:
 		b := p.Targets
 		t = byRow(p.Weights, func(i int, z float64) float64 { return b[i]*softplus(-z) + (1-b[i])*softplus(z) - entropy(b[i]) },
 			func(i int, u float64) float64 { return -xlogx(b[i]+u) - xlogx(1-b[i]-u) - entropy(b[i]) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Gamma:
 		b := p.Targets
 		t = byRow(p.Weights, func(i int, z float64) float64 { return b[i]*math.Exp(-z) + z - math.Log(b[i]) - 1 },
 			func(i int, u float64) float64 { return -xlogx(1-u) - u - u*math.Log(b[i]) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Tweedie:
 		t = takeApartTweedie(p)
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.SquaredHinge:
 		y := signs(p.Labels)
 		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Pow(max(0, 1-y[i]*z), 2) },
 			func(i int, u float64) float64 { return within(y[i]*u, -inf, 0, -y[i]*u-u*u/4) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Squared:
-		return takeApart(problems.Huber{Targets: p.Targets, Delta: inf, Weights: p.Weights, Offsets: p.Offsets, L1: p.L1, L2: p.L2})
+		return takeApart(problems.Huber{Targets: p.Targets, Delta: inf, Weights: p.Weights, Offsets: p.Offsets})
 	case problems.Huber:
 		t = byRow(p.Weights, func(i int, z float64) float64 {
 			if r := math.Abs(p.Targets[i] - z); r > p.Delta {
@@ -129,7 +128,7 @@ func takeApart(p problems.Problem) (t terms) {
 			}
 			return (p.Targets[i] - z) * (p.Targets[i] - z) / 2
 		}, func(i int, u float64) float64 { return within(u/p.Delta, -1, 1, -u*u/2-u*p.Targets[i]) })
-		t.offsets, t.l1, t.l2 = p.Offsets, p.L1, p.L2
+		t.offsets = p.Offsets
 	case problems.Quantile:
 		t = byRow(p.Weights, func(i int, z float64) float64 { return max(p.Tau*(p.Targets[i]-z), (p.Tau-1)*(p.Targets[i]-z)) },
 			func(i int, u float64) float64 { return within(u, -p.Tau, 1-p.Tau, -u*p.Targets[i]) })
@@ -184,7 +183,7 @@ func takeApartNorm(p problems.Lp) terms {
 func takeApartSoftmax(p problems.Multinomial) terms {
 	classes := slices.Compact(slices.Sorted(slices.Values(p.Labels)))
 	k := len(classes)
-	return terms{outputs: k, l1: p.L1, l2: p.L2, loss: func(z []float64) (sum float64) {
+	return terms{outputs: k, loss: func(z []float64) (sum float64) {
 		for i, label := range p.Labels {
 			sum += weight(p.Weights, i) * (floats.LogSumExp(z[i*k:][:k]) - z[i*k+slices.Index(classes, label)])
 		}
@@ -216,8 +215,11 @@ func objective(a mat.Matrix, p problems.Problem, c problems.Coefficients) float6
 		z[i] += c.Intercept[i%t.outputs]
 	}
 	floats.Add(z[:len(t.offsets)], t.offsets)
-	size := norm(c.Coef, 2)
-	return t.loss(z) + t.l1*floats.Norm(c.Coef, 1) + t.l2*size*size/2
+	value, penalties := t.loss(z), columnPenalties(a, p)
+	for at, x := range c.Coef {
+		value += penalties[at/t.outputs].at(x)
+	}
+	return value
 }
 
 // dualValue returns the bound that u proves, or −Inf if it is not feasible.
@@ -229,12 +231,10 @@ func dualValue(a mat.Matrix, p problems.Problem, u []float64, intercept bool) fl
 	if math.IsNaN(bound) || intercept && norm(sums, inf) > allowed*math.Sqrt(float64(n)) {
 		return math.Inf(-1)
 	}
-	for j, e := range wide(a.T(), u, t.outputs).RawMatrix().Data {
-		if excess := max(math.Abs(e)-t.l1, 0); t.l2 > 0 {
-			bound -= excess * excess / (2 * t.l2)
-		} else if excess > allowed*norm(mat.Col(nil, j/t.outputs, a), 2) {
-			return math.Inf(-1)
-		}
+	penalties := columnPenalties(a, p)
+	for at, e := range wide(a.T(), u, t.outputs).RawMatrix().Data {
+		j := at / t.outputs
+		bound += penalties[j].least(e, allowed*norm(mat.Col(nil, j, a), 2))
 	}
 	return bound
 }
@@ -249,13 +249,20 @@ func fit(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *p
 	if err != nil {
 		t.Fatal(err)
 	}
+	checkResult(t, a, p, s, res)
+	return res
+}
+
+func checkResult(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings, res *problems.Result) {
+	t.Helper()
+	checkBounds(t, p, res)
 	f := objective(a, p, res.Coefficients)
 	atOrigin := objective(a, p, problems.Coefficients{Coef: make([]float64, len(res.Coef)), Intercept: make([]float64, len(res.Intercept))})
 	if f < cancelled*atOrigin {
 		f, _ = reference.New(a, p, true).At(res.Coefficients).Value.Float64()
 	}
 	if res.Gap == 0 && f <= 2e-12*atOrigin {
-		return res // an exact fit
+		return // an exact fit
 	}
 	if !(math.Abs(res.Objective-f) <= 1e-8*f) {
 		t.Errorf("reports objective %v, but its coefficients give %v", res.Objective, f)
@@ -270,7 +277,6 @@ func fit(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *p
 	if gap := 1 - res.LowerBound/res.Objective; math.Abs(gap-res.Gap) > 1e-14 || (res.Gap <= tol) != (res.Status == problems.Converged) {
 		t.Errorf("status %v with gap %v, reported as %v", res.Status, gap, res.Gap)
 	}
-	return res
 }
 
 // converge is fit for a problem that has to reach its tolerance.

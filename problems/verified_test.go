@@ -77,6 +77,10 @@ func judge(ctx context.Context, seed uint64) (v verdict) {
 		v.fault("error: %v", err)
 		return v
 	}
+	if at := outOfBounds(c.problem, res.Coefficients); at >= 0 {
+		v.fault("out of bounds: coefficient %d is %v", at, res.Coef[at])
+		return v
+	}
 	p := reference.New(c.a, c.problem, !c.settings.NoIntercept)
 	got := p.At(res.Coefficients)
 	best, err := p.Minimize(ctx, got)

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -20,14 +21,27 @@ const (
 // Minimize returns a point very near the optimum, and no worse than start. It is iterative
 // refinement: the scores come from extended precision, and their correction from float64 on
 // orthonormal columns. So its accuracy does not depend on the condition number.
+//
+// A norm with a penalty or bounds has no form on orthonormal columns. There the point is only the
+// best of start, a tight fit by the solver, and the norm's own minimiser moved into the bounds.
+// The start has to be within them.
 func (p *Problem) Minimize(ctx context.Context, start Point) (Point, error) {
 	best := start
+	if _, ok := p.loss.(piecewise); ok && slices.ContainsFunc(p.penalties, func(h penalty) bool { return !h.absent() }) {
+		res, err := p.refit(ctx)
+		if err != nil {
+			return best, err
+		}
+		if tight := p.at(p.clip(p.At(res.Coefficients).x)); tight.Value.Cmp(best.Value) < 0 {
+			best = tight
+		}
+	}
 	for round := 0; round < maxRounds && p.basis().q != nil && best.Value.Sign() > 0; round++ {
 		x, err := p.correct(ctx, best)
 		if err != nil {
 			return best, err
 		}
-		before, next := best.Value, p.at(x)
+		before, next := best.Value, p.at(p.clip(x))
 		if next.Value.Cmp(before) < 0 {
 			best = next
 		}
@@ -36,6 +50,15 @@ func (p *Problem) Minimize(ctx context.Context, start Point) (Point, error) {
 		}
 	}
 	return best, nil
+}
+
+// clip returns the point within the bounds that is nearest to x.
+func (p *Problem) clip(x vector) vector {
+	x = slices.Clone(x)
+	for j, h := range p.penalties {
+		x[j] = h.clip(x[j])
+	}
+	return x
 }
 
 func (p *Problem) correct(ctx context.Context, from Point) (vector, error) {

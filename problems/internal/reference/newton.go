@@ -81,7 +81,7 @@ func (p *Problem) model(l smooth, x vector, z []float64) (m *quadratic, ok bool)
 	for j := range hessian {
 		hessian[j] = numbers(h.RawRowView(j))
 	}
-	m = &quadratic{gradient: make(vector, len(x)), hessian: make([]vector, len(x)), l1: p.penalty.L1, penalized: len(p.penalized(x))}
+	m = &quadratic{gradient: make(vector, len(x)), hessian: make([]vector, len(x)), penalties: p.penalties}
 	for i := range x {
 		row, first := lower[i/k], i%k*r
 		half := make(vector, len(g)) // row i of LH
@@ -93,9 +93,9 @@ func (p *Problem) model(l smooth, x vector, z []float64) (m *quadratic, ok bool)
 			m.hessian[i][j] = dot(lower[j/k], half[j%k*r:])
 			m.hessian[j][i] = m.hessian[i][j]
 		}
-		if i < m.penalized {
-			m.gradient[i] = add(m.gradient[i], times(p.penalty.L2, x[i]))
-			m.hessian[i][i] = add(m.hessian[i][i], number(p.penalty.L2))
+		if i < len(p.penalties) {
+			m.gradient[i] = add(m.gradient[i], mul(p.penalties[i].l2, x[i]))
+			m.hessian[i][i] = add(m.hessian[i][i], p.penalties[i].l2)
 		}
 	}
 	return m, true
@@ -115,9 +115,12 @@ func (p *Problem) scoreChange(step vector) []float64 {
 
 // slope returns the derivative of the objective at x + t·step, with the lasso replaced by its chord.
 func (p *Problem) slope(l smooth, x, step vector, z, dz []float64) func(t float64) float64 {
-	x, step = p.penalized(x), p.penalized(step)
-	linear := p.penalty.L1*rounded(sub(norm1(x.plus(number(1), step)), norm1(x))) + p.penalty.L2*rounded(dot(x, step))
-	curvature := p.penalty.L2 * rounded(dot(step, step))
+	first, second := zero(), zero()
+	for j, h := range p.penalties {
+		chord, ridge := mul(h.l1, sub(abs(add(x[j], step[j])), abs(x[j]))), mul(h.l2, step[j])
+		first, second = add(first, add(chord, mul(ridge, x[j]))), add(second, mul(ridge, step[j]))
+	}
+	linear, curvature := rounded(first), rounded(second)
 	k := p.outputs
 	u, moved := make([]float64, k), make([]float64, len(z))
 	return func(t float64) float64 {

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/big"
@@ -21,8 +22,9 @@ type Problem struct {
 	weights, offsets []float64
 	targets          []float64 // of a loss of the residual, and otherwise 0
 	loss             loss
-	penalty          problems.Penalty
-	basis            func() *basis // made on first use
+	penalties        []penalty                                       // of each coefficient but the intercepts
+	refit            func(context.Context) (*problems.Result, error) // by the solver, as closely as it can
+	basis            func() *basis                                   // made on first use
 }
 
 // New returns the problem p over a. It panics on a custom loss, and on class weights.
@@ -43,28 +45,28 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 	switch p := p.(type) {
 	case problems.Logistic:
 		refuseClassWeights(p.ClassWeights, p.Balanced)
-		q.loss, q.penalty = logistic(classesOf(keep(p.Labels, p.Weights, p.Offsets))), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = logistic(classesOf(keep(p.Labels, p.Weights, p.Offsets)))
 	case problems.Multinomial:
 		refuseClassWeights(p.ClassWeights, p.Balanced)
 		classes := classesOf(keep(p.Labels, p.Weights, nil))
-		q.loss, q.penalty, q.outputs = multinomial(classes), problems.Penalty{L1: p.L1, L2: p.L2}, slices.Max(classes)+1
+		q.loss, q.outputs = multinomial(classes), slices.Max(classes)+1
 	case problems.Poisson:
-		q.loss, q.penalty = newPoisson(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = newPoisson(keep(p.Targets, p.Weights, p.Offsets))
 	case problems.Binomial:
-		q.loss, q.penalty = newBinomial(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = newBinomial(keep(p.Targets, p.Weights, p.Offsets))
 	case problems.Gamma:
-		q.loss, q.penalty = newGamma(keep(p.Targets, p.Weights, p.Offsets)), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = newGamma(keep(p.Targets, p.Weights, p.Offsets))
 	case problems.Tweedie:
-		q.loss, q.penalty = newTweedie(keep(p.Targets, p.Weights, p.Offsets), cmp.Or(p.Power, 1.5)), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = newTweedie(keep(p.Targets, p.Weights, p.Offsets), cmp.Or(p.Power, 1.5))
 	case problems.SquaredHinge:
 		refuseClassWeights(p.ClassWeights, p.Balanced)
-		q.loss, q.penalty = squaredHinge(classesOf(keep(p.Labels, p.Weights, p.Offsets))), problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = squaredHinge(classesOf(keep(p.Labels, p.Weights, p.Offsets)))
 	case problems.Squared:
 		q.targets = keep(p.Targets, p.Weights, p.Offsets)
-		q.loss, q.penalty = huber{math.Inf(1)}, problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = huber{math.Inf(1)}
 	case problems.Huber:
 		q.targets = keep(p.Targets, p.Weights, p.Offsets)
-		q.loss, q.penalty = huber{cmp.Or(p.Delta, 1)}, problems.Penalty{L1: p.L1, L2: p.L2}
+		q.loss = huber{cmp.Or(p.Delta, 1)}
 	case problems.Quantile:
 		q.targets, q.loss = keep(p.Targets, p.Weights, p.Offsets), quantile{cmp.Or(p.Tau, 0.5)}
 	case problems.Lp:
@@ -78,6 +80,10 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 			row = append(row, 1)
 		}
 		q.rows = append(q.rows, numbers(row))
+	}
+	q.setPenalties(p)
+	q.refit = func(ctx context.Context) (*problems.Result, error) {
+		return problems.Fit(ctx, a, p, &problems.Settings{NoIntercept: !intercept, Tol: piecewiseTol, MaxIter: piecewiseIterations, Threads: 1})
 	}
 	q.basis = sync.OnceValue(func() *basis { return orthonormalize(q.rows) })
 	return q
@@ -137,12 +143,12 @@ func (p *Problem) at(x vector) Point {
 			z[i*p.outputs+k] = add(dot(row, coefficients), sub(number(p.offsets[i]), number(p.targets[i])))
 		}
 	}
-	penalized := p.penalized(x)
-	penalty := add(times(p.penalty.L1, norm1(penalized)), times(p.penalty.L2/2, dot(penalized, penalized)))
-	return Point{Value: add(p.loss.value(z, p.weights), penalty), x: x, z: z}
+	value := p.loss.value(z, p.weights)
+	for j, h := range p.penalties {
+		value = add(value, h.value(x[j]))
+	}
+	return Point{Value: value, x: x, z: z}
 }
-
-func (p *Problem) penalized(x vector) vector { return x[:p.cols*p.outputs] }
 
 // output returns the entries of x that belong to output k.
 func (p *Problem) output(x vector, k int) vector {

@@ -6,48 +6,46 @@ import (
 )
 
 // proximalShift, relative to the diagonal, makes a singular Hessian definite. A step along an exact
-// dependence is then long but finite, and ends where a coefficient reaches 0.
+// dependence is then long but finite, and ends where a coefficient reaches 0 or a bound.
 const proximalShift = 4 * dependentPivot
 
-// quadratic is gᵀ(y − x) + ½(y − x)ᵀH(y − x) + l1·‖y‖₁, where the norm takes the leading entries of y.
+// quadratic is gᵀ(y − x) + ½(y − x)ᵀH(y − x) + Σ l1ⱼ|yⱼ|, within bounds.
 type quadratic struct {
 	gradient  vector
 	hessian   []vector
-	l1        float64
-	penalized int // how many entries the norm takes
+	penalties []penalty // of the leading entries of y; their ridge is part of g and H
 }
 
-// minimize returns the minimiser y, by a primal active-set method.
+// minimize returns the minimiser y, by a primal active-set method from an x within the bounds.
 func (m *quadratic) minimize(x vector) vector {
 	y, g := x, m.gradient
-	signs := make([]int, m.penalized) // of the face; 0 fixes an entry at 0
-	if m.l1 == 0 {
-		signs = nil
-	}
-	for j := range signs {
-		signs[j] = x[j].Sign()
+	face := slices.Repeat([]*piece{{number(math.Inf(-1)), number(math.Inf(1)), zero()}}, len(x)) // nil fixes an entry
+	for j, h := range m.penalties {
+		face[j] = h.pieceAround(x[j])
 	}
 	for range 4 * len(x) {
-		step := m.faceStep(g, signs)
-		t, blocking := number(1), -1
-		for j, sign := range signs {
-			if sign*step[j].Sign() < 0 {
-				if reach := abs(quo(y[j], step[j])); reach.Cmp(t) < 0 {
-					t, blocking = reach, j
-				}
+		step := m.faceStep(g, face)
+		t, blocking, stop := number(1), -1, zero()
+		for j, on := range face {
+			if step[j].Sign() == 0 {
+				continue
+			}
+			end := on.hi
+			if step[j].Sign() < 0 {
+				end = on.lo
+			}
+			if reach := abs(quo(sub(end, y[j]), step[j])); reach.Cmp(t) < 0 {
+				t, blocking, stop = reach, j, end
 			}
 		}
-		if y = y.plus(t, step); signs == nil {
-			break
-		}
-		g = slices.Clone(g)
+		y, g = y.plus(t, step), slices.Clone(g)
 		for j, row := range m.hessian {
 			g[j] = add(g[j], mul(t, dot(step, row)))
 		}
 		if blocking >= 0 {
-			y[blocking], signs[blocking] = zero(), 0
-		} else if j := m.entering(g, signs); j >= 0 {
-			signs[j] = -g[j].Sign()
+			y[blocking], face[blocking] = stop, nil
+		} else if j, on := m.entering(y, g, face); on != nil {
+			face[j] = on
 		} else {
 			break
 		}
@@ -55,25 +53,21 @@ func (m *quadratic) minimize(x vector) vector {
 	return y
 }
 
-// faceStep returns the Newton step, for the gradient g, on the face with the given signs.
-func (m *quadratic) faceStep(g vector, signs []int) vector {
+// faceStep returns the Newton step on a face, for the gradient g.
+func (m *quadratic) faceStep(g vector, face []*piece) vector {
 	var free []int
 	var h []vector
 	var b vector
-	for j := range g {
-		slope := g[j]
-		if j < len(signs) {
-			if signs[j] == 0 {
-				continue
-			}
-			slope = add(slope, number(m.l1*float64(signs[j])))
+	for j, on := range face {
+		if on == nil {
+			continue
 		}
 		row := make(vector, 0, len(free)+1)
 		for _, k := range free {
 			row = append(row, m.hessian[j][k])
 		}
 		row = append(row, add(m.hessian[j][j], times(proximalShift, m.hessian[j][j])))
-		free, h, b = append(free, j), append(h, row), append(b, times(-1, slope))
+		free, h, b = append(free, j), append(h, row), append(b, times(-1, add(g[j], on.slope)))
 	}
 	f, step := factorize(h), zeros(len(g))
 	for k, v := range f.backward(f.forward(b)) {
@@ -82,13 +76,18 @@ func (m *quadratic) faceStep(g vector, signs []int) vector {
 	return step
 }
 
-// entering returns the fixed entry whose gradient most exceeds l1, or −1 if none does.
-func (m *quadratic) entering(g vector, signs []int) int {
-	worst, size := -1, m.l1
-	for j, sign := range signs {
-		if v := math.Abs(rounded(g[j])); sign == 0 && v > size {
-			worst, size = j, v
+// entering returns the fixed entry along which the objective falls most steeply, and the piece that
+// it moves on. That is nil if the objective falls along none.
+func (m *quadratic) entering(y, g vector, face []*piece) (entry int, best *piece) {
+	var steepest float64
+	for j, h := range m.penalties {
+		for _, direction := range [...]int{-1, 1} {
+			if on := h.pieceFrom(y[j], direction); face[j] == nil && on != nil {
+				if slope := float64(direction) * rounded(add(g[j], on.slope)); slope < steepest {
+					entry, best, steepest = j, on, slope
+				}
+			}
 		}
 	}
-	return worst
+	return entry, best
 }

@@ -79,3 +79,20 @@ func TestMinimumDoesNotDependOnTheBasis(t *testing.T) {
 		}
 	}
 }
+
+// On orthonormal columns each coefficient is its target, soft-thresholded, shrunk and then clipped.
+func TestMinimumHonoursFactorsAndBounds(t *testing.T) {
+	inf := math.Inf(1)
+	b, want := []float64{5, 5, -5, 0.5, -3, 4, -7}, []float64{2, 5, 0, 0, 1, 1.5, -2}
+	c := problems.PerColumn{
+		Factors: []float64{1, 0, 1, 1, 1, 1, 1},
+		Lower:   []float64{-inf, -inf, 0, -1, 1, 1.5, -2},
+		Upper:   []float64{inf, inf, inf, 1, 2, 1.5, 3},
+	}
+	identity := mat.NewDiagDense(7, []float64{1, 1, 1, 1, 1, 1, 1})
+	p := New(identity, problems.Squared{Targets: b, L1: 1, L2: 1, PerColumn: c}, false)
+	got, err := p.Minimize(t.Context(), p.at(numbers([]float64{-3, 0, 2, 1, 2, 1.5, 2})))
+	if x := got.x.rounded(); err != nil || !floats.EqualApprox(x, want, 1e-12) {
+		t.Errorf("the minimiser is %v with error %v, want %v", x, err, want)
+	}
+}
