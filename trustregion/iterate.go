@@ -75,12 +75,7 @@ func (p *iterate) differentiate() {
 		p.a.MulTransDiagonal(p.gradient, p.diagonal, p.derivs.Gradient, p.derivs.Diagonal)
 		p.a.Team().AddProduct(p.gradient[:len(h.Ridge)], p.gradient, h.Ridge, p.center)
 	} else {
-		e, _ := p.a.MulTransScreened(p.derivs.Gradient, func(j int) float64 {
-			if p.center[j] != 0 {
-				return 0
-			}
-			return proximal.Near * h.LassoOf(j)
-		})
+		e, _ := p.a.MulTransScreened(p.derivs.Gradient, p.center, proximal.Near, h.Lasso)
 		copy(p.gradient, e)
 		for j, g := range e {
 			if x := p.center[j]; x == 0 && math.Abs(g) <= h.LassoOf(j) {

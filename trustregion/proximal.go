@@ -15,22 +15,33 @@ const (
 	// A step that the line search cuts below shortStep raises the shift to at least firstShift, relative
 	// to the mean curvature, and a whole step lowers it by shiftFactor. Below lastShift it is dropped,
 	// so that a Hessian which does not change stays the same to the last bit.
-	shortStep, firstShift, lastShift, shiftFactor = 0.3, 1e-3, 1e-9, 10
+	shortStep, firstShift, lastShift, shiftFactor = 0.3, 3e-3, 1e-9, 10
+	// A step that gains less than poorRatio of what it promised has its secants measured, down to the
+	// fraction shortestSecant of it. Each later step multiplies them by forgetting.
+	poorRatio, shortestSecant, forgetting = 0.3, 0.01, 0.3
 )
 
 // proximalNewton is the ball oracle for a penalty with kinks or bounds. It minimises the shifted model
 // plus the penalty, and backtracks from there. The length of such a step says little, so the shift follows
 // the rule of Levenberg and Marquardt, not a radius.
+//
+// Where a model fails, it is mostly in a few rows that have almost no curvature at the centre and much
+// beyond. A shift or a short step would hold back all the others too. So in the next models those
+// rows get the curvature of their secants.
 type proximalNewton struct {
-	at      *iterate
-	solver  *proximal.Solver
-	shift   float64 // over the mean curvature
+	at     *iterate
+	solver *proximal.Solver
+	shift  float64 // over the mean curvature
+
+	trial   []float64   // lifted
+	derivs  Derivatives // at the trial
+	secants []float64   // the raised curvatures, which fade; nil until a model has failed
 	weights []float64
-	trial   []float64 // lifted
 }
 
 func newProximalNewton(at *iterate, p *precond.Preconditioner) *proximalNewton {
-	return &proximalNewton{at: at, solver: proximal.New(at.a, at.penalty, p), trial: vec.New(len(at.center))}
+	at.a.RememberProducts()
+	return &proximalNewton{at: at, solver: proximal.New(at.a, at.penalty, p), trial: vec.New(len(at.center)), derivs: newDerivatives(at.a.Rows().Len)}
 }
 
 // step moves the centre, and overwrites move with the lifted step taken.
@@ -38,31 +49,21 @@ func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol flo
 	at, lambda := p.at, p.shift*unit
 	at.differentiate()
 	x, _ := at.split(at.center)
-	m := proximal.Model{X: x, Gradient: at.gradient, RowGradient: at.derivs.Gradient, Weights: at.derivs.Diagonal, Curvature: unit}
-	if lambda > 0 {
-		p.weights = append(p.weights[:0], m.Weights...)
-		vec.Affine(p.weights, 1, p.weights, lambda)
-		m.Weights = p.weights
-	}
+	s, as := at.split(move)
+	target, _ := at.split(p.trial)
+	m := proximal.Model{X: x, Gradient: at.gradient, RowGradient: at.derivs.Gradient, Weights: p.weigh(lambda), Curvature: unit}
 	if at.derivs.Product != nil {
 		m.Product = func(v []float64) []float64 { return at.hessianProduct(v, lambda) }
 	}
-	target, _ := at.split(p.trial)
 	if err := p.solver.Minimize(ctx, target, m, tol); err != nil {
 		return Step{}, err
 	}
-	s, as := at.split(move)
 	vec.AddScaled(s, target, -1, x)
-	at.a.MulSparse(as, s)
+	p.lift(move)
+	vec.Scale(p.secants, forgetting, p.secants)
 	before := at.value
-	t := p.backtrack(move)
-	if p.shift /= shiftFactor; t < shortStep {
-		p.shift = max(shiftFactor*shiftFactor*p.shift, firstShift)
-	} else if t < 1 {
-		p.shift *= shiftFactor
-	} else if p.shift < lastShift {
-		p.shift = 0
-	}
+	t := p.backtrack(move, m.Weights)
+	p.updateShift(t)
 	step := Step{Shift: max(lambda, leastShift*unit), Move: move, Decrease: before - at.value}
 	if t != 1 {
 		vec.Scale(move, t, move)
@@ -73,36 +74,119 @@ func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol flo
 	return step, nil
 }
 
-// backtrack moves the centre along the step to p.trial until the Armijo condition holds, and returns the
-// fraction taken. A whole step ends exactly on the kinks and bounds that it was made to.
-func (p *proximalNewton) backtrack(move []float64) float64 {
+func (p *proximalNewton) updateShift(t float64) {
+	switch {
+	case t < shortStep:
+		p.shift = max(shiftFactor*p.shift, firstShift)
+	case t < 1:
+	case p.shift > shiftFactor*lastShift:
+		p.shift /= shiftFactor
+	default:
+		p.shift = 0
+	}
+}
+
+// weigh returns the curvature of each row in the model.
+func (p *proximalNewton) weigh(lambda float64) []float64 {
+	curvature := p.at.derivs.Diagonal
+	if lambda == 0 && p.secants == nil {
+		return curvature
+	}
+	p.weights = append(p.weights[:0], curvature...)
+	for i, secant := range p.secants {
+		if secant > p.weights[i] {
+			p.weights[i] = secant
+		}
+	}
+	vec.Affine(p.weights, 1, p.weights, lambda)
+	return p.weights
+}
+
+// lift completes move and p.trial. After a long step it computes the new scores afresh, which leaves no
+// rounding errors from earlier steps, and serves again if the fit ends here. For a short one, their
+// difference would have too few digits.
+func (p *proximalNewton) lift(move []float64) {
+	const longStep = 1e-8 // in squares
+	at := p.at
+	x, z := at.split(at.center)
+	s, as := at.split(move)
+	target, scores := at.split(p.trial)
+	if squares := at.a.ColumnNorms(nil).Squares; vec.Dot3(s, squares, s) > longStep*vec.Dot3(x, squares, x) {
+		at.a.MulSparse(scores, target)
+		at.a.Team().AddScaled(as, scores, -1, z)
+	} else {
+		at.a.MulSparse(as, s)
+		at.a.Team().AddScaled(scores, z, 1, as)
+	}
+}
+
+// learnSecants raises the curvatures for the next models to the greatest secants along a step.
+func (p *proximalNewton) learnSecants(move, weights []float64) {
+	at := p.at
+	_, as := at.split(move)
+	_, z := at.split(at.center)
+	scores := vec.New(len(z))
+	if p.secants == nil {
+		p.secants = vec.New(len(as))
+	}
+	for t := 1.0; t >= shortestSecant; t /= 3 {
+		at.a.Team().AddScaled(scores, z, t, as)
+		at.loss.Eval(&p.derivs, scores)
+		for i, change := range as {
+			if secant := (p.derivs.Gradient[i] - at.derivs.Gradient[i]) / (t * change); secant > 2*weights[i] && secant > p.secants[i] && vec.Finite(secant) {
+				p.secants[i] = secant
+			}
+		}
+	}
+}
+
+// trialPoint holds the terms of the objective at p.trial, and its change from the centre.
+type trialPoint struct{ loss, penalty, change float64 }
+
+// try evaluates the fraction t of move. For t = 1, p.trial is set already, so that its coefficients
+// lie exactly on the kinks and bounds that they were moved to.
+func (p *proximalNewton) try(move []float64, t float64) trialPoint {
 	at := p.at
 	x, z := at.split(at.center)
 	s, as := at.split(move)
 	trial, scores := at.split(p.trial)
-	loss, noise := at.lossValue, valueNoise*math.Abs(at.value)
-	promised := at.a.Rows().Dot(at.derivs.Gradient, as) + at.penalty.Value(trial) - at.penaltyValue
-	for t, probes := 1.0, 0; probes < maxProbes && promised <= noise && vec.MaxAbs(s) > 0; probes++ {
-		if t < 1 {
-			vec.AddScaled(trial, x, t, s)
-			at.penalty.Clamp(trial)
-		}
+	if t < 1 {
+		vec.AddScaled(trial, x, t, s)
+		at.penalty.Clamp(trial)
 		at.a.Team().AddScaled(scores, z, t, as)
-		at.derivs.Product = nil
-		newLoss, newPenalty := at.loss.Eval(&at.derivs, scores), at.penalty.Value(trial)
-		change := (newLoss - loss) + (newPenalty - at.penaltyValue)
-		if change <= sufficientDecrease*t*promised+noise {
-			at.center, p.trial = p.trial, at.center
-			at.value, at.lossValue, at.penaltyValue, at.current = newLoss+newPenalty, newLoss, newPenalty, false
+	}
+	p.derivs.Product = nil
+	loss, penalty := at.loss.Eval(&p.derivs, scores), at.penalty.Value(trial)
+	return trialPoint{loss, penalty, (loss - at.lossValue) + (penalty - at.penaltyValue)}
+}
+
+// promised returns the change that move to p.trial would bring if the loss were linear.
+func (p *proximalNewton) promised(move []float64) float64 {
+	_, as := p.at.split(move)
+	return p.at.a.Rows().Dot(p.at.derivs.Gradient, as) + p.at.penalty.Value(p.trial) - p.at.penaltyValue
+}
+
+// backtrack moves the centre along move until the Armijo condition holds. It returns the fraction taken.
+func (p *proximalNewton) backtrack(move, weights []float64) float64 {
+	at, trial := p.at, p.try(move, 1)
+	promised, noise := p.promised(move), valueNoise*math.Abs(at.value)
+	if trial.change > poorRatio*promised+noise && at.derivs.Product == nil {
+		p.learnSecants(move, weights)
+		trial = p.try(move, 1)
+	}
+	for t, probes := 1.0, 0; probes < maxProbes && promised <= noise; probes++ {
+		if trial.change <= sufficientDecrease*t*promised+noise {
+			at.center, p.trial, at.derivs, p.derivs = p.trial, at.center, p.derivs, at.derivs
+			at.value, at.lossValue, at.penaltyValue, at.current = trial.loss+trial.penalty, trial.loss, trial.penalty, false
 			return t
 		}
 		// The minimiser of the parabola through what is known, within safeguards.
-		if next := -promised * t * t / (2 * (change - t*promised)); next > t/10 {
+		if next := -promised * t * t / (2 * (trial.change - t*promised)); next > t/10 {
 			t = min(next, t/2)
 		} else {
 			t /= 10
 		}
+		trial = p.try(move, t)
 	}
-	at.evaluate()
 	return 0
 }

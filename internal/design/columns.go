@@ -2,6 +2,7 @@ package design
 
 import (
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
@@ -48,43 +49,43 @@ func transpose(a kernel.CSR, cols int, bounds []int, threads *team.Team) kernel.
 	return t
 }
 
-// entriesIn returns the work of a sweep over the columns that has picks, on all processes.
-func (m *Matrix) entriesIn(has func(j int) bool) (entries float64) {
-	for j := range m.stored {
-		if has(j) {
-			entries += m.MaxEntries(j) + rowOverhead
-		}
-	}
-	return entries
-}
-
 // CountEntries records a sweep over the given number of entries.
 func (m *Matrix) CountEntries(entries float64) { m.tally.Passes += entries / m.wholeWork }
 
-// MulSparse is Mul for an x that may be mostly 0. It uses the copy by columns if there is one.
+// MulSparse is Mul for an x that may be mostly 0, or the same as at the last call. It uses the copy by
+// columns if there is one.
 func (m *Matrix) MulSparse(z, x []float64) {
-	if m.transposed == nil || m.width > 1 {
-		m.Mul(z, x)
+	if m.check(z, x); m.lastX != nil && slices.Equal(x, m.lastX) {
+		copy(z, m.lastZ)
 		return
 	}
-	entries := m.entriesIn(func(j int) bool { return x[j] != 0 })
-	if entries > sparseShare*m.work {
-		m.Mul(z, x)
-		return
-	}
-	m.check(z, x)
-	m.CountEntries(entries)
-	t, parts := *m.transposed, m.Team().Parts(int(entries)/m.rows.Reducer.Size()/4)
-	m.Team().Run(parts, func(p int) {
-		lo, hi := team.Span(len(z), parts, p)
-		vec.Fill(z[lo:hi], m.interceptOf(x))
-		for j, v := range x[:m.stored] {
-			if v != 0 {
-				kernel.AddColumn(t, j, z, lo, hi, v)
-			}
+	var support []int32
+	var entries float64
+	for j := 0; j < m.stored && m.transposed != nil && m.width == 1; j++ {
+		if x[j] != 0 {
+			support, entries = append(support, int32(j)), entries+m.MaxEntries(j)+rowOverhead
 		}
-	})
+	}
+	if m.transposed == nil || m.width > 1 || entries > sparseShare*m.work {
+		m.Mul(z, x)
+	} else {
+		m.CountEntries(entries)
+		t, parts := *m.transposed, m.Team().Parts(int(entries)/m.rows.Reducer.Size()/4)
+		m.Team().Run(parts, func(p int) {
+			lo, hi := team.Span(len(z), parts, p)
+			vec.Fill(z[lo:hi], m.interceptOf(x))
+			for _, j := range support {
+				kernel.AddColumn(t, int(j), z, lo, hi, x[j])
+			}
+		})
+	}
+	if m.remembers {
+		m.lastX, m.lastZ = append(m.lastX[:0], x...), append(m.lastZ[:0], z...)
+	}
 }
+
+// RememberProducts makes MulSparse keep its last result, for a caller that may well repeat it.
+func (m *Matrix) RememberProducts() { m.remembers = true }
 
 // DotColumns sets yⱼ = aⱼᵀu for the listed stored columns, on this process's rows.
 func (m *Matrix) DotColumns(y []float64, columns []int32, u []float64, entries float64) {

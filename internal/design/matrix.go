@@ -32,24 +32,26 @@ type Tally struct {
 // Matrix is the operator [A 1], or A alone without an intercept. It is not safe
 // for concurrent use.
 type Matrix struct {
-	csr        kernel.CSR
-	stored     int // columns of A
-	intercept  bool
-	width      int       // outputs
-	byColumn   *byColumn // for a widened matrix with more columns than rows
-	narrow     *Matrix   // that this one widens
-	skewed     bool
-	binary     bool
-	pairCount  float64
-	rounded    []bool      // the columns that are rounded combinations of others; may be short
-	entries    []float64   // in each column, if known
-	transposed *kernel.CSR // made on first use
-	screen     *screen
-	attachment any
-	rows       *rows.Set
-	work       float64 // of one pass, over all processes
-	wholeWork  float64 // of one pass over the matrix that the tally counts
-	tally      *Tally
+	csr          kernel.CSR
+	stored       int // columns of A
+	intercept    bool
+	width        int       // outputs
+	byColumn     *byColumn // for a widened matrix with more columns than rows
+	narrow       *Matrix   // that this one widens
+	skewed       bool
+	binary       bool
+	pairCount    float64
+	rounded      []bool      // the columns that are rounded combinations of others; may be short
+	entries      []float64   // in each column, if known
+	transposed   *kernel.CSR // made on first use
+	remembers    bool
+	lastX, lastZ []float64 // of MulSparse
+	screen       *screen
+	attachment   any
+	rows         *rows.Set
+	work         float64 // of one pass, over all processes
+	wholeWork    float64 // of one pass over the matrix that the tally counts
+	tally        *Tally
 
 	gather  []int        // row bounds of the threads for Ax
 	scatter []int        // the same for products that need partial sums

@@ -10,9 +10,9 @@ import (
 // ColumnNorms holds the Euclidean norms of the columns of a matrix.
 type ColumnNorms struct {
 	// Squares holds the squared length of each column. It must not be changed.
-	Squares []float64
-	inverse []float64
-	team    *team.Team
+	Squares          []float64
+	inverse, lengths []float64
+	team             *team.Team
 }
 
 // ColumnNorms returns the norms under the row weights w. With nil weights, only the
@@ -42,4 +42,16 @@ func (c *ColumnNorms) ScaledNorm(e []float64) float64 {
 		}
 	}
 	return math.Sqrt(c.team.Dot3(e, c.inverse, e))
+}
+
+// Lengths returns the norms themselves, which must not be changed. Their relative error is at most
+// the unit roundoff for each row.
+func (r *ColumnNorms) Lengths() []float64 {
+	if r.lengths == nil {
+		r.lengths = vec.New(len(r.Squares))
+		for j, square := range r.Squares {
+			r.lengths[j] = math.Sqrt(square)
+		}
+	}
+	return r.lengths
 }

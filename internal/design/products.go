@@ -25,7 +25,9 @@ func (m *Matrix) MulTrans(y, u []float64) {
 		return
 	}
 	m.accumulate(y, func(sum []float64, lo, hi int) {
-		kernel.AddTrans(m.csr.Slice(lo, hi), sum, u[lo:hi])
+		if m.stored > 0 {
+			kernel.AddTrans(m.csr.Slice(lo, hi), sum, u[lo:hi])
+		}
 		if m.intercept {
 			sum[m.stored] = vec.Sum(u[lo:hi])
 		}

@@ -23,6 +23,7 @@ type screen struct {
 	estimated []bool     // its entries that are
 	whole     [2]product // the latest that took a pass, newest first
 	norms     []float64  // of the columns
+	rounding  []float64  // bounds the error of a plain product with a unit vector
 	pending   []int32
 }
 
@@ -33,15 +34,15 @@ type product struct {
 
 // MulTransScreened returns e and a radius with |Aᵀu − e| ≤ radius in exact arithmetic. They hold
 // until the next call, and must not be changed. An entry is as accurate as MulTrans would make it,
-// unless its bound |e| + radius is at most limit(j). A nil limit is 0.
+// unless xⱼ is 0 and its bound |e| + radius is at most share·limitⱼ. A nil limit is 0.
 //
 // If u is near a combination of the vectors of earlier passes, the Cauchy-Schwarz inequality bounds
 // most entries without a look at their columns. This is the test of safe screening.
-func (m *Matrix) MulTransScreened(u []float64, limit func(j int) float64) (e, radius []float64) {
+func (m *Matrix) MulTransScreened(u, x []float64, share float64, limit []float64) (e, radius []float64) {
 	if m.screen == nil {
-		m.screen = &screen{estimated: make([]bool, m.Cols()), norms: vec.New(m.Cols())}
-		for j, square := range m.ColumnNorms(nil).Squares {
-			m.screen.norms[j] = math.Sqrt(square) * (1 + float64(m.rows.Total)*vec.Eps)
+		m.screen = &screen{estimated: make([]bool, m.Cols()), norms: m.ColumnNorms(nil).Lengths(), rounding: vec.New(m.Cols())}
+		for j, norm := range m.screen.norms {
+			m.screen.rounding[j] = ((m.MaxEntries(j/m.width)+8)*vec.Eps + m.EntryError(j/m.width)) * norm
 		}
 	}
 	s, screens := m.screen, limit != nil && m.transposed != nil && m.width == 1 && !m.rows.Shared() && m.work > screenedRow*float64(m.rows.Len)
@@ -59,28 +60,18 @@ func (m *Matrix) MulTransScreened(u []float64, limit func(j int) float64) (e, ra
 		if !repeated {
 			s.estimate(m)
 		}
-		if s.complete(m, limit) {
+		if s.complete(m, x, share, limit) {
 			return s.last.e, s.last.radius
 		}
 	}
 	m.MulTrans(s.last.e, u)
 	clear(s.estimated)
-	for j := range s.last.radius {
-		s.last.radius[j] = s.roundingOf(m, j)
-	}
+	vec.Scale(s.last.radius, s.last.length, s.rounding)
 	if screens {
 		old := s.whole[1]
 		s.whole = [2]product{{append(old.u[:0], u...), append(old.e[:0], s.last.e...), append(old.radius[:0], s.last.radius...), s.last.length}, s.whole[0]}
 	}
 	return s.last.e, s.last.radius
-}
-
-// roundingOf bounds the error of a plain product with column j.
-func (s *screen) roundingOf(m *Matrix, j int) float64 {
-	if m.width > 1 {
-		j /= m.width
-	}
-	return ((m.MaxEntries(j)+8)*vec.Eps + m.EntryError(j)) * s.norms[j*m.width] * s.last.length
 }
 
 // estimate encloses the last product by the nearest combination of the whole ones.
@@ -101,7 +92,7 @@ func (s *screen) estimate(m *Matrix) {
 		vec.AddScaled(rest, rest, -beta, b.Of(q.u))
 		return rest
 	})
-	distance = distance*(1+0x1p-40) + 8*vec.Eps*(s.last.length+math.Abs(alpha)*p.length+math.Abs(beta)*q.length)
+	distance = distance*(1+0x1p-20) + 8*vec.Eps*(s.last.length+math.Abs(alpha)*p.length+math.Abs(beta)*q.length)
 	vec.Scale(s.last.e, alpha, p.e)
 	vec.AddScaled(s.last.e, s.last.e, beta, q.e)
 	vec.Scale(s.last.radius, distance, s.norms)
@@ -113,11 +104,12 @@ func (s *screen) estimate(m *Matrix) {
 }
 
 // complete computes the entries whose bounds are above their limits, unless they are too many.
-func (s *screen) complete(m *Matrix, limit func(j int) float64) bool {
+func (s *screen) complete(m *Matrix, x []float64, share float64, limit []float64) bool {
 	var entries float64
 	s.pending = s.pending[:0]
+	e, radius := s.last.e, s.last.radius
 	for j, estimated := range s.estimated[:m.stored] {
-		if estimated && !(math.Abs(s.last.e[j])+s.last.radius[j] <= limit(j)) {
+		if estimated && !(math.Abs(e[j])+radius[j] <= share*limit[j] && x[j] == 0) {
 			s.pending, entries = append(s.pending, int32(j)), entries+m.MaxEntries(j)+rowOverhead
 		}
 	}
@@ -128,7 +120,7 @@ func (s *screen) complete(m *Matrix, limit func(j int) float64) bool {
 		s.last.e[m.stored], s.pending = vec.Sum(s.last.u), append(s.pending, int32(m.stored))
 	}
 	for _, j := range s.pending {
-		s.estimated[j], s.last.radius[j] = false, s.roundingOf(m, int(j))
+		s.estimated[j], s.last.radius[j] = false, s.rounding[j]*s.last.length
 	}
 	return true
 }

@@ -88,6 +88,7 @@ func (m *Matrix) Columns(columns []int32) *Matrix {
 		m.copyColumns(&a, place)
 	}
 	sub := m.related(a, len(columns), m.intercept, m.rows)
+	sub.skewed, sub.binary = m.skewed && m.binary && len(columns) > cachedColumns/2, m.binary
 	for _, j := range columns {
 		sub.rounded, sub.entries = append(sub.rounded, m.EntryError(int(j)) > 0), append(sub.entries, m.MaxEntries(int(j)))
 	}

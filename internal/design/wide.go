@@ -13,6 +13,7 @@ func (m *Matrix) Widened(k int) *Matrix {
 	}
 	wide := *m
 	wide.narrow, wide.width, wide.rows = m, k, m.rows.Resized(k*m.rows.Len)
+	wide.lastX, wide.lastZ = nil, nil
 	wide.partial, wide.norms, wide.screen = make([][]float64, len(m.partial)), nil, nil
 	if m.stored > m.rows.Len {
 		wide.byColumn = newByColumn(m)

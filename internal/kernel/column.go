@@ -68,22 +68,29 @@ func ColumnMoments(t CSR, j int, w []float64) (first, second float64) {
 
 // Transpose copies rows lo to hi of a into t. next holds the position of each column's next entry.
 func Transpose(t CSR, next []int64, a CSR, lo, hi int) {
-	// Full rows are taken some at a time and in strips, so that a cache line of t is written whole.
 	const tileRows = 16
 	for ; lo < hi; lo += tileRows {
-		end, strip := min(lo+tileRows, hi), int64(len(next))
-		if a.Offsets[end]-a.Offsets[lo] == int64((end-lo)*len(next)) && sameIndices(a, lo, end) {
-			strip = 128
-		}
-		for from := int64(0); from < int64(len(next)); from += strip {
-			for i := lo; i < end; i++ {
-				for k, last := a.Offsets[i]+from, min(a.Offsets[i]+from+strip, a.Offsets[i+1]); k < last; k++ {
-					to := at(next, *at(a.Indices, k))
-					if *at(t.Indices, *to) = int32(i); a.Values != nil {
-						*at(t.Values, *to) = *at(a.Values, k)
-					}
-					*to++
+		end := min(lo+tileRows, hi)
+		if a.Values != nil && a.Offsets[end]-a.Offsets[lo] == int64(tileRows*len(next)) && sameIndices(a, lo, end) {
+			// Full rows are taken some at a time, so that the cache lines of t are written whole.
+			columns, _ := a.Row(lo)
+			values := a.Values[a.Offsets[lo]:a.Offsets[end]]
+			for k, j := range columns {
+				rows, dst := (*[tileRows]int32)(t.Indices[next[j]:]), (*[tileRows]float64)(t.Values[next[j]:])
+				for r := range tileRows {
+					rows[r], dst[r] = int32(lo+r), *at(values, r*len(columns)+k)
 				}
+				next[j] += tileRows
+			}
+			continue
+		}
+		for i := lo; i < end; i++ {
+			for k, last := a.Offsets[i], a.Offsets[i+1]; k < last; k++ {
+				to := at(next, *at(a.Indices, k))
+				if *at(t.Indices, *to) = int32(i); a.Values != nil {
+					*at(t.Values, *to) = *at(a.Values, k)
+				}
+				*to++
 			}
 		}
 	}

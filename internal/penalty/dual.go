@@ -32,15 +32,16 @@ func (h Separable) Dual(e Enclosure, t float64) float64 {
 	var sum, size float64
 	bounded := h.Bounded()
 	e.each(func(from, to int) {
+		mid, radii := e.Mid[:to], e.Radius[:to]
 		for j := from; j < to; j++ {
-			radius := e.Radius[j] + 2*vec.Eps*math.Abs(e.Mid[j])
 			if !bounded {
-				if excess := t*(math.Abs(e.Mid[j])+radius) - h.LassoOf(j); !(excess <= 0) {
+				if excess := t*(math.Abs(mid[j])*(1+4*vec.Eps)+radii[j]) - h.LassoOf(j); !(excess <= 0) {
 					term := excess * excess / (2 * h.RidgeOf(j))
 					sum, size = sum-term, size+term
 				}
 				continue
 			}
+			radius := radii[j] + 2*vec.Eps*math.Abs(mid[j])
 			low, lowSize := h.least(j, t*(e.Mid[j]-radius))
 			high, highSize := h.least(j, t*(e.Mid[j]+radius))
 			sum, size = sum+min(low, high), size+max(lowSize, highSize)
@@ -50,7 +51,7 @@ func (h Separable) Dual(e Enclosure, t float64) float64 {
 }
 
 // least returns φⱼ(e), and the size of its terms.
-func (h Separable) least(j int, e float64) (value, size float64) {
+func (h *Separable) least(j int, e float64) (value, size float64) {
 	var x float64
 	lasso, ridge := h.LassoOf(j), h.RidgeOf(j)
 	if excess := math.Abs(e) - lasso; excess > 0 {
@@ -88,7 +89,7 @@ func (h Separable) Shrinkage(e Enclosure, x []float64) float64 {
 }
 
 // Open reports whether φⱼ is −∞ somewhere within radius of e, however e is scaled.
-func (h Separable) Open(j int, e, radius float64) bool {
+func (h *Separable) Open(j int, e, radius float64) bool {
 	lo, hi := h.Interval(j)
 	return h.LassoOf(j) == 0 && h.RidgeOf(j) == 0 && (lo == negativeInfinity && e > -radius || hi == infinity && e < radius) && (e != 0 || radius != 0)
 }

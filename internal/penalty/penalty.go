@@ -23,13 +23,13 @@ func (h Separable) Smooth() bool { return h.Lasso == nil && !h.Bounded() }
 func (h Separable) Bounded() bool { return h.Lower != nil || h.Upper != nil }
 
 // LassoOf returns the lasso weight of coefficient j.
-func (h Separable) LassoOf(j int) float64 { return entry(h.Lasso, j, 0) }
+func (h *Separable) LassoOf(j int) float64 { return entry(h.Lasso, j, 0) }
 
 // RidgeOf returns the ridge on coefficient j.
-func (h Separable) RidgeOf(j int) float64 { return entry(h.Ridge, j, 0) }
+func (h *Separable) RidgeOf(j int) float64 { return entry(h.Ridge, j, 0) }
 
 // Interval returns the bounds on coefficient j.
-func (h Separable) Interval(j int) (lo, hi float64) {
+func (h *Separable) Interval(j int) (lo, hi float64) {
 	return entry(h.Lower, j, negativeInfinity), entry(h.Upper, j, infinity)
 }
 
@@ -43,13 +43,13 @@ func entry(v []float64, j int, absent float64) float64 {
 }
 
 // SmoothAt reports whether h is differentiable everywhere in coefficient j.
-func (h Separable) SmoothAt(j int) bool {
+func (h *Separable) SmoothAt(j int) bool {
 	lo, hi := h.Interval(j)
 	return h.LassoOf(j) == 0 && lo == negativeInfinity && hi == infinity
 }
 
 // Free reports whether h does not depend on coefficient j.
-func (h Separable) Free(j int) bool { return h.SmoothAt(j) && h.RidgeOf(j) == 0 }
+func (h *Separable) Free(j int) bool { return h.SmoothAt(j) && h.RidgeOf(j) == 0 }
 
 // Map returns the penalty whose slices are f of this one's, as for a subset of the columns.
 func (h Separable) Map(f func([]float64) []float64) Separable {
@@ -66,8 +66,11 @@ func (h Separable) Value(x []float64) float64 { return vec.Dot3(h.Ridge, x, x)/2
 
 // LassoValue returns the lasso's term of h(x).
 func (h Separable) LassoValue(x []float64) (sum float64) {
+	x = x[:len(h.Lasso)]
 	for j, weight := range h.Lasso {
-		sum += weight * math.Abs(x[j])
+		if x[j] != 0 {
+			sum += weight * math.Abs(x[j])
+		}
 	}
 	return sum
 }
@@ -82,7 +85,7 @@ func (h Separable) Clamp(x []float64) {
 
 // Piece returns the interval around x on which h is smooth in coefficient j. It is the point x
 // itself if that is a kink or a bound.
-func (h Separable) Piece(j int, x float64) (lo, hi float64) {
+func (h *Separable) Piece(j int, x float64) (lo, hi float64) {
 	switch lo, hi = h.Interval(j); {
 	case x <= lo || x >= hi || x == 0 && h.LassoOf(j) > 0:
 		return x, x
@@ -96,19 +99,19 @@ func (h Separable) Piece(j int, x float64) (lo, hi float64) {
 
 // Differentiable reports whether h has a derivative in coefficient j at x. The coefficients that
 // have one are the face.
-func (h Separable) Differentiable(j int, x float64) bool {
+func (h *Separable) Differentiable(j int, x float64) bool {
 	lo, hi := h.Piece(j, x)
 	return lo < hi
 }
 
 // Derivative returns that of h in coefficient j, at an x where there is one.
-func (h Separable) Derivative(j int, x float64) float64 {
+func (h *Separable) Derivative(j int, x float64) float64 {
 	return h.RidgeOf(j)*x + math.Copysign(h.LassoOf(j), x)
 }
 
 // Slopes returns the rates at which the objective changes as coefficient j leaves x downwards and
 // upwards, given the derivative g of the loss and the ridge. At a bound one of them is +Inf.
-func (h Separable) Slopes(j int, x, g float64) (down, up float64) {
+func (h *Separable) Slopes(j int, x, g float64) (down, up float64) {
 	weight := h.LassoOf(j)
 	if down, up = weight-g, weight+g; x > 0 {
 		down = -up
@@ -127,7 +130,7 @@ func (h Separable) Slopes(j int, x, g float64) (down, up float64) {
 
 // Subgradient returns the subgradient of least magnitude in coefficient j, which is at x,
 // given the derivative g of the loss and the ridge. It is 0 exactly at a coordinate-wise minimum.
-func (h Separable) Subgradient(j int, x, g float64) float64 {
+func (h *Separable) Subgradient(j int, x, g float64) float64 {
 	switch down, up := h.Slopes(j, x, g); {
 	case up < 0:
 		return up
@@ -139,7 +142,7 @@ func (h Separable) Subgradient(j int, x, g float64) float64 {
 
 // Prox returns the t within the bounds of coefficient j that minimises
 // g(t − x) + (c/2)(t − x)² + Lassoⱼ|t|, for c > 0.
-func (h Separable) Prox(j int, x, g, c float64) (t float64) {
+func (h *Separable) Prox(j int, x, g, c float64) (t float64) {
 	switch weight := h.LassoOf(j); {
 	case g+weight < c*x:
 		t = x - (g+weight)/c

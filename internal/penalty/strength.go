@@ -22,8 +22,8 @@ func (h Separable) Times(s Strength) Separable {
 		}
 		product := vec.New(len(weights))
 		for j, w := range weights {
-			if w > 0 {
-				product[j] = min(max(by*w, vec.Tiny), math.MaxFloat64)
+			if product[j] = by * w; w > 0 && !(product[j] >= vec.Tiny && product[j] <= math.MaxFloat64) {
+				product[j] = min(max(product[j], vec.Tiny), math.MaxFloat64)
 			}
 		}
 		return product

@@ -2,6 +2,7 @@ package proximal
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
@@ -12,6 +13,8 @@ const (
 	// A face has settled when a sweep changes at most settledShare of it. CG then takes over, unless
 	// each sweep still cuts the energy to fastRate.
 	settledShare, fastRate = 0.01, 0.3
+	// A sweep returns to the columns that gain at revisitRate of its own rate, for as much work again.
+	revisitRate = 0.3
 	// centredFloor is the share of a column's curvature that is left after centring, at the least.
 	centredFloor = 1e-12
 )
@@ -29,13 +32,17 @@ type columnHessian struct {
 	residual        []float64 // ∇g + ∇²g·A(x − X)
 	total           float64   // the intercept's curvature
 	mean, curvature []float64 // of each column, weighted and centred
-	order           []int32
+	sum             float64   // of the residual, which is the intercept's derivative
+	gain            []float64 // the energy of each column's last move
+	order, again    []int32
+	byColumn        kernel.CSR
 	entries         float64
 }
 
 func (h *columnHessian) prepare(columns []int32, m Model) []int32 {
 	index, t := h.faceSystem.prepare(columns, m), h.a.ByColumn()
 	n := len(h.columns)
+	h.byColumn, h.gain, h.sum = t, vec.New(n), 0
 	h.residual, h.mean, h.curvature = append(h.residual[:0], m.RowGradient...), vec.New(n), vec.New(n)
 	h.diagonal, h.order, h.entries, h.total = vec.New(len(index)), make([]int32, n), 0, 0
 	if h.a.Intercept() {
@@ -59,27 +66,49 @@ func (h *columnHessian) prepare(columns []int32, m Model) []int32 {
 	return index
 }
 
+// sweep visits every column once. It then returns to those that gained most for their cost, for as long
+// as they keep gaining at the rate of the whole sweep. Those are mostly short, and dependent on each other.
 func (h *columnHessian) sweep(p *subproblem) (energy float64, changes int) {
-	t, w, r := h.a.ByColumn(), h.model.Weights, h.residual
-	var sum, moved float64 // the intercept's derivative, and the entries of the columns that moved
+	r := h.residual
 	if h.total > 0 {
-		sum = vec.Sum(r)
-		energy = sum * sum / h.total
+		h.sum = vec.Sum(r)
+		energy = h.sum * h.sum / h.total
 	}
 	h.random.Shuffle(len(h.order), func(i, j int) { h.order[i], h.order[j] = h.order[j], h.order[i] })
-	for _, k := range h.order {
+	whole := h.visit(p, h.order, &energy, &changes)
+	work, rate := whole, revisitRate*energy/whole
+	for again := append(h.again[:0], h.order...); work < 2*whole; {
+		again = slices.DeleteFunc(again, func(k int32) bool { return !(h.gain[k] > rate*h.costOf(k)) })
+		if h.again = again; len(again) == 0 {
+			break
+		}
+		work += h.visit(p, again, new(float64), new(int))
+	}
+	if move := -h.sum / h.total; h.total > vec.Tiny {
+		p.x[len(h.order)] += move
+		vec.AddScaled(r, r, move, h.model.Weights)
+	}
+	h.a.CountEntries(work + float64(len(r))/2)
+	return energy, changes
+}
+
+func (h *columnHessian) costOf(k int32) float64 {
+	j := h.columns[k]
+	return epochCost(float64(h.byColumn.Offsets[j+1]-h.byColumn.Offsets[j]), 1, 0)
+}
+
+// visit minimises in each of the listed columns in turn, and returns the work.
+func (h *columnHessian) visit(p *subproblem, list []int32, energy *float64, changes *int) (work float64) {
+	t, w, r := h.byColumn, h.model.Weights, h.residual
+	for _, k := range list {
 		j := int(h.columns[k])
-		if move := p.update(int(k), kernel.DotColumn(t, j, r)-h.mean[k]*sum, h.curvature[k], &energy, &changes); move != 0 {
+		move := p.update(int(k), kernel.DotColumn(t, j, r)-h.mean[k]*h.sum, h.curvature[k], energy, changes)
+		if h.gain[k], work = h.curvature[k]*move*move, work+h.costOf(k); move != 0 {
 			kernel.AddWeightedColumn(t, j, r, w, move)
-			sum, moved = sum+move*h.mean[k]*h.total, moved+float64(t.Offsets[j+1]-t.Offsets[j])
+			h.sum += move * h.mean[k] * h.total
 		}
 	}
-	if move := -sum / h.total; h.total > vec.Tiny {
-		p.x[len(h.order)] += move
-		vec.AddScaled(r, r, move, w)
-	}
-	h.a.CountEntries(epochCost((h.entries+moved)/2, len(h.order), len(r)))
-	return energy, changes
+	return work
 }
 
 func (*columnHessian) prefersFace(p *subproblem, changes int, rate float64) bool {

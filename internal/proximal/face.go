@@ -18,8 +18,11 @@ const (
 	heldRidge = 1e10
 	// faceDamping, relative to the diagonal, bounds the step on a face with dependent columns.
 	faceDamping = 1e-12
-	// maxFaceSteps of CG end a solve, since the face may be the wrong one.
-	maxFaceSteps = 200
+	// The face may be the wrong one, so CG ends at faceTol, after maxFaceSteps, or when projection would
+	// undo overshootShare of its gain. Another solve follows at once if it took only fewFaceSteps.
+	faceTol, maxFaceSteps, overshootShare, fewFaceSteps = 0.03, 200, 0.2, 3
+	// negligibleWeight, relative to the mean curvature, leaves a row out of an approximate factor.
+	negligibleWeight = 0.03
 	// spareColumns is the share of its columns that a copy may have beyond the working set.
 	spareColumns = 0.25
 )
@@ -103,18 +106,15 @@ func (f *faceSystem) solve(ctx context.Context, p *subproblem, d, rhs, free []fl
 	if f.model.Product != nil {
 		product = f.multiply
 	}
-	f.solver.Free = free
+	f.solver.Free, f.solver.Negligible = free, negligibleWeight*f.model.Curvature
 	if err := f.solver.Set(ctx, sys, product); err != nil {
 		return false, err
 	}
 	rule := krylov.Settings{Tol: max(tol, faceTol), MaxIter: maxFaceSteps}
+	rule.Accept = func([]float64) bool { return p.overshoot(d, f.diagonal) > overshootShare*vec.Dot(d, rhs) }
+	clear(d)
 	res, err := f.solver.Solve(ctx, d, rhs, rule)
 	tally := f.a.Tally()
 	tally.FacePrecond = max(tally.FacePrecond, int(f.precond.Kind()))
 	return res.Iterations <= fewFaceSteps, err
 }
-
-const (
-	faceTol      = 0.03
-	fewFaceSteps = 3
-)

@@ -50,6 +50,7 @@ type subproblem struct {
 	x        []float64
 	gradient []float64 // of the loss's model at x
 	faceSize int
+	lo, hi   []float64 // the closure of the face, during a solve on it
 }
 
 func (p *subproblem) restrict(h penalty.Separable, index []int32) {
@@ -118,14 +119,15 @@ func (p *subproblem) update(k int, g, curvature float64, energy *float64, change
 // solveFace takes Newton steps on the face, which shrinks as they meet kinks and bounds.
 func (p *subproblem) solveFace(ctx context.Context, tol float64) error {
 	n := len(p.x)
-	f := faceStep{vec.New(n), vec.New(n), vec.New(n), vec.New(n), vec.New(n), vec.New(n), vec.New(n)}
+	p.lo, p.hi = vec.New(n), vec.New(n)
+	f := faceStep{vec.New(n), vec.New(n), vec.New(n), vec.New(n), vec.New(n)}
 	p.hessian.synchronize(p)
 	for trials := projectedTrials; ctx.Err() == nil; {
 		free := f.step
 		p.faceSize = 0
 		for k, x := range p.x {
-			f.lo[k], f.hi[k] = p.penalty.Piece(k, x)
-			if free[k], f.rhs[k] = 0, 0; f.lo[k] < f.hi[k] {
+			p.lo[k], p.hi[k] = p.penalty.Piece(k, x)
+			if free[k], f.rhs[k] = 0, 0; p.lo[k] < p.hi[k] {
 				free[k], f.rhs[k] = 1, -(p.gradient[k] + p.penalty.Derivative(k, x))
 				p.faceSize++
 			}
@@ -145,8 +147,20 @@ func (p *subproblem) solveFace(ctx context.Context, tol float64) error {
 	return ctx.Err()
 }
 
+// overshoot returns about what projecting x + d onto the face's closure would cost the model, twice over.
+func (p *subproblem) overshoot(d, diagonal []float64) (sum float64) {
+	for k, x := range p.x {
+		if t := x + d[k]; t < p.lo[k] {
+			sum += diagonal[k] * (t - p.lo[k]) * (t - p.lo[k])
+		} else if t > p.hi[k] {
+			sum += diagonal[k] * (t - p.hi[k]) * (t - p.hi[k])
+		}
+	}
+	return sum
+}
+
 // faceStep holds the vectors of a step on the face.
-type faceStep struct{ lo, hi, rhs, direction, trial, step, product []float64 }
+type faceStep struct{ rhs, direction, trial, step, product []float64 }
 
 // search moves p.x along the projection of the direction onto the face's closure. It takes the first
 // trial that does better than stopping at the first kink would. It reports whether the face has shrunk.
@@ -157,9 +171,9 @@ func (f *faceStep) search(p *subproblem, trials int) (cut, atFirstKink bool) {
 	}
 	for k, d := range f.direction {
 		if d > 0 {
-			kink = min(kink, (f.hi[k]-p.x[k])/d)
+			kink = min(kink, (p.hi[k]-p.x[k])/d)
 		} else if d < 0 {
-			kink = min(kink, (f.lo[k]-p.x[k])/d)
+			kink = min(kink, (p.lo[k]-p.x[k])/d)
 		}
 	}
 	kink *= 1 + 4*vec.Eps
@@ -168,7 +182,7 @@ func (f *faceStep) search(p *subproblem, trials int) (cut, atFirstKink bool) {
 			t = min(kink, 1)
 		}
 		for k, x := range p.x {
-			f.trial[k] = min(max(x+t*f.direction[k], f.lo[k]), f.hi[k])
+			f.trial[k] = min(max(x+t*f.direction[k], p.lo[k]), p.hi[k])
 		}
 		p.penalty.Snap(f.trial, p.x)
 		vec.AddScaled(f.step, f.trial, -1, p.x)

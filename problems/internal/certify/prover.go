@@ -12,12 +12,19 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// maxReleases is how often the columns whose bounds stand in the way of a finite dual value are freed.
-const maxReleases = 3
+const (
+	// maxReleases is how often the columns whose bounds stand in the way of a finite dual value are freed.
+	maxReleases = 3
+	// affordableShrinkage has a square, and so a cost beyond the first order, that no tolerance notices.
+	affordableShrinkage = 1e-6
+)
 
 // prover is the part of a conditional bound that is the same for every loss: the choice of the free
 // columns, the projection on them, and the penalty's term for the others.
 type prover struct {
+	// Slack is how much of a bound is not worth a further pass to keep.
+	Slack float64
+
 	problem Problem
 	bound   *Bound
 	// precond is the method's, which serves where there is no penalty at all.
@@ -112,12 +119,7 @@ func (c *prover) chargePenalty(free *freeColumns, marked []bool, x []float64, ch
 	if _, scales := g.(*loss.Norm); scales || h.Ridge != nil || h.Bounded() {
 		dual, known = g.Dual(c.u), true
 	}
-	mid, radius := a.MulTransScreened(c.u, func(j int) float64 {
-		if x[j] != 0 {
-			return 0
-		}
-		return h.LassoOf(j)
-	})
+	mid, radius := a.MulTransScreened(c.u, x, 1, h.Lasso)
 	e := penalty.Enclosure{Mid: slices.Clone(mid), Radius: slices.Clone(radius), Skip: free.coefficients}
 	if h.Bounded() {
 		open := false
@@ -130,14 +132,21 @@ func (c *prover) chargePenalty(free *freeColumns, marked []bool, x []float64, ch
 			return false
 		}
 	}
-	// The radius is for the worst case, and a verification can do better. This one is what rounding u
-	// again may really do, so that a u that is shrunk by this measure passes.
-	likely, noise := e, 4*vec.Eps*math.Sqrt(a.Rows().Dot(c.u, c.u))
+	// The radius is for the worst case, and a verification can do better at the price of a slow pass. If u
+	// cannot afford to shrink by that much, it shrinks by what rounding it again may really do.
+	likely, noise := e, vec.New(len(mid))
 	likely.Radius = vec.New(len(mid))
-	for j, square := range a.ColumnNorms(nil).Squares {
-		likely.Radius[j] = noise * math.Sqrt(square)
-	}
+	vec.Scale(noise, 4*vec.Eps*math.Sqrt(a.Rows().Dot(c.u, c.u)), a.ColumnNorms(nil).Lengths())
+	vec.AddScaled(likely.Radius, noise, 1.25, radius)
 	t := h.Shrinkage(likely, x)
+	if h.Lasso != nil {
+		tight := penalty.Enclosure{Mid: mid, Radius: noise, Skip: e.Skip}
+		if most := h.Shrinkage(tight, x); most-t > affordableShrinkage || (most-t)*h.LassoValue(x) > c.Slack {
+			likely, t = tight, most
+		}
+	} else {
+		likely.Radius = noise
+	}
 	if known {
 		cost := -h.Dual(likely, 1)
 		if c.bound.propose(free, c.u, e, dual, charge+cost); h.Smooth() && 2*cost > dual && dual > 0 {
@@ -152,9 +161,11 @@ func (c *prover) chargePenalty(free *freeColumns, marked []bool, x []float64, ch
 	cost := t*charge - h.Dual(likely, t)
 	if t < 1 {
 		a.Team().Each(len(c.u), func(lo, hi int) { vec.Scale(c.u[lo:hi], t, c.u[lo:]) })
-		e.Mid, e.Radius = slices.Clone(e.Mid), slices.Clone(e.Radius)
+		if known { // the first proposal may have kept them
+			e.Mid, e.Radius = slices.Clone(e.Mid), slices.Clone(e.Radius)
+		}
 		vec.Scale(e.Mid, t, e.Mid)
-		vec.AddScaled(e.Radius, e.Radius, 1, likely.Radius)
+		vec.AddScaled(e.Radius, e.Radius, 1, noise)
 	}
 	c.bound.propose(free, c.u, e, g.Dual(c.u), cost)
 	return true

@@ -292,11 +292,10 @@ func (v *verification) chargePenalty() {
 	}
 	worst := func(mid, radius []float64) float64 {
 		e := penalty.Enclosure{Mid: mid, Radius: vec.New(len(mid)), Skip: v.free.coefficients}
-		for j, square := range a.ColumnNorms(nil).Squares {
-			e.Radius[j] = radius[j] + 1.01*uncertainty*math.Sqrt(square)
-		}
+		vec.AddScaled(e.Radius, radius, 1.01*uncertainty, a.ColumnNorms(nil).Lengths())
 		bound := dual + h.Dual(e, 1)
-		if t := h.Shrinkage(e, nil); t < 1 {
+		if bound < (dual-v.cost)*(1-v.effort.Slack) {
+			t := h.Shrinkage(e, nil)
 			// The loss's term is concave, and at 0 it is the infimum of the loss.
 			bound = max(bound, t*dual+h.Dual(e, t))
 		}

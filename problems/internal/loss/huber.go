@@ -5,6 +5,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // Huber is r²/2 for a residual up to δ, and δ(|r| − δ/2) beyond. An infinite δ gives squared loss.
@@ -17,6 +18,13 @@ func (h Huber) At(r float64) float64 {
 }
 
 func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
+	if math.IsInf(h.Delta, 1) {
+		vec.AddScaled(gradient, z, -1, b)
+		vec.Scale(value, 0.5, gradient)
+		vec.Mul(value, value, gradient)
+		vec.Fill(curvature, 1)
+		return
+	}
 	for i, target := range b {
 		r := z[i] - target
 		value[i], gradient[i], curvature[i] = h.At(r), min(max(r, -h.Delta), h.Delta), 0
@@ -29,14 +37,17 @@ func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
 func (h Huber) Domain(float64) (lo, hi float64) { return -h.Delta, h.Delta }
 
 func (Huber) Dual(value, size, u, b []float64) {
-	for i, v := range u {
-		value[i], size[i] = -v*(v/2+b[i]), math.Abs(v)*(math.Abs(v)+math.Abs(b[i]))
-	}
+	vec.AddScaled(value, b, 0.5, u)
+	vec.Mul(value, value, u)
+	vec.Scale(value, -1, value)
+	vec.Abs(size, value) // |ub| is at most that plus u²/2
+	vec.AddProduct(size, size, u, u)
+	vec.AddProduct(size, size, u, u)
 }
 
 func (Huber) Link(mean float64) float64 { return mean }
 
-func (Huber) Traits() Traits { return Traits{} }
+func (h Huber) Traits() Traits { return Traits{Unbounded: math.IsInf(h.Delta, 1)} }
 
 // scaledHuber is Huber's loss for a larger δ, scaled to the same range of derivatives.
 type scaledHuber struct {

@@ -29,6 +29,8 @@ type Row interface {
 type Traits struct {
 	// Exponential says that ℓ may approach its infimum as exp(−|z|) does.
 	Exponential bool
+	// Unbounded says that the domain of ℓ* is the whole line.
+	Unbounded bool
 	// Margin says that the targets are ±1, and that ℓ tends to 0 as bz grows.
 	Margin bool
 	// Regularity is that of ℓ, or zero if the paper's schedule does not take it.
@@ -100,8 +102,11 @@ func (g *Sum) Dual(u []float64) float64 {
 // reports whether u is in the domain, and uses temporary 2.
 func (g *Sum) dualTerms(b rows.Block, value, size, u []float64) (inside bool) {
 	unweighted := b.Scratch(2)
-	inside = true
-	for i, v := range u {
+	inside, checked := true, u
+	if g.Row.Traits().Unbounded && g.Weights == nil {
+		unweighted, checked = u, nil
+	}
+	for i, v := range checked {
 		w := max(kernel.ValueAt(g.Weights, b.Lo+i), vec.Tiny)
 		lo, hi := g.Row.Domain(g.Targets[b.Lo+i])
 		inside = inside && v >= w*lo && v <= w*hi

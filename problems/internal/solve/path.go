@@ -117,8 +117,10 @@ func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
 		vec.AddScaled(x, x, weight, s.x)
 	}
 	for j := 0; j < len(x) && lasso; j++ {
-		lo, hi := h.Piece(j, history[0].x[j])
-		x[j] = min(max(x[j], lo), hi)
+		if last := history[0].x[j]; x[j] != last {
+			lo, hi := h.Piece(j, last)
+			x[j] = min(max(x[j], lo), hi)
+		}
 	}
 }
 

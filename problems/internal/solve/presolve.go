@@ -74,8 +74,12 @@ func (s *state) weakColumns(budget float64) (columns []int32) {
 	a, k := s.space.columns, s.problem.Outputs
 	stored := a.Cols() - a.Implicit()
 	_, smooth := s.problem.Loss.(loss.Smooth) // only such a loss can take a ridge as rows
+	h := &s.penalty
 	for j := range stored {
-		if h := s.penalty; h.Free(j*k) || smooth && h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
+		if h.LassoOf(j*k) > 0 {
+			continue
+		}
+		if h.Free(j*k) || smooth && h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
 			columns = append(columns, int32(j))
 		}
 	}

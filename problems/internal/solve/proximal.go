@@ -13,7 +13,7 @@ import (
 
 // A proximal step reduces its model's distance to optimality by a factor between these, as the
 // forcing term of an inexact Newton method does.
-const loosestForcing, tightestForcing = 0.1, 1e-10
+const loosestForcing, tightestForcing = 0.4, 1e-10
 
 // carried is what one fit of a path with a lasso or bounds leaves for the next: the oracle, with its
 // gradient and what it knows of the Hessian, and the prover, with its buffers.
@@ -45,14 +45,14 @@ func (d *smoothDriver) descendProximally() {
 		visit(trustregion.Step{})
 		s.endIfConverged()
 	}
-	rule := func(rule *krylov.Settings, steps int) {
+	rule := func(rule *krylov.Settings, _ int) {
 		// There is no use in going beyond the goal, or beyond what the model can predict.
-		enough, predicted := 0.3*d.check.level/estimate, math.Sqrt(estimate)
+		enough, predicted := 0.5*d.check.level/estimate, math.Sqrt(estimate)
 		if s.warm {
 			predicted /= 10
 		}
 		rule.Tol = min(max(enough, predicted, tightestForcing), loosestForcing)
-		d.tighten(rule, steps)
+		d.tighten(rule, 0)
 	}
 	if !s.ended() {
 		s.descend(o, rule, visit)

@@ -149,6 +149,7 @@ func (d *smoothDriver) certify() error {
 	if d.prover == nil {
 		d.prover = certify.NewSmooth(&s.bound, s.form.Problem, s.precond)
 	}
+	d.prover.Slack = s.aim() / 20 * s.best.value
 	err := d.prover.Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
 	if err == nil && !s.converged() && !s.form.Penalty.Absent() && (s.status == Stalled || d.check.failures >= patientFailures) {
 		err = d.prover.ProveByNewton(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
