@@ -66,13 +66,22 @@ func plantNorm(seed uint64) plantedNorm {
 		r, u = make([]float64, 2*half), mirrored(src.Normal(half))
 		floats.Scale(pick(src, 0.5, 1e-2)/norm(u, 1/(1-1/p)), u)
 	}
+	return plantPenalty(src, r, u, p, d, kind)
+}
+
+// plantPenalty draws d columns and a penalty for which the residuals r and their subgradient u are optimal.
+// The kinds are two of a lasso, an elastic net, a ridge, another elastic net, and bounds alone.
+func plantPenalty(src testmat.Source, r, u []float64, p float64, d, kind int) plantedNorm {
 	size := norm(u, 2) * pick(src, 1, 0.01)
 	q := problems.Lp{P: p, L1: size * []float64{1, 1, 1, 0, 1, 0}[kind], L2: size * []float64{0, 0, 1, 1, 1, 0}[kind]}
 	lower, upper, factors := slices.Repeat([]float64{-inf}, d), slices.Repeat([]float64{inf}, d), make([]float64, d)
 	bounded := kind == 5 || src.IntN(2) == 0
-	c := plantedNorm{a: src.Matrix(2*half, d, 1), x: src.Normal(d), held: make([]bool, d), optimum: norm(r, p)}
+	c := plantedNorm{a: src.Matrix(len(r), d, 1), x: src.Normal(d), held: make([]bool, d), optimum: norm(r, p)}
 	for j := range d {
-		factors[j] = pick(src, 1.0, 1, 1, 1, 1, 3, 0)
+		// More unpenalised columns than rows, all orthogonal to u, would be dependent only to rounding.
+		if factors[j] = pick(src, 1.0, 1, 1, 1, 1, 3, 0); j >= 3*len(r) {
+			factors[j] = 1
+		}
 		l1, l2, x := factors[j]*q.L1, factors[j]*q.L2, c.x[j]
 		slope := math.Copysign(l1, x) + l2*x // a subgradient of the penalty
 		switch role := src.IntN(8); {
@@ -133,6 +142,21 @@ func TestPenalizedNormsReachPlantedOptima(t *testing.T) {
 			}
 			c.check(t, seed, res, limit == 0)
 		}
+	}
+}
+
+// These are wide enough for the interior-point phase to factor by rows.
+func TestWideLinearProgramsThatFitExactly(t *testing.T) {
+	for seed := range seeds(8) {
+		src, p := testmat.New(seed), []float64{1, inf}[seed%2]
+		u := mirrored(src.Normal(20))
+		floats.Scale(0.5/norm(u, 1/(1-1/p)), u)
+		c := plantPenalty(src, make([]float64, len(u)), u, p, 600, int(seed/2%4))
+		res, err := problems.Fit(t.Context(), c.a, c.problem, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.check(t, seed, res, true)
 	}
 }
 

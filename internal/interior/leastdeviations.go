@@ -37,10 +37,12 @@ func NewLeastDeviations(from Start, tilt float64) *LeastDeviations {
 		s[i], s[n+i] = centeredSlacks(v, width)
 		y[i], y[n+i] = width/s[i], width/s[n+i]
 	}
+	system := newNormalEquations(a, from.Precond, from.Thorough)
+	system.mayFactorRows = from.mayFactorRows()
 	return &LeastDeviations{
 		x: x, r: r, dr: vec.New(n), tilt: tilt,
 		weights: vec.New(n), u: vec.New(n), barrier: barrier,
-		pairs: newComplementarity(a.Rows().Resized(2*n), s, y), system: newNormalEquations(a, from.Precond, from.Thorough),
+		pairs: newComplementarity(a.Rows().Resized(2*n), s, y), system: system,
 	}
 }
 

@@ -76,6 +76,7 @@ func NewMinimax(from Start) (*Minimax, error) {
 	}
 	vec.Scale(y, 1/set.Sum(func(b rows.Block) float64 { return vec.Sum(b.Of(y)) }), y)
 	barrier.center(x, m.pairs.mu())
+	m.system.mayFactorRows = from.mayFactorRows()
 	return m, m.rebuild(from.Precond, from.Thorough)
 }
 
@@ -87,7 +88,9 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 	if err != nil {
 		return err
 	}
-	m.system, m.pairs = newNormalEquations(b, p, thorough), newComplementarity(b.Rows(), m.pairs.s, m.pairs.y)
+	system := newNormalEquations(b, p, thorough)
+	system.mayFactorRows, system.mostWork = m.system.mayFactorRows, m.system.mostWork
+	m.system, m.pairs = system, newComplementarity(b.Rows(), m.pairs.s, m.pairs.y)
 
 	curvature := m.dr
 	m.whole.Rows().Each(func(b rows.Block) {

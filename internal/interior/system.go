@@ -2,7 +2,9 @@ package interior
 
 import (
 	"context"
+	"errors"
 
+	"github.com/msbacon/msbacon-sparse/internal/cholesky"
 	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
@@ -21,6 +23,8 @@ const (
 	thoroughShare = 1e-9
 	// exactSteps is all that CG can gain from with a fresh factor.
 	exactSteps = 20
+	// woodburySteps also lets CG make up for woodburyFloor.
+	woodburySteps = 100
 )
 
 // Start is where the interior-point phase begins: the minimiser of a smoothed loss.
@@ -36,7 +40,12 @@ type Start struct {
 	Smoothing float64
 	// Thorough, for a second attempt, uses every row and solves as exactly as it can.
 	Thorough bool
+	// MayFactorRows allows a dense factor with a row for each of A's, where Precond proves slow.
+	MayFactorRows bool
 }
+
+// mayFactorRows reports whether [woodbury] may serve. It needs a penalty's diagonal, and is the less exact.
+func (s Start) mayFactorRows() bool { return s.MayFactorRows && !s.Penalty.Absent() && !s.Thorough }
 
 // normalEquations is the linear system of a step. CG's residual remains as dual
 // infeasibility, which a projection later removes at the expense of the bound, so a
@@ -47,12 +56,20 @@ type normalEquations struct {
 	solver   *normal.Solver
 	diagonal []float64
 	rhs, dw  []float64
+
+	// mayFactorRows says that byRows may replace precond. It does so once a solve has cost more than
+	// its factor would: mostWork, in the units of package gram.
+	mayFactorRows  bool
+	mostWork       float64
+	byRows         *woodbury
+	weights, ridge []float64
+	cg             krylov.CG
 }
 
 func newNormalEquations(a *design.Matrix, p *precond.Preconditioner, thorough bool) normalEquations {
 	d, solver := a.Cols(), normal.New(a, p)
 	solver.LightDamping = thorough
-	return normalEquations{a, p, solver, vec.New(d), vec.New(d), vec.New(d)}
+	return normalEquations{a: a, precond: p, solver: solver, diagonal: vec.New(d), rhs: vec.New(d), dw: vec.New(d)}
 }
 
 // set moves to the system Aᵀ diag(weights) A + diag(ridge).
@@ -61,19 +78,44 @@ func (s *normalEquations) set(ctx context.Context, weights, ridge []float64) err
 	for j, v := range ridge {
 		s.diagonal[j] += v
 	}
+	if s.weights, s.ridge = weights, ridge; s.mayFactorRows && s.byRows == nil {
+		if cost, ok := woodburyCost(s.a); ok && s.mostWork > cost {
+			s.byRows, s.a.Tally().FacePrecond = newWoodbury(s.a), int(precond.Dense)
+		}
+	}
+	if s.byRows != nil {
+		if err := s.byRows.update(ctx, weights, ridge, s.diagonal); !errors.Is(err, cholesky.ErrIndefinite) {
+			return err
+		}
+		s.byRows, s.mayFactorRows = nil, false
+	}
 	return s.solver.Set(ctx, precond.System{Weights: weights, Ridge: ridge, Diagonal: s.diagonal}, nil)
+}
+
+// Apply sets dst to the product of the system and x.
+func (s *normalEquations) Apply(dst, x []float64) {
+	s.a.MulGram(dst, s.weights, x)
+	vec.AddProduct(dst, dst, s.ridge, x)
 }
 
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
 func (s *normalEquations) solve(ctx context.Context, length float64, warm bool) error {
 	rule := krylov.Settings{Warm: warm && !s.precond.Kind().Complete(), Tol: 1e-14}
 	rule.Accept = func(residual []float64) bool { return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share()*length }
+	if s.byRows != nil {
+		rule.Precond, rule.Warm, rule.MaxIter = s.byRows, false, woodburySteps
+		tally := s.a.Tally()
+		tally.Solves++
+		tally.CGSteps += s.cg.Solve(ctx, s.dw, s, s.rhs, rule).Iterations
+		return ctx.Err()
+	}
 	if s.precond.Kind().Complete() {
 		if rule.MaxIter = exactSteps; s.precond.Stale() {
 			rule.MaxIter += s.precond.Patience()
 		}
 	}
-	_, err := s.solver.Solve(ctx, s.dw, s.rhs, rule)
+	res, err := s.solver.Solve(ctx, s.dw, s.rhs, rule)
+	s.mostWork = max(s.mostWork, 2*float64(res.Iterations)*s.a.Work())
 	return err
 }
 
@@ -82,7 +124,7 @@ func (s *normalEquations) share() float64 {
 	switch {
 	case s.solver.LightDamping:
 		return thoroughShare
-	case s.precond.Kind().Complete():
+	case s.byRows != nil || s.precond.Kind().Complete():
 		return exactShare
 	}
 	return infeasibleShare

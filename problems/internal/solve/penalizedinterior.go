@@ -6,6 +6,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/interior"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/precond"
 )
 
 // penalizedPrimalDual is an interior-point method that takes a penalty.
@@ -24,7 +25,10 @@ func (d *penalizedNormDriver) interiorPhase(x []float64, smoothing float64, meth
 	s.meter.enter("primal-dual")
 	residual := s.form.scores(x)
 	vec.AddScaled(residual, residual, -1, d.loss.Targets)
-	from := interior.Start{A: s.form.A, Precond: s.precond, Penalty: s.form.Penalty, X: slices.Clone(x), Residual: residual, Smoothing: smoothing}
+	from := interior.Start{
+		A: s.form.A, Penalty: s.form.Penalty, X: slices.Clone(x), Residual: residual, Smoothing: smoothing,
+		Precond: s.precond, MayFactorRows: s.space.options.Precond == precond.Auto,
+	}
 	iterate := newIncumbent(len(x))
 	for _, from.Thorough = range []bool{false, true} {
 		m, err := method(from)
