@@ -67,3 +67,11 @@ func (c *PenalizedNorm) FromMultipliers(ctx context.Context, x, u []float64, eno
 	}
 	return c.prove(ctx, marked, x, u, how)
 }
+
+// FromCorrectedMultipliers is [PenalizedNorm.FromMultipliers] after the least change to u that makes it
+// stationary on the face of x. That removes the error of CG, which a weak lasso magnifies.
+func (c *PenalizedNorm) FromCorrectedMultipliers(ctx context.Context, x, u []float64, enough float64) error {
+	return c.correctOnFace(ctx, x, u, projection{metric: euclidean}, func(u []float64) error {
+		return c.FromMultipliers(ctx, x, u, enough)
+	})
+}

@@ -59,7 +59,8 @@ func (d *penalizedNormDriver) leastDeviations(from interior.Start) (penalizedPri
 // in iterate.
 func (d *penalizedNormDriver) followCentralPath(iterate *incumbent) {
 	s, m := d.fit, d.interior
-	z, pure, check := vec.New(d.loss.Rows.Len), vec.New(len(s.best.x)), newGapCheck(s)
+	z, pure := vec.New(d.loss.Rows.Len), vec.New(len(s.best.x))
+	d.check = newGapCheck(s)
 	for range maxInteriorSteps {
 		if s.check(m.Step(s.ctx)); s.ended() {
 			return
@@ -77,7 +78,7 @@ func (d *penalizedNormDriver) followCentralPath(iterate *incumbent) {
 		s.form.A.MulSparse(z, pure)
 		s.best.update(pure, d.objective(pure, z))
 		estimate := gap + max(0, 1-value/s.best.value)
-		check.consider(estimate, d.certify)
+		d.check.consider(estimate, d.certify)
 		if s.closeIteration(); s.ended() || estimate < overshoot*s.aim() || gap < vec.Eps {
 			return
 		}

@@ -94,15 +94,19 @@ func (d *penalizedNormDriver) snap() {
 // matter to hand over to the interior-point phase.
 func (d *penalizedNormDriver) continueInTemperature() {
 	s := d.fit
+	// Once the residuals have shrunk to the temperature, the softmax tells no rows apart. If they are
+	// few, the interior-point phase then takes them all.
+	fewRows := d.loss.Rows.Total <= handOverRows*s.form.A.Cols()
+	takesAll := func(t float64) bool { return fewRows && d.loss.Largest(d.scores()) <= 2*t }
 	s.meter.enter("softmax")
 	for t := s.best.value / (stageRatio * math.Log(2*float64(d.loss.Rows.Total))); t > vec.Eps*s.exactLevel(); t /= stageRatio {
 		d.descend(loss.Softmax{Residuals: d.loss.Residuals, T: t}, func(gain float64) bool {
-			return gain <= stageAccuracy*t/d.oracle.Value()
+			return gain <= stageAccuracy*t/d.oracle.Value() || takesAll(t)
 		})
 		if s.ended() {
 			return
 		}
-		if t < s.best.value/stageRatio && s.readyForMinimax(d.loss, d.scores(), t) {
+		if takesAll(t) || t < s.best.value/stageRatio && s.readyForMinimax(d.loss, d.scores(), t) {
 			d.interiorPhase(d.oracle.Center()[:len(s.best.x)], t, d.minimax)
 			return
 		}
@@ -235,17 +239,23 @@ func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) 
 func (d *penalizedNormDriver) certify() error {
 	s := d.fit
 	defer s.meter.enter(s.meter.enter(stageCertificate))
+	disappoints := func() bool { return !s.converged() && (s.status == Stalled || d.check.failures > 0) }
 	if d.interior != nil {
 		u := vec.New(d.loss.Rows.Len)
 		d.interior.Dual(u)
-		return d.prover.FromMultipliers(s.ctx, s.best.x, u, (1-s.goal())*s.best.value)
+		enough := (1 - s.goal()) * s.best.value
+		err := d.prover.FromMultipliers(s.ctx, s.best.x, u, enough)
+		if err == nil && disappoints() {
+			err = d.prover.FromCorrectedMultipliers(s.ctx, s.best.x, u, enough)
+		}
+		return err
 	}
 	if d.oracle == nil {
 		return nil
 	}
 	x := d.oracle.Center()[:len(s.best.x)]
 	err := d.prover.FromGradient(s.ctx, x, d.oracle.Derivatives())
-	if err == nil && !s.converged() && (s.status == Stalled || d.check.failures > 0) {
+	if err == nil && disappoints() {
 		d.withFullHessian(func() { err = d.prover.FromNewton(s.ctx, x, d.oracle.Derivatives()) })
 	}
 	return err
