@@ -120,12 +120,13 @@ func (p *proximalNewton) lift(move []float64) {
 	}
 }
 
-// learnSecants raises the curvatures for the next models to the greatest secants along a step.
+// learnSecants raises the curvatures for the next models to the greatest secants along a step. None
+// goes beyond the greatest at the centre: the secant of an exponential would freeze its row.
 func (p *proximalNewton) learnSecants(move, weights []float64) {
 	at := p.at
 	_, as := at.split(move)
 	_, z := at.split(at.center)
-	scores := vec.New(len(z))
+	scores, greatest := vec.New(len(z)), at.a.Rows().MaxAbs(at.derivs.Diagonal)
 	if p.secants == nil {
 		p.secants = vec.New(len(as))
 	}
@@ -133,7 +134,8 @@ func (p *proximalNewton) learnSecants(move, weights []float64) {
 		at.a.Team().AddScaled(scores, z, t, as)
 		at.loss.Eval(&p.derivs, scores)
 		for i, change := range as {
-			if secant := (p.derivs.Gradient[i] - at.derivs.Gradient[i]) / (t * change); secant > 2*weights[i] && secant > p.secants[i] && vec.Finite(secant) {
+			secant := min((p.derivs.Gradient[i]-at.derivs.Gradient[i])/(t*change), greatest)
+			if change != 0 && secant > 2*weights[i] && secant > p.secants[i] {
 				p.secants[i] = secant
 			}
 		}
