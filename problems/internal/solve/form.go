@@ -15,9 +15,9 @@ import (
 // of the workspace or in a better basis.
 type form struct {
 	certify.Problem
-	basis  *rebase.Basis // nil for the columns of the workspace
-	origin []float64     // if not nil, a point of the workspace to which the form's are added
-	ridge  *loss.Stacked // not nil if the basis has turned some of the ridge into rows
+	basis   *rebase.Basis // nil for the columns of the workspace
+	origin  []float64     // if not nil, a point of the workspace to which the form's are added
+	stacked *loss.Stacked // not nil if the basis has turned some of the penalty into rows
 }
 
 // plainForm returns the objective in the columns of the workspace.
@@ -26,26 +26,39 @@ func (s *state) plainForm() form {
 	return form{Problem: certify.Problem{A: w.a, Columns: w.columns, RowScale: p.RowScale, Loss: p.Loss, Penalty: s.penalty}}
 }
 
-// rebased returns the objective in the given basis.
-func (s *state) rebased(basis *rebase.Basis) form {
+// rebased returns the objective in the given basis. The scale is that of [loss.PenaltyRow.Weight].
+func (s *state) rebased(basis *rebase.Basis, scale float64) form {
 	f, k := s.plainForm(), s.problem.Outputs
 	f.basis, f.Columns, f.A = basis, basis.B, solverMatrix(basis.B, s.problem)
-	if basis.Ridged != nil {
-		var ridge []float64
-		f.Penalty.Ridge = slices.Clone(f.Penalty.Ridge)
-		for _, j := range basis.Ridged {
-			if s.space.rows.Reducer.Rank() == 0 {
-				ridge = append(ridge, f.Penalty.Ridge[int(j)*k])
-			}
-			clear(f.Penalty.Ridge[int(j)*k:][:k])
-		}
-		if vec.MaxAbs(f.Penalty.Ridge) == 0 {
-			f.Penalty.Ridge = nil
-		}
-		f.ridge = loss.NewStacked(f.Loss.(loss.Smooth), s.space.rows, k, ridge)
-		f.Loss = f.ridge
+	if basis.Ridged == nil {
+		return f
 	}
+	var further []loss.PenaltyRow
+	h := &f.Penalty
+	for _, j := range basis.Ridged {
+		if s.space.rows.Reducer.Rank() == 0 {
+			further = append(further, s.penaltyRow(int(j)))
+		}
+	}
+	for _, weights := range []*[]float64{&h.Lasso, &h.Ridge} {
+		if *weights = slices.Clone(*weights); *weights != nil {
+			for _, j := range basis.Ridged {
+				clear((*weights)[int(j)*k:][:k])
+			}
+		}
+		if vec.MaxAbs(*weights) == 0 {
+			*weights = nil
+		}
+	}
+	f.stacked = loss.NewStacked(f.Loss.(loss.Smooth), s.space.rows, k, further, scale)
+	f.Loss = f.stacked
 	return f
+}
+
+// penaltyRow returns the penalty on a column of the workspace.
+func (s *state) penaltyRow(column int) loss.PenaltyRow {
+	j := column * s.problem.Outputs
+	return loss.PenaltyRow{Lasso: s.penalty.LassoOf(j), Ridge: s.penalty.RidgeOf(j)}
 }
 
 // solverMatrix returns the matrix that a method works with, given the columns for one output.
@@ -58,8 +71,8 @@ func solverMatrix(columns *design.Matrix, p *Problem) *design.Matrix {
 
 // setLoss replaces the loss of the data.
 func (f *form) setLoss(g loss.Loss) {
-	if f.Loss = g; f.ridge != nil {
-		f.Loss = f.ridge.Over(g.(loss.Smooth))
+	if f.Loss = g; f.stacked != nil {
+		f.Loss = f.stacked.Over(g.(loss.Smooth))
 	}
 }
 

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/gram"
@@ -31,12 +32,12 @@ const (
 
 func (s *state) factorBudget() float64 { return max(freeFactor, factorPasses*s.space.columns.Work()) }
 
-// presolve examines the columns that the penalty does little for, under the given row weights. If
+// presolve examines some columns, under the given row weights. If
 // they are ill conditioned, it returns a basis that is not. If they are all the columns and need none,
 // it returns the proof of their rank instead.
-func (s *state) presolve(weights []float64, budget float64) (*rebase.Basis, *gram.Rank) {
+func (s *state) presolve(columns []int32, weights []float64, budget, scale float64) (*rebase.Basis, *gram.Rank) {
 	defer s.meter.enter(s.meter.enter("conditioning"))
-	a, columns := s.space.columns, s.weakColumns(budget)
+	a := s.space.columns
 	if len(columns) < 2 {
 		return nil, nil
 	}
@@ -54,10 +55,10 @@ func (s *state) presolve(weights []float64, budget float64) (*rebase.Basis, *gra
 	if _, nearlyDependent := rank.ProveDependence(weights, budget); nearlyDependent == nil {
 		return nil, rank
 	}
-	k, w := s.problem.Outputs, s.space
+	w := s.space
 	basis, _ := rebase.Find(s.ctx, rebase.Problem{
 		A: a, Columns: columns, Intercept: a.Intercept(), Weights: weights,
-		Ridge: func(j int) float64 { return s.penalty.RidgeOf(j * k) },
+		Ridge: func(j int) float64 { return s.penaltyRow(j).Weight(scale) },
 		Mean: func(j int) float64 {
 			if j == len(w.basis.Source) {
 				return 0
@@ -69,17 +70,19 @@ func (s *state) presolve(weights []float64, budget float64) (*rebase.Basis, *gra
 }
 
 // weakColumns lists the columns that have no lasso and at most a weak ridge, or the densest of
-// them if they cannot all be factored within the budget. The intercept's comes last.
-func (s *state) weakColumns(budget float64) (columns []int32) {
+// them if they cannot all be factored within the budget. The intercept's comes last. If x is not nil,
+// so do the columns that have a lasso and are not 0 in it, unless they have bounds.
+func (s *state) weakColumns(x []float64, budget float64) (columns []int32) {
 	a, k := s.space.columns, s.problem.Outputs
 	stored := a.Cols() - a.Implicit()
-	_, smooth := s.problem.Loss.(loss.Smooth) // only such a loss can take a ridge as rows
+	_, smooth := s.problem.Loss.(loss.Smooth) // only such a loss can take a penalty as rows
 	h := &s.penalty
 	for j := range stored {
-		if h.LassoOf(j*k) > 0 {
-			continue
-		}
-		if h.Free(j*k) || smooth && h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
+		if lo, hi := h.Interval(j * k); h.LassoOf(j*k) > 0 {
+			if x != nil && smooth && k == 1 && x[j] != 0 && math.IsInf(lo, -1) && math.IsInf(hi, 1) {
+				columns = append(columns, int32(j))
+			}
+		} else if h.Free(j*k) || smooth && h.SmoothAt(j*k) && h.RidgeOf(j*k) <= weakRidge*s.space.a.ColumnNorms(nil).Squares[j*k] {
 			columns = append(columns, int32(j))
 		}
 	}
@@ -100,9 +103,9 @@ func (s *state) weakColumns(budget float64) (columns []int32) {
 
 // changeBasis moves the fit to another basis. The incumbent stays the same point, and the bound
 // starts afresh.
-func (s *state) changeBasis(basis *rebase.Basis) {
+func (s *state) changeBasis(basis *rebase.Basis, scale float64) {
 	x, _ := s.form.toWorkspace(s.best.x)
-	s.form, s.best, s.bound = s.rebased(basis), newIncumbent(len(x)), certify.Bound{}
+	s.form, s.best, s.bound = s.rebased(basis, scale), newIncumbent(len(x)), certify.Bound{}
 	copy(s.best.x, x)
 	basis.ToBasis(s.best.x, s.problem.Outputs)
 	s.meter.notePrecond(s.precond)
@@ -114,7 +117,8 @@ func (s *state) changeBasis(basis *rebase.Basis) {
 
 // retryInAnotherBasis is for a fit that has stalled, or that nearly dependent columns keep from
 // being verified. It examines the columns again with a larger budget, and under the curvature
-// at the incumbent, which may be far from even. It keeps the better outcome.
+// at the incumbent, which may be far from even. A lasso's face is known by then, so its columns take part.
+// It keeps the better outcome.
 func (s *state) retryInAnotherBasis() {
 	doubtful := s.status == Converged && s.bound.Dependent() != nil && !s.bound.Verified()
 	if s.err != nil || s.space.options.Paper || s.atIterationLimit() || !doubtful && (s.status != Stalled || s.converged()) {
@@ -124,13 +128,18 @@ func (s *state) retryInAnotherBasis() {
 	weights, budget := plain.Weights(), max(s.factorBudget(), s.workDone())
 	if g, ok := s.form.Loss.(loss.Smooth); ok && !vec.Finite(g.Radius(0)) {
 		weights = s.curvature(g)
-	} else if budget == s.factorBudget() {
+	} else if budget == s.factorBudget() && s.penalty.Lasso == nil {
 		return
 	}
 	s.status = running
-	basis, _ := s.presolve(weights, budget)
+	x, _ := s.form.toWorkspace(s.best.x)
+	scale := math.Inf(1)
+	if s.penalty.Lasso != nil {
+		scale = max(s.best.value, vec.Tiny)
+	}
+	basis, _ := s.presolve(s.weakColumns(x, budget), weights, budget, scale)
 	if basis != nil && len(basis.Dropped) == 0 && !s.ended() {
-		s.changeBasis(basis)
+		s.changeBasis(basis, scale)
 		s.warm, s.polish = true, polishing{}
 		s.minimize()
 		refutes := s.best.value < first.bound.Value()

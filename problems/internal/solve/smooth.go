@@ -120,14 +120,14 @@ func (d *smoothDriver) descendWithRidge() {
 	gapOf := func(gradient []float64) float64 { return s.form.A.Team().Dot3(inverse, gradient, gradient) / 2 }
 	rule := func(rule *krylov.Settings, steps int) {
 		d.tighten(rule, steps)
-		if enough := d.check.level * o.Value() / 2; s.form.ridge == nil && gapOf(o.Gradient()) > 2*enough {
+		if enough := d.check.level * o.Value() / 2; s.form.stacked == nil && gapOf(o.Gradient()) > 2*enough {
 			rule.Accept = func(residual []float64) bool { return gapOf(residual) <= enough }
 		}
 	}
 	s.descend(o, rule, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
 		estimate := gapOf(o.Gradient())
-		if s.form.ridge != nil { // the columns of the new basis have no ridge left
+		if s.form.stacked != nil { // the columns of the new basis have no ridge left
 			estimate = max(estimate, step.Decrease)
 		}
 		d.check.consider(estimate/o.Value(), d.certify)

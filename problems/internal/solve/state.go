@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -87,8 +88,9 @@ func (s *state) run(ctx context.Context) (*Result, error) {
 		defer cancel()
 	}
 	s.ctx = s.space.rows.Agree(ctx)
-	if basis, rank := s.presolve(s.form.Weights(), s.factorBudget()); basis != nil {
-		s.changeBasis(basis)
+	budget, noLasso := s.factorBudget(), math.Inf(1)
+	if basis, rank := s.presolve(s.weakColumns(nil, budget), s.form.Weights(), budget, noLasso); basis != nil {
+		s.changeBasis(basis, noLasso)
 	} else {
 		s.form.Rank = rank
 	}
