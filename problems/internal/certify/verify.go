@@ -51,6 +51,7 @@ type verification struct {
 	dualPoint
 	effort Effort
 
+	ceiling   float64 // the greatest bound for which the proof holds
 	leak      float64 // η, times the root of the greatest w
 	dependent []int32
 }
@@ -58,6 +59,7 @@ type verification struct {
 // run reports whether it has replaced the value by a verified one. It may change u.
 func (v *verification) run(ctx context.Context) (ok bool, err error) {
 	g := v.free.problem.Loss
+	v.ceiling = math.Inf(1)
 	switch {
 	case v.free.columns == nil:
 		v.value, ok = v.dual, true
@@ -81,6 +83,7 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 	if ok && !v.free.all() {
 		v.chargePenalty()
 	}
+	v.value = min(v.value, v.ceiling)
 	return ok, err
 }
 
@@ -177,12 +180,14 @@ func (v *verification) byRadius(ctx context.Context) (ok bool, err error) {
 			v.e.Mid = nil
 		}
 		dual := p.Loss.Dual(v.u)
-		if !(dual > 0) {
-			v.value = 0
+		if !vec.Finite(dual) {
+			v.value, v.ceiling = 0, 0
 			return true, nil
 		}
-		// The bound to be proved is below dual, so it is enough to consider a minimiser below that.
-		radius := p.Loss.Radius(dual)
+		// It is enough to consider a minimiser below the bound to be proved. Bounds that keep x from 0 can
+		// make the penalty's term positive, so that bound may exceed dual, and dual may be negative.
+		v.ceiling = max(dual, v.value)
+		radius := p.Loss.Radius(v.ceiling)
 		vec.Mul(given[:len(p.RowScale)], v.u, p.RowScale)
 		eta, correction := v.residual(v.free.rank, given, radius, round < maxRefinements)
 		if correction == nil {
