@@ -63,11 +63,12 @@ func newBarrier(from Start) (b *barrier, x, r []float64) {
 }
 
 // add adds the constraints of coefficient j. It returns x, moved off the bounds by what changes the
-// residual by a vector of the given length.
+// residual by a vector of the given length, or less if the ridge would add more than that.
 func (b *barrier) add(j int, x, length, longestDual float64) float64 {
 	lo, hi := b.penalty.Interval(j)
 	lasso, norm := b.penalty.LassoOf(j), math.Sqrt(b.squares[j])
-	margin := min(max(length/norm, 4*vec.Eps*math.Abs(x)), hi/4-lo/4)
+	reach := min(length/norm, math.Sqrt(length/b.penalty.RidgeOf(j)))
+	margin := min(max(reach, 4*vec.Eps*math.Abs(x)), hi/4-lo/4)
 	inside := min(max(x, lo+margin), hi-margin)
 	if lasso >= norm*longestDual || !(lo < inside && inside < hi) {
 		b.fixed = append(b.fixed, j)
