@@ -67,6 +67,7 @@ type dualPoint struct {
 	e          penalty.Enclosure // of Aᵀu, or empty
 	dual, cost float64           // −g*(u), and what the rest takes off it
 	free       *freeColumns
+	split      *splitVector // if not nil, u is a rounded multiple of it
 }
 
 func (b *Bound) best() *dualPoint {
@@ -91,7 +92,7 @@ func (b *Bound) Dependent() []int32 { return b.dependent }
 // propose keeps u if its conditional bound, dual − cost, is the best so far. It keeps e itself.
 func (b *Bound) propose(free *freeColumns, u []float64, e penalty.Enclosure, dual, cost float64) {
 	if value := dual - cost; value > b.Value() && vec.Finite(value) {
-		b.conditional, b.tried = dualPoint{value, append(b.conditional.u[:0], u...), e, dual, cost, free}, false
+		b.conditional, b.tried = dualPoint{value, append(b.conditional.u[:0], u...), e, dual, cost, free, nil}, false
 	}
 }
 
@@ -136,5 +137,8 @@ func (b *Bound) Transfer(g loss.Loss) {
 		free := *p.free
 		free.problem.Loss = g
 		b.propose(&free, p.u, penalty.Enclosure{}, g.Dual(p.u), p.cost)
+		if !b.Verified() {
+			b.conditional.split = p.split
+		}
 	}
 }

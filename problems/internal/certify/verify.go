@@ -50,6 +50,8 @@ type Effort struct {
 type verification struct {
 	dualPoint
 	effort Effort
+	// residuals, if not nil, stands for the targets of a split vector's norm. It is b − A·origin.
+	origin, residuals []float64
 
 	ceiling   float64 // the greatest bound for which the proof holds
 	leak      float64 // η, times the root of the greatest w
@@ -61,6 +63,8 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 	g := v.free.problem.Loss
 	v.ceiling = math.Inf(1)
 	switch {
+	case v.split != nil:
+		ok, err = v.bySplit(ctx)
 	case v.free.columns == nil:
 		v.value, ok = v.dual, true
 	case v.byFewRows():
@@ -80,7 +84,7 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 	if errors.Is(err, errTooCostly) {
 		return false, nil
 	}
-	if ok && !v.free.all() {
+	if ok && !v.free.all() && v.split == nil {
 		v.chargePenalty()
 	}
 	v.value = min(v.value, v.ceiling)

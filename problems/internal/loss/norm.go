@@ -80,8 +80,8 @@ func (g *Norm) Value(z []float64) float64 {
 	})
 }
 
-// gauge returns a little more than the least t for which u/t is in the domain of the conjugate.
-func (g *Norm) gauge(u []float64) float64 {
+// Gauge returns a little more than the least t for which u/t is in the domain of the conjugate.
+func (g *Norm) Gauge(u []float64) float64 {
 	if g.Costs == EvenCosts {
 		return g.Rows.Norm(u, 1/(1-1/g.P)) * (1 + sumError(g.Rows))
 	}
@@ -96,7 +96,7 @@ func (g *Norm) divide(u []float64, by float64) {
 // Normalize scales u onto the edge of the domain, up as well as down, which is best where there is no
 // penalty. It reports false if u is about 0.
 func (g *Norm) Normalize(u []float64) bool {
-	size := g.gauge(u)
+	size := g.Gauge(u)
 	if size > vec.Tiny {
 		g.divide(u, size*(1+4*vec.Eps))
 	}
@@ -105,7 +105,7 @@ func (g *Norm) Normalize(u []float64) bool {
 
 // Dual scales u down into the domain if it is outside.
 func (g *Norm) Dual(u []float64) float64 {
-	if size := g.gauge(u); size > 1 {
+	if size := g.Gauge(u); size > 1 {
 		g.divide(u, size*(1+4*vec.Eps))
 	}
 	return g.Against(u)

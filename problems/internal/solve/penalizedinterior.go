@@ -35,6 +35,7 @@ func (d *penalizedNormDriver) interiorPhase(x []float64, smoothing float64, meth
 		if s.check(err); err == nil {
 			d.interior = m
 			d.followCentralPath(&iterate)
+			d.lastResort()
 		}
 		if s.ended() || s.polish.active {
 			break
@@ -82,5 +83,19 @@ func (d *penalizedNormDriver) followCentralPath(iterate *incumbent) {
 		if s.closeIteration(); s.ended() || estimate < overshoot*s.aim() || gap < vec.Eps {
 			return
 		}
+	}
+}
+
+// lastResort proves what it can from the multipliers of a method that has stalled.
+func (d *penalizedNormDriver) lastResort() {
+	s := d.fit
+	if s.ended() || s.polish.active {
+		return
+	}
+	u := vec.New(d.loss.Rows.Len)
+	d.interior.Dual(u)
+	s.check(s.proveOnFace(u))
+	if s.confirm() {
+		s.end(Converged)
 	}
 }

@@ -29,6 +29,8 @@ type penalizedNormDriver struct {
 	oracle *trustregion.Oracle // made by the first stage
 	check  gapCheck
 	prover *certify.PenalizedNorm
+	// faceFailures is the check's failures when the last resort was last tried.
+	faceFailures int
 
 	stage    loss.Surrogate      // the oracle's loss
 	previous []float64           // the lifted answer of the stage before the last
@@ -257,6 +259,14 @@ func (d *penalizedNormDriver) certify() error {
 	err := d.prover.FromGradient(s.ctx, x, d.oracle.Derivatives())
 	if err == nil && disappoints() {
 		d.withFullHessian(func() { err = d.prover.FromNewton(s.ctx, x, d.oracle.Derivatives()) })
+	}
+	if err == nil && (s.status == Stalled || d.check.failures > 2*d.faceFailures+1) && !s.confirm() {
+		d.faceFailures = d.check.failures
+		u := slices.Clone(d.oracle.Derivatives().Gradient)
+		if d.boundsOnly() {
+			d.loss.Normalize(u)
+		}
+		err = s.proveOnFace(u)
 	}
 	return err
 }

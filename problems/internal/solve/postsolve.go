@@ -19,8 +19,10 @@ func (s *state) postsolve() (*Result, error) {
 	w, p, tol := s.space, s.problem, s.space.options.Tol
 	s.checkExact()
 	res := s.refine(s.evaluate())
-	s.bound.Settle(s.best.value * (1 - tol))
-	s.bound.Reconcile(s.best.value)
+	if s.settle(); s.hasPenalizedNorm() && s.gap() > tol && (s.status == Converged || s.status == Stalled) {
+		s.proveFromResiduals()
+		s.settle()
+	}
 	s.meter.enter("")
 	if res.Summary, res.Stages, res.Dual = s.summary(), s.meter.stages, s.bound.Dual(); res.Dual == nil {
 		res.Dual = vec.New(w.a.Rows().Len)
@@ -43,6 +45,12 @@ func (s *state) postsolve() (*Result, error) {
 	res.Warnings = s.warnings
 	w.reported, w.since = w.reported.plus(1, res.Summary.Stats), time.Now()
 	return res, nil
+}
+
+// settle chooses between the verified and the conditional bound, and keeps it below the objective.
+func (s *state) settle() {
+	s.bound.Settle(s.best.value * (1 - s.space.options.Tol))
+	s.bound.Reconcile(s.best.value)
 }
 
 // evaluate returns the incumbent in the user's terms, and replaces its value by that of the
@@ -133,6 +141,12 @@ func (s *state) cancels(x []float64) bool {
 	a, u := s.space.a, s.bound.Dual()
 	if s.form.basis != nil || s.form.origin != nil || s.gap() > 0.5 || s.bound.Value() == 0 {
 		return true
+	}
+	if g, ok := s.form.Loss.(*loss.Norm); ok {
+		// Near an exact fit a penalty leaves u short, but the norm is as steep as ever.
+		if u = slices.Clone(u); !g.Normalize(u) {
+			return true
+		}
 	}
 	return !(vec.Eps*math.Sqrt(vec.Dot3(x, a.ColumnNorms(nil).Squares, x)*a.Rows().Dot(u, u)) <= plainError*s.best.value)
 }

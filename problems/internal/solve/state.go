@@ -51,7 +51,8 @@ type state struct {
 
 	best     incumbent
 	bound    certify.Bound
-	exact    bool // the incumbent was an exact fit when that was last checked
+	estimate []float64 // of the dual solution, from which proveOnFace last started
+	exact    bool      // the incumbent was an exact fit when that was last checked
 	polish   polishing
 	meter    meter
 	warnings []string
@@ -151,12 +152,17 @@ func (s *state) withGrace(do func()) {
 // verify tries to turn a conditional bound into a verified one.
 func (s *state) verify() {
 	defer s.meter.enter(s.meter.enter(stageCertificate))
+	s.check(s.bound.Verify(s.ctx, s.effort()))
+}
+
+// effort returns what a verification may cost.
+func (s *state) effort() certify.Effort {
 	share := verifyShare
 	if s.meter.notePrecond(s.precond); s.meter.precond.Complete() {
 		share = factoredShare
 	}
 	allowed := share * s.workDone()
-	s.check(s.bound.Verify(s.ctx, certify.Effort{Budget: max(s.factorBudget(), allowed), Analysis: max(freeAnalysis, allowed), Slack: s.aim() / 50}))
+	return certify.Effort{Budget: max(s.factorBudget(), allowed), Analysis: max(freeAnalysis, allowed), Slack: s.aim() / 50}
 }
 
 // confirm reports whether the fit has converged, once its bound has been verified as far as it can be.
