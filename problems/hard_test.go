@@ -129,3 +129,39 @@ func TestDependenceToRoundingIsNotExploited(t *testing.T) {
 		near(t, "the objective", res.Objective, floats.Distance(testmat.Mul(a, testmat.Solve(a, b)), b, 2), 1e-6)
 	}
 }
+
+func TestSeparationWithinBoundsIsReported(t *testing.T) {
+	a, labels := mat.NewDense(4, 1, []float64{1, 2, 3, 4}), []float64{0, 0, 1, 1}
+	open := problems.PerColumn{Lower: []float64{0}}
+	if res := fit(t, a, problems.Logistic{Labels: labels, PerColumn: open}, problems.Settings{}); res.Status != problems.Separable {
+		t.Errorf("with a lower bound: %+v", res)
+	}
+	// An upper bound of 2 holds the slope, and by symmetry the margins are 1 and 3.
+	res := converge(t, a, problems.Logistic{Labels: labels, PerColumn: problems.PerColumn{Upper: []float64{2}}}, problems.Settings{})
+	near(t, "the objective", res.Objective, 2*math.Log1p(math.Exp(-1))+2*math.Log1p(math.Exp(-3)), 1e-6)
+}
+
+// The first steps overshoot by thousands, where the exponential has no useful secant.
+func TestPoissonLassoFarFromItsStart(t *testing.T) {
+	const count, l1 = 1e6, 1
+	p := problems.Poisson{Targets: []float64{count, count, 30}, L1: l1}
+	res := converge(t, mat.NewDense(3, 2, []float64{1, 0, 1, 0, 0, 1}), p, problems.Settings{NoIntercept: true})
+	near(t, "the first coefficient", res.Coef[0], math.Log(count-l1/2.0), 1e-6)
+	near(t, "the second coefficient", res.Coef[1], math.Log(30-l1), 1e-3)
+}
+
+// The targets are the differences of two times, which the coefficients (−1, 1) fit exactly at a cost
+// of 2·l1. Shortening them gains only to second order in l1.
+func TestLassoOnNearlyDependentColumns(t *testing.T) {
+	const n, l1 = 40, 1e-3
+	a, durations := mat.NewDense(n, 2, nil), make([]float64, n)
+	for i := range n {
+		start := 1.7e9 + 1e7*float64(i)
+		durations[i] = float64(1 + i*i%7)
+		a.SetRow(i, []float64{start, start + durations[i]})
+	}
+	res := converge(t, a, problems.Squared{Targets: durations, L1: l1}, problems.Settings{})
+	if res.Proof != problems.Verified || !(res.Objective <= 2*l1 && res.Objective > 2*l1*(1-l1)) {
+		t.Errorf("%+v", res)
+	}
+}

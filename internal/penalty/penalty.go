@@ -83,6 +83,17 @@ func (h Separable) Clamp(x []float64) {
 	}
 }
 
+// Recession returns the nearest direction to v along which no bound is ever met.
+func (h Separable) Recession(v []float64) []float64 {
+	ray := vec.New(len(v))
+	for j, t := range v {
+		if lo, hi := h.Interval(j); t > 0 && hi == infinity || t < 0 && lo == negativeInfinity {
+			ray[j] = t
+		}
+	}
+	return ray
+}
+
 // Piece returns the interval around x on which h is smooth in coefficient j. It is the point x
 // itself if that is a kink or a bound.
 func (h *Separable) Piece(j int, x float64) (lo, hi float64) {

@@ -37,6 +37,9 @@ func (d *smoothDriver) descendProximally() {
 	estimate := 0.0
 	visit := func(trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
+		if d.checkSeparable(); s.ended() {
+			return false
+		}
 		estimate = d.estimateGap()
 		d.check.consider(estimate, d.certify)
 		return false

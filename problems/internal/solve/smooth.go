@@ -135,9 +135,14 @@ func (d *smoothDriver) descendWithRidge() {
 	})
 }
 
-// checkSeparable ends the fit if the oracle's centre shows that there is no minimiser.
+// checkSeparable ends the fit if the oracle's centre shows that there is no minimiser: it separates
+// the classes, and so does the part of it that no bound keeps from growing.
 func (d *smoothDriver) checkSeparable() {
-	if s := d.fit; s.form.Penalty.Absent() && d.loss.Separates(d.scores()) {
+	s, h := d.fit, d.fit.form.Penalty
+	if h.Lasso != nil || h.Ridge != nil || !d.loss.Separates(d.scores()) {
+		return
+	}
+	if !h.Bounded() || d.loss.Separates(s.form.scores(h.Recession(d.oracle.Center()[:len(s.best.x)]))) {
 		s.best.replace(d.oracle.Center(), d.oracle.Value())
 		s.end(Separable)
 	}
