@@ -41,6 +41,8 @@ type Model struct {
 	Product              func(v []float64) []float64
 	// Curvature is the mean of Weights, or any positive number if that is 0.
 	Curvature float64
+	// Entrants is how many columns the working set may take in, if that is more than it would.
+	Entrants int
 }
 
 // Solver minimises a sequence of models in one matrix, and keeps what can serve the next.
@@ -84,6 +86,8 @@ func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64
 		}
 		limit = 2 * cost
 	}
+	// A solve that drags on is resolving directions of almost no curvature, which the fit may never need.
+	limit = min(limit, 2*max(2*leastEpochs, s.epochs)*epoch)
 	switch {
 	case h != nil:
 	case m.Product == nil && s.a.Width() == 1 && !s.a.Rows().Shared():
@@ -143,7 +147,7 @@ func (s *Solver) workingSet(m Model) (columns []int32) {
 			entrants = append(entrants, entrant{c, excess})
 		}
 	}
-	if most := max(leastEntrants, growth*len(columns)); len(entrants) > most {
+	if most := max(leastEntrants, growth*len(columns), m.Entrants); len(entrants) > most {
 		slices.SortFunc(entrants, func(a, b entrant) int {
 			return cmp.Or(cmp.Compare(b.excess, a.excess), cmp.Compare(a.column, b.column))
 		})

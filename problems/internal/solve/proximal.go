@@ -15,6 +15,14 @@ import (
 // forcing term of an inexact Newton method does.
 const loosestForcing, tightestForcing = 0.4, 1e-10
 
+const (
+	// A step of more than slowStep passes shows a face that is ill conditioned, on which the gradient
+	// converges long after the objective.
+	slowStep = 20
+	// projectedSlack is about the gap that projection leaves, over Σ|xⱼ·∂ⱼf|.
+	projectedSlack = 0.7
+)
+
 // carried is what one fit of a path with a lasso or bounds leaves for the next: the oracle, with its
 // gradient and what it knows of the Hessian, and the prover, with its buffers.
 type carried struct {
@@ -34,14 +42,17 @@ func (d *smoothDriver) descendProximally() {
 	d.continuation(func() {
 		s.best.replace(o.Center(), d.loss.Value(d.scores())+s.form.Penalty.Value(o.Center()))
 	})
-	estimate := 0.0
+	estimate, passes := 0.0, s.meter.tally.Passes
 	visit := func(trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
 		if d.checkSeparable(); s.ended() {
 			return false
 		}
 		estimate = d.estimateGap()
-		d.check.consider(estimate, d.certify)
+		if d.check.consider(estimate, d.certify); s.meter.tally.Passes-passes > slowStep {
+			d.considerProjection()
+		}
+		passes = s.meter.tally.Passes
 		return false
 	}
 	if !s.ended() {
@@ -63,6 +74,26 @@ func (d *smoothDriver) descendProximally() {
 	if s.carried != nil && s.form.basis == nil && s.winsorized == nil {
 		*s.carried = carried{o, d.prover}
 	}
+}
+
+// considerProjection proves a bound for a plain lasso by projection, if that promises to end the fit.
+func (d *smoothDriver) considerProjection() {
+	s, o := d.fit, d.oracle
+	h, x := s.form.Penalty, o.Center()
+	if s.converged() || s.ended() || h.Ridge != nil || h.Bounded() || o.Derivatives().Product != nil {
+		return
+	}
+	var slack float64
+	for j, g := range o.Gradient() {
+		slack += math.Abs(g * x[j])
+	}
+	allowed := s.goal() * o.Value()
+	if !(projectedSlack*slack <= allowed && slack < d.projectedAt/10) {
+		return
+	}
+	d.projectedAt = slack
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	s.check(d.smoothProver().ProveByProjection(s.ctx, s.best.x, d.scores(), o.Derivatives(), allowed/3))
 }
 
 // takeOver sets up the oracle at the incumbent. On a path it is the last fit's, if that had the same loss

@@ -21,13 +21,15 @@ type smoothDriver struct {
 	oracle *trustregion.Oracle
 	check  gapCheck
 	prover *certify.Smooth // made on first use
+	// projectedAt is the complementary slackness at the last bound by projection.
+	projectedAt float64
 }
 
 func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
 	if !s.warm && s.space.options.Intercept {
 		g.Start(s.best.x[s.space.coefficients():])
 	}
-	return &smoothDriver{fit: s, loss: g, check: newGapCheck(s)}
+	return &smoothDriver{fit: s, loss: g, check: newGapCheck(s), projectedAt: math.Inf(1)}
 }
 
 func (d *smoothDriver) minimize() {
@@ -148,14 +150,19 @@ func (d *smoothDriver) checkSeparable() {
 	}
 }
 
-func (d *smoothDriver) certify() error {
+func (d *smoothDriver) smoothProver() *certify.Smooth {
 	s := d.fit
-	defer s.meter.enter(s.meter.enter(stageCertificate))
 	if d.prover == nil {
 		d.prover = certify.NewSmooth(&s.bound, s.form.Problem, s.precond)
 	}
 	d.prover.Slack = s.aim() / 20 * s.best.value
-	err := d.prover.Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
+	return d.prover
+}
+
+func (d *smoothDriver) certify() error {
+	s := d.fit
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	err := d.smoothProver().Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
 	if err == nil && !s.converged() && !s.form.Penalty.Absent() && (s.status == Stalled || d.check.failures >= patientFailures) {
 		err = d.prover.ProveByNewton(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
 	}
