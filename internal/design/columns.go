@@ -146,37 +146,3 @@ func (m *Matrix) Deviations(weights []float64) []float64 {
 	}
 	return squares
 }
-
-// CrossProducts sets entry (c, k) of the row-major dst to that of Aᵀ diag(w) A for the stored column
-// columns[c] and the column others[k], which may be the intercept's.
-func (m *Matrix) CrossProducts(dst []float64, columns, others []int32, w []float64) {
-	const cached = 1 << 14 // numbers that stay in the cache while the other columns pass
-	t, n := m.ByColumn(), m.rows.Len
-	batch := min(max(cached/max(n, 1), 1), len(columns))
-	weighted := vec.New(batch * n)
-	var entries float64
-	for _, j := range others {
-		entries += m.MaxEntries(int(j))
-	}
-	parts := m.Team().Parts(int(entries))
-	for first := 0; first < len(columns); first += batch {
-		some := columns[first:min(first+batch, len(columns))]
-		clear(weighted)
-		for c, j := range some {
-			kernel.AddWeightedColumn(t, int(j), weighted[c*n:][:n], w, 1)
-		}
-		m.CountEntries(entries * (1 + float64(len(some)-1)/4))
-		m.Team().Run(parts, func(p int) {
-			for k := p; k < len(others); k += parts {
-				for c := range some {
-					if v, j := weighted[c*n:][:n], int(others[k]); j == m.stored {
-						dst[(first+c)*len(others)+k] = vec.Sum(v)
-					} else {
-						dst[(first+c)*len(others)+k] = kernel.DotColumn(t, j, v)
-					}
-				}
-			}
-		})
-	}
-	m.rows.Reducer.Sum(dst)
-}

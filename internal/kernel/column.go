@@ -35,6 +35,9 @@ func AddColumn(t CSR, j int, z []float64, lo, hi int, alpha float64) {
 	part.axpy(0, z, alpha)
 }
 
+// AddRow adds alpha times row i of a to y.
+func AddRow(a CSR, i int, y []float64, alpha float64) { a.axpy(i, y, alpha) }
+
 // AddWeightedColumn adds alpha·w∘aⱼ to r.
 func AddWeightedColumn(t CSR, j int, r, w []float64, alpha float64) {
 	rows, values := t.Row(j)

@@ -49,11 +49,13 @@ func (f *faceFactor) moveTo(ctx context.Context, h [][]float64, p penalty.Separa
 			f.remove(i)
 		}
 	}
-	for k, joining := range joins {
-		if joining != 0 {
-			f.add(k, h[k], p.RidgeOf(k))
+	var joining []int32
+	for k, join := range joins {
+		if join != 0 {
+			joining = append(joining, int32(k))
 		}
 	}
+	f.add(joining, h, p, t)
 	return nil
 }
 
@@ -81,16 +83,32 @@ func (f *faceFactor) refactor(ctx context.Context, h [][]float64, p penalty.Sepa
 	return err
 }
 
-// add appends member k, whose row of H is given.
-func (f *faceFactor) add(k int, h []float64, ridge float64) {
-	n := len(f.members)
-	row := make([]float64, n+1)
-	for i, other := range f.members {
-		row[i] = (h[other] - vec.Dot(row[:i], f.rows[i])) / f.rows[i][i]
+// add appends members. Their substitutions go side by side, so that the factor is read only once.
+func (f *faceFactor) add(joining []int32, h [][]float64, p penalty.Separable, t *team.Team) {
+	old, rows := len(f.members), make([][]float64, len(joining))
+	for c := range rows {
+		rows[c] = make([]float64, old+c+1)
 	}
-	diagonal := max(h[k]+ridge, vec.Tiny)
-	row[n] = math.Sqrt(math.Abs(diagonal-vec.Dot(row[:n], row)) + factorShift*diagonal)
-	f.members, f.ridge, f.rows = append(f.members, int32(k)), append(f.ridge, ridge), append(f.rows, row)
+	substitute := func(c, i int) {
+		rows[c][i] = (h[joining[c]][f.members[i]] - vec.Dot(rows[c][:i], f.rows[i])) / f.rows[i][i]
+	}
+	parts := t.Parts(len(joining) * old * old / 16)
+	t.Run(parts, func(part int) {
+		for i := range old {
+			for c := part; c < len(joining); c += parts {
+				substitute(c, i)
+			}
+		}
+	})
+	for c, k := range joining {
+		n, row, ridge := old+c, rows[c], p.RidgeOf(int(k))
+		for i := old; i < n; i++ {
+			substitute(c, i)
+		}
+		diagonal := max(h[k][k]+ridge, vec.Tiny)
+		row[n] = math.Sqrt(math.Abs(diagonal-vec.Dot(row[:n], row)) + factorShift*diagonal)
+		f.members, f.ridge, f.rows = append(f.members, k), append(f.ridge, ridge), append(f.rows, row)
+	}
 }
 
 // remove takes out member i. Each later row then has an entry beyond the diagonal, which a Givens

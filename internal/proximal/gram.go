@@ -23,8 +23,8 @@ const (
 	staleDrift, maxStaleUses = 0.02, 2
 	// gramSolves is about how many products and solves with the matrix a step takes.
 	gramSolves = 10
-	// denseDot is the cost of an entry in the product of two full columns.
-	denseDot = 0.1
+	// updateFlops times the square of its size is what a column costs the factor, as flops of a blocked one.
+	updateFlops = 3
 )
 
 // gramHessian holds H itself, as in glmnet's covariance updates, so that a step costs nothing that
@@ -79,22 +79,12 @@ func (h *gramHessian) cost(columns []int32, entries float64, weights []float64) 
 		build = gram.DenseCost(h.a).Update
 	}
 	build += gram.FlopCost * size * size * size / 3
-	if missing := len(h.missing(columns)); h.reusable(missing) {
-		dot := entries
-		if entries > 0.99*n*(size-1) {
-			dot *= denseDot
-		}
-		return solves + min(float64(missing)*dot, build)/amortization(h.drift)
+	if missing := h.missing(columns); h.reusable(len(missing)) {
+		// Each column that comes is a row of the matrix, and soon one of the factor.
+		extend, _ := h.a.CrossCost(missing, columns)
+		return solves + min(extend+float64(len(missing))*gram.FlopCost*updateFlops*size*size, build)
 	}
 	return solves + build
-}
-
-// amortization is how many steps a row of the matrix may be expected to serve.
-func amortization(drift float64) float64 {
-	if drift == 0 {
-		return 10
-	}
-	return 1
 }
 
 func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
@@ -111,12 +101,8 @@ func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
 
 // rebuild forms the matrix of the given columns and the intercept.
 func (h *gramHessian) rebuild(columns []int32) {
-	var entries float64
-	for _, j := range columns {
-		entries += h.a.MaxEntries(int(j))
-	}
 	sub, stored := h.a, int32(h.a.Cols()-h.a.Implicit())
-	if h.index = h.index[:0]; h.keepsAll(entries) {
+	if h.index = h.index[:0]; h.keepsAll(h.a.Entries(columns)) {
 		for j := range stored {
 			h.index = append(h.index, j)
 		}

@@ -72,10 +72,7 @@ func (s *Solver) SetPenalty(h penalty.Separable) { s.penalty, s.gram.staleUses =
 // or a preconditioner's.
 func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64) error {
 	columns := s.workingSet(m)
-	var entries float64
-	for _, j := range columns {
-		entries += s.a.MaxEntries(int(j))
-	}
+	entries := s.a.Entries(columns)
 	var h hessian
 	epoch, limit := epochCost(entries, len(columns), s.a.Rows().Total), math.Inf(1)
 	if m.Product == nil && s.a.Width() == 1 {
