@@ -2,6 +2,7 @@ package certify
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -12,8 +13,12 @@ import (
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
-// newtonRounds is enough for iterative refinement to reach the rounding of u itself.
-const newtonRounds = 3
+const (
+	// newtonRounds is enough for iterative refinement to reach the rounding of u itself.
+	newtonRounds = 3
+	// roundingMargin times ε‖a‖‖u‖ covers what the prover and the verification allow for rounding in aᵀu.
+	roundingMargin = 12
+)
 
 // ProveByNewton is [Smooth.Prove] from the dual point of a Newton step, in place of the gradient.
 // It costs some linear solves, and is for a penalised fit whose gradient will not do.
@@ -54,9 +59,13 @@ func (c *prover) correctOnFace(ctx context.Context, x, u []float64, how projecti
 	p, n := newProjector(a, pre, nil), a.Cols()
 	gradient, radius := vec.New(n), vec.New(n)
 	p.ridge, p.solver.Free = vec.New(n), vec.New(n)
+	// Rounding must not carry a product beyond its lasso weight, or all of u would have to shrink. Aiming
+	// short of the weight costs only that column's share.
+	rounding, lengths := roundingMargin*vec.Eps*a.Rows().Norm(u, 2), a.ColumnNorms(nil).Lengths()
 	for at, j := range face.coefficients {
 		if j := int(j); moves(j) {
-			p.ridge[at], p.solver.Free[at], gradient[at] = h.RidgeOf(j), 1, h.Derivative(j, x[j])
+			margin := math.Copysign(min(h.LassoOf(j), rounding*lengths[at]), x[j])
+			p.ridge[at], p.solver.Free[at], gradient[at] = h.RidgeOf(j), 1, h.Derivative(j, x[j])-margin
 		}
 	}
 	u = slices.Clone(u)
