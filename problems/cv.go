@@ -15,6 +15,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
+	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 const defaultFolds = 5
@@ -50,12 +51,20 @@ type Score struct {
 // with the penalty that predicted best. A fold is held out by giving it weight 0, so the
 // matrix is not copied for it, except that [Lp] and [Quantile] scale the rows of one copy by their
 // weights. If ctx ends before the last fit, it returns ctx's error.
+//
+// In one process, unless the matrix is large, several folds are fitted at once and divide the
+// threads among them. [Settings.Progress] is still called on the caller's goroutine, but the
+// iterations of those folds reach it interleaved, in an order that may vary. The result does not vary.
 func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, folds Folds, settings *Settings) (*Validation, error) {
 	if folds.Count = cmp.Or(folds.Count, defaultFolds); folds.Count < 2 {
 		return nil, fmt.Errorf("problems: %d folds, want at least 2", folds.Count)
 	}
 	if p != nil && p.spec().noun == "" {
 		return nil, fmt.Errorf("problems: %T has no rows of its own to hold out", p)
+	}
+	matrix, err := sparse.From(a)
+	if err == nil { // else newPath reports it, to all the processes
+		a = matrix
 	}
 	s, penalties, err := newPath(a, p, grid, settings)
 	if err != nil {
@@ -65,24 +74,20 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if err != nil {
 		return nil, err
 	}
-	v := &Validation{Scores: make([]Score, len(penalties))}
-	losses := make([][]float64, len(penalties))
-	for fold := range folds.Count {
-		path := s.path(s.part(func(i int) bool { return foldOf[i] != fold }))
-		heldOutLoss := s.meanLoss(s.part(func(i int) bool { return foldOf[i] == fold }))
-		for k, penalty := range penalties {
-			res, z, err := s.fit(ctx, path, penalty)
-			if err = cmp.Or(err, s.ended(ctx)); err != nil {
-				return nil, err
-			}
-			if losses[k] = append(losses[k], heldOutLoss(res, z)); res.Status != Converged {
-				v.Scores[k].Unproved++
-			}
-		}
+	c := &validator{whole: s, matrix: matrix, penalties: penalties, foldOf: foldOf, folds: make([]foldResult, folds.Count)}
+	if err := c.fitFolds(ctx); err != nil {
+		return nil, err
 	}
+	v := &Validation{Scores: make([]Score, len(penalties))}
+	losses := vec.New(folds.Count)
 	for k, penalty := range penalties {
 		score := &v.Scores[k]
-		mean, deviation := stat.MeanStdDev(losses[k], nil)
+		for f, fold := range c.folds {
+			if losses[f] = fold.losses[k]; !fold.converged[k] {
+				score.Unproved++
+			}
+		}
+		mean, deviation := stat.MeanStdDev(losses, nil)
 		score.Penalty, score.Mean, score.StdErr = penalty, mean, deviation/math.Sqrt(float64(folds.Count))
 		if !vec.Finite(mean + deviation) { // a held-out row overflowed
 			score.Mean, score.StdErr = math.MaxFloat64, 0
@@ -96,6 +101,55 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 		return nil, err
 	}
 	return v, nil
+}
+
+// validator fits the paths of the folds.
+type validator struct {
+	whole     *prepared // with all the threads
+	matrix    *sparse.Matrix
+	penalties []Penalty
+	foldOf    []int
+	folds     []foldResult
+}
+
+// foldResult has an entry for each penalty.
+type foldResult struct {
+	losses    []float64 // held out
+	converged []bool
+}
+
+// fitFolds fits every fold. Those that do not fill a round of workers come last, with more threads each.
+func (c *validator) fitFolds(ctx context.Context) error {
+	most := c.maxWorkers()
+	for first := 0; first < len(c.folds); {
+		var err error
+		left := len(c.folds) - first
+		if workers := min(most, left); workers > 1 {
+			end := len(c.folds) - left%workers
+			first, err = end, c.fitConcurrently(ctx, first, end, workers)
+		} else {
+			first, err = first+1, c.fitFold(ctx, c.whole, first)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fitFold follows the path of one fold in the workspace of s.
+func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
+	path := s.path(s.part(func(i int) bool { return c.foldOf[i] != fold }))
+	heldOutLoss := s.meanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
+	r := &c.folds[fold]
+	for _, penalty := range c.penalties {
+		res, z, err := s.fit(ctx, path, penalty)
+		if err = cmp.Or(err, s.ended(ctx)); err != nil {
+			return err
+		}
+		r.losses, r.converged = append(r.losses, heldOutLoss(res, z)), append(r.converged, res.Status == Converged)
+	}
+	return nil
 }
 
 // split returns the fold of each row.

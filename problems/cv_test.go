@@ -2,17 +2,24 @@ package problems_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/folds"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
@@ -98,6 +105,117 @@ func TestFoldsAreSeededAndStratified(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
+}
+
+func TestFoldsMatchPathsOnAnyThreads(t *testing.T) {
+	const n, count, seed = 120, 5, 7
+	a, all := sample(4, n, 8, 0.5)
+	y, b := all[0].(problems.Logistic).Labels, all[2].(problems.Lp).Targets
+	grid := problems.Grid{Penalties: []problems.Penalty{{L1: 5}, {L1: 1, L2: 1}, {L2: 0.5}}}
+	for name, c := range map[string]struct {
+		problem func(weights []float64) problems.Problem
+		classes []float64
+		loss    func(i int, z float64) float64
+	}{
+		"logistic": {
+			func(w []float64) problems.Problem { return problems.Logistic{Labels: y, Weights: w} },
+			[]float64{-1, 1},
+			func(i int, z float64) float64 { return math.Log1p(math.Exp(-y[i] * z)) },
+		},
+		"squared": {
+			func(w []float64) problems.Problem { return problems.Squared{Targets: b, Weights: w} },
+			nil,
+			func(i int, z float64) float64 { return (b[i] - z) * (b[i] - z) / 2 },
+		},
+		"ℓ1": {
+			func(w []float64) problems.Problem { return problems.Lp{Targets: b, P: 1, Weights: w} },
+			nil,
+			func(i int, z float64) float64 { return math.Abs(b[i] - z) },
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			foldOf, err := folds.Split{Count: count, Seed: seed, Classes: c.classes, Labels: y}.Deal(rows.New(n, 1, comm.Alone{}))
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := make([]float64, len(grid.Penalties))
+			for fold := range count {
+				w, k := make([]float64, n), 0
+				for i := range w {
+					if foldOf[i] != fold {
+						w[i] = 1
+					}
+				}
+				for fit, err := range problems.Path(t.Context(), a, c.problem(w), grid, &problems.Settings{Tol: 1e-11}) {
+					if err != nil {
+						t.Fatal(err)
+					}
+					for i, z := range testmat.Mul(a, fit.Coef) {
+						want[k] += (1 - w[i]) * c.loss(i, z+fit.Intercept[0]) / (n - floats.Sum(w)) / count
+					}
+					k++
+				}
+			}
+			for _, threads := range []int{1, 2, 3, 8} {
+				validate := func() *problems.Validation {
+					iterations := 0 // the race detector sees concurrent calls
+					settings := &problems.Settings{Tol: 1e-11, Threads: threads, Progress: func(it problems.Iteration) { iterations++; it.Best() }}
+					v, err := problems.CrossValidate(t.Context(), a, c.problem(nil), grid, problems.Folds{Count: count, Seed: seed}, settings)
+					if err != nil {
+						t.Fatal(err)
+					} else if v.Stats.OuterIterations != iterations {
+						t.Errorf("%d threads: %d iterations counted and %d reported", threads, v.Stats.OuterIterations, iterations)
+					}
+					return v
+				}
+				v := validate()
+				for k, score := range v.Scores {
+					near(t, fmt.Sprintf("mean %d on %d threads", k, threads), score.Mean, want[k], 1e-5)
+				}
+				if !reflect.DeepEqual(v, validate()) {
+					t.Errorf("two runs on %d threads differ", threads)
+				}
+			}
+		})
+	}
+}
+
+// Each bubble has a clock of its own, and fails if a worker is left waiting.
+func TestConcurrentFoldsEndEarly(t *testing.T) {
+	a, all := sample(5, 80, 6, 0.5)
+	validate := func(ctx context.Context, s problems.Settings) (*problems.Validation, error) {
+		s.Threads = 2
+		return problems.CrossValidate(ctx, a, all[0], problems.Grid{Count: 10}, problems.Folds{Count: 8}, &s)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		if _, err := validate(ctx, problems.Settings{Progress: func(problems.Iteration) { cancel() }}); !errors.Is(err, context.Canceled) {
+			t.Errorf("after cancelling: %v", err)
+		}
+	})
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
+		defer cancel()
+		if _, err := validate(ctx, problems.Settings{Progress: func(problems.Iteration) { time.Sleep(time.Second) }}); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("after the deadline: %v", err)
+		}
+	})
+	synctest.Test(t, func(t *testing.T) { // the time limit is for each fit, the last included
+		start, limit := time.Now(), 30*time.Second
+		v, err := validate(t.Context(), problems.Settings{TimeLimit: limit, Progress: func(problems.Iteration) { time.Sleep(time.Second) }})
+		if err != nil || v.Fit.Status != problems.Converged || time.Since(start) < 2*limit {
+			t.Errorf("%+v, %v after %v", v, err, time.Since(start))
+		}
+	})
+	synctest.Test(t, func(t *testing.T) {
+		defer func() {
+			if recover() == nil {
+				t.Error("a panic in Progress did not reach the caller")
+			}
+		}()
+		_, _ = validate(t.Context(), problems.Settings{Progress: func(problems.Iteration) { panic("stop") }})
+	})
 }
 
 // A lasso admits the columns one by one.
