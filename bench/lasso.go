@@ -39,7 +39,7 @@ func (f *lassoFlags) check() error {
 }
 
 func (f *lassoFlags) settings() *problems.Settings {
-	return &problems.Settings{Tol: solver.Accuracy, Threads: cmp.Or(f.Threads, runtime.GOMAXPROCS(0))}
+	return &problems.Settings{Tol: solver.Accuracy, NoDual: true, Threads: cmp.Or(f.Threads, runtime.GOMAXPROCS(0))}
 }
 
 // A lasso is a path of penalties on some data.
@@ -111,7 +111,7 @@ func (f *lassoFlags) timeGlmnet(ctx context.Context, l lasso, run func(glmnet.La
 	}
 	defer func() { err = errors.Join(err, lab.Close()) }()
 	peer := glmnet.Lasso{Loss: l.loss, Limit: f.Limit}
-	if peer.Optima, err = l.optima(ctx, &problems.Settings{Tol: referenceTol}); err != nil {
+	if peer.Optima, err = l.optima(ctx, &problems.Settings{Tol: referenceTol, NoDual: true}); err != nil {
 		return t, err
 	}
 	if peer.Peer, err = glmnet.New(f.Rscript, lab.Path("glmnet"), l.data); err != nil {

@@ -41,7 +41,11 @@ func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*It
 		o: o, wait: 3, // until then v − x lies along the last step
 		off: !ablation.On(ctx, ablation.Momentum),
 	}
+	steps := 0
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
+		if steps++; steps == 2 {
+			it.V = slices.Clone(it.V)
+		}
 		m.chooseCenter(it)
 		if it.Step, err = o.Step(ctx, s.rule(it.Step)); err != nil {
 			return 0, nil, err
@@ -51,9 +55,13 @@ func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*It
 		}
 		// At the ball's minimiser z, M⁺∇f(z) = −shift·(z − y): no solve with M is needed.
 		it.X, it.Lambda = o.Center(), 1/it.Step.Shift
+		if steps == 1 { // v₁ = x₁, so a run of one step, as on a path, needs no vector of its own
+			it.V = it.X
+			return 0, nil, nil
+		}
 		return -it.Step.Shift, it.Step.Move, nil
 	}
-	return accelerate(ctx, &Iteration{V: slices.Clone(o.Center())}, oracle, visit)
+	return accelerate(ctx, new(Iteration), oracle, visit)
 }
 
 func (s Adaptive) rule(last trustregion.Step) krylov.Settings {

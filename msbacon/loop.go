@@ -41,7 +41,7 @@ func Minimize(ctx context.Context, o *trustregion.Oracle, s Schedule, visit func
 }
 
 // msOracle is the MS oracle of Definition 2. From A, X and V it sets Lambda, Y and
-// the new X, and returns M⁺∇f there as scale·direction. It sets Lambda to 0 if
+// the new X, and returns M⁺∇f there as scale·direction, or sets V itself. It sets Lambda to 0 if
 // X is the minimiser.
 type msOracle func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error)
 
@@ -57,7 +57,7 @@ func accelerate(ctx context.Context, it *Iteration, oracle msOracle, visit func(
 			return nil
 		}
 		a := weight(it.Lambda, it.A)
-		vec.AddScaled(it.V, it.V, -a*scale, direction)
+		vec.AddScaled(it.V[:len(direction)], it.V, -a*scale, direction)
 		it.A += a
 		if !visit(it) {
 			return nil

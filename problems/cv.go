@@ -6,16 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/msbacon/msbacon-sparse/internal/folds"
-	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
-	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 const defaultFolds = 5
@@ -62,10 +61,6 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if p != nil && p.spec().noun == "" {
 		return nil, fmt.Errorf("problems: %T has no rows of its own to hold out", p)
 	}
-	matrix, err := sparse.From(a)
-	if err == nil { // else newPath reports it, to all the processes
-		a = matrix
-	}
 	s, penalties, err := newPath(a, p, grid, settings)
 	if err != nil {
 		return nil, err
@@ -74,7 +69,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if err != nil {
 		return nil, err
 	}
-	c := &validator{whole: s, matrix: matrix, penalties: penalties, foldOf: foldOf, folds: make([]foldResult, folds.Count)}
+	c := &validator{whole: s, penalties: penalties, foldOf: foldOf, folds: make([]foldResult, folds.Count)}
 	if err := c.fitFolds(ctx); err != nil {
 		return nil, err
 	}
@@ -96,7 +91,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 			v.Best = k
 		}
 	}
-	v.Fit, _, err = s.fit(ctx, s.path(s.scaled), penalties[v.Best])
+	v.Fit, err = s.fit(ctx, s.path(s.scaled), penalties[v.Best])
 	if v.Stats = Stats(s.space.Work()); err != nil {
 		return nil, err
 	}
@@ -106,7 +101,6 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 // validator fits the paths of the folds.
 type validator struct {
 	whole     *prepared // with all the threads
-	matrix    *sparse.Matrix
 	penalties []Penalty
 	foldOf    []int
 	folds     []foldResult
@@ -143,11 +137,11 @@ func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
 	heldOutLoss := s.meanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
 	r := &c.folds[fold]
 	for _, penalty := range c.penalties {
-		res, z, err := s.fit(ctx, path, penalty)
+		res, err := advance(ctx, path, penalty)
 		if err = cmp.Or(err, s.ended(ctx)); err != nil {
 			return err
 		}
-		r.losses, r.converged = append(r.losses, heldOutLoss(res, z)), append(r.converged, res.Status == Converged)
+		r.losses, r.converged = append(r.losses, heldOutLoss(res)), append(r.converged, res.Status == solve.Converged)
 	}
 	return nil
 }
@@ -155,7 +149,7 @@ func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
 // split returns the fold of each row.
 func (s *prepared) split(f Folds) (foldOf []int, err error) {
 	classes := s.scaled.classes
-	foldOf, err = folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.spec.targets, Weights: s.spec.weights}.Deal(s.rows)
+	foldOf, err = folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.given.spec.targets, Weights: s.given.spec.weights}.Deal(s.given.rows)
 	if short, ok := errors.AsType[*folds.ShortError](err); ok && classes != nil {
 		return nil, badClass("", classes[short.Class], fmt.Sprintf("class %%s has fewer rows (%d) than the %d folds", short.Rows, f.Count))
 	} else if err != nil {
@@ -166,13 +160,10 @@ func (s *prepared) split(f Folds) (foldOf []int, err error) {
 
 // part returns the problem of some of the rows. The others have the weight 0.
 func (s *prepared) part(has func(i int) bool) *scaled {
+	shares := s.shares(has)
 	masked := func(whole []float64) []float64 {
-		v := vec.New(s.rows.Len)
-		for i := range v {
-			if has(i) {
-				v[i] = kernel.ValueAt(whole, i)
-			}
-		}
+		v := slices.Clone(shares)
+		vec.Mul(v[:len(whole)], v, whole)
 		return v
 	}
 	part := *s.scaled
@@ -188,16 +179,30 @@ func (s *prepared) part(has func(i int) bool) *scaled {
 	return &part
 }
 
+// shares returns the share of each of the solver's rows that belongs to some of the given ones.
+func (s *prepared) shares(has func(i int) bool) []float64 {
+	if s.merged != nil {
+		return s.merged.Shares(has)
+	}
+	shares := vec.New(s.rows.Len)
+	for i := range shares {
+		if has(i) {
+			shares[i] = 1
+		}
+	}
+	return shares
+}
+
 // meanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
-// other rows with the scores z.
-func (s *prepared) meanLoss(part *scaled) func(fit *Result, z []float64) float64 {
+// other rows.
+func (s *prepared) meanLoss(part *scaled) func(fit *solve.Result) float64 {
 	p := &part.problem
-	if g, ok := p.Loss.(*loss.Norm); ok { // z is 0 in the rows that the fit gave no weight
+	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
 		weight := s.rows.Norm(p.Exact.Weights, g.P)
-		return func(fit *Result, _ []float64) float64 {
-			return p.Unit * g.Value(s.space.Scores(p, solve.Coefficients(fit.Coefficients))) / weight
+		return func(fit *solve.Result) float64 {
+			return p.Unit * g.Value(s.space.Scores(p, fit.Coefficients)) / weight
 		}
 	}
 	weight := s.rows.TotalWeight(p.Exact.Weights)
-	return func(_ *Result, z []float64) float64 { return p.Loss.Value(z) / weight }
+	return func(fit *solve.Result) float64 { return p.Loss.Value(fit.Scores()) / weight }
 }

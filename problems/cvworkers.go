@@ -7,8 +7,6 @@ import (
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -31,8 +29,7 @@ func (c *validator) maxWorkers() int {
 	if s.rows.Shared() { // the processes have one sequence of messages
 		return 1
 	}
-	n, d := c.matrix.Dims()
-	size := int64(c.matrix.NNZ()) + vectorEntries*int64(s.scaled.problem.Outputs)*int64(n+d)
+	size := int64(s.matrix.NNZ()) + vectorEntries*int64(s.scaled.problem.Outputs)*int64(s.rows.Len+s.cols)
 	_, smooth := s.scaled.problem.Loss.(loss.Smooth)
 	bounded := s.spec.perColumn.Lower != nil || s.spec.perColumn.Upper != nil
 	lasso := slices.ContainsFunc(c.penalties, func(p Penalty) bool { return p.L1 > 0 })
@@ -89,9 +86,10 @@ func (c *validator) fitConcurrently(ctx context.Context, first, end, workers int
 // newWorker returns the checked problem with threads, a loss and a workspace of its own, since
 // those hold scratch. They serve all of the worker's folds.
 func (c *validator) newWorker(threads int, onCaller func(func())) (s *prepared, err error) {
-	start, given := time.Now(), c.whole.settings
-	s = &prepared{settings: given, spec: c.whole.spec, rows: rows.New(c.whole.rows.Len, threads, comm.Alone{})}
-	s.settings.Threads, s.settings.Comm = threads, comm.Alone{}
+	given := c.whole.settings
+	s = &prepared{settings: given, start: time.Now(), merged: c.whole.merged, sample: c.whole.sample}
+	s.rows = rows.New(s.rows.Len, threads, comm.Alone{})
+	s.settings.Threads, s.settings.Comm, s.settings.NoDual = threads, comm.Alone{}, true
 	if given.Progress != nil {
 		s.settings.Progress = func(it Iteration) { onCaller(func() { given.Progress(it) }) }
 	}
@@ -101,14 +99,11 @@ func (c *validator) newWorker(threads int, onCaller func(func())) (s *prepared, 
 			return name
 		}
 	}
-	if s.scaled, err = s.spec.scale(s.spec, s.rows, !given.NoIntercept); err != nil {
+	if err := s.scale(); err != nil {
 		return nil, err
 	}
-	s.scaled.problem.Weights = s.spec.weights
-	var csr kernel.CSR
-	csr.Offsets, csr.Indices, csr.Values = c.matrix.Raw()
-	_, d := c.matrix.Dims()
-	s.space = solve.NewWorkspace(csr, s.rows, d, &s.scaled.problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), start)
+	s.makeWorkspace()
+	s.limitTo(c.penalties...)
 	return s, nil
 }
 

@@ -44,7 +44,7 @@ func (s *Settings) join(n int, st *spec, cols int) (*rows.Set, error) {
 		}
 		return 0
 	}
-	own := []float64{float64(cols), s.Tol, float64(s.MaxIter), float64(s.Precond), float64(s.Schedule), flag(s.NoIntercept), flag(s.Start != nil), flag(cpu.AVX2)}
+	own := []float64{float64(cols), s.Tol, float64(s.MaxIter), float64(s.Precond), float64(s.Schedule), flag(s.NoIntercept), flag(s.NoDual), flag(s.Start != nil), flag(cpu.AVX2)}
 	all := append(slices.Clone(own), flag(st.weights != nil), flag(st.offsets != nil), -float64(s.Threads))
 	s.Comm.Max(all)
 	if comm.First(s.Comm, !slices.Equal(own, all[:len(own)])) >= 0 {

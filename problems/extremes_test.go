@@ -172,11 +172,11 @@ func TestAbsurdStartIsIgnored(t *testing.T) {
 }
 
 // convergeOnFile fits a problem of testdata.
-func convergeOnFile(t *testing.T, name string, maxIter int) {
+func convergeOnFile[P problems.Problem](t *testing.T, name string, maxIter int) {
 	t.Helper()
 	var file struct {
 		Rows        [][]float64
-		Problem     problems.Multinomial
+		Problem     P
 		NoIntercept bool
 	}
 	text, err := os.ReadFile(filepath.Join("testdata", name+".json"))
@@ -188,7 +188,7 @@ func convergeOnFile(t *testing.T, name string, maxIter int) {
 }
 
 func TestLassoCrossesAFaceThatIsAlmostSingular(t *testing.T) {
-	convergeOnFile(t, "singular-face", 300) // four classes, and more columns than rows
+	convergeOnFile[problems.Multinomial](t, "singular-face", 300) // four classes, and more columns than rows
 }
 
 func TestObjectiveSurvivesCancellation(t *testing.T) {
@@ -212,6 +212,14 @@ func TestObjectiveSurvivesCancellation(t *testing.T) {
 
 func TestSoftmaxWithADivergingClassConverges(t *testing.T) {
 	for k := range 4 {
-		convergeOnFile(t, fmt.Sprint("diverging-class-", k+1), 0)
+		convergeOnFile[problems.Multinomial](t, fmt.Sprint("diverging-class-", k+1), 0)
 	}
+}
+
+func TestHingeWithAWeakRidgeGetsPastItsKinks(t *testing.T) {
+	convergeOnFile[problems.SquaredHinge](t, "hinge-weak-ridge", 300)
+}
+
+func TestPolishingIsUndoneIfItFollowsRoundingErrors(t *testing.T) {
+	convergeOnFile[problems.SquaredHinge](t, "hinge-null-direction", 0)
 }

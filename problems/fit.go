@@ -17,6 +17,6 @@ func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Res
 	if err != nil {
 		return nil, err
 	}
-	res, _, err := s.fit(ctx, s.path(s.scaled), s.spec.penalty)
-	return res, err
+	s.limitTo(s.spec.penalty)
+	return s.fit(ctx, s.path(s.scaled), s.spec.penalty)
 }

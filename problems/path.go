@@ -46,7 +46,7 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 		}
 		path := s.path(s.scaled)
 		for _, next := range penalties {
-			if res, _, err := s.fit(ctx, path, next); !yield(res, err) || err != nil || res.Status != Converged && s.ended(ctx) != nil {
+			if res, err := s.fit(ctx, path, next); !yield(res, err) || err != nil || res.Status != Converged && s.ended(ctx) != nil {
 				return
 			}
 		}
@@ -71,9 +71,20 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*prepared, []
 		}
 	}
 	s, err := prepare(a, p, settings)
-	if err != nil || g.Penalties != nil {
-		return s, g.Penalties, err
+	if err != nil {
+		return nil, nil, err
 	}
+	penalties := g.Penalties
+	if penalties == nil {
+		if penalties, err = s.defaultPenalties(g); err != nil {
+			return nil, nil, err
+		}
+	}
+	s.limitTo(penalties...)
+	return s, penalties, nil
+}
+
+func (s *prepared) defaultPenalties(g Grid) ([]Penalty, error) {
 	top, ratio, count := Penalty(s.space.Strongest(&s.scaled.problem, penalty.Strength(s.spec.penalty))), ridgeRatio, cmp.Or(g.Count, defaultCount)
 	if top.L1 > 0 {
 		ratio = lassoRatio
@@ -83,5 +94,5 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*prepared, []
 		factor := math.Pow(cmp.Or(g.Ratio, ratio), float64(k)/float64(max(count-1, 1)))
 		penalties[k] = Penalty{factor * top.L1, factor * top.L2}
 	}
-	return s, penalties, top.check()
+	return penalties, top.check()
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/merge"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -22,14 +25,24 @@ const maxCoefficients = 1 << 31
 // prepared is a checked problem with its matrix in the solver's form, for any number of fits.
 type prepared struct {
 	settings Settings
-	spec     spec
-	rows     *rows.Set
+	start    time.Time
+	given    sample      // as the user gave it
+	merged   *merge.Rows // nil unless equal rows have been merged
+	sample               // as the solver has it
 	scaled   *scaled
 	space    *solve.Workspace
 }
 
+// sample is the rows of a problem.
+type sample struct {
+	matrix kernel.CSR
+	cols   int
+	spec   spec
+	rows   *rows.Set
+}
+
 func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err error) {
-	start, s := time.Now(), new(prepared)
+	s = &prepared{start: time.Now()}
 	s.settings, err = settings.withDefaults()
 	given, matrixErr := sparse.From(a)
 	if p == nil {
@@ -48,11 +61,11 @@ func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err erro
 	if err := s.spec.check(s.rows, &s.settings); err != nil {
 		return nil, err
 	}
-	if s.scaled, err = s.spec.scale(s.spec, s.rows, !s.settings.NoIntercept); err != nil {
+	if err := s.scale(); err != nil {
 		return nil, err
 	}
 	problem := &s.scaled.problem
-	if problem.Weights = s.spec.weights; d*problem.Outputs > maxCoefficients {
+	if d*problem.Outputs > maxCoefficients {
 		return nil, badData(-1, "%d columns for each of %d classes are more than 2³¹ coefficients", d, problem.Outputs)
 	}
 	if err := agree(s.settings.Comm, s.settings.Start.check(d, problem.Outputs)); err != nil {
@@ -61,10 +74,44 @@ func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err erro
 	if err := agree(s.settings.Comm, s.spec.perColumn.check(d, s.options().ColumnName)); err != nil {
 		return nil, err
 	}
-	var csr kernel.CSR
-	csr.Offsets, csr.Indices, csr.Values = given.Raw()
-	s.space = solve.NewWorkspace(csr, s.rows, d, problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), start)
+	s.matrix.Offsets, s.matrix.Indices, s.matrix.Values = given.Raw()
+	s.cols = d
+	if err := s.merge(); err != nil {
+		return nil, err
+	}
+	s.makeWorkspace()
 	return s, nil
+}
+
+func (s *prepared) scale() (err error) {
+	if s.scaled, err = s.spec.scale(s.spec, s.rows, !s.settings.NoIntercept); err == nil {
+		s.scaled.problem.Weights = s.spec.weights
+	}
+	return err
+}
+
+// merge replaces equal rows by one with their total weight, if the loss is a weighted sum and they are many.
+func (s *prepared) merge() error {
+	s.given = s.sample
+	if _, sums := s.scaled.problem.Loss.(loss.Reweighable); !sums || s.spec.noun == "" || s.settings.Schedule == Paper {
+		return nil
+	}
+	m := merge.Find(s.matrix, s.rows, s.spec.weights, s.spec.targets, s.spec.offsets)
+	if m == nil {
+		return nil
+	}
+	s.merged, s.matrix, s.rows = m, m.Matrix(s.matrix), m.Set
+	s.spec.targets, s.spec.offsets, s.spec.weights = m.Key(s.spec.targets), m.Key(s.spec.offsets), m.Weights
+	return s.scale()
+}
+
+func (s *prepared) makeWorkspace() {
+	s.space = solve.NewWorkspace(s.matrix, s.rows, s.cols, &s.scaled.problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), s.start)
+}
+
+// limitTo promises that no fit will have a penalty but these.
+func (s *prepared) limitTo(penalties ...Penalty) {
+	s.space.Eliminate(&s.scaled.problem, slices.MinFunc(penalties, func(p, q Penalty) int { return cmp.Compare(p.L1, q.L1) }).L1)
 }
 
 // check checks the lengths of a start, which may be nil.
@@ -78,7 +125,7 @@ func (c *Coefficients) check(cols, outputs int) error {
 func (s *prepared) options() solve.Options {
 	c := &s.settings
 	o := solve.Options{
-		Tol: c.Tol, Intercept: !c.NoIntercept, Paper: c.Schedule == Paper, Distance: c.Distance,
+		Tol: c.Tol, Intercept: !c.NoIntercept, NoDual: c.NoDual, Paper: c.Schedule == Paper, Distance: c.Distance,
 		Precond: c.Precond, MaxIter: c.MaxIter, TimeLimit: c.TimeLimit, ColumnName: c.ColumnName,
 	}
 	if o.ColumnName == nil {
@@ -101,15 +148,22 @@ func (s *prepared) path(p *scaled) *solve.Path {
 	return s.space.Path(&p.problem, (*solve.Coefficients)(s.settings.Start))
 }
 
-// fit takes a path to its next penalty, and returns the solver's scores too.
-func (s *prepared) fit(ctx context.Context, path *solve.Path, p Penalty) (*Result, []float64, error) {
+// advance takes a path to its next penalty.
+func advance(ctx context.Context, path *solve.Path, p Penalty) (*solve.Result, error) {
 	res, err := path.Fit(ctx, penalty.Strength(p))
 	if errors.Is(err, solve.ErrOverflow) {
-		return nil, nil, badData(-1, "%v", err)
-	} else if err != nil {
-		return nil, nil, err
+		return nil, badData(-1, "%v", err)
 	}
-	return s.export(res), res.Scores, nil
+	return res, err
+}
+
+// fit is advance for a result that the user sees.
+func (s *prepared) fit(ctx context.Context, path *solve.Path, p Penalty) (*Result, error) {
+	res, err := advance(ctx, path, p)
+	if err != nil {
+		return nil, err
+	}
+	return s.export(res), nil
 }
 
 func (s *prepared) export(r *solve.Result) *Result {
@@ -117,6 +171,9 @@ func (s *prepared) export(r *solve.Result) *Result {
 		Coefficients: Coefficients(r.Coefficients), Classes: s.scaled.classes, Penalty: Penalty(r.Strength), Status: Status(r.Status),
 		Objective: r.Summary.Objective, LowerBound: r.Summary.LowerBound, Gap: r.Summary.Gap, Dual: r.Dual,
 		Stats: Stats(r.Summary.Stats), Precond: r.Precond, Warnings: r.Warnings,
+	}
+	if s.merged != nil && r.Dual != nil {
+		res.Dual = s.merged.Spread(r.Dual, s.scaled.problem.Outputs)
 	}
 	if r.Summary.Verified {
 		res.Proof = Verified

@@ -19,6 +19,9 @@ type Settings struct {
 	Tol float64
 	// NoIntercept fixes the intercept at 0.
 	NoIntercept bool
+	// NoDual leaves out [Result.Dual]. The bound is proved all the same, and a lasso path of squared loss
+	// then need not visit the rows for each penalty.
+	NoDual bool
 	// Schedule chooses between the fast method and the paper's.
 	Schedule Schedule
 	// Distance is the R of the paper's schedule: a bound on ‖A(x₀ − x*)‖. Zero means

@@ -3,6 +3,9 @@ package trustregion
 const (
 	// fullStep is the least fraction of a step that shows the model can be trusted.
 	fullStep = 0.7
+	// leastShrink bounds one fall of the radius. A step that a nearby kink blocks says nothing of
+	// the model beyond, which has that row's curvature.
+	leastShrink = 0.25
 	// shiftDecay lowers λ after a full step, ahead of a search that would cost solves.
 	shiftDecay = 4
 )
@@ -20,6 +23,6 @@ func (r *region) update(shift, length, t float64) {
 	case t >= fullStep:
 		r.radius, r.shift = 2*max(t, 1)*length, shift/shiftDecay
 	case t > 0:
-		r.radius = t * length
+		r.radius = max(t, leastShrink) * length
 	}
 }

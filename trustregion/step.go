@@ -28,7 +28,7 @@ type Step struct {
 
 // Step is the adaptive ball oracle: one trust-region step from the centre, then a
 // line search that may go past it. The centre moves to the answer. The radius
-// doubles after a full step, and otherwise shrinks to the step taken.
+// doubles after a full step, and otherwise shrinks towards the step taken.
 //
 // rule gives CG's stopping rules; Step sets its Precond and Warm.
 //

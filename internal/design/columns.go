@@ -2,7 +2,6 @@ package design
 
 import (
 	"math"
-	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
@@ -55,8 +54,9 @@ func (m *Matrix) CountEntries(entries float64) { m.tally.Passes += entries / m.w
 // MulSparse is Mul for an x that may be mostly 0, or the same as at the last call. It uses the copy by
 // columns if there is one.
 func (m *Matrix) MulSparse(z, x []float64) {
-	if m.check(z, x); m.lastX != nil && slices.Equal(x, m.lastX) {
-		copy(z, m.lastZ)
+	m.check(z, x)
+	if last, ok := m.Remembered(x); ok {
+		copy(z, last)
 		return
 	}
 	var support []int32
@@ -66,7 +66,7 @@ func (m *Matrix) MulSparse(z, x []float64) {
 			support, entries = append(support, int32(j)), entries+m.MaxEntries(j)+rowOverhead
 		}
 	}
-	if m.transposed == nil || m.width > 1 || entries > sparseShare*m.work {
+	if m.transposed == nil || m.width > 1 || entries > sparseShare*m.work && !m.denseByColumn() {
 		m.Mul(z, x)
 	} else {
 		m.CountEntries(entries)
@@ -87,6 +87,12 @@ func (m *Matrix) MulSparse(z, x []float64) {
 // RememberProducts makes MulSparse keep its last result, for a caller that may well repeat it.
 func (m *Matrix) RememberProducts() { m.remembers = true }
 
+// Remembered returns Ax, and whether that is the product kept. It holds until the next one, and must not
+// be changed.
+func (m *Matrix) Remembered(x []float64) (z []float64, ok bool) {
+	return m.lastZ, m.lastX != nil && vec.Equal(x, m.lastX)
+}
+
 // DotColumns sets yⱼ = aⱼᵀu for the listed stored columns, on this process's rows.
 func (m *Matrix) DotColumns(y []float64, columns []int32, u []float64, entries float64) {
 	t, parts := m.ByColumn(), m.Team().Parts(int(entries))
@@ -99,6 +105,24 @@ func (m *Matrix) DotColumns(y []float64, columns []int32, u []float64, entries f
 			}
 		}
 	})
+}
+
+// denseByColumn reports whether the copy by columns is a dense matrix, which needs no other dense copy.
+func (m *Matrix) denseByColumn() bool {
+	return m.transposed != nil && !m.rows.Shared() && m.csr.Values != nil && m.csr.NNZ() == m.stored*m.rows.Len
+}
+
+// mulTransDense is MulTrans for such a matrix.
+func (m *Matrix) mulTransDense(y, u []float64) {
+	m.CountPass()
+	parts := len(m.gather) - 1
+	m.Team().Run(parts, func(p int) {
+		for j, end := team.Span(m.stored, parts, p); j < end; j++ {
+			y[j] = kernel.DotColumn(*m.transposed, j, u)
+		}
+	})
+	vec.Fill(y[m.stored:], vec.Sum(u))
+	m.rows.Reducer.Sum(y)
 }
 
 // copyByColumn returns the entries of the listed columns by rows, from the copy by columns.

@@ -33,7 +33,9 @@ type Tally struct {
 // for concurrent use.
 type Matrix struct {
 	csr          kernel.CSR
-	stored       int // columns of A
+	split        *kernel.Split // a faster copy, or nil
+	sweeps       int           // so far
+	stored       int           // columns of A
 	intercept    bool
 	width        int       // outputs
 	byColumn     *byColumn // for a widened matrix with more columns than rows
@@ -84,13 +86,17 @@ func scatterParts(t *team.Team, work, cols int) int {
 	return min(t.Parts(work), 2+work/(entriesPerSum*max(cols, 1)))
 }
 
-// Cut returns the row bounds that divide the work of a sweep evenly among parts.
+// Cut returns the row bounds that divide the work of a sweep evenly among parts. Unless
+// the rows are few, each part begins a panel.
 func Cut(a kernel.CSR, parts int) []int {
 	before := func(i int) int { return int(a.Offsets[i]-a.Offsets[0]) + rowOverhead*i }
 	bounds := make([]int, parts+1)
 	for p := range bounds {
 		share := before(a.Rows()) * p / parts
 		bounds[p] = sort.Search(a.Rows(), func(i int) bool { return before(i) >= share })
+		if p < parts && a.Rows() >= leastSplitRows*parts {
+			bounds[p] -= bounds[p] % kernel.PanelRows
+		}
 	}
 	return bounds
 }

@@ -12,10 +12,8 @@ func (m *Matrix) Mul(z, x []float64) {
 		m.mulWide(z, x)
 		return
 	}
-	m.Team().Run(len(m.gather)-1, func(p int) {
-		lo, hi := m.gather[p], m.gather[p+1]
-		kernel.Mul(m.csr.Slice(lo, hi), z[lo:hi], x, m.interceptOf(x))
-	})
+	a := m.sweep()
+	m.Team().Run(len(m.gather)-1, func(p int) { a.Mul(m.gather[p], z[m.gather[p]:m.gather[p+1]], x, m.interceptOf(x)) })
 }
 
 // MulTrans sets y = Aᵀu.
@@ -24,9 +22,14 @@ func (m *Matrix) MulTrans(y, u []float64) {
 		m.mulTransWide(y, u, false)
 		return
 	}
+	if m.denseByColumn() {
+		m.mulTransDense(y, u)
+		return
+	}
+	a := m.sweep()
 	m.accumulate(y, func(sum []float64, lo, hi int) {
 		if m.stored > 0 {
-			kernel.AddTrans(m.csr.Slice(lo, hi), sum, u[lo:hi])
+			a.AddTrans(lo, sum, u[lo:hi])
 		}
 		if m.intercept {
 			sum[m.stored] = vec.Sum(u[lo:hi])
@@ -41,12 +44,13 @@ func (m *Matrix) MulGram(y, w, x []float64) {
 		m.mulGramWide(y, w, x)
 		return
 	}
-	if m.stored > pairedColumns && m.csr.NNZ() > pairedEntries*m.stored*len(m.partial) {
+	a := m.sweep()
+	if m.split == nil && m.stored > pairedColumns && m.csr.NNZ() > pairedEntries*m.stored*len(m.partial) {
 		m.mulGramPaired(y, w, x)
 		return
 	}
 	m.accumulate(y, func(sum []float64, lo, hi int) {
-		total := kernel.AddGram(m.csr.Slice(lo, hi), sum, w[lo:hi], x, m.interceptOf(x))
+		total := a.AddGram(lo, sum, w[lo:hi], x, m.interceptOf(x))
 		if m.intercept {
 			sum[m.stored] = total
 		}
@@ -87,9 +91,9 @@ func (m *Matrix) MulTransDiagonal(y, diagonal, u, w []float64) {
 		m.mulTransWide(diagonal, w, true)
 		return
 	}
-	pairs := m.sums(0, 2*len(y))
+	a, pairs := m.sweep(), m.sums(0, 2*len(y))
 	m.accumulate(pairs, func(sum []float64, lo, hi int) {
-		kernel.AddTransSquares(m.csr.Slice(lo, hi), sum, u[lo:hi], w[lo:hi])
+		a.AddTransSquares(lo, sum, u[lo:hi], w[lo:hi])
 		if m.intercept {
 			sum[2*m.stored], sum[2*m.stored+1] = vec.Sum(u[lo:hi]), vec.Sum(w[lo:hi])
 		}

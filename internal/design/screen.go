@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -46,7 +47,7 @@ func (m *Matrix) MulTransScreened(u, x []float64, share float64, limit []float64
 		}
 	}
 	s, screens := m.screen, limit != nil && m.transposed != nil && m.width == 1 && !m.rows.Shared() && m.work > screenedRow*float64(m.rows.Len)
-	repeated := comm.First(m.rows.Reducer, s.last.e == nil || !slices.Equal(u, s.last.u)) < 0
+	repeated := comm.First(m.rows.Reducer, s.last.e == nil || !vec.Equal(u, s.last.u)) < 0
 	if repeated && !slices.Contains(s.estimated, true) {
 		return s.last.e, s.last.radius
 	}
@@ -123,4 +124,27 @@ func (s *screen) complete(m *Matrix, x []float64, share float64, limit []float64
 		s.estimated[j], s.last.radius[j] = false, s.rounding[j]*s.last.length
 	}
 	return true
+}
+
+// GreatestProducts returns the greatest |aⱼᵀu| for lo ≤ u ≤ hi in each stored column, where lo ≤ 0 ≤ hi. No
+// terms cancel, so its relative error is at most ε for each of the column's entries.
+func (m *Matrix) GreatestProducts(lo, hi []float64) []float64 {
+	pairs := vec.New(2 * m.stored)
+	m.accumulate(pairs, func(sum []float64, first, last int) {
+		for i := first; i < last; i++ {
+			indices, values := m.csr.Row(i)
+			for k, j := range indices {
+				v := kernel.ValueAt(values, k)
+				up, down := v*hi[i], -v*lo[i]
+				if v < 0 {
+					up, down = -down, -up
+				}
+				sum[2*j], sum[2*j+1] = sum[2*j]+up, sum[2*j+1]+down
+			}
+		}
+	})
+	for j := range m.stored {
+		pairs[j] = max(pairs[2*j], pairs[2*j+1])
+	}
+	return pairs[:m.stored]
 }

@@ -95,6 +95,13 @@ func (m *Matrix) Columns(columns []int32) *Matrix {
 	return sub
 }
 
+// Restricted is [Matrix.Columns] for a matrix that takes this one's place, so that a pass is now one over it.
+func (m *Matrix) Restricted(columns []int32) *Matrix {
+	sub := m.Columns(columns)
+	sub.wholeWork, sub.skewed = sub.work, m.skewed && len(columns) > cachedColumns
+	return sub
+}
+
 // copyColumns counts and then copies the entries whose place is not negative. Neither loop
 // branches on that, which no processor could predict.
 func (m *Matrix) copyColumns(a *kernel.CSR, place []int32) {

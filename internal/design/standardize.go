@@ -231,6 +231,15 @@ func (b *Basis) transform(a kernel.CSR, threads int) []float64 {
 	return values
 }
 
+// Restricted returns the basis of the listed columns of the solver.
+func (b *Basis) Restricted(columns []int32) *Basis {
+	source := make([]int32, len(columns))
+	for c, k := range columns {
+		source[c] = b.Source[k]
+	}
+	return &Basis{Cols: b.Cols, Source: source, Scale: vec.Gather(b.Scale, columns), Shift: vec.Gather(b.Shift, columns)}
+}
+
 // ScaleOf returns the scale of the solver's column k.
 func (b *Basis) ScaleOf(k int) float64 { return kernel.ValueAt(b.Scale, k) }
 

@@ -41,6 +41,10 @@ func AddRow(a CSR, i int, y []float64, alpha float64) { a.axpy(i, y, alpha) }
 // AddWeightedColumn adds alpha·w∘aⱼ to r.
 func AddWeightedColumn(t CSR, j int, r, w []float64, alpha float64) {
 	rows, values := t.Row(j)
+	if len(values) == len(r) {
+		vec.AddScaledProduct(r, alpha, values, w)
+		return
+	}
 	if values == nil {
 		for _, i := range rows {
 			*at(r, i) += alpha * *at(w, i)

@@ -7,3 +7,7 @@ var mul, addTrans, addGram, addTransSquares = mulGo, addTransGo, addGramGo, addT
 var addGramPaired = addGramPairedGo
 
 var gatherRows, scatterRows = gatherRowsGo, scatterRowsGo
+
+func (p panels) add(z, x []float64) { p.addGo(z, x) }
+
+func (p panels) addTrans(y, u []float64, squared bool) { p.addTransGo(y, u, squared) }

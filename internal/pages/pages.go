@@ -10,7 +10,7 @@ import "reflect"
 const leastBytes = 256 << 10
 
 // Make is make([]T, n).
-func Make[T int32 | int64 | float64](n int) []T {
+func Make[T int32 | int64 | float32 | float64](n int) []T {
 	s := make([]T, n)
 	if bytes := uintptr(n) * reflect.TypeFor[T]().Size(); bytes >= leastBytes {
 		advise(reflect.ValueOf(s).Pointer(), bytes)

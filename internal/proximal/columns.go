@@ -112,6 +112,11 @@ func (h *columnHessian) visit(p *subproblem, list []int32, energy *float64, chan
 }
 
 func (*columnHessian) prefersFace(p *subproblem, changes int, rate float64) bool {
+	return hasSettled(p, changes, rate)
+}
+
+// hasSettled reports whether CG should take over from the sweeps.
+func hasSettled(p *subproblem, changes int, rate float64) bool {
 	return float64(changes) <= settledShare*float64(p.faceSize) && rate > fastRate
 }
 

@@ -110,11 +110,17 @@ func (f *faceSystem) solve(ctx context.Context, p *subproblem, d, rhs, free []fl
 	if err := f.solver.Set(ctx, sys, product); err != nil {
 		return false, err
 	}
-	rule := krylov.Settings{Tol: max(tol, faceTol), MaxIter: maxFaceSteps}
-	rule.Accept = func([]float64) bool { return p.overshoot(d, f.diagonal) > overshootShare*vec.Dot(d, rhs) }
-	clear(d)
-	res, err := f.solver.Solve(ctx, d, rhs, rule)
+	res, err := f.solver.Solve(ctx, d, rhs, faceRule(p, d, rhs, f.diagonal, tol))
 	tally := f.a.Tally()
 	tally.FacePrecond = max(tally.FacePrecond, int(f.precond.Kind()))
 	return res.Iterations <= fewFaceSteps, err
+}
+
+// faceRule returns the rule of CG for the step d, which it clears.
+func faceRule(p *subproblem, d, rhs, diagonal []float64, tol float64) krylov.Settings {
+	clear(d)
+	return krylov.Settings{
+		Tol: max(tol, faceTol), MaxIter: maxFaceSteps,
+		Accept: func([]float64) bool { return p.overshoot(d, diagonal) > overshootShare*vec.Dot(d, rhs) },
+	}
 }

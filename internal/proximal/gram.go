@@ -31,7 +31,8 @@ const (
 // grows with the rows. While the weights stay the same, as on a path of squared loss, it only gains
 // rows, and the factor of the face is updated, not rebuilt.
 type gramHessian struct {
-	a *design.Matrix
+	a     *design.Matrix
+	whole *design.Gram // if not nil, the entries come from there
 
 	index     []int32     // the coefficients, in the order in which they came
 	slot      []int32     // of each coefficient in index, or −1
@@ -65,6 +66,11 @@ func (h *gramHessian) cost(columns []int32, entries float64, weights []float64) 
 	if size > maxGram {
 		return math.Inf(1)
 	}
+	solves, factor, missing := gramSolves*gram.FlopCost*8*size*size, gram.FlopCost*size*size*size/3, h.missing(columns)
+	updates := float64(len(missing)) * gram.FlopCost * updateFlops * size * size
+	if h.whole != nil {
+		return solves + min(updates, factor)
+	}
 	if h.rows != nil {
 		sums := set.Sums(func(b rows.Block) rows.Sums {
 			change := b.Scratch(0)
@@ -73,23 +79,24 @@ func (h *gramHessian) cost(columns []int32, entries float64, weights []float64) 
 		})
 		h.drift = sums[0] / max(sums[1], vec.Tiny)
 	}
-	n, solves := float64(set.Total), gramSolves*gram.FlopCost*8*size*size
+	n := float64(set.Total)
 	build := gram.PairCost*min(entries*(entries/n+3), n*size*(size/20+2)) + 4*entries
 	if h.keepsAll(entries) {
 		build = gram.DenseCost(h.a).Update
 	}
-	build += gram.FlopCost * size * size * size / 3
-	if missing := h.missing(columns); h.reusable(len(missing)) {
+	if build += factor; h.reusable(len(missing)) {
 		// Each column that comes is a row of the matrix, and soon one of the factor.
 		extend, _ := h.a.CrossCost(missing, columns)
-		return solves + min(extend+float64(len(missing))*gram.FlopCost*updateFlops*size*size, build)
+		return solves + min(extend+updates, build)
 	}
 	return solves + build
 }
 
 func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
 	missing := h.missing(columns)
-	if h.reusable(len(missing)) && 2*len(missing) < len(columns)+leastEntrants/10 {
+	if h.whole != nil {
+		h.takeFromWhole(columns, missing)
+	} else if h.reusable(len(missing)) && 2*len(missing) < len(columns)+leastEntrants/10 {
 		h.staleUses++
 		h.extend(missing)
 	} else {
@@ -97,6 +104,17 @@ func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
 		h.rebuild(columns)
 	}
 	return h.index
+}
+
+// takeFromWhole adds the missing columns, or starts afresh if there is no room for them.
+func (h *gramHessian) takeFromWhole(columns, missing []int32) {
+	if !h.reusable(len(missing)) {
+		h.index, h.rows, h.slot, h.factor = nil, nil, slices.Repeat([]int32{-1}, h.a.Cols()), faceFactor{}
+		if missing = slices.Clone(columns); h.a.Intercept() {
+			missing = append(missing, int32(h.a.Cols()-1))
+		}
+	}
+	h.extend(missing)
 }
 
 // rebuild forms the matrix of the given columns and the intercept.
@@ -141,7 +159,7 @@ func (h *gramHessian) extend(columns []int32) {
 	}
 	n := len(h.index)
 	added := vec.New(len(columns) * n)
-	h.a.CrossProducts(added, columns, h.index, h.weights)
+	h.crossProducts(added, columns)
 	for c, j := range columns {
 		row := added[c*n:][:n:n]
 		row[old+c] = h.floored(j, row[old+c])
@@ -150,6 +168,22 @@ func (h *gramHessian) extend(columns []int32) {
 	for i := range old {
 		for c := range columns {
 			h.rows[i] = append(h.rows[i], added[c*n+i])
+		}
+	}
+}
+
+// crossProducts sets the rows of the given columns, which have their slots, in dst, which is 0.
+func (h *gramHessian) crossProducts(dst []float64, columns []int32) {
+	if h.whole == nil {
+		h.a.CrossProducts(dst, columns, h.index, h.weights)
+		return
+	}
+	for c, j := range columns {
+		others, values := h.whole.Rows.Row(int(j))
+		for k, other := range others {
+			if slot := h.slot[other]; slot >= 0 {
+				dst[c*len(h.index)+int(slot)] = values[k]
+			}
 		}
 	}
 }

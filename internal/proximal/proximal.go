@@ -5,8 +5,8 @@
 // are at no kink or bound. On the face the problem is a linear system, which CG or a Cholesky factor
 // solves, with a projected search along the result as in Moré and Toraldo's method. The two alternate.
 //
-// The Hessian of the working set takes one of three forms, by counted cost: a Gram matrix, the
-// columns themselves, or only products where columns cannot be swept one by one.
+// The Hessian of the working set takes one of four forms, by counted cost: a dense Gram matrix, a sparse
+// one, the columns themselves, or only products where columns cannot be swept one by one.
 package proximal
 
 import (
@@ -51,6 +51,7 @@ type Solver struct {
 	penalty penalty.Separable
 
 	gram    gramHessian
+	whole   *sparseGramHessian // nil unless all of H is given
 	columns columnHessian
 	face    faceSystem
 	// epochs is the cost of the last solve that had no Gram matrix, in sweeps of its working set.
@@ -64,6 +65,14 @@ func New(a *design.Matrix, h penalty.Separable, like *precond.Preconditioner) *S
 	return s
 }
 
+// NewQuadratic returns a solver for models whose Hessian is g. Of a [Model] it needs only X and Gradient, and
+// it makes no pass over the matrix. It has no penalty yet.
+func NewQuadratic(a *design.Matrix, g *design.Gram) *Solver {
+	s := New(a, penalty.Separable{}, nil)
+	s.gram.whole, s.whole = g, newSparseGramHessian(a, g, s.columns.random)
+	return s
+}
+
 // SetPenalty replaces the penalty.
 func (s *Solver) SetPenalty(h penalty.Separable) { s.penalty, s.gram.staleUses = h, 0 }
 
@@ -72,26 +81,7 @@ func (s *Solver) SetPenalty(h penalty.Separable) { s.penalty, s.gram.staleUses =
 // or a preconditioner's.
 func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64) error {
 	columns := s.workingSet(m)
-	entries := s.a.Entries(columns)
-	var h hessian
-	epoch, limit := epochCost(entries, len(columns), s.a.Rows().Total), math.Inf(1)
-	if m.Product == nil && s.a.Width() == 1 {
-		// The break-even rule: form the Gram matrix once doing without it has cost as much.
-		cost, expected := s.gram.cost(columns, entries, m.Weights), max(leastEpochs, s.epochs)*epoch
-		if cost <= expected {
-			h = &s.gram
-		}
-		limit = 2 * cost
-	}
-	// A solve that drags on is resolving directions of almost no curvature, which the fit may never need.
-	limit = min(limit, 2*max(2*leastEpochs, s.epochs)*epoch)
-	switch {
-	case h != nil:
-	case m.Product == nil && s.a.Width() == 1 && !s.a.Rows().Shared():
-		h = &s.columns
-	default:
-		h = &productHessian{faceSystem: &s.face}
-	}
+	h, epoch, limit := s.choose(columns, m)
 	p := &subproblem{model: m, hessian: h}
 	p.restrict(s.penalty, h.prepare(columns, m))
 	tally := s.a.Tally()
@@ -106,6 +96,32 @@ func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64
 		x[j] = p.x[k]
 	}
 	return err
+}
+
+// choose returns the form of the Hessian for a working set, the cost of a sweep without a dense Gram matrix, and
+// the most that such a solve may cost.
+func (s *Solver) choose(columns []int32, m Model) (h hessian, epoch, limit float64) {
+	entries, byColumn := s.a.Entries(columns), m.Product == nil && s.a.Width() == 1
+	epoch = epochCost(entries, len(columns), s.a.Rows().Total)
+	switch {
+	case s.whole != nil:
+		h, epoch = s.whole, s.whole.epochCost(columns)
+	case byColumn && !s.a.Rows().Shared():
+		h = &s.columns
+	default:
+		h = &productHessian{faceSystem: &s.face}
+	}
+	// A solve that drags on is resolving directions of almost no curvature, which the fit may never need.
+	limit = 2 * max(2*leastEpochs, s.epochs) * epoch
+	if !byColumn {
+		return h, epoch, limit
+	}
+	// The break-even rule: form the Gram matrix once doing without it has cost as much.
+	cost := s.gram.cost(columns, entries, m.Weights)
+	if cost <= max(leastEpochs, s.epochs)*epoch {
+		h = &s.gram
+	}
+	return h, epoch, min(limit, 2*cost)
 }
 
 // leastEpochs is about what a solve by coordinate descent takes when all goes well.

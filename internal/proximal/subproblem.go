@@ -54,13 +54,7 @@ type subproblem struct {
 }
 
 func (p *subproblem) restrict(h penalty.Separable, index []int32) {
-	gather := func(whole []float64) []float64 {
-		part := vec.New(len(index))
-		for k, j := range index {
-			part[k] = whole[j]
-		}
-		return part
-	}
+	gather := func(whole []float64) []float64 { return vec.Gather(whole, index) }
 	p.index, p.penalty, p.x, p.gradient = index, h.Map(gather), gather(p.model.X), gather(p.model.Gradient)
 	for k, x := range p.x {
 		if p.penalty.Differentiable(k, x) {

@@ -19,7 +19,7 @@ const (
 	// blockLen keeps a block's vectors in the first-level cache.
 	blockLen = 512
 	// scratchVectors is the most temporaries that a loss needs at once.
-	scratchVectors = 5
+	scratchVectors = 8
 )
 
 // Set is the rows that this process holds. It is not safe for concurrent use.
@@ -54,7 +54,7 @@ func (b Block) Of(x []float64) []float64 {
 	return x[b.Lo:b.Hi]
 }
 
-// Scratch returns the block's k-th temporary, for k from 0 to 4.
+// Scratch returns the block's k-th temporary, for k from 0 to 7.
 func (b Block) Scratch(k int) []float64 { return b.part.scratch[k][:b.Hi-b.Lo] }
 
 // New returns a set of n local rows. All processes must call it together.

@@ -55,3 +55,8 @@ func (t *Team) sum(n int, of func(lo, hi int) float64) float64 {
 	t.Run(len(sums), func(p int) { sums[p] = of(Span(n, len(sums), p)) })
 	return vec.Sum(sums)
 }
+
+// Copy is the built-in copy, for a source at least as long as dst.
+func (t *Team) Copy(dst, src []float64) {
+	t.Each(len(dst), func(lo, hi int) { copy(dst[lo:hi], src[lo:]) })
+}

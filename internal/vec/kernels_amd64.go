@@ -27,6 +27,9 @@ func addScaledAVX(dst, x, y []float64, alpha float64)
 func addProductAVX(dst, x, w, y []float64)
 
 //go:noescape
+func addScaledProductAVX(dst, x, y []float64, alpha float64)
+
+//go:noescape
 func mulAVX(dst, x, y []float64)
 
 //go:noescape
@@ -40,6 +43,18 @@ func absAVX(dst, x []float64)
 
 //go:noescape
 func atLeastAVX(dst, x []float64, floor float64)
+
+//go:noescape
+func minAVX(dst, x, y []float64)
+
+//go:noescape
+func maxAVX(dst, x, y []float64)
+
+//go:noescape
+func equalAVX(x, y []float64) bool
+
+//go:noescape
+func fillAVX(dst []float64, v float64)
 
 //go:noescape
 func powAVX(x []float64, p, top uint64)

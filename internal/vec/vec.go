@@ -10,6 +10,7 @@ package vec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/cpu"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
@@ -127,6 +128,17 @@ func AddProduct(dst, x, w, y []float64) {
 	}
 }
 
+// AddScaledProduct adds αxᵢyᵢ to dstᵢ.
+func AddScaledProduct(dst []float64, alpha float64, x, y []float64) {
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		addScaledProductAVX(dst[:i], x, y, alpha)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] += float64(alpha * x[i] * y[i])
+	}
+}
+
 // Mul sets dstᵢ = xᵢyᵢ.
 func Mul(dst, x, y []float64) {
 	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
@@ -187,9 +199,61 @@ func AtLeast(dst, x []float64, floor float64) {
 	}
 }
 
+// Min sets dstᵢ = min(xᵢ, yᵢ), or to xᵢ if either is NaN.
+func Min(dst, x, y []float64) {
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		minAVX(dst[:i], x, y)
+	}
+	for ; i < len(dst); i++ {
+		least := x[i]
+		if y[i] < least {
+			least = y[i]
+		}
+		dst[i] = least
+	}
+}
+
+// Max sets dstᵢ = max(xᵢ, yᵢ), or to xᵢ if either is NaN.
+func Max(dst, x, y []float64) {
+	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	if i > 0 {
+		maxAVX(dst[:i], x, y)
+	}
+	for ; i < len(dst); i++ {
+		greatest := x[i]
+		if y[i] > greatest {
+			greatest = y[i]
+		}
+		dst[i] = greatest
+	}
+}
+
+// Equal reports whether xᵢ = yᵢ for every i.
+func Equal(x, y []float64) bool {
+	i, y := head(len(x)), y[:len(x)]
+	return (i == 0 || equalAVX(x[:i], y)) && slices.Equal(x[i:], y[i:])
+}
+
 // Fill sets every dstᵢ to v.
 func Fill(dst []float64, v float64) {
-	for i := range dst {
+	i := head(len(dst))
+	if i > 0 {
+		fillAVX(dst[:i], v)
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = v
 	}
+}
+
+// Gather returns the listed entries of x, or nil if x is nil.
+func Gather(x []float64, index []int32) []float64 {
+	if x == nil {
+		return nil
+	}
+	part := New(len(index))
+	for k, j := range index {
+		part[k] = x[j]
+	}
+	return part
 }

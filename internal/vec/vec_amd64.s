@@ -137,6 +137,20 @@ TEXT ·addProductAVX(SB), NOSPLIT, $0-96
 	STORE
 	RET
 
+// func addScaledProductAVX(dst, x, y []float64, alpha float64)
+TEXT ·addScaledProductAVX(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	MOVQ y_base+48(FP), R8
+	VBROADCASTSD alpha+72(FP), Y14
+	MAP
+	VMULPD AT(SI, 0), Y14, Y0
+	VMULPD AT(R8, 0), Y0, Y0
+	VADDPD AT(DI, 0), Y0, Y0
+	STORE
+	RET
+
 // func mulAVX(dst, x, y []float64)
 TEXT ·mulAVX(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), DI
@@ -193,6 +207,57 @@ TEXT ·atLeastAVX(SB), NOSPLIT, $0-56
 	VBROADCASTSD floor+48(FP), Y14
 	MAP
 	VMAXPD AT(SI, 0), Y14, Y0 // the memory operand wins if it is NaN
+	STORE
+	RET
+
+// func minAVX(dst, x, y []float64)
+TEXT ·minAVX(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	MOVQ y_base+48(FP), R8
+	MAP
+	VMOVUPD AT(R8, 0), Y0
+	VMINPD AT(SI, 0), Y0, Y0
+	STORE
+	RET
+
+// func maxAVX(dst, x, y []float64)
+TEXT ·maxAVX(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	MOVQ y_base+48(FP), R8
+	MAP
+	VMOVUPD AT(R8, 0), Y0
+	VMAXPD AT(SI, 0), Y0, Y0
+	STORE
+	RET
+
+// func equalAVX(x, y []float64) bool
+TEXT ·equalAVX(SB), NOSPLIT, $0-49
+	MOVQ x_base+0(FP), DI
+	MOVQ x_len+8(FP), CX
+	MOVQ y_base+24(FP), SI
+	MAP
+	VMOVUPD AT(DI, 0), Y0
+	VCMPPD  $4, AT(SI, 0), Y0, Y0 // unequal or unordered
+	VTESTPD Y0, Y0
+	JNE     done
+	ADDQ    $32, AX
+	CMPQ    AX, CX
+	JLT     loop
+done:
+	SETEQ ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func fillAVX(dst []float64, v float64)
+TEXT ·fillAVX(SB), NOSPLIT, $0-32
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	VBROADCASTSD v+24(FP), Y0
+	MAP
 	STORE
 	RET
 

@@ -13,15 +13,19 @@ import (
 func TestElementwiseKernelsMatchTheirTwinsExactly(t *testing.T) {
 	src := testmat.New(1)
 	for name, f := range map[string]func(dst, x, w, y []float64){
-		"AddScaled":  func(dst, x, _, y []float64) { AddScaled(dst, x, 0.3, y) },
-		"AddProduct": AddProduct,
-		"Mul":        func(dst, x, _, y []float64) { Mul(dst, x, y) },
-		"Div":        func(dst, x, _, y []float64) { Div(dst, x, y) },
-		"Affine":     func(dst, x, _, _ []float64) { Affine(dst, 0.3, x, -0.7) },
-		"Abs":        func(dst, x, _, _ []float64) { Abs(dst, x) },
-		"AtLeast":    func(dst, x, _, _ []float64) { AtLeast(dst, x, 0.1) },
-		"PowAbs":     func(dst, x, _, _ []float64) { PowAbs(dst, x, 22) },
-		"Exp":        func(dst, x, _, _ []float64) { Exp(dst, x) },
+		"AddScaled":        func(dst, x, _, y []float64) { AddScaled(dst, x, 0.3, y) },
+		"AddProduct":       AddProduct,
+		"Mul":              func(dst, x, _, y []float64) { Mul(dst, x, y) },
+		"Min":              func(dst, x, _, y []float64) { Min(dst, x, y) },
+		"Max":              func(dst, x, _, y []float64) { Max(dst, x, y) },
+		"Fill":             func(dst, _, _, _ []float64) { Fill(dst, 0.3) },
+		"AddScaledProduct": func(dst, x, w, y []float64) { copy(dst, x); AddScaledProduct(dst, 0.3, w, y) },
+		"Div":              func(dst, x, _, y []float64) { Div(dst, x, y) },
+		"Affine":           func(dst, x, _, _ []float64) { Affine(dst, 0.3, x, -0.7) },
+		"Abs":              func(dst, x, _, _ []float64) { Abs(dst, x) },
+		"AtLeast":          func(dst, x, _, _ []float64) { AtLeast(dst, x, 0.1) },
+		"PowAbs":           func(dst, x, _, _ []float64) { PowAbs(dst, x, 22) },
+		"Exp":              func(dst, x, _, _ []float64) { Exp(dst, x) },
 	} {
 		for n := range 23 {
 			x, w, y, got, want := src.Normal(n), src.Normal(n), src.Normal(n), src.Normal(n+4), make([]float64, n)
@@ -54,6 +58,21 @@ func TestReductionsMatchTheirTwins(t *testing.T) {
 	top := MaxAbs(x)
 	if AtLeast(x, x, 0); top != 3 || !math.IsNaN(x[1]) {
 		t.Errorf("with NaN, MaxAbs is %v and AtLeast gives %v", top, x)
+	}
+}
+
+func TestEqualSeesEveryEntry(t *testing.T) {
+	x := testmat.New(4).Normal(11)
+	for i := range x {
+		y := slices.Clone(x)
+		same := Equal(x, y)
+		y[i] = math.NaN()
+		if !same || Equal(x, y) || Equal(y, y) {
+			t.Errorf("entry %d", i)
+		}
+		if Max(y, y, x); !math.IsNaN(y[i]) {
+			t.Errorf("Max loses a NaN in entry %d", i)
+		}
 	}
 }
 

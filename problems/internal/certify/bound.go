@@ -67,7 +67,8 @@ type dualPoint struct {
 	e          penalty.Enclosure // of Aᵀu, or empty
 	dual, cost float64           // −g*(u), and what the rest takes off it
 	free       *freeColumns
-	split      *splitVector // if not nil, u is a rounded multiple of it
+	split      *splitVector     // if not nil, u is a rounded multiple of it
+	form       func() []float64 // computes u, if the proof did without it
 }
 
 func (b *Bound) best() *dualPoint {
@@ -84,7 +85,13 @@ func (b *Bound) Value() float64 { return b.best().value }
 func (b *Bound) Verified() bool { return b.verified.value >= b.conditional.value }
 
 // Dual returns the vector that proves the bound, or nil for the bound 0.
-func (b *Bound) Dual() []float64 { return b.best().u }
+// For a bound from [Moments] it costs a pass.
+func (b *Bound) Dual() []float64 {
+	if form := b.best().form; form != nil {
+		return form()
+	}
+	return b.best().u
+}
 
 // Dependent returns some nearly dependent columns, if those are why the bound is not verified.
 func (b *Bound) Dependent() []int32 { return b.dependent }
@@ -92,7 +99,12 @@ func (b *Bound) Dependent() []int32 { return b.dependent }
 // propose keeps u if its conditional bound, dual − cost, is the best so far. It keeps e itself.
 func (b *Bound) propose(free *freeColumns, u []float64, e penalty.Enclosure, dual, cost float64) {
 	if value := dual - cost; value > b.Value() && vec.Finite(value) {
-		b.conditional, b.tried = dualPoint{value, append(b.conditional.u[:0], u...), e, dual, cost, free, nil}, false
+		kept := b.conditional.u
+		if len(kept) != len(u) {
+			kept = vec.New(len(u))
+		}
+		free.problem.A.Team().Copy(kept, u)
+		b.conditional, b.tried = dualPoint{value, kept, e, dual, cost, free, nil, nil}, false
 	}
 }
 

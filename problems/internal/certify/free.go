@@ -46,13 +46,7 @@ func newFreeColumns(p Problem, numbers []int32) *freeColumns {
 func (f *freeColumns) all() bool { return len(f.numbers) == f.problem.Columns.Cols() }
 
 // gather returns the free entries of x.
-func (f *freeColumns) gather(x []float64) []float64 {
-	part := vec.New(len(f.coefficients))
-	for k, j := range f.coefficients {
-		part[k] = x[j]
-	}
-	return part
-}
+func (f *freeColumns) gather(x []float64) []float64 { return vec.Gather(x, f.coefficients) }
 
 // methodMatrix returns the free columns as the method has them: with scaled rows, for all the outputs.
 func (f *freeColumns) methodMatrix() *design.Matrix {

@@ -91,7 +91,7 @@ func (c *prover) attemptFor(marked []bool) attempt {
 func (c *prover) prove(ctx context.Context, marked []bool, x, u []float64, how projection) error {
 	for range maxReleases {
 		with, charge := c.attemptFor(marked), 0.0
-		if copy(c.u, u); how.clip != nil && c.problem.A.Width() > 1 {
+		if c.problem.A.Team().Copy(c.u, u); how.clip != nil && c.problem.A.Width() > 1 {
 			how.clip(c.u) // a gradient may lie on the edge of the domain, which a dual vector has to keep off
 		}
 		if with.projector != nil {

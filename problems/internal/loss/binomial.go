@@ -51,11 +51,15 @@ func complement(b float64) float64 {
 	return rest
 }
 
-func (Binomial) Domain(b float64) (lo, hi float64) { return -b, complement(b) }
+func (Binomial) Domain(lo, hi, b []float64) {
+	for i, share := range b {
+		lo[i], hi[i] = -share, complement(share)
+	}
+}
 
 // Dual is H(b + u) − H(b), for the binary entropy H. That is the sum of Poisson's duals for the
 // successes and the failures.
-func (Binomial) Dual(value, size, u, b []float64) {
+func (Binomial) Dual(value, size, u, b, _ []float64) {
 	for i, share := range b {
 		successes, first := poissonDual(u[i], share)
 		failures, second := poissonDual(-u[i], 1-share)

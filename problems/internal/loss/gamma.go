@@ -20,10 +20,13 @@ func (Gamma) Eval(value, gradient, ratio, z, b, t []float64) {
 	}
 }
 
-func (Gamma) Domain(float64) (lo, hi float64) { return math.Inf(-1), 1 }
+func (Gamma) Domain(lo, hi, _ []float64) {
+	vec.Fill(lo, math.Inf(-1))
+	vec.Fill(hi, 1)
+}
 
 // Dual is −m log m − u − u log b for m = 1 − u. But for its last term, that is Poisson's for a count of 1.
-func (Gamma) Dual(value, size, u, b []float64) {
+func (Gamma) Dual(value, size, u, b, _ []float64) {
 	for i, amount := range b {
 		unit, terms := poissonDual(-u[i], 1)
 		shift := u[i] * math.Log(amount)

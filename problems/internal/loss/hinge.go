@@ -1,6 +1,10 @@
 package loss
 
-import "math"
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
 
 // SquaredHinge is max(0, 1 − yz)² for y = ±1.
 type SquaredHinge struct{}
@@ -18,15 +22,16 @@ func (SquaredHinge) Eval(value, gradient, curvature, z, y, _ []float64) {
 
 // Domain is yu ≤ 0. A row beyond the margin lies on its edge, so no correction of a dual vector
 // moves it, and a proof rests on the support vectors alone.
-func (SquaredHinge) Domain(y float64) (lo, hi float64) {
-	if y > 0 {
-		return math.Inf(-1), 0
-	}
-	return 0, math.Inf(1)
+func (SquaredHinge) Domain(lo, hi, y []float64) {
+	vec.Scale(lo, math.Inf(-1), y)
+	vec.AtLeast(hi, lo, 0)
+	vec.Scale(lo, -1, lo)
+	vec.AtLeast(lo, lo, 0)
+	vec.Scale(lo, -1, lo)
 }
 
 // Dual is |u| − u²/4.
-func (SquaredHinge) Dual(value, size, u, _ []float64) {
+func (SquaredHinge) Dual(value, size, u, _, _ []float64) {
 	for i, v := range u {
 		value[i], size[i] = math.Abs(v)-v*v/4, math.Abs(v)+v*v/2
 	}

@@ -34,9 +34,12 @@ func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
 	}
 }
 
-func (h Huber) Domain(float64) (lo, hi float64) { return -h.Delta, h.Delta }
+func (h Huber) Domain(lo, hi, _ []float64) {
+	vec.Fill(lo, -h.Delta)
+	vec.Fill(hi, h.Delta)
+}
 
-func (Huber) Dual(value, size, u, b []float64) {
+func (Huber) Dual(value, size, u, b, _ []float64) {
 	vec.AddScaled(value, b, 0.5, u)
 	vec.Mul(value, value, u)
 	vec.Scale(value, -1, value)

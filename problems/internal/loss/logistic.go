@@ -34,24 +34,26 @@ func (Logistic) Eval(value, gradient, curvature, z, y, e []float64) {
 	vec.Div(curvature, e, denominator)
 }
 
-func (Logistic) Domain(y float64) (lo, hi float64) { return (-1 - y) / 2, (1 - y) / 2 }
+func (Logistic) Domain(lo, hi, y []float64) {
+	vec.Affine(lo, -0.5, y, -0.5)
+	vec.Affine(hi, -0.5, y, 0.5)
+}
 
 // Dual is the binary entropy of |u|.
-func (Logistic) Dual(value, size, u, _ []float64) {
-	a := size
-	for i, v := range u {
-		a[i] = -min(math.Abs(v), 1-math.Abs(v)) // exact, and the entropy is symmetric
-	}
-	vec.Log1p(value, a)
-	for i, v := range a {
-		value[i] *= -(1 + v)
-		a[i] = max(-v, vec.Tiny)
-	}
-	vec.Log(a, a)
-	for i, v := range u {
-		value[i] -= min(math.Abs(v), 1-math.Abs(v)) * a[i]
-		size[i] = value[i] + 4*v*v // near 1, the slope is up to 37
-	}
+func (Logistic) Dual(value, size, u, _, p []float64) {
+	vec.Abs(p, u)
+	vec.Affine(size, -1, p, 1)
+	vec.Min(p, p, size) // exact, and the entropy is symmetric
+	vec.Scale(value, -1, p)
+	vec.Log1p(value, value)
+	vec.Affine(size, 1, p, -1)
+	vec.Mul(value, value, size)
+	vec.AtLeast(size, p, vec.Tiny)
+	vec.Log(size, size)
+	vec.Mul(size, size, p)
+	vec.AddScaled(value, value, -1, size)
+	vec.Scale(p, 2, u)
+	vec.AddProduct(size, value, p, p) // near 1, the slope is up to 37
 }
 
 func (Logistic) Link(mean float64) float64 { return math.Log((1 + mean) / (1 - mean)) }

@@ -24,9 +24,12 @@ func (Poisson) Eval(value, gradient, mean, z, b, logB []float64) {
 	}
 }
 
-func (Poisson) Domain(b float64) (lo, hi float64) { return -b, math.Inf(1) }
+func (Poisson) Domain(lo, hi, b []float64) {
+	vec.Scale(lo, -1, b)
+	vec.Fill(hi, math.Inf(1))
+}
 
-func (Poisson) Dual(value, size, u, b []float64) {
+func (Poisson) Dual(value, size, u, b, _ []float64) {
 	for i, count := range b {
 		value[i], size[i] = poissonDual(u[i], count)
 	}

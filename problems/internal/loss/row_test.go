@@ -31,7 +31,7 @@ func evalRow(l Row, z, b float64) (value, gradient, curvature float64) {
 
 func dualRow(l Row, u, b float64) (value, size float64) {
 	out := testmat.NaNs(2)
-	l.Dual(out[:1], out[1:], []float64{u}, []float64{b})
+	l.Dual(out[:1], out[1:], []float64{u}, []float64{b}, make([]float64, 1))
 	return out[0], out[1]
 }
 
@@ -41,7 +41,9 @@ func TestConjugatesAreTightAtTheGradient(t *testing.T) {
 		for _, b := range c.targets {
 			for _, z := range []float64{-45, -18.4, -3, -0.01, 0, 0.5, 2, 18.4, 45} {
 				value, u, _ := evalRow(c.row, z, b)
-				if lo, hi := c.row.Domain(b); !(u >= lo && u <= hi) {
+				var ends [2]float64
+				c.row.Domain(ends[:1], ends[1:], []float64{b})
+				if lo, hi := ends[0], ends[1]; !(u >= lo && u <= hi) {
 					t.Errorf("%#v, b = %v, z = %v: the gradient %v is outside %v to %v", c.row, b, z, u, lo, hi)
 				}
 				if dual, size := dualRow(c.row, u, b); !(math.Abs(value-u*z-dual) <= 1e-13*(size+value+math.Abs(u*z))) {

@@ -15,11 +15,11 @@ import (
 type Row interface {
 	// Eval sets ℓ and its first two derivatives in z.
 	Eval(value, gradient, curvature, z, b, tmp []float64)
-	// Domain returns the range of ℓ′ for the target b, which is the domain of ℓ*.
-	Domain(b float64) (lo, hi float64)
+	// Domain sets the range of ℓ′, which is the domain of ℓ*.
+	Domain(lo, hi, b []float64)
 	// Dual sets value to −ℓ*(u), for u in that range. Its error has to be within a few ε of size,
 	// even if u and b have been rounded.
-	Dual(value, size, u, b []float64)
+	Dual(value, size, u, b, tmp []float64)
 	// Link returns a good constant score for targets with the given mean.
 	Link(mean float64) float64
 	Traits() Traits
@@ -77,14 +77,34 @@ func (g *Sum) evalBlock(b rows.Block, gradient, curvature, z []float64) float64 
 	return vec.Dot(value, w)
 }
 
-// Domain returns the range of uᵢ.
-func (g *Sum) Domain(i int) (lo, hi float64) {
-	w := kernel.ValueAt(g.Weights, i)
-	if w == 0 {
-		return 0, 0
+// domain returns the range of each uᵢ in the block, in temporaries 5 and 6.
+func (g *Sum) domain(b rows.Block) (lo, hi []float64) {
+	lo, hi = b.Scratch(5), b.Scratch(6)
+	g.Row.Domain(lo, hi, b.Of(g.Targets))
+	for i, w := range b.Of(g.Weights) {
+		if lo[i], hi[i] = w*lo[i], w*hi[i]; w == 0 {
+			lo[i], hi[i] = 0, 0
+		}
 	}
-	lo, hi = g.Row.Domain(g.Targets[i])
-	return w * lo, w * hi
+	return lo, hi
+}
+
+// Slopes returns the range of each entry of the gradient, if all of them are bounded.
+func (g *Sum) Slopes() (lo, hi []float64, bounded bool) {
+	lo, hi = vec.New(g.Rows.Len), vec.New(g.Rows.Len)
+	widths := g.Rows.Sum(func(b rows.Block) float64 {
+		least, most := g.domain(b)
+		copy(b.Of(lo), least)
+		copy(b.Of(hi), most)
+		return vec.Sum(most) - vec.Sum(least)
+	})
+	return lo, hi, vec.Finite(widths)
+}
+
+// clamp sets dst to the nearest vector to u within the given bounds.
+func clamp(dst, u, lo, hi []float64) {
+	vec.Max(dst, u, lo)
+	vec.Min(dst, dst, hi)
 }
 
 func (g *Sum) Dual(u []float64) float64 {
@@ -99,24 +119,21 @@ func (g *Sum) Dual(u []float64) float64 {
 }
 
 // dualTerms sets each row's term of −g*(u), and the size to which its error is relative. It
-// reports whether u is in the domain, and uses temporary 2.
+// reports whether u is in the domain, and uses temporaries 5 to 7.
 func (g *Sum) dualTerms(b rows.Block, value, size, u []float64) (inside bool) {
-	unweighted := b.Scratch(2)
-	inside, checked := true, u
-	if g.Row.Traits().Unbounded && g.Weights == nil {
-		unweighted, checked = u, nil
-	}
-	for i, v := range checked {
-		w := max(kernel.ValueAt(g.Weights, b.Lo+i), vec.Tiny)
-		lo, hi := g.Row.Domain(g.Targets[b.Lo+i])
-		inside = inside && v >= w*lo && v <= w*hi
-		if unweighted[i] = v / w; unweighted[i] < lo {
-			unweighted[i] = lo
-		} else if unweighted[i] > hi {
-			unweighted[i] = hi
+	inside, unweighted := true, u
+	if !g.Row.Traits().Unbounded || g.Weights != nil {
+		lo, hi := g.domain(b)
+		unweighted = b.Scratch(7)
+		clamp(unweighted, u, lo, hi)
+		if inside = vec.Equal(unweighted, u); g.Weights != nil {
+			vec.AtLeast(lo, b.Of(g.Weights), vec.Tiny)
+			vec.Div(unweighted, unweighted, lo)
+			g.Row.Domain(lo, hi, b.Of(g.Targets))
+			clamp(unweighted, unweighted, lo, hi)
 		}
 	}
-	g.Row.Dual(value, size, unweighted, b.Of(g.Targets))
+	g.Row.Dual(value, size, unweighted, b.Of(g.Targets), b.Scratch(5))
 	if g.Weights != nil {
 		vec.Mul(value, value, b.Of(g.Weights))
 		vec.Mul(size, size, b.Of(g.Weights))
@@ -137,9 +154,9 @@ func roomIn(v, lo, hi float64) float64 {
 func (g *Sum) Room(h, u []float64) float64 {
 	return 4 * math.Sqrt(g.Rows.Sum(func(b rows.Block) (sum float64) {
 		u, h, value, size, centre, fall := b.Of(u), b.Of(h), b.Scratch(0), b.Scratch(1), b.Scratch(3), b.Scratch(4)
+		lo, hi := g.domain(b)
 		for i, v := range u {
-			lo, hi := g.Domain(b.Lo + i)
-			if h[i] = roomIn(v, lo, hi); math.IsInf(h[i], 1) {
+			if h[i] = roomIn(v, lo[i], hi[i]); math.IsInf(h[i], 1) {
 				h[i] = math.Abs(v) + vec.Tiny
 			}
 		}
@@ -163,22 +180,25 @@ func (g *Sum) Room(h, u []float64) float64 {
 }
 
 func (g *Sum) Clip(u []float64) bool {
-	return g.Rows.Max(func(b rows.Block) (clipped float64) {
-		for i := b.Lo; i < b.Hi; i++ {
-			if lo, hi := g.Domain(i); u[i] < lo || u[i] > hi {
-				u[i], clipped = min(max(u[i], lo), hi), 1
-			}
+	return g.Rows.Max(func(b rows.Block) float64 {
+		nearest := b.Scratch(0)
+		lo, hi := g.domain(b)
+		if clamp(nearest, b.Of(u), lo, hi); vec.Equal(nearest, b.Of(u)) {
+			return 0
 		}
-		return clipped
+		copy(b.Of(u), nearest)
+		return 1
 	}) > 0
 }
 
 func (g *Sum) Metric(m *trustregion.Derivatives, u, curvature []float64) {
 	g.Rows.Each(func(b rows.Block) {
-		for i := b.Lo; i < b.Hi; i++ {
-			m.Diagonal[i] = curvature[i]
-			if lo, hi := g.Domain(i); u[i] == lo || u[i] == hi {
-				m.Diagonal[i] = 0
+		diagonal := b.Of(m.Diagonal)
+		lo, hi := g.domain(b)
+		copy(diagonal, b.Of(curvature))
+		for i, v := range b.Of(u) {
+			if v == lo[i] || v == hi[i] {
+				diagonal[i] = 0
 			}
 		}
 	})

@@ -57,17 +57,18 @@ func expOf(dst []float64, a float64, x []float64) {
 	vec.Exp(dst, dst)
 }
 
-func (Tweedie) Domain(b float64) (lo, hi float64) {
-	if b == 0 {
-		return 0, math.Inf(1)
+func (Tweedie) Domain(lo, hi, b []float64) {
+	for i, amount := range b {
+		if lo[i], hi[i] = math.Inf(-1), math.Inf(1); amount == 0 {
+			lo[i] = 0
+		}
 	}
-	return math.Inf(-1), math.Inf(1)
 }
 
 // Dual has no closed form for b > 0. But the conjugate of a sum is the infimal convolution of the
 // conjugates, so each split of u between the two exponentials gives a lower bound in closed form,
 // and the best split gives −ℓ*(u). An error in finding it can only lower the value.
-func (l Tweedie) Dual(value, size, u, b []float64) {
+func (l Tweedie) Dual(value, size, u, b, _ []float64) {
 	alpha, beta := l.exponents()
 	for i, amount := range b {
 		if amount == 0 {

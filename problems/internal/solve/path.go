@@ -52,6 +52,10 @@ type Path struct {
 	zero    float64 // the objective that counts as 0
 	carried carried
 	history []solution // the last few, latest first
+
+	covariance   *covariance // nil unless the fits can do without the rows
+	triedMoments bool
+	passesBefore float64 // in the workspace's tally, when the path began
 }
 
 // solution is a fit's x in the solver's coordinates, and the logarithm of its penalty.
@@ -62,7 +66,7 @@ type solution struct {
 
 // Path begins a sequence of fits of p. The start may be nil.
 func (w *Workspace) Path(p *Problem, start *Coefficients) *Path {
-	return &Path{space: w, problem: p, start: start, zero: p.Exact.level(ExactResidual)}
+	return &Path{space: w, problem: p, start: start, zero: p.Exact.level(ExactResidual), passesBefore: w.a.Tally().Passes}
 }
 
 // Fit fits the next penalty.
@@ -77,6 +81,7 @@ func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, err
 		p.predict(s.best.x, at, s.penalty)
 	}
 	s.carried = &p.carried
+	p.considerCovariance(s)
 	if p.precond != nil && s.penalty.Smooth() {
 		s.precond = p.precond
 	}
@@ -106,12 +111,16 @@ func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
 	if lasso && p.solvesExactly() {
 		history = history[:1]
 	}
+	variable := func(logarithm float64) float64 { return logarithm }
+	if h.Ridge == nil && loss.Quadratic(p.problem.Loss) { // that path is piecewise linear in the penalty itself
+		variable = func(logarithm float64) float64 { return math.Exp(logarithm - at) }
+	}
 	clear(x)
 	for i, s := range history {
 		weight := 1.0
 		for j, other := range history {
 			if j != i {
-				weight *= (at - other.at) / (s.at - other.at)
+				weight *= (variable(at) - variable(other.at)) / (variable(s.at) - variable(other.at))
 			}
 		}
 		vec.AddScaled(x, x, weight, s.x)

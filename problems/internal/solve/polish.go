@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"slices"
+
 	"github.com/msbacon/msbacon-sparse/internal/ablation"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -28,17 +30,34 @@ type polishing struct {
 	idle, steps      int
 	patience         int     // the idle steps that are allowed
 	until            float64 // the work at which it ends
+	from             incumbent
+}
+
+// isCheap reports whether the work so far is small. That of earlier fits counts too, or a path would spend
+// much on what is cheap once.
+func (s *state) isCheap() bool {
+	return s.meter.tally.Passes*s.space.a.Work()*float64(s.problem.Outputs) <= cheapWork
 }
 
 // startPolishing reports whether a fit that has converged is to go on.
 func (s *state) startPolishing() bool {
-	// The work of earlier fits counts too, or a path would spend much on what is cheap once.
-	work := s.meter.tally.Passes * s.space.a.Work() * float64(s.problem.Outputs)
-	if work > cheapWork || s.polish.unwanted || s.exact || s.space.options.Paper || s.atIterationLimit() || !ablation.On(s.ctx, ablation.Polishing) {
+	if !s.isCheap() || s.polish.unwanted || s.exact || s.space.options.Paper || s.atIterationLimit() || !ablation.On(s.ctx, ablation.Polishing) {
 		return false
 	}
 	s.polish.active, s.polish.value, s.polish.until = true, s.best.value, s.workDone()+cheapWork
+	s.polish.from = incumbent{slices.Clone(s.best.x), s.best.value}
 	return true
+}
+
+// continuePolishing records a step, and ends the fit unless another is worth taking. A value well below a
+// verified bound shows that the steps have followed rounding errors along a null direction, and undoes them.
+func (s *state) continuePolishing() {
+	if s.bound.Verified() && s.best.value < (1-plainError)*s.bound.Value() {
+		s.best.replace(s.polish.from.x, s.polish.from.value)
+		s.end(Converged)
+	} else if !s.polish.advances(s.best.value, s.workDone()) {
+		s.end(Stalled)
+	}
 }
 
 // advances records a step, and reports whether another is worth taking.

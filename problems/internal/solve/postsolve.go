@@ -16,19 +16,18 @@ const plainError = 1e-11
 // postsolve reports the incumbent. Its objective is computed afresh from the coefficients
 // returned, and only that value decides whether the fit has converged.
 func (s *state) postsolve() (*Result, error) {
-	w, p, tol := s.space, s.problem, s.space.options.Tol
+	w, tol := s.space, s.space.options.Tol
 	s.checkExact()
 	res := s.refine(s.evaluate())
 	if s.settle(); s.hasPenalizedNorm() && s.gap() > tol && (s.status == Converged || s.status == Stalled) {
 		s.proveFromResiduals()
 		s.settle()
 	}
-	s.meter.enter("")
-	if res.Summary, res.Stages, res.Dual = s.summary(), s.meter.stages, s.bound.Dual(); res.Dual == nil {
-		res.Dual = vec.New(w.a.Rows().Len)
+	if !w.options.NoDual {
+		res.Dual = s.dual()
 	}
-	res.Dual = res.Dual[:w.a.Rows().Len]
-	vec.Mul(res.Dual[:len(p.RowScale)], res.Dual, p.RowScale)
+	s.meter.enter("")
+	res.Summary, res.Stages = s.summary(), s.meter.stages
 	switch objective := res.Summary.Objective; {
 	case !vec.Finite(objective) || vec.FirstNonFinite(res.Coefficients.Coef) >= 0:
 		return nil, ErrOverflow
@@ -47,6 +46,17 @@ func (s *state) postsolve() (*Result, error) {
 	return res, nil
 }
 
+// dual returns the bound's vector for the user's rows.
+func (s *state) dual() []float64 {
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	u, n, scale := s.bound.Dual(), s.space.a.Rows().Len, s.problem.RowScale
+	if u == nil {
+		return vec.New(n)
+	}
+	vec.Mul(u[:len(scale)], u, scale)
+	return u[:n]
+}
+
 // settle chooses between the verified and the conditional bound, and keeps it below the objective.
 func (s *state) settle() {
 	s.bound.Settle(s.best.value * (1 - s.space.options.Tol))
@@ -59,7 +69,13 @@ func (s *state) evaluate() *Result {
 	defer s.meter.enter(s.meter.enter(stageCertificate))
 	res := s.snapshot()
 	x, low := s.space.fromUser(s.problem, res.Coefficients)
-	res.Scores, s.best.value = s.lossAt(x, low)
+	if s.covariance != nil {
+		res.Scores, s.best.value = func() []float64 { return s.form.scores(x) }, s.covariance.moments.At(x, low[0]).Value
+	} else {
+		var z []float64
+		z, s.best.value = s.lossAt(x, low)
+		res.Scores = func() []float64 { return z }
+	}
 	s.best.value += s.penalty.Value(x)
 	// Rounding the coefficients may leave an exact fit with residuals, which have to be small too.
 	s.exact = s.exact && s.best.value <= max(s.zero, s.problem.Exact.level(s.space.options.Tol))
@@ -120,9 +136,13 @@ func (s *state) snapshot() *Result {
 // the loss there. The matrix of the workspace is exactly equivalent to the user's.
 func (s *state) lossAt(x, low []float64) (z []float64, value float64) {
 	w, p := s.space, s.problem
+	cancels := s.cancels(x)
+	if z, ok := w.a.Remembered(x); ok && !cancels {
+		return z, p.Loss.Value(z)
+	}
 	z = vec.New(w.a.Rows().Len)
 	switch {
-	case !s.cancels(x):
+	case !cancels:
 		w.a.MulSparse(z, x)
 	case p.Addends == nil:
 		w.a.MulFaithful(z, x, 0, slices.Repeat(low, w.rows.Len))

@@ -46,6 +46,7 @@ type PerColumn struct {
 type Options struct {
 	Tol       float64
 	Intercept bool
+	NoDual    bool
 	Paper     bool // the paper's schedule
 	Distance  float64
 	Precond   precond.Kind
@@ -83,8 +84,8 @@ type Result struct {
 	Status       Status
 	Summary      Summary
 	Dual         []float64
-	// Scores are the solver's z at the coefficients.
-	Scores   []float64
+	// Scores returns the solver's z at the coefficients, until the workspace's next fit.
+	Scores   func() []float64
 	Stages   []Stage
 	Precond  precond.Kind
 	Warnings []string

@@ -33,6 +33,11 @@ type carried struct {
 // descendProximally minimises with a lasso or bounds.
 func (d *smoothDriver) descendProximally() {
 	s := d.fit
+	if s.covariance != nil {
+		if s.descendOnMoments(); s.status == Converged {
+			return
+		}
+	}
 	s.meter.enter("proximal Newton")
 	if d.takeOver(); s.ended() {
 		return

@@ -47,7 +47,8 @@ type state struct {
 	precond    *precond.Preconditioner // for the form's matrix
 	warm       bool                    // the first incumbent is a good point
 
-	carried *carried // from the last fit of a path, and for the next
+	carried    *carried    // from the last fit of a path, and for the next
+	covariance *covariance // of the path, while this fit does without the rows
 
 	best     incumbent
 	bound    certify.Bound
@@ -248,8 +249,8 @@ func (s *state) endIfConverged() {
 // closeIteration counts an outer iteration, reports it, and ends the fit if it is due to end.
 func (s *state) closeIteration() {
 	s.meter.iterations++
-	if s.polish.active && !s.polish.advances(s.best.value, s.workDone()) {
-		s.end(Stalled)
+	if s.polish.active {
+		s.continuePolishing()
 	}
 	s.endIfConverged()
 	if report := s.space.options.Progress; report != nil {

@@ -1,0 +1,78 @@
+package design
+
+import "github.com/msbacon/msbacon-sparse/internal/kernel"
+
+const (
+	// denseShare is the share of a column's places that have to be filled for dense storage to be faster.
+	denseShare = 0.3
+	// splitAfter is about what the copy costs, in sweeps. By the break-even rule it is made after so many.
+	splitAfter = 8
+	// leastSplitRows leaves each thread several panels.
+	leastSplitRows = 4 * kernel.PanelRows
+)
+
+// storage has the sweeps of package kernel, on the rows from lo on.
+type storage interface {
+	Mul(lo int, z, x []float64, c float64)
+	AddTrans(lo int, y, u []float64)
+	AddGram(lo int, y, w, x []float64, c float64) float64
+	AddTransSquares(lo int, pairs, u, w []float64)
+}
+
+// byRows is the storage that every matrix has.
+type byRows kernel.CSR
+
+func (a *byRows) slice(lo, n int) kernel.CSR { return kernel.CSR(*a).Slice(lo, lo+n) }
+
+func (a *byRows) Mul(lo int, z, x []float64, c float64) { kernel.Mul(a.slice(lo, len(z)), z, x, c) }
+
+func (a *byRows) AddTrans(lo int, y, u []float64) { kernel.AddTrans(a.slice(lo, len(u)), y, u) }
+
+func (a *byRows) AddGram(lo int, y, w, x []float64, c float64) float64 {
+	return kernel.AddGram(a.slice(lo, len(w)), y, w, x, c)
+}
+
+func (a *byRows) AddTransSquares(lo int, pairs, u, w []float64) {
+	kernel.AddTransSquares(a.slice(lo, len(u)), pairs, u, w)
+}
+
+// sweep counts a sweep, and returns the storage for it. Each process chooses for its own rows.
+func (m *Matrix) sweep() storage {
+	if m.sweeps++; m.sweeps == splitAfter && m.csr.Values != nil && !m.denseByColumn() && m.csr.Rows() >= leastSplitRows*(len(m.gather)-1) {
+		if columns := m.denseColumns(); columns != nil {
+			m.split = kernel.NewSplit(m.csr, m.stored, columns, m.gather, m.Team())
+		}
+	}
+	if m.split != nil {
+		return m.split
+	}
+	return (*byRows)(&m.csr)
+}
+
+// denseColumns lists the columns that are worth storing densely, judged from a sample of the rows. There
+// are none unless they hold most of the entries, or all the values other than 1.
+func (m *Matrix) denseColumns() (columns []int32) {
+	const sample = 256
+	n := m.csr.Rows()
+	counts, valued, sampled, entries := make([]uint16, m.stored), make([]bool, m.stored), min(n, sample), 0
+	for k := range sampled {
+		indices, values := m.csr.Row(k * n / sampled)
+		for p, j := range indices {
+			counts[j], valued[j] = counts[j]+1, valued[j] || values[p] != 1
+		}
+		entries += len(indices)
+	}
+	// Where the whole is dense enough, a few sparse columns are not worth a sweep of their own.
+	whole, held, restValued := float64(entries) >= denseShare*float64(sampled*m.stored), 0, false
+	for j, count := range counts {
+		if whole || float64(count) >= denseShare*float64(sampled) {
+			columns, held = append(columns, int32(j)), held+int(count)
+		} else if valued[j] {
+			restValued = true
+		}
+	}
+	if restValued && 2*held < entries {
+		return nil
+	}
+	return columns
+}

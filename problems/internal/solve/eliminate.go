@@ -1,0 +1,40 @@
+package solve
+
+import (
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+)
+
+// leastEliminated is the number of columns, and half of them all, whose removal repays a copy of the matrix.
+const leastEliminated = 1000
+
+// Eliminate removes the columns that no fit of p with at least the given lasso can use. It has to come before
+// the first fit.
+//
+// Where the loss's derivatives are bounded, so is its slope in each coefficient. If the lasso's is greater,
+// setting that coefficient to 0 improves every point, and every dual vector meets its constraint. So the
+// optimum and its proof are those of the whole problem. In text this removes most of the vocabulary.
+func (w *Workspace) Eliminate(p *Problem, lasso float64) {
+	g, ok := p.Loss.(*loss.Sum)
+	stored := len(w.basis.Source)
+	if !ok || lasso == 0 || stored < 2*leastEliminated {
+		return
+	}
+	lo, hi, bounded := g.Slopes()
+	if !bounded {
+		return
+	}
+	var kept []int32
+	for j, slope := range w.columns.GreatestProducts(lo, hi) {
+		lower, upper := w.penalty.Interval(j)
+		if !(slope*(1+(w.columns.MaxEntries(j)+16)*vec.Eps) < lasso*w.penalty.Lasso[j] && lower <= 0 && upper >= 0) {
+			kept = append(kept, int32(j))
+		}
+	}
+	if 2*len(kept) > stored {
+		return
+	}
+	w.columns, w.basis = w.columns.Restricted(kept), w.basis.Restricted(kept)
+	w.a = w.columns
+	w.penalty = w.penalty.Map(func(whole []float64) []float64 { return append(vec.Gather(whole, kept), whole[stored:]...) })
+}
