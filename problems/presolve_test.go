@@ -89,6 +89,7 @@ func TestRareColumnsAreRemovedSafely(t *testing.T) {
 
 func TestPathOnMomentsProvesEveryFit(t *testing.T) {
 	const n = 1500
+	var onMoments int // a path that stays cheap has none
 	for seed := range seeds(6) {
 		src := testmat.New(seed)
 		a := fields(src, n, pick(src, 12, 150), 30, 4) // a dense or a sparse Gram matrix
@@ -100,7 +101,7 @@ func TestPathOnMomentsProvesEveryFit(t *testing.T) {
 		if p.PerColumn = anyPerColumn(src, a); slices.Contains(p.PerColumn.Factors, 0) {
 			p.PerColumn.Factors = nil
 		}
-		s, onMoments := problems.Settings{NoIntercept: src.IntN(4) == 0}, 0
+		s := problems.Settings{NoIntercept: src.IntN(4) == 0}
 		for res, err := range problems.Path(t.Context(), a, p, problems.Grid{Count: 200, Ratio: 1e-4}, &s) {
 			if err != nil {
 				t.Fatal(err)
@@ -114,8 +115,8 @@ func TestPathOnMomentsProvesEveryFit(t *testing.T) {
 				}
 			}
 		}
-		if onMoments < 8 {
-			t.Errorf("seed %d: only %d fits did without the rows", seed, onMoments)
-		}
+	}
+	if onMoments < 100 {
+		t.Errorf("only %d fits did without the rows", onMoments)
 	}
 }
