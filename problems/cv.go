@@ -47,7 +47,7 @@ type Score struct {
 }
 
 // CrossValidate fits a [Path] with each fold held out in turn, and then fits all the rows
-// with the penalty that predicted best. A fold is held out by giving it weight 0, so the
+// with the penalty that predicted best. A fold is held out by taking away its weight, so the
 // matrix is not copied for it, except that [Lp] and [Quantile] scale the rows of one copy by their
 // weights. If ctx ends before the last fit, it returns ctx's error.
 //
