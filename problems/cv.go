@@ -200,7 +200,7 @@ func (s *prepared) meanLoss(part *scaled) func(fit *solve.Result) float64 {
 	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
 		weight := s.rows.Norm(p.Exact.Weights, g.P)
 		return func(fit *solve.Result) float64 {
-			return p.Unit * g.Value(s.space.Scores(p, fit.Coefficients)) / weight
+			return p.UserValue(g.Value(s.space.Scores(p, fit.Coefficients))) / weight
 		}
 	}
 	weight := s.rows.TotalWeight(p.Exact.Weights)

@@ -53,14 +53,11 @@ func (p Quantile) spec() spec {
 		if !(p.Tau >= 0 && p.Tau < 1) {
 			return nil, fmt.Errorf("problems: Tau is %v, want a number between 0 and 1", p.Tau)
 		}
-		// With the weights halved, τ = ½ is the ℓ1 norm.
+		// The solver doubles the costs, so that τ = ½ is the ℓ1 norm.
 		tau := cmp.Or(p.Tau, 0.5)
-		halves := vec.New(set.Len)
-		for i := range halves {
-			halves[i] = kernel.ValueAt(st.weights, i) / 2
-		}
-		st.weights = halves
-		return scaleNorm(st, set, intercept, 1, loss.Costs{Below: 2 * tau, Above: 2 * (1 - tau)}), nil
+		s := scaleNorm(st, set, intercept, 1, loss.Costs{Below: 2 * tau, Above: 2 * (1 - tau)})
+		s.problem.Halved = true
+		return s, nil
 	}
 	return spec{
 		targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets,

@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/msbacon/msbacon-sparse/internal/ablation"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/internal/reference"
 )
@@ -72,6 +73,9 @@ func judge(ctx context.Context, seed uint64) (v verdict) {
 	}()
 	n, _ := c.a.Dims()
 	c.settings.TimeLimit = patience + time.Duration(n)*patiencePerRow
+	if seed%3 == 0 { // small fits then take the ways of large ones
+		ctx = ablation.Without(ctx, ablation.Polishing)
+	}
 	res, err := problems.Fit(ctx, c.a, c.problem, &c.settings)
 	if err != nil {
 		v.fault("error: %v", err)

@@ -35,9 +35,10 @@ func TestFormedSystemsMatchADenseProduct(t *testing.T) {
 	for _, c := range []struct {
 		n, d    int
 		density float64
-	}{{9000, 5, 0.7}, {3000, 12, 1}, {150, 170, 0.9}, {4000, 200, 0.03}} {
+	}{{9000, 5, 0.7}, {3000, 12, 1}, {700, 31, 0.9}, {150, 170, 0.9}, {4000, 200, 0.03}} {
 		m, full := withIntercept(src.Matrix(c.n, c.d, c.density), 3)
 		w, d := src.Positive(c.n, 2), c.d+1
+		clear(w[c.n/3 : c.n/2])
 		want, g := testmat.Gram(full, w, nil), testmat.NaNs(d*d)
 		m.DenseGram(g, w)
 		place := make([]int32, d)
@@ -63,7 +64,7 @@ func TestThinnedProductDropsOnlyLightRows(t *testing.T) {
 	var dropper RowDropper
 	for _, threshold := range []float64{3, 1, 100} {
 		w, x, got := src.Positive(9000, 2), src.Normal(21), testmat.NaNs(21)
-		sub, weights := dropper.Drop(m, w, threshold)
+		sub, weights := dropper.Drop(m, w, threshold, 0.7)
 		sub.MulGram(got, weights, x)
 		for i, v := range w {
 			if v < threshold {
@@ -74,7 +75,7 @@ func TestThinnedProductDropsOnlyLightRows(t *testing.T) {
 			t.Errorf("threshold %v: wrong product", threshold)
 		}
 	}
-	if sub, _ := dropper.Drop(m, src.Positive(9000, 2), 0.11); sub != m {
+	if sub, _ := dropper.Drop(m, src.Positive(9000, 2), 0.11, 0.7); sub != m {
 		t.Error("nearly all the rows were copied")
 	}
 }

@@ -5,10 +5,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 )
 
-// maxKeptShare is the share of a pass above which a copy of the rows costs more time and
-// memory than it saves.
-const maxKeptShare = 0.7
-
 // RowDropper copies out the rows that carry weight, so that CG sweeps only those. Passing
 // over the others in place would save little, since they would still be fetched.
 type RowDropper struct {
@@ -18,8 +14,9 @@ type RowDropper struct {
 }
 
 // Drop returns the rows of m whose weight is at least the threshold, and their weights.
-// They hold until the next call. If too many remain, it returns m and w themselves.
-func (d *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, []float64) {
+// They hold until the next call. If they would be more than the given share of a pass, it returns m and w
+// themselves.
+func (d *RowDropper) Drop(m *Matrix, w []float64, threshold, maxShare float64) (*Matrix, []float64) {
 	parts, offsets := len(m.gather)-1, m.csr.Offsets
 	rowAt, entryAt := make([]int, parts+1), make([]int64, parts+1)
 	m.Team().Run(parts, func(p int) {
@@ -38,7 +35,7 @@ func (d *RowDropper) Drop(m *Matrix, w []float64, threshold float64) (*Matrix, [
 		entryAt[p+1] += entryAt[p]
 	}
 	n, size := rowAt[parts], int(entryAt[parts])
-	if m.rows.SumOf(float64(size+rowOverhead*n)) > maxKeptShare*m.work {
+	if m.rows.SumOf(float64(size+rowOverhead*n)) > maxShare*m.work {
 		return m, w
 	}
 	d.csr.Offsets, d.csr.Indices, d.weights = resize(d.csr.Offsets, n+1), resize(d.csr.Indices, size), resize(d.weights, n)

@@ -3,16 +3,11 @@ package design
 import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/team"
-	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-const (
-	// A dense chunk of rows costs this share of a scattered product for each pair of
-	// columns, and chunkEntry for each of its places.
-	chunkPair, chunkEntry = 0.1, 1.5
-	// chunkRows is long enough for the vector kernels and short enough for the cache.
-	chunkRows = 128
-)
+// A dense chunk of rows costs chunkPair of a scattered product for each pair of columns, and
+// chunkEntry for each of its places.
+const chunkPair, chunkEntry = 0.1, 1.5
 
 // GramCost returns the cost of DenseGram, in scattered products aᵢⱼaᵢₖ.
 func (m *Matrix) GramCost() float64 {
@@ -42,7 +37,11 @@ func (m *Matrix) DenseGram(g, w []float64) {
 		m.CountPass()
 		parts := len(m.gather) - 1
 		m.Team().Run(parts, func(p int) {
-			first, last := team.Span(d, parts, p)
+			first, last := team.Span(kernel.Strips(d), parts, p)
+			first, last = first*kernel.StripCols, min(last*kernel.StripCols, d)
+			if first >= last {
+				return
+			}
 			clear(g[first*d : last*d])
 			add(g, w, 0, m.rows.Len, first, last)
 		})
@@ -78,31 +77,10 @@ func (m *Matrix) addOuterProducts(g, w []float64, lo, hi, first, last int) {
 	}
 }
 
-// addChunks is addOuterProducts for rows that are nearly full. It transposes a chunk of
-// them, so that each entry of g is a dot product.
+// addChunks is addOuterProducts for rows that are nearly full. first begins a strip.
 func (m *Matrix) addChunks(g, w []float64, lo, hi, first, last int) {
-	d := m.Cols()
-	chunk, scaled := vec.New(d*chunkRows), vec.New(chunkRows)
-	vec.Fill(chunk[m.stored*chunkRows:], 1)
-	for ; lo < hi; lo += chunkRows {
-		n := min(chunkRows, hi-lo)
-		clear(chunk[:m.stored*chunkRows])
-		for r := range n {
-			indices, values := m.csr.Row(lo + r)
-			for k, j := range indices {
-				chunk[int(j)*chunkRows+r] = kernel.ValueAt(values, k)
-			}
-		}
-		for j := first; j < last; j++ {
-			vec.Mul(scaled[:n], w[lo:], chunk[j*chunkRows:])
-			// Half of the other columns, taken cyclically, so that all rows of g cost the same.
-			for step := 1; 2*step < d || 2*step == d && j < step; step++ {
-				k := j + step
-				if k >= d {
-					k -= d
-				}
-				g[j*d+k] += vec.Dot(scaled[:n], chunk[k*chunkRows:])
-			}
-		}
+	for chunk := kernel.NewChunk(m.Cols()); lo < hi; {
+		lo += chunk.Load(m.csr.Slice(lo, hi), w[lo:hi], m.intercept)
+		chunk.AddOuter(g, kernel.Strips(first), kernel.Strips(last))
 	}
 }

@@ -168,18 +168,7 @@ func hasExtremes(values []float64, threads int) float64 {
 // intercept's, so centring those alone costs no sparsity.
 func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) {
 	d := len(b.Source)
-	extremes := slices.Repeat([]float64{math.Inf(-1)}, 2*d)
-	top, negatedBottom := extremes[:d], extremes[d:]
-	for k, j := range a.Indices {
-		v := kernel.ValueAt(a.Values, k)
-		if v > top[j] {
-			top[j] = v
-		}
-		if -v > negatedBottom[j] {
-			negatedBottom[j] = -v
-		}
-	}
-	set.Reducer.Max(extremes)
+	top, negatedBottom := extremes(a, d, set)
 	shift, scale := vec.New(d), vec.New(d)
 	for k := range d {
 		lo, hi := -negatedBottom[k], top[k]
@@ -199,6 +188,29 @@ func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) 
 			b.Scale = scale
 		}
 	}
+}
+
+// extremes returns the greatest stored value of each column, and the greatest of their negatives.
+func extremes(a kernel.CSR, cols int, set *rows.Set) (top, negatedBottom []float64) {
+	parts := make([][]float64, scatterParts(set.Team, len(a.Indices), cols))
+	set.Team.Run(len(parts), func(p int) {
+		parts[p] = slices.Repeat([]float64{math.Inf(-1)}, 2*cols+cacheLine)[:2*cols]
+		top, negatedBottom := parts[p][:cols], parts[p][cols:]
+		for k, end := team.Span(len(a.Indices), len(parts), p); k < end; k++ {
+			j, v := a.Indices[k], kernel.ValueAt(a.Values, k)
+			if v > top[j] {
+				top[j] = v
+			}
+			if -v > negatedBottom[j] {
+				negatedBottom[j] = -v
+			}
+		}
+	})
+	for _, part := range parts[1:] {
+		vec.Max(parts[0], parts[0], part)
+	}
+	set.Reducer.Max(parts[0])
+	return parts[0][:cols], parts[0][cols:]
 }
 
 // ExactShift returns the middle of [lo, hi] if subtracting it from any number in

@@ -5,8 +5,9 @@ import "github.com/msbacon/msbacon-sparse/internal/kernel"
 const (
 	// denseShare is the share of a column's places that have to be filled for dense storage to be faster.
 	denseShare = 0.3
-	// splitAfter is about what the copy costs, in sweeps. By the break-even rule it is made after so many.
-	splitAfter = 8
+	// By the break-even rule the copy is made when it would have saved its cost. That takes splitAfter sweeps
+	// if it halves their traffic or better, and lateSplitAfter if it only drops the indices.
+	splitAfter, lateSplitAfter = 6, 30
 	// leastSplitRows leaves each thread several panels.
 	leastSplitRows = 4 * kernel.PanelRows
 )
@@ -38,8 +39,10 @@ func (a *byRows) AddTransSquares(lo int, pairs, u, w []float64) {
 
 // sweep counts a sweep, and returns the storage for it. Each process chooses for its own rows.
 func (m *Matrix) sweep() storage {
-	if m.sweeps++; m.sweeps == splitAfter && m.csr.Values != nil && !m.denseByColumn() && m.csr.Rows() >= leastSplitRows*(len(m.gather)-1) {
-		if columns := m.denseColumns(); columns != nil {
+	m.sweeps++
+	due := m.sweeps == splitAfter || m.sweeps == lateSplitAfter && m.split == nil
+	if due && m.csr.Values != nil && !m.denseByColumn() && m.csr.Rows() >= leastSplitRows*(len(m.gather)-1) {
+		if columns, doubles := m.denseColumns(); columns != nil && (!doubles || m.sweeps == lateSplitAfter) {
 			m.split = kernel.NewSplit(m.csr, m.stored, columns, m.gather, m.Team())
 		}
 	}
@@ -50,8 +53,9 @@ func (m *Matrix) sweep() storage {
 }
 
 // denseColumns lists the columns that are worth storing densely, judged from a sample of the rows. There
-// are none unless they hold most of the entries, or all the values other than 1.
-func (m *Matrix) denseColumns() (columns []int32) {
+// are none unless they hold most of the entries, or all the values other than 1. doubles says that most
+// entries would still take eight bytes.
+func (m *Matrix) denseColumns() (columns []int32, doubles bool) {
 	const sample = 256
 	n := m.csr.Rows()
 	counts, valued, sampled, entries := make([]uint16, m.stored), make([]bool, m.stored), min(n, sample), 0
@@ -59,6 +63,7 @@ func (m *Matrix) denseColumns() (columns []int32) {
 		indices, values := m.csr.Row(k * n / sampled)
 		for p, j := range indices {
 			counts[j], valued[j] = counts[j]+1, valued[j] || values[p] != 1
+			doubles = doubles || float64(float32(values[p])) != values[p]
 		}
 		entries += len(indices)
 	}
@@ -72,7 +77,7 @@ func (m *Matrix) denseColumns() (columns []int32) {
 		}
 	}
 	if restValued && 2*held < entries {
-		return nil
+		return nil, false
 	}
-	return columns
+	return columns, doubles && 2*held > entries
 }

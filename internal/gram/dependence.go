@@ -1,6 +1,7 @@
 package gram
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -55,8 +56,9 @@ func (r *Rank) Residual(z, t []float64, a *design.Matrix, subtract func(t, c []f
 // ProveDependence tries to prove that every skipped column is exactly a combination of the others,
 // on the rows where live is not 0; nil is all rows. Those must include the rows that have
 // weight. It gives up at the first column for which it finds no proof, and returns that column's
-// nearest combination t, with At about 0. It returns false and nil if the budget does not reach.
-func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t []float64) {
+// nearest combination t, with At about 0. It returns false and nil if the budget does not reach, or
+// the context ends.
+func (r *Rank) ProveDependence(ctx context.Context, live []float64, budget float64) (proved bool, t []float64) {
 	set := r.a.Rows()
 	if slices.Contains(r.exact, true) && set.WeightedSum(live, func(i int) float64 { return 1 - r.exactOn[i] }) > 0 {
 		clear(r.exact)
@@ -78,11 +80,14 @@ func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t [
 		return true, nil // the independent columns form a nonsingular square
 	}
 	r.exactOn, open = d.live, d.withoutEmpty(open)
-	if float64(len(open))*dependencePasses*r.a.Work() > budget {
+	if float64(len(open))*dependencePasses*(r.a.Work()+r.solveCost/2) > budget {
 		return false, nil
 	}
 	z, t := vec.New(r.a.Rows().Len), vec.New(r.a.Cols())
 	for _, j := range open {
+		if ctx.Err() != nil {
+			return false, nil
+		}
 		// One solve is mostly enough for a guess.
 		clear(t)
 		t[j] = 1
@@ -102,7 +107,7 @@ func (r *Rank) ProveDependence(live []float64, budget float64) (proved bool, t [
 	return true, nil
 }
 
-// dependencePasses is about the cost of proving one column dependent.
+// dependencePasses is about the cost of proving one column dependent. Half of them have a solve beside them.
 const dependencePasses = 4
 
 // Dependence tests columns for exact dependence, on some of the rows.

@@ -31,7 +31,7 @@ func prove(t *testing.T, a *design.Matrix, weights, live []float64) (bool, []flo
 		t.Errorf("no column is skipped; the error is %v", err)
 		return false, nil
 	}
-	return r.ProveDependence(live, math.Inf(1))
+	return r.ProveDependence(t.Context(), live, math.Inf(1))
 }
 
 func TestOnlyExactDependenceIsProved(t *testing.T) {

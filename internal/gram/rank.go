@@ -27,9 +27,10 @@ const (
 // lowered by μ and by a bound on all the rounding errors (Rump, "Verification of positive
 // definiteness", 2006). The columns at which it would fail are skipped.
 type Rank struct {
-	a       *design.Matrix
-	weights []float64
-	factor  skippingFactor
+	a         *design.Matrix
+	weights   []float64
+	factor    skippingFactor
+	solveCost float64
 
 	scale   []float64 // S
 	skipped []bool
@@ -110,7 +111,7 @@ func (r *Rank) assemble(ctx context.Context, o RankOptions) error {
 	}
 	if o.Analysis > 0 {
 		p := AnalysisOf(r.a)
-		for limit := min(o.Analysis, dense.Update/2); p.NextStepCost() <= limit; {
+		for limit := min(o.Analysis, dense.Update); p.NextStepCost() <= limit; {
 			if err := p.Advance(ctx); err != nil {
 				return err
 			}
@@ -122,11 +123,11 @@ func (r *Rank) assemble(ctx context.Context, o RankOptions) error {
 	case sparse < dense.Update/2 || dense.Update > o.Budget:
 		f := AnalysisOf(r.a).NewSparse(true)
 		f.Assemble(weights, func(_ int, assembled float64) float64 { return assembled })
-		r.factor = f
+		r.factor, r.solveCost = f, AnalysisOf(r.a).SparseCost(true).Apply
 	default:
 		f := NewDense(r.a)
 		f.Assemble(weights, r.a.ColumnNorms(r.weights).Squares)
-		r.factor = repeatable{f, slices.Clone(f.factor)}
+		r.factor, r.solveCost = repeatable{f, slices.Clone(f.factor)}, dense.Apply
 	}
 	return nil
 }

@@ -5,6 +5,9 @@
 // Smoothing brings a fit near the optimum quickly, but needs tens of linear solves for
 // each further digit. A primal-dual step solves the same kind of system, AᵀDA, through
 // the same CG, and gains about a digit each time.
+//
+// [SmoothedDeviations] is a primal-dual method too, but its steps need not stay short of the boundary. It comes
+// first for least deviations with many rows and no penalty.
 package interior
 
 import (

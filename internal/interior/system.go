@@ -34,7 +34,7 @@ type Start struct {
 	Precond *precond.Preconditioner
 	// Penalty is added to the loss. X has to be within its bounds.
 	Penalty penalty.Separable
-	// X is the point and Residual is Ax − b. Both are copied.
+	// X is the point and Residual is Ax − b. An interior-point method copies both.
 	X, Residual []float64
 	// Smoothing is the softmax's temperature, or the width w of √(r² + w²).
 	Smoothing float64

@@ -28,6 +28,9 @@ const (
 	// maxSteps ends a solve that rounding keeps from its tolerance. Exact arithmetic
 	// would need no more steps than columns.
 	maxSteps = 20000
+	// maxKeptShare is the share of a pass above which a copy of the rows costs more time and
+	// memory than it saves.
+	maxKeptShare = 0.7
 )
 
 // Solver solves one system at a time, for any number of right-hand sides.
@@ -60,7 +63,7 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
 	s.kept, s.weights, s.product = s.a, sys.Weights, product
 	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
-		s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible)
+		s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible, maxKeptShare)
 	}
 	if vec.Scale(s.ridge, damping, sys.Diagonal); s.LightDamping {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)

@@ -39,6 +39,12 @@ func divAVX(dst, x, y []float64)
 func affineAVX(dst, x []float64, alpha, beta float64)
 
 //go:noescape
+func inverseHypotAVX(dst, x []float64, square, one float64)
+
+//go:noescape
+func clipAVX(dst, x []float64, lo, hi float64)
+
+//go:noescape
 func absAVX(dst, x []float64)
 
 //go:noescape

@@ -15,6 +15,8 @@ var (
 	mulAVX              func(dst, x, y []float64)
 	divAVX              func(dst, x, y []float64)
 	affineAVX           func(dst, x []float64, alpha, beta float64)
+	inverseHypotAVX     func(dst, x []float64, square, one float64)
+	clipAVX             func(dst, x []float64, lo, hi float64)
 	absAVX              func(dst, x []float64)
 	atLeastAVX          func(dst, x []float64, floor float64)
 	minAVX, maxAVX      func(dst, x, y []float64)

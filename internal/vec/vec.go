@@ -161,6 +161,17 @@ func Div(dst, x, y []float64) {
 	}
 }
 
+// InverseHypot sets dstᵢ = 1/√(xᵢ² + w²), or 0 where that sum overflows.
+func InverseHypot(dst, x []float64, w float64) {
+	i, x := head(len(dst)), x[:len(dst)]
+	if i > 0 {
+		inverseHypotAVX(dst[:i], x, w*w, 1)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = 1 / math.Sqrt(float64(x[i]*x[i])+float64(w*w))
+	}
+}
+
 // Affine sets dstᵢ = αxᵢ + β.
 func Affine(dst []float64, alpha float64, x []float64, beta float64) {
 	i, x := head(len(dst)), x[:len(dst)]
@@ -196,6 +207,17 @@ func AtLeast(dst, x []float64, floor float64) {
 		if dst[i] = x[i]; floor > x[i] {
 			dst[i] = floor
 		}
+	}
+}
+
+// Clip sets dstᵢ to the nearest number to xᵢ in [−limit, limit]. A NaN stays.
+func Clip(dst, x []float64, limit float64) {
+	i, x := head(len(dst)), x[:len(dst)]
+	if i > 0 {
+		clipAVX(dst[:i], x, -limit, limit)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = min(max(x[i], -limit), limit)
 	}
 }
 

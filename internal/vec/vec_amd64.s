@@ -175,6 +175,22 @@ TEXT ·divAVX(SB), NOSPLIT, $0-72
 	STORE
 	RET
 
+// func inverseHypotAVX(dst, x []float64, square, one float64)
+TEXT ·inverseHypotAVX(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	VBROADCASTSD square+48(FP), Y14
+	VBROADCASTSD one+56(FP), Y13
+	MAP
+	VMOVUPD AT(SI, 0), Y0
+	VMULPD  Y0, Y0, Y0
+	VADDPD  Y14, Y0, Y0
+	VSQRTPD Y0, Y0
+	VDIVPD  Y0, Y13, Y0
+	STORE
+	RET
+
 // func affineAVX(dst, x []float64, alpha, beta float64)
 TEXT ·affineAVX(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), DI
@@ -207,6 +223,19 @@ TEXT ·atLeastAVX(SB), NOSPLIT, $0-56
 	VBROADCASTSD floor+48(FP), Y14
 	MAP
 	VMAXPD AT(SI, 0), Y14, Y0 // the memory operand wins if it is NaN
+	STORE
+	RET
+
+// func clipAVX(dst, x []float64, lo, hi float64)
+TEXT ·clipAVX(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	VBROADCASTSD lo+48(FP), Y14
+	VBROADCASTSD hi+56(FP), Y13
+	MAP
+	VMAXPD AT(SI, 0), Y14, Y0
+	VMINPD Y0, Y13, Y0
 	STORE
 	RET
 

@@ -22,6 +22,8 @@ func TestElementwiseKernelsMatchTheirTwinsExactly(t *testing.T) {
 		"AddScaledProduct": func(dst, x, w, y []float64) { copy(dst, x); AddScaledProduct(dst, 0.3, w, y) },
 		"Div":              func(dst, x, _, y []float64) { Div(dst, x, y) },
 		"Affine":           func(dst, x, _, _ []float64) { Affine(dst, 0.3, x, -0.7) },
+		"InverseHypot":     func(dst, x, _, _ []float64) { InverseHypot(dst, x, 0.3) },
+		"Clip":             func(dst, x, _, _ []float64) { Clip(dst, x, 0.3) },
 		"Abs":              func(dst, x, _, _ []float64) { Abs(dst, x) },
 		"AtLeast":          func(dst, x, _, _ []float64) { AtLeast(dst, x, 0.1) },
 		"PowAbs":           func(dst, x, _, _ []float64) { PowAbs(dst, x, 22) },

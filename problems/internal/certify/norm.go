@@ -98,9 +98,9 @@ func (c *Norm) FromNewton(ctx context.Context, x, u, curvature []float64, promis
 	return err
 }
 
-// FromLeastDeviations starts from the multipliers of an interior-point method.
-func (c *Norm) FromLeastDeviations(ctx context.Context, x []float64, m *interior.LeastDeviations) error {
-	m.Dual(c.u)
+// FromMultipliers starts from those of a primal-dual method, which dual writes into its argument.
+func (c *Norm) FromMultipliers(ctx context.Context, x []float64, dual func(u []float64)) error {
+	dual(c.u)
 	return c.provePlainly(ctx, x)
 }
 

@@ -135,7 +135,7 @@ func (v *verification) rankOf(ctx context.Context, a *design.Matrix, weights, li
 			return nil, cmp.Or(err, errTooCostly)
 		}
 	}
-	proved, t := rank.ProveDependence(live, v.effort.Budget)
+	proved, t := rank.ProveDependence(ctx, live, v.effort.Budget)
 	switch {
 	case proved:
 		return rank, nil

@@ -32,13 +32,18 @@ type primalDual interface {
 func (d *normDriver) interiorPhase(smoothing float64, method func(interior.Start)) {
 	s := d.fit
 	s.meter.enter("primal-dual")
-	residual := vec.New(d.loss.Rows.Len)
-	vec.AddScaled(residual, d.scores(), -1, d.loss.Targets)
-	from := interior.Start{A: s.form.A, Precond: s.precond, X: d.oracle.Center()[:len(s.best.x)], Residual: residual, Smoothing: smoothing}
+	from := d.start(smoothing)
 	if method(from); !s.ended() && !s.polish.active {
 		from.Thorough = true
 		method(from)
 	}
+}
+
+// start returns the oracle's centre as the start of a primal-dual method, with a residual of its own.
+func (d *normDriver) start(smoothing float64) interior.Start {
+	s, residual := d.fit, vec.New(d.loss.Rows.Len)
+	s.form.A.Team().AddScaled(residual, d.scores(), -1, d.loss.Targets)
+	return interior.Start{A: s.form.A, Precond: s.precond, X: d.oracle.Center()[:len(s.best.x)], Residual: residual, Smoothing: smoothing}
 }
 
 func (d *normDriver) minimax(from interior.Start) {
@@ -52,7 +57,7 @@ func (d *normDriver) minimax(from interior.Start) {
 
 func (d *normDriver) leastDeviations(from interior.Start) {
 	s, m := d.fit, interior.NewLeastDeviations(from, d.loss.Costs.Tilt())
-	d.fromInterior = func() error { return d.prover.FromLeastDeviations(s.ctx, s.best.x, m) }
+	d.fromInterior = func() error { return d.prover.FromMultipliers(s.ctx, s.best.x, m.Dual) }
 	d.followCentralPath(m)
 }
 

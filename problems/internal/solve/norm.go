@@ -64,8 +64,10 @@ func (d *normDriver) minimize() {
 	case s.ended():
 	case p > 2 && s.alike(p, math.Inf(1)):
 		d.continueInTemperature()
+	case p < 2 && s.alike(p, 1):
+		d.minimizeDeviations()
 	case p < 2:
-		d.continueInWidth(s.alike(p, 1))
+		d.continueInWidth(false)
 	default:
 		if d.continueInP(s.warm); !s.ended() && !s.polish.active {
 			// A stage on the way may have ended too soon, and the later ones are too stiff to make

@@ -39,6 +39,11 @@ func (s *state) isCheap() bool {
 	return s.meter.tally.Passes*s.space.a.Work()*float64(s.problem.Outputs) <= cheapWork
 }
 
+// mayPolish reports whether the fit could be polished after so many further passes.
+func (s *state) mayPolish(passes float64) bool {
+	return (s.meter.tally.Passes+passes)*s.space.a.Work()*float64(s.problem.Outputs) <= cheapWork && ablation.On(s.ctx, ablation.Polishing)
+}
+
 // startPolishing reports whether a fit that has converged is to go on.
 func (s *state) startPolishing() bool {
 	if !s.isCheap() || s.polish.unwanted || s.exact || s.space.options.Paper || s.atIterationLimit() || !ablation.On(s.ctx, ablation.Polishing) {

@@ -53,7 +53,9 @@ func (s *state) dual() []float64 {
 	if u == nil {
 		return vec.New(n)
 	}
-	vec.Mul(u[:len(scale)], u, scale)
+	if vec.Mul(u[:len(scale)], u, scale); s.problem.Halved {
+		vec.Scale(u, s.problem.lossFactor(), u)
+	}
 	return u[:n]
 }
 
@@ -104,12 +106,12 @@ func (s *state) warnOfDependence(rounded bool) {
 }
 
 func (s *state) summary() Summary {
-	unit, dropped := s.problem.Unit, s.form.basis != nil && s.form.basis.Dropped != nil
+	user, dropped := s.problem.UserValue, s.form.basis != nil && s.form.basis.Dropped != nil
 	if s.winsorized != nil { // its bound is that of another problem
-		return Summary{Objective: (s.best.value + s.winsorized.excess) * unit, Gap: 1, Verified: true, Stats: s.meter.total()}
+		return Summary{Objective: user(s.best.value + s.winsorized.excess), Gap: 1, Verified: true, Stats: s.meter.total()}
 	}
 	return Summary{
-		Objective: s.best.value * unit, LowerBound: min(s.bound.Value(), s.best.value) * unit, Gap: s.gap(),
+		Objective: user(s.best.value), LowerBound: user(min(s.bound.Value(), s.best.value)), Gap: s.gap(),
 		Verified: s.bound.Verified() && !dropped, Stats: s.meter.total(),
 	}
 }

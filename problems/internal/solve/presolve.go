@@ -52,7 +52,7 @@ func (s *state) presolve(columns []int32, weights []float64, budget, scale float
 	if rank == nil || err != nil { // the driver will see that the context has ended
 		return nil, nil
 	}
-	if _, nearlyDependent := rank.ProveDependence(weights, budget); nearlyDependent == nil {
+	if _, nearlyDependent := rank.ProveDependence(s.ctx, weights, budget); nearlyDependent == nil {
 		return nil, rank
 	}
 	w := s.space

@@ -21,6 +21,8 @@ type Problem struct {
 	Outputs int
 	// The solver fits the targets (b − Shift)/Unit, which is exact.
 	Unit, Shift float64
+	// Halved says that the user's loss is half of Unit times the solver's.
+	Halved bool
 	// Weights are the user's, or nil for all 1.
 	Weights []float64
 	// RowScale, if not nil, multiplies the rows of the matrix that the solver sees.
@@ -33,6 +35,17 @@ type Problem struct {
 	Median, Spread float64
 	Exact          ExactFit
 }
+
+// lossFactor returns the user's loss over Unit times the solver's.
+func (p *Problem) lossFactor() float64 {
+	if p.Halved {
+		return 0.5
+	}
+	return 1
+}
+
+// UserValue converts a value of the solver's objective to the user's units.
+func (p *Problem) UserValue(v float64) float64 { return p.lossFactor() * v * p.Unit }
 
 // PerColumn is the part of the penalty that differs by column. Package problems describes the fields,
 // and has the same ones.

@@ -58,7 +58,7 @@ func (w *Workspace) unitPenalty(p *Problem, c PerColumn) penalty.Separable {
 		deviations = w.columns.Deviations(p.Weights)
 	}
 	for column, source := range w.basis.Source {
-		factor, scale := kernel.ValueAt(c.Factors, int(source)), w.basis.ScaleOf(column)
+		factor, scale := kernel.ValueAt(c.Factors, int(source))/p.lossFactor(), w.basis.ScaleOf(column)
 		if c.Standardize {
 			scale = deviations[column]
 		}
