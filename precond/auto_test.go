@@ -82,7 +82,7 @@ func solveSequence(t *testing.T, a *sparse.Matrix, ridge float64, kind precond.K
 	n, d := a.Dims()
 	var stored kernel.CSR
 	stored.Offsets, stored.Indices, stored.Values = a.Raw()
-	m, _ := design.Standardize(stored, d, nil, false, 1, nil, rows.New(n, 1, comm.Alone{}))
+	m, _ := design.Standardize(stored, d, rows.New(n, 1, comm.Alone{}), design.Standardizing{MaxScale: 1})
 	p, err := precond.New((*sparse.Operator)(m), kind)
 	if err != nil {
 		t.Fatal(err)

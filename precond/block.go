@@ -18,6 +18,8 @@ const (
 	// blockThreshold, in passes, defers a block until solves are slow, unless the matrix is
 	// binary and so probably one-hot. On text it saves nothing.
 	blockThreshold = 20
+	// The block is formed from enough rows to leave each of its columns sampledEntries, and from at least leastShare.
+	sampledEntries, leastShare = 128, 0.1
 )
 
 // block is a dense factor of the columns with the most entries, and the diagonal for
@@ -26,6 +28,8 @@ type block struct {
 	a       *design.Matrix
 	rest    diagonal
 	columns []int32 // in the block
+	densest *design.Matrix
+	share   float64 // of the rows, that form the block
 	factor  *dense
 	r, x    []float64
 	trace   float64 // of the block when it was factored
@@ -49,16 +53,44 @@ func (p *block) update(ctx context.Context, s System) error {
 		n, work := float64(p.a.Rows().Total), p.a.Work()
 		columns := min(math.Cbrt(3*blockFactorPasses*work/gram.FlopCost), maxBlock)
 		entries := math.Sqrt(2 * blockPairPasses * work * n / gram.PairCost) // were the rows alike
-		var densest *design.Matrix
-		densest, p.columns = p.a.DensestColumns(int(columns), entries)
-		p.factor, p.r, p.x = newDense(densest), vec.New(len(p.columns)), vec.New(len(p.columns))
+		p.densest, p.columns = p.a.DensestColumns(int(columns), entries)
+		p.factor, p.r, p.x = newDense(p.densest), vec.New(len(p.columns)), vec.New(len(p.columns))
+		fewest := n
+		for _, j := range p.columns {
+			fewest = min(fewest, p.a.MaxEntries(int(j)))
+		}
+		p.share = min(max(sampledEntries/fewest, leastShare), 1)
 	}
 	for k, j := range p.columns {
 		p.x[k] = s.Diagonal[j]
 	}
 	p.trace = vec.Sum(p.x)
 	p.updateDiagonal(s)
-	return p.factor.update(ctx, System{Weights: s.Weights, Diagonal: p.x}) // the diagonal includes the ridge
+	weights := s.Weights
+	if p.share < 1 && len(s.Ridge) > 0 {
+		weights = p.sample(s)
+	}
+	return p.factor.update(ctx, System{Weights: weights, Diagonal: p.x}) // the diagonal includes the ridge
+}
+
+// sample returns the weights of an even sample of the rows, and sets p.x to the diagonal of its block. The
+// sample keeps the dependences among the columns, which are what the block is for.
+func (p *block) sample(s System) []float64 {
+	weights, diagonal := vec.New(len(s.Weights)), vec.New(len(p.x))
+	// Steps of the golden ratio keep no pace with any period in the rows.
+	for i, at := 0, 0.0; i < len(weights); i++ {
+		if at += math.Phi - 1; at >= 1 {
+			at--
+		}
+		if at < p.share {
+			weights[i] = s.Weights[i] / p.share
+		}
+	}
+	p.densest.Diagonal(diagonal, weights)
+	for k, j := range p.columns {
+		p.x[k] = max(diagonal[k]+s.Ridge[j], p.x[k]/2) // the sample may have missed a column's heavy rows
+	}
+	return weights
 }
 
 // updateDiagonal refreshes the diagonal part, and rescales a stale block to its new trace.

@@ -13,10 +13,11 @@ import (
 // or whose context ends, returns its best point with a true bound, and says so in
 // [Result.Status].
 func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Result, error) {
-	s, err := prepare(a, p, settings)
+	s, err := prepare(a, p, settings, true)
 	if err != nil {
 		return nil, err
 	}
+	defer s.space.Close()
 	s.limitTo(s.spec.penalty)
 	return s.fit(ctx, s.path(s.scaled), s.spec.penalty)
 }

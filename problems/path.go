@@ -70,7 +70,7 @@ func newPath(a mat.Matrix, p Problem, g Grid, settings *Settings) (*prepared, []
 			return nil, nil, err
 		}
 	}
-	s, err := prepare(a, p, settings)
+	s, err := prepare(a, p, settings, false)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -41,9 +41,11 @@ type sample struct {
 	rows   *rows.Set
 }
 
-func prepare(a mat.Matrix, p Problem, settings *Settings) (s *prepared, err error) {
+// prepare checks a problem. If mayBorrow, it honours [Settings.InPlace], and the caller has to close the workspace.
+func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *prepared, err error) {
 	s = &prepared{start: time.Now()}
 	s.settings, err = settings.withDefaults()
+	s.settings.InPlace = s.settings.InPlace && mayBorrow
 	given, matrixErr := sparse.From(a)
 	if p == nil {
 		err = errors.New("problems: nil problem")
@@ -125,7 +127,7 @@ func (c *Coefficients) check(cols, outputs int) error {
 func (s *prepared) options() solve.Options {
 	c := &s.settings
 	o := solve.Options{
-		Tol: c.Tol, Intercept: !c.NoIntercept, NoDual: c.NoDual, Paper: c.Schedule == Paper, Distance: c.Distance,
+		Tol: c.Tol, Intercept: !c.NoIntercept, NoDual: c.NoDual, InPlace: c.InPlace, Paper: c.Schedule == Paper, Distance: c.Distance,
 		Precond: c.Precond, MaxIter: c.MaxIter, TimeLimit: c.TimeLimit, ColumnName: c.ColumnName,
 	}
 	if o.ColumnName == nil {

@@ -22,6 +22,10 @@ type Settings struct {
 	// NoDual leaves out [Result.Dual]. The bound is proved all the same, and a lasso path of squared loss
 	// then need not visit the rows for each penalty.
 	NoDual bool
+	// InPlace lets [Fit] renumber the columns within the caller's matrix, which saves four bytes for each entry
+	// of a wide one. Fit restores the matrix before it returns; until then nothing else may read its entries.
+	// [Path] and [CrossValidate] ignore it.
+	InPlace bool
 	// Schedule chooses between the fast method and the paper's.
 	Schedule Schedule
 	// Distance is the R of the paper's schedule: a bound on ‖A(x₀ − x*)‖. Zero means

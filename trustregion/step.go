@@ -21,8 +21,9 @@ type Step struct {
 	Decrease float64   // of f
 	Solve    krylov.Result
 	// Dual is ∇g + (∇²g + λI)As at the old centre, for the trust-region step s. Aᵀ
-	// maps it to CG's residual, so it is close to dual feasible. It is nil if there
-	// is a penalty.
+	// maps it to CG's residual, so it is close to dual feasible. With a ridge that
+	// holds for the sum with the ridge's gradient, and it is nil unless CG has met the rule's
+	// Accept. It is nil with a lasso or bounds.
 	Dual []float64
 }
 
@@ -73,6 +74,9 @@ func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Se
 	solver := o.pencil.solver
 	solver.Negligible = o.dropping.threshold * unit
 	step, err := searchShift(ctx, o.step, o.pencil, o.region, unit, rule)
+	if err == nil && rule.Accept != nil && step.Solve.Status == krylov.Converged {
+		step.Dual = o.dualPoint(step.Shift)
+	}
 	if solver.Negligible = 0; err == nil && solver.DropsRows() {
 		_, at := o.line.along(o.step)
 		o.dropping.update(-2*step.Solve.Model, at.curvature+step.Shift*step.Length*step.Length)
@@ -99,10 +103,16 @@ func (o *Oracle) dualPoint(lambda float64) []float64 {
 	if o.dual == nil {
 		o.dual = vec.New(len(as))
 	}
-	if d, team := &o.at.derivs, o.at.a.Team(); d.Product != nil {
-		team.AddScaled(o.dual, d.Gradient, 1, o.at.hessianProduct(as, lambda))
-	} else {
-		team.AddProduct(o.dual, d.Gradient, o.pencil.system.Weights, as)
+	if d := &o.at.derivs; d.Product != nil {
+		o.at.a.Team().AddScaled(o.dual, d.Gradient, 1, o.at.hessianProduct(as, lambda))
+		return o.dual
+	}
+	weights, solver := o.pencil.system.Weights, o.pencil.solver
+	o.at.a.Team().AddProduct(o.dual, o.at.derivs.Gradient, weights, as)
+	for i := 0; i < len(weights) && solver.DropsRows(); i++ {
+		if weights[i] < solver.Negligible {
+			o.dual[i] = o.at.derivs.Gradient[i]
+		}
 	}
 	return o.dual
 }

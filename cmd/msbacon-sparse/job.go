@@ -82,7 +82,7 @@ func (f *jobFlags) setOptions(j *job) (err error) {
 	if o.Settings, err = f.Solver.settings(); err != nil {
 		return err
 	}
-	o.Settings.NoIntercept, o.Settings.NoDual = f.NoIntercept, f.Dual == ""
+	o.Settings.NoIntercept, o.Settings.NoDual, o.Settings.InPlace = f.NoIntercept, f.Dual == "", true
 	j.weights, j.offsets = newRowVector("--weights", f.Rows.Weights), newRowVector("--offset", f.Rows.Offset)
 	o.Weights.Name, o.Offsets.Name = j.weights.name(), j.offsets.name()
 	if o.ClassWeights, o.Balanced, err = f.Rows.classWeights(); err != nil {

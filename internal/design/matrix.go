@@ -35,7 +35,9 @@ type Matrix struct {
 	csr          kernel.CSR
 	split        *kernel.Split // a faster copy, or nil
 	sweeps       int           // so far
-	stored       int           // columns of A
+	single       *Matrix       // see [Matrix.Single]
+	triedSingle  bool
+	stored       int // columns of A
 	intercept    bool
 	width        int       // outputs
 	byColumn     *byColumn // for a widened matrix with more columns than rows

@@ -117,6 +117,14 @@ func (m *Matrix) Diagonal(dst, w []float64) {
 // accumulate makes one pass in which each thread adds its rows' terms to a vector
 // of its own. dst becomes the sum of those vectors, taken in a fixed order.
 func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) {
+	m.sumParts(dst, func(p int, sum []float64) {
+		clear(sum)
+		add(sum, m.scatter[p], m.scatter[p+1])
+	})
+}
+
+// sumParts is accumulate for threads that overwrite their vectors.
+func (m *Matrix) sumParts(dst []float64, set func(p int, sum []float64)) {
 	m.CountPass()
 	parts := len(m.scatter) - 1
 	m.Team().Run(parts, func(p int) {
@@ -124,8 +132,7 @@ func (m *Matrix) accumulate(dst []float64, add func(sum []float64, lo, hi int)) 
 		if p > 0 {
 			sum = m.sums(p, len(dst))
 		}
-		clear(sum)
-		add(sum, m.scatter[p], m.scatter[p+1])
+		set(p, sum)
 	})
 	if parts > 1 {
 		m.Team().Each(len(dst), func(lo, hi int) {

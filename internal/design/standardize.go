@@ -33,15 +33,27 @@ type Basis struct {
 	Source []int32   // leaves out the empty columns
 	Scale  []float64 // nil for all 1
 	Shift  []float64 // nil for all 0
+
+	restore func()
 }
 
-// Standardize returns the solver's form of a. No column is scaled up by more than
-// maxScale. Empty columns are left out, but for those that keep picks if it is not nil. Storage
-// is shared with a wherever nothing changes.
-//
-// Rows of weight 0 are emptied, so that what they hold can neither keep a column from
-// being centred nor distort the norm of the balls. Nil weights are all 1.
-func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxScale float64, keep func(j int) bool, set *rows.Set) (*Matrix, *Basis) {
+// Standardizing says how to find the solver's form of a matrix.
+type Standardizing struct {
+	// Rows of weight 0 are emptied, so that what they hold can neither keep a column from
+	// being centred nor distort the norm of the balls. Nil weights are all 1.
+	Weights   []float64
+	Intercept bool
+	// MaxScale is the most by which a column is scaled up.
+	MaxScale float64
+	// Keep, if not nil, picks the empty columns that are not to be left out.
+	Keep func(j int) bool
+	// InPlace allows the matrix's own indices to be renumbered, until [Basis.Restore].
+	InPlace bool
+}
+
+// Standardize returns the solver's form of a. Storage is shared with a wherever nothing changes.
+func Standardize(a kernel.CSR, cols int, set *rows.Set, o Standardizing) (*Matrix, *Basis) {
+	weights, intercept, keep := o.Weights, o.Intercept, o.Keep
 	a, emptied := emptyZeroWeightRows(a, weights)
 	weighted := set.Total - comm.Total(set.Reducer, emptied)
 	given := New(a, cols, false, set)
@@ -55,7 +67,7 @@ func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxS
 	basis := &Basis{Cols: cols, Source: source}
 	if len(basis.Source) < cols || !slices.IsSorted(basis.Source) {
 		given.CountPass()
-		a.Indices = renumber(a.Indices, basis, set.Team.Threads())
+		a.Indices = basis.renumber(a.Indices, o.InPlace, set.Team.Threads())
 	}
 	full := make([]bool, len(basis.Source))
 	for k, j := range basis.Source {
@@ -63,7 +75,7 @@ func Standardize(a kernel.CSR, cols int, weights []float64, intercept bool, maxS
 	}
 	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Team.Threads())) > 0 {
 		given.CountPass()
-		basis.fit(a, full, maxScale, set)
+		basis.fit(a, full, o.MaxScale, set)
 		a.Values = basis.transform(a, set.Team.Threads())
 	}
 	m := New(a, len(basis.Source), intercept, set)
@@ -133,18 +145,36 @@ func order(counts []float64) (source []int32, skewed bool) {
 	return source, skewed
 }
 
-func renumber(indices []int32, b *Basis, threads int) []int32 {
-	place, renumbered := make([]int32, b.Cols), pages.Make[int32](len(indices))
+func (b *Basis) renumber(indices []int32, inPlace bool, threads int) []int32 {
+	place, renumbered := make([]int32, b.Cols), indices
 	for k, j := range b.Source {
 		place[j] = int32(k)
 	}
+	if source := b.Source; inPlace {
+		b.restore = func() { lookUp(indices, indices, source, threads) }
+	} else {
+		renumbered = pages.Make[int32](len(indices))
+	}
+	lookUp(renumbered, indices, place, threads)
+	return renumbered
+}
+
+// lookUp sets dstₖ = table[indicesₖ].
+func lookUp(dst, indices, table []int32, threads int) {
 	team.Each(threads, len(indices), func(lo, hi int) {
-		dst := renumbered[lo:hi]
+		dst := dst[lo:hi]
 		for k, j := range indices[lo:hi] {
-			dst[k] = place[j]
+			dst[k] = table[j]
 		}
 	})
-	return renumbered
+}
+
+// Restore gives a matrix that was renumbered in place its own indices back. The solver's is then of no more use.
+func (b *Basis) Restore() {
+	if b.restore != nil {
+		b.restore()
+		b.restore = nil
+	}
 }
 
 // hasExtremes returns 1 if any value is outside the safe range, and 0 if none is.
@@ -249,7 +279,7 @@ func (b *Basis) Restricted(columns []int32) *Basis {
 	for c, k := range columns {
 		source[c] = b.Source[k]
 	}
-	return &Basis{Cols: b.Cols, Source: source, Scale: vec.Gather(b.Scale, columns), Shift: vec.Gather(b.Shift, columns)}
+	return &Basis{Cols: b.Cols, Source: source, Scale: vec.Gather(b.Scale, columns), Shift: vec.Gather(b.Shift, columns), restore: b.restore}
 }
 
 // ScaleOf returns the scale of the solver's column k.

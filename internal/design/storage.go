@@ -1,6 +1,9 @@
 package design
 
-import "github.com/msbacon/msbacon-sparse/internal/kernel"
+import (
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+)
 
 const (
 	// denseShare is the share of a column's places that have to be filled for dense storage to be faster.
@@ -40,16 +43,43 @@ func (a *byRows) AddTransSquares(lo int, pairs, u, w []float64) {
 // sweep counts a sweep, and returns the storage for it. Each process chooses for its own rows.
 func (m *Matrix) sweep() storage {
 	m.sweeps++
-	due := m.sweeps == splitAfter || m.sweeps == lateSplitAfter && m.split == nil
-	if due && m.csr.Values != nil && !m.denseByColumn() && m.csr.Rows() >= leastSplitRows*(len(m.gather)-1) {
+	due := m.sweeps == splitAfter || m.sweeps == lateSplitAfter && m.split == nil && m.single == nil
+	if due && m.maySplit() {
 		if columns, doubles := m.denseColumns(); columns != nil && (!doubles || m.sweeps == lateSplitAfter) {
-			m.split = kernel.NewSplit(m.csr, m.stored, columns, m.gather, m.Team())
+			m.split = kernel.NewSplit(m.csr, m.stored, columns, m.gather, false, m.Team())
 		}
 	}
 	if m.split != nil {
 		return m.split
 	}
 	return (*byRows)(&m.csr)
+}
+
+func (m *Matrix) maySplit() bool {
+	return m.csr.Values != nil && !m.denseByColumn() && m.csr.Rows() >= leastSplitRows*(len(m.gather)-1)
+}
+
+// Single returns a copy of a mostly dense matrix whose sweeps have its entries in single precision, which halves
+// their time and is enough for a truncated Newton step. It returns nil for any other matrix, and until the fit has made
+// enough passes to repay a copy. All processes agree on that.
+func (m *Matrix) Single() *Matrix {
+	if m.triedSingle || m.tally.Passes < splitAfter {
+		return m.single
+	}
+	m.triedSingle = true
+	dense := m.width == 1 && float64(m.csr.NNZ()) >= denseShare*float64(m.rows.Len*m.stored) && m.maySplit()
+	if comm.First(m.rows.Reducer, !dense) >= 0 {
+		return nil
+	}
+	m.single = m.related(m.csr, m.stored, m.intercept, m.rows)
+	if m.single.split, m.single.sweeps = m.split, lateSplitAfter; m.split == nil || !m.split.Singles() {
+		all := make([]int32, m.stored)
+		for j := range all {
+			all[j] = int32(j)
+		}
+		m.single.split = kernel.NewSplit(m.csr, m.stored, all, m.gather, true, m.Team())
+	}
+	return m.single
 }
 
 // denseColumns lists the columns that are worth storing densely, judged from a sample of the rows. There

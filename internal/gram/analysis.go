@@ -90,7 +90,8 @@ func (p *Analysis) FactorCost() float64 {
 func (p *Analysis) Advance(ctx context.Context) error {
 	switch {
 	case p.graphEstimate == 0: // the supervariables are of no use until the graph may be affordable
-		p.graphEstimate = 1 + graphCost(p.a.EstimateSupervariables(p.denseLength()))
+		step := 1 + graphCost(p.a.EstimateSupervariables(p.denseLength()))
+		p.graphEstimate = max(step, min(riskFactor*step, p.sampledEnvelope()))
 	case p.supervariables == nil:
 		p.findSupervariables()
 	case p.graph == nil:
@@ -108,6 +109,18 @@ func (p *Analysis) Advance(ctx context.Context) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// sampledEnvelope guesses the cost of a factor in the given order, on the low side, from the spans of a few rows.
+func (p *Analysis) sampledEnvelope() float64 {
+	stored, d := p.a.Stored(), float64(p.a.Cols())
+	span := p.a.Rows().Median(func(i int) (float64, bool) {
+		if columns, _ := stored.Row(i); len(columns) > 0 {
+			return float64(slices.Max(columns) - slices.Min(columns)), true
+		}
+		return 0, false
+	})
+	return sparseFlopCost * span * span * span / 3 * max(1, d/max(span, 1))
 }
 
 // denseLength is the most entries of a row that is not dense.

@@ -14,7 +14,7 @@ const (
 	// MemoryBudget is the most bytes that a factor may take.
 	MemoryBudget = 2 << 30
 	// cacheBytes is the size of a system that is formed within the second-level cache.
-	cacheBytes = 1 << 20
+	cacheBytes = 1 << 18
 )
 
 // Cost is the estimated work of building a factor and of solving with it once, and its memory.

@@ -45,6 +45,12 @@ func AddGramPaired(a CSR, pairs, w []float64, c float64) float64 {
 	return addGramPaired(a, pairs, w, c)
 }
 
+// Relax is a Kaczmarz sweep. For each row a in turn it takes the score z = aᵀx + c, and with
+// t = offsetᵢ − wᵢz adds t·a to x and gain·t to c. It replaces each offset by the score, and returns c.
+func Relax(a CSR, x, w, offsets []float64, c, gain float64) float64 {
+	return relax(a, x, w, offsets, c, gain)
+}
+
 // AddTransSquares adds (Aᵀu)ⱼ to pairs[2j] and Σᵢ wᵢaᵢⱼ² to pairs[2j+1]. The two
 // share a cache line, so the second comes almost free.
 func AddTransSquares(a CSR, pairs, u, w []float64) { addTransSquares(a, pairs, u, w) }

@@ -24,18 +24,21 @@ type Split struct {
 }
 
 // NewSplit copies a, which has cols columns and values of its own, with the listed ones dense. Each thread
-// takes the rows between two of the bounds, which are multiples of [PanelRows] but for the last.
-func NewSplit(a CSR, cols int, columns []int32, bounds []int, threads *team.Team) *Split {
+// takes the rows between two of the bounds, which are multiples of [PanelRows] but for the last. With rounded, the
+// dense part is in single precision whatever its values.
+func NewSplit(a CSR, cols int, columns []int32, bounds []int, rounded bool, threads *team.Team) *Split {
 	place := slices.Repeat([]int32{-1}, cols)
 	for c, j := range columns {
 		place[j] = int32(c)
 	}
 	parts := len(bounds) - 1
 	surveys, first := make([]survey, parts), make([]int64, parts+1)
-	threads.Run(parts, func(p int) { surveys[p] = surveyOf(a.Slice(bounds[p], bounds[p+1]), place) })
+	if !rounded || len(columns) < cols {
+		threads.Run(parts, func(p int) { surveys[p] = surveyOf(a.Slice(bounds[p], bounds[p+1]), place) })
+	}
 	var all survey
 	for p, s := range surveys {
-		all = survey{all.rest + s.rest, all.restValues || s.restValues, all.doubles || s.doubles}
+		all = survey{all.rest + s.rest, all.restValues || s.restValues, (all.doubles || s.doubles) && !rounded}
 		first[p+1] = int64(all.rest)
 	}
 	s := &Split{columns: columns, dense: panels{cols: len(columns)}}
@@ -59,6 +62,9 @@ func NewSplit(a CSR, cols int, columns []int32, bounds []int, threads *team.Team
 	})
 	return s
 }
+
+// Singles reports whether the dense part is in single precision.
+func (s *Split) Singles() bool { return s.dense.singles != nil }
 
 // survey says what the two parts of a [Split] have to hold.
 type survey struct {

@@ -28,7 +28,7 @@ func TestSplitSweepsMatchThoseByRows(t *testing.T) {
 			}
 			a.Offsets = append(a.Offsets, int64(len(a.Indices)))
 		}
-		s := NewSplit(a, d, c.dense, []int{0, 160, n}, team.New(2))
+		s := NewSplit(a, d, c.dense, []int{0, 160, n}, false, team.New(2))
 		if (s.dense.singles != nil) != c.singles || (s.rest.Values != nil) != c.restValues {
 			t.Errorf("%s: single precision is %v, and values in the rest %v", name, s.dense.singles != nil, s.rest.Values != nil)
 		}

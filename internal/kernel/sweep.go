@@ -41,6 +41,16 @@ func addGramPairedGo(a CSR, pairs, w []float64, c float64) (sum float64) {
 	return sum
 }
 
+func relaxGo(a CSR, x, w, offsets []float64, c, gain float64) float64 {
+	for i := range w {
+		z := c + a.dot(i, x)
+		t := offsets[i] - w[i]*z
+		a.axpy(i, x, t)
+		offsets[i], c = z, c+gain*t
+	}
+	return c
+}
+
 func addTransSquaresGo(a CSR, pairs, u, w []float64) {
 	for i, t := range u {
 		s := w[i]

@@ -53,6 +53,16 @@ func addGramPaired(a CSR, pairs, w []float64, c float64) (sum float64) {
 	return sum + addGramPairedGo(a.Slice(n, len(w)), pairs, w[n:], c)
 }
 
+func relax(a CSR, x, w, offsets []float64, c, gain float64) float64 {
+	switch {
+	case !cpu.AVX2:
+		return relaxGo(a, x, w, offsets, c, gain)
+	case a.Values == nil:
+		return relaxOnes(&a, x, w, offsets, c, gain)
+	}
+	return relaxValues(&a, x, w, offsets, c, gain)
+}
+
 func addTransSquares(a CSR, pairs, u, w []float64) {
 	switch {
 	case !cpu.AVX2:
@@ -93,3 +103,9 @@ func addGramPairedOnes(a *CSR, pairs, w []float64, c float64) float64
 
 //go:noescape
 func addGramPairedValues(a *CSR, pairs, w []float64, c float64) float64
+
+//go:noescape
+func relaxOnes(a *CSR, x, w, offsets []float64, c, gain float64) float64
+
+//go:noescape
+func relaxValues(a *CSR, x, w, offsets []float64, c, gain float64) float64

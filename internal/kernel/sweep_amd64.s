@@ -134,6 +134,17 @@ end:
 	AXPY(AXPY_STEP, IN_CACHE)    \
 	NEXT
 
+// RELAX has the gain in X9.
+#define RELAX(DOT_STEP, AXPY_STEP, AHEAD) \
+	ROWS;                              \
+	DOT(DOT_STEP, AHEAD);              \
+	VMOVSD       (R15)(R11*8), X6;     \
+	VMOVSD       X5, (R15)(R11*8);     \
+	VFNMADD132SD (R13)(R11*8), X6, X5; \
+	VFMADD231SD  X5, X9, X8;           \
+	AXPY(AXPY_STEP, IN_CACHE)          \
+	NEXT
+
 #define ADD_PAIRS(PAIR_STEP, AHEAD) \
 	VXORPD  X9, X9, X9;           \
 	ROWS;                         \
@@ -209,6 +220,36 @@ TEXT ·addGramValues(SB), NOSPLIT, $0-96
 	OPEN(AX)
 	ADD_GRAM(DOT_VALUES, AXPY_VALUES, AHEAD_VALUES)
 	VMOVSD X9, ret+88(FP)
+	RET
+
+// func relaxOnes(a *CSR, x, w, offsets []float64, c, gain float64) float64
+TEXT ·relaxOnes(SB), NOSPLIT, $0-104
+	MOVQ a+0(FP), AX
+	MOVQ x_base+8(FP), SI
+	MOVQ SI, DI
+	MOVQ w_base+32(FP), R13
+	MOVQ w_len+40(FP), R12
+	MOVQ offsets_base+56(FP), R15
+	VMOVSD c+80(FP), X8
+	VMOVSD gain+88(FP), X9
+	OPEN(AX)
+	RELAX(DOT_ONES, AXPY_ONES, AHEAD_ONES)
+	VMOVSD X8, ret+96(FP)
+	RET
+
+// func relaxValues(a *CSR, x, w, offsets []float64, c, gain float64) float64
+TEXT ·relaxValues(SB), NOSPLIT, $0-104
+	MOVQ a+0(FP), AX
+	MOVQ x_base+8(FP), SI
+	MOVQ SI, DI
+	MOVQ w_base+32(FP), R13
+	MOVQ w_len+40(FP), R12
+	MOVQ offsets_base+56(FP), R15
+	VMOVSD c+80(FP), X8
+	VMOVSD gain+88(FP), X9
+	OPEN(AX)
+	RELAX(DOT_VALUES, AXPY_VALUES, AHEAD_VALUES)
+	VMOVSD X8, ret+96(FP)
 	RET
 
 // func addTransSquaresOnes(a *CSR, pairs, u, w []float64)

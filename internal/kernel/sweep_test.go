@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 func TestSweepsMatchTheirTwins(t *testing.T) {
@@ -34,6 +35,12 @@ func TestSweepsMatchTheirTwins(t *testing.T) {
 			compare("AddTrans", d, func(y []float64) { AddTrans(a, y, u) }, func(y []float64) { addTransGo(a, y, u) })
 			compare("AddGram", d+1, func(y []float64) { y[d] = AddGram(a, y, w, x, 3) }, func(y []float64) { y[d] = addGramGo(a, y, w, x, 3) })
 			compare("AddGramPaired", 2*d+1, func(y []float64) { y[2*d] = AddGramPaired(a, y, w, 3) }, func(y []float64) { y[2*d] = addGramPairedGo(a, y, w, 3) })
+			relaxed := func(sweep func(a CSR, x, w, offsets []float64, c, gain float64) float64) func([]float64) {
+				small := slices.Clone(w)
+				vec.Scale(small, 0.01, small)
+				return func(y []float64) { y[d] = sweep(a, y[:d], small, y[d+1:], 3, 0.2) }
+			}
+			compare("Relax", d+1+len(w), relaxed(Relax), relaxed(relaxGo))
 			for i := range a.Rows() {
 				k, squared := 1+i%11, i%2 == 0
 				row, table := src.Normal(k), src.Normal(k*d)

@@ -37,7 +37,8 @@ const (
 type Solver struct {
 	// LightDamping selects lightDamping, as a last resort.
 	LightDamping bool
-	// Negligible is the weight below which a row may be left out of the products.
+	// Negligible is the weight below which a row may be left out of the products. If it is not 0, those
+	// may be in single precision instead.
 	Negligible float64
 	// Free, if not nil, is 1 for the unknowns and 0 for entries of x that stay 0. The
 	// right-hand side has to be 0 there.
@@ -48,7 +49,8 @@ type Solver struct {
 	cg      krylov.CG
 	product func(dst, x []float64)
 	dropper design.RowDropper
-	kept    *design.Matrix // a, or the rows of it that carry weight
+	kept    *design.Matrix // a, its copy in single precision, or the rows of it that carry weight
+	drops   bool
 	weights []float64
 	ridge   []float64 // damping included
 }
@@ -61,9 +63,12 @@ func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
 // Set moves to the system sys, whose Diagonal must be given. A product that is not
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
-	s.kept, s.weights, s.product = s.a, sys.Weights, product
+	s.kept, s.weights, s.product, s.drops = s.a, sys.Weights, product, false
 	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
-		s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible, maxKeptShare)
+		if s.kept = s.a.Single(); s.kept == nil {
+			s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible, maxKeptShare)
+			s.drops = s.kept != s.a
+		}
 	}
 	if vec.Scale(s.ridge, damping, sys.Diagonal); s.LightDamping {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
@@ -73,7 +78,7 @@ func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, 
 }
 
 // DropsRows reports whether the system leaves out some rows.
-func (s *Solver) DropsRows() bool { return s.kept != s.a }
+func (s *Solver) DropsRows() bool { return s.drops }
 
 // Team returns the threads of the matrix, which CG also uses.
 func (s *Solver) Team() *team.Team { return s.a.Team() }

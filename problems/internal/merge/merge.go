@@ -19,6 +19,9 @@ const (
 	// If at most half of n rows differ, a sample of sampleFactor·√n is expected to hold sampleFactor²/2
 	// equal pairs or more. Fewer than leastRepeats then has a chance below one in a million.
 	sampleFactor, leastRepeats = 8, 8
+	// From manyRows on, the rows with one hash in hashShare show whether the whole table is
+	// worth building, to within a few percent.
+	manyRows, hashShare = 1 << 14, 16
 )
 
 // Rows maps the given rows to the merged ones, which are in the order of their first members.
@@ -38,6 +41,9 @@ type Rows struct {
 func Find(a kernel.CSR, set *rows.Set, weights []float64, keys ...[]float64) *Rows {
 	keys = slices.DeleteFunc(keys, func(key []float64) bool { return key == nil })
 	if set.Total < leastRows || set.MaxOf(repeatsInSample(a, keys)) < leastRepeats {
+		return nil
+	}
+	if set.Total >= manyRows && estimateDistinct(a, set, keys) > 0.6*float64(set.Total) {
 		return nil
 	}
 	m := &Rows{of: make([]int32, set.Len), weights: weights}
@@ -67,6 +73,22 @@ func repeatsInSample(a kernel.CSR, keys [][]float64) float64 {
 		t.find(i)
 	}
 	return float64(len(sample) - len(t.first))
+}
+
+// estimateDistinct estimates the number of different rows, from those whose hashes fall in one class.
+func estimateDistinct(a kernel.CSR, set *rows.Set, keys [][]float64) float64 {
+	t, sampled := newTable(a, keys), make([]bool, set.Len)
+	set.Each(func(b rows.Block) {
+		for i := b.Lo; i < b.Hi; i++ {
+			sampled[i] = t.hash(i)>>32%hashShare == 0
+		}
+	})
+	for i, in := range sampled {
+		if in {
+			t.find(i)
+		}
+	}
+	return set.SumOf(float64(hashShare * len(t.first)))
 }
 
 // sum returns the total weight of some members of each merged row, rounded down.

@@ -60,6 +60,7 @@ type Options struct {
 	Tol       float64
 	Intercept bool
 	NoDual    bool
+	InPlace   bool // the matrix may be changed until [Workspace.Close]
 	Paper     bool // the paper's schedule
 	Distance  float64
 	Precond   precond.Kind

@@ -11,8 +11,13 @@ import (
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
-// patientFailures is how many bounds from the gradient may disappoint before a costlier one is tried.
-const patientFailures = 2
+const (
+	// patientFailures is how many bounds from the gradient may disappoint before a costlier one is tried.
+	patientFailures = 2
+	// A step that gains lastStep times the tolerance or less leaves about that tolerance, given the rows that CG
+	// leaves out. After one that gains lastButOne times it, the next is likely to be such a step.
+	lastStep, lastButOne = 50, 200
+)
 
 // smoothDriver minimises a smooth loss.
 type smoothDriver struct {
@@ -36,6 +41,9 @@ func (d *smoothDriver) minimize() {
 	s := d.fit
 	if !s.form.Penalty.Smooth() {
 		d.descendProximally()
+		return
+	}
+	if d.ascendDual(); s.status == Converged {
 		return
 	}
 	if d.setOracle(s.newOracle(d.loss)); s.ended() {
@@ -108,7 +116,8 @@ func (d *smoothDriver) descendFreely() {
 }
 
 // descendWithRidge uses that ‖∇f‖²/(2·l2) bounds the gap, once the intercept is exact. CG's
-// residual predicts the next gradient, so CG stops as soon as that would prove the gap.
+// residual stands for that gradient in the step's own dual point, whatever the model's error, so CG stops as soon as
+// that would prove the gap.
 func (d *smoothDriver) descendWithRidge() {
 	s, o := d.fit, d.oracle
 	// A ridge that is negligible says nothing of the gap, and the certificate does without it.
@@ -120,14 +129,25 @@ func (d *smoothDriver) descendWithRidge() {
 		}
 	}
 	gapOf := func(gradient []float64) float64 { return s.form.A.Team().Dot3(inverse, gradient, gradient) / 2 }
+	gain := math.Inf(1) // of the last step, relative to the level
 	rule := func(rule *krylov.Settings, steps int) {
 		d.tighten(rule, steps)
 		if enough := d.check.level * o.Value() / 2; s.form.stacked == nil && gapOf(o.Gradient()) > 2*enough {
 			rule.Accept = func(residual []float64) bool { return gapOf(residual) <= enough }
+			if gain <= lastButOne {
+				rule.Eta, rule.Tol = 0, 0
+			}
 		}
 	}
 	s.descend(o, rule, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
+		if gain = step.Decrease / (d.check.level * o.Value()); step.Dual != nil && gain <= lastStep {
+			d.loss.Clip(step.Dual)
+			if d.proveFrom(step.Dual, d.scores(), o.Derivatives().Diagonal); s.confirm() {
+				return false
+			}
+			gain = math.Inf(1)
+		}
 		estimate := gapOf(o.Gradient())
 		if s.form.stacked != nil { // the columns of the new basis have no ridge left
 			estimate = max(estimate, step.Decrease)
@@ -157,6 +177,13 @@ func (d *smoothDriver) smoothProver() *certify.Smooth {
 	}
 	d.prover.Slack = s.aim() / 20 * s.best.value
 	return d.prover
+}
+
+// proveFrom raises the bound, if it can, from an estimate u of the dual solution. The incumbent has the scores z.
+func (d *smoothDriver) proveFrom(u, z, curvature []float64) {
+	s := d.fit
+	defer s.meter.enter(s.meter.enter(stageCertificate))
+	s.check(d.smoothProver().Prove(s.ctx, s.best.x, z, &trustregion.Derivatives{Gradient: u, Diagonal: curvature}))
 }
 
 func (d *smoothDriver) certify() error {

@@ -43,11 +43,16 @@ func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength pe
 		lo, hi := bounds.Interval(j)
 		return lo > 0 || hi < 0
 	}
-	w.columns, w.basis = design.Standardize(a, cols, p.Weights, o.Intercept, maxScale, excludesZero, set)
+	w.columns, w.basis = design.Standardize(a, cols, set, design.Standardizing{
+		Weights: p.Weights, Intercept: o.Intercept, MaxScale: maxScale, Keep: excludesZero, InPlace: o.InPlace,
+	})
 	w.a, w.scale = solverMatrix(w.columns, p), p.RowScale
 	w.penalty = w.unitPenalty(p, c)
 	return w
 }
+
+// Close undoes what [Options.InPlace] has allowed. No fit may follow.
+func (w *Workspace) Close() { w.basis.Restore() }
 
 // unitPenalty returns the penalty of strength 1 in the solver's coordinates and units.
 func (w *Workspace) unitPenalty(p *Problem, c PerColumn) penalty.Separable {
