@@ -38,6 +38,7 @@ type compareCommand struct {
 	Limit     time.Duration `default:"10s" help:"Time limit on one run of a program."`
 	Liblinear string        `default:"liblinear-train" help:"LIBLINEAR's train program."`
 	Python    string        `default:"/usr/bin/python3" help:"A Python with SciPy and scikit-learn."`
+	Rscript   string        `default:"Rscript" help:"An R with quantreg."`
 	Output    string        `short:"o" placeholder:"DIR" help:"Write results.json, and an SVG plot of each case, into this directory."`
 }
 
@@ -69,7 +70,7 @@ func (c *compareCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, lab.Close()) }()
-	peers, err := choose(lab.Peers(c.Liblinear, c.Python), c.Peers, func(s solver.Solver) string { return s.Name })
+	peers, err := choose(lab.Peers(c.Liblinear, c.Python, c.Rscript), c.Peers, func(s solver.Solver) string { return s.Name })
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ type commands struct {
 	LBFGS        lbfgsCommand        `cmd:"" name:"lbfgs" hidden:""`
 }
 
-var kinds = kong.Vars{"kinds": "text,topics,clicks,scatter,surface,graph"}
+var kinds = kong.Vars{"kinds": "text,topics,clicks,images,table,scatter,surface,graph"}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

@@ -14,7 +14,7 @@ import (
 )
 
 // The targets, as multiples of LIBLINEAR's figures. They apply on all threads.
-const minParseRatio, maxMemoryRatio = 6, 1.25
+const minParseRatio, maxMemoryRatio = 6, 1.05
 
 type readCommand struct {
 	timing

@@ -42,7 +42,7 @@ func TestTallQuantileNeedsNoInteriorPoint(t *testing.T) {
 			if res.Status != problems.Converged || res.LowerBound > optimum*(1+1e-12) || res.Objective > optimum*(1+1e-6) {
 				t.Errorf("tau %v: %v in [%v, %v], want %v", tau, res.Status, res.LowerBound, res.Objective, optimum)
 			}
-			if slices.ContainsFunc(res.Stages, func(s problems.Stage) bool { return s.Name == "primal-dual" }) || res.Stats.OuterIterations > 30 {
+			if hasStage(res, "primal-dual") || res.Stats.OuterIterations > 30 {
 				t.Errorf("tau %v: the stages are %+v", tau, res.Stages)
 			}
 		}

@@ -82,6 +82,8 @@ func (p *Analysis) FactorCost() float64 {
 		return math.Inf(1)
 	case p.plan != nil:
 		return sparseFlopCost*p.plan.Flops + entryCost*p.plan.Entries
+	case p.graph != nil: // an ordering that has not come easily means much fill
+		return max(p.RelatedCost, riskFactor*riskFactor*p.orderingLimit)
 	}
 	return p.RelatedCost
 }

@@ -28,9 +28,12 @@ type Minimax struct {
 
 	working workingSet
 	pairs   complementarity
-	barrier *barrier
-	system  normalEquations // in B
-	columns []int32         // of A, that the working set uses
+	// unblocked, if not nil, is where the last step would have taken the multipliers, had no constraint joined the
+	// set. It is still feasible, and the iterate's own are not.
+	unblocked []float64
+	barrier   *barrier
+	system    normalEquations // in B
+	columns   []int32         // of A, that the working set uses
 
 	// proximal is a diagonal regulariser that replaces the constraints outside the working
 	// set: a share of the diagonal of their barrier's Hessian at μ = 1. It bounds the step
@@ -116,7 +119,11 @@ func (m *Minimax) Step(ctx context.Context) error {
 	dt, size := -m.system.dw[len(m.columns)], len(m.working.rows)
 	allowed := m.addBlocking(primal, dt)
 	blocked := allowed < primal
-	if blocked {
+	if m.unblocked = nil; blocked {
+		if m.barrier.penalty.Absent() {
+			m.unblocked = vec.New(len(m.working.rows))
+			vec.AddScaled(m.unblocked[:size], m.pairs.y, dual, m.pairs.dy)
+		}
 		primal, dual = allowed, min(dual, allowed)
 	}
 	m.pairs.advance(primal, dual)
@@ -130,9 +137,16 @@ func (m *Minimax) Step(ctx context.Context) error {
 	mu := m.pairs.mu()
 	for k := size; k < len(m.working.rows); k++ {
 		slack := m.t - m.working.signs[k]*m.r[m.working.rows[k]]
-		m.pairs.s, m.pairs.y = append(m.pairs.s, slack), append(m.pairs.y, mu/slack)
+		m.pairs.s, m.pairs.y = append(m.pairs.s, slack), append(m.pairs.y, mu/max(slack, m.slackBefore(k, primal, dt)))
 	}
 	return m.rebuild(m.system.precond, false)
+}
+
+// slackBefore returns the slack of constraint k before a step of the given length. A constraint that joins the set
+// is centred for that, since a multiplier for what is left of its slack would put Bᵀy far from feasible.
+func (m *Minimax) slackBefore(k int, step, dt float64) float64 {
+	i := m.working.rows[k]
+	return m.t - step*dt - m.working.signs[k]*(m.r[i]-step*m.dr[i])
 }
 
 func (m *Minimax) setScaling(ctx context.Context, d []float64) error {
@@ -176,7 +190,10 @@ func (m *Minimax) direction(ctx context.Context, ds, q []float64, gap float64, c
 }
 
 // Gap returns the complementarity sᵀy, which is the duality gap once y is feasible.
-func (m *Minimax) Gap() float64 { return m.pairs.gap() + m.barrier.pairs.gap() }
+func (m *Minimax) Gap() float64 {
+	_, y := m.Multipliers()
+	return m.pairs.set.Dot(m.pairs.s, y) + m.barrier.pairs.gap()
+}
 
 // Precond returns the preconditioner in use.
 func (m *Minimax) Precond() *precond.Preconditioner { return m.system.precond }
@@ -192,7 +209,12 @@ func (m *Minimax) Dual(u []float64) { m.Spread(u, m.pairs.y) }
 
 // Multipliers returns the matrix B and the multipliers y of the working set. With no
 // penalty, a dual point has Bᵀy = 0 in all but the last entry.
-func (m *Minimax) Multipliers() (*design.Matrix, []float64) { return m.system.a, m.pairs.y }
+func (m *Minimax) Multipliers() (*design.Matrix, []float64) {
+	if m.unblocked != nil {
+		return m.system.a, m.unblocked
+	}
+	return m.system.a, m.pairs.y
+}
 
 // Spread overwrites u, a vector over all the rows, with the signed multipliers y.
 func (m *Minimax) Spread(u, y []float64) {

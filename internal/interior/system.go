@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	// infeasibleShare is the share of the gap that CG's residual may cost.
-	infeasibleShare = 0.3
+	// infeasibleShare is the share of the gap that CG's residual may cost at worst, which is some ten times what it
+	// does. A predictor only sets the aim of the corrector, and may be predictorSlack times rougher.
+	infeasibleShare, predictorSlack = 3, 3
 	// exactShare replaces infeasibleShare where a factor makes accuracy cheap. It covers
 	// the ill-conditioning that the residual's norm cannot see.
 	exactShare = 1e-6
@@ -99,9 +100,11 @@ func (s *normalEquations) Apply(dst, x []float64) {
 }
 
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
-func (s *normalEquations) solve(ctx context.Context, length float64, warm bool) error {
-	rule := krylov.Settings{Warm: warm && !s.precond.Kind().Complete(), Tol: 1e-14}
-	rule.Accept = func(residual []float64) bool { return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share()*length }
+func (s *normalEquations) solve(ctx context.Context, length float64, corrector bool) error {
+	rule := krylov.Settings{Warm: corrector && !s.precond.Kind().Complete(), Tol: 1e-14}
+	rule.Accept = func(residual []float64) bool {
+		return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share(corrector)*length
+	}
 	if s.byRows != nil {
 		rule.Precond, rule.Warm, rule.MaxIter = s.byRows, false, woodburySteps
 		tally := s.a.Tally()
@@ -120,12 +123,14 @@ func (s *normalEquations) solve(ctx context.Context, length float64, warm bool) 
 }
 
 // share returns the share of the gap that CG's residual may cost.
-func (s *normalEquations) share() float64 {
+func (s *normalEquations) share(corrector bool) float64 {
 	switch {
 	case s.solver.LightDamping:
 		return thoroughShare
 	case s.byRows != nil || s.precond.Kind().Complete():
 		return exactShare
+	case !corrector:
+		return predictorSlack * infeasibleShare
 	}
 	return infeasibleShare
 }

@@ -25,6 +25,9 @@ const (
 // LogisticL1 is the family of the logistic loss with an L1 penalty.
 const LogisticL1 = Logistic + "-l1"
 
+// Median is the family of the ℓ1 norm.
+const Median = "median"
+
 // NNLS is the family of non-negative least squares.
 const NNLS = "nnls"
 
@@ -43,6 +46,9 @@ type Objective struct {
 func (o Objective) Family() string {
 	if o.NonNegative {
 		return NNLS
+	}
+	if o.Loss == Lp && o.P == 1 {
+		return Median
 	}
 	if o.L1 > 0 {
 		return o.Loss + "-l1"

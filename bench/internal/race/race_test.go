@@ -31,7 +31,9 @@ func start(t *testing.T, o objective.Objective) (*Race, solver.Lab) {
 			data.Y[i] = 7
 		}
 	case objective.Lp, objective.Linf:
-		data = workload.Surface(100, 5, 1)
+		if data = workload.Surface(100, 5, 1); o.P == 1 { // pfn needs more rows than it samples
+			data = workload.Scatter(workload.Shape{Rows: 3000, Cols: 4, PerRow: 3}, 1)
+		}
 	}
 	r, err := New(t.Context(), "small", o, data, lab.Path("data.svm"))
 	if err != nil {
@@ -51,10 +53,10 @@ func enter(t *testing.T, r *Race, s solver.Solver) Result {
 func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 	for _, o := range []objective.Objective{
 		logistic, {Loss: objective.Logistic, L1: 2}, {Loss: objective.Multinomial, L2: 0.5},
-		{Loss: objective.Linf}, {Loss: objective.Lp, P: 4}, {Loss: objective.Lp, P: 2, NonNegative: true},
+		{Loss: objective.Linf}, {Loss: objective.Lp, P: 4}, {Loss: objective.Lp, P: 1}, {Loss: objective.Lp, P: 2, NonNegative: true},
 	} {
 		r, lab := start(t, o)
-		for _, s := range lab.Peers("liblinear-train", "/usr/bin/python3") {
+		for _, s := range lab.Peers("liblinear-train", "/usr/bin/python3", "Rscript") {
 			if !slices.Contains(s.Losses, o.Family()) {
 				continue
 			}
@@ -63,7 +65,7 @@ func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 				s.Run = solver.LBFGS // a test's executable cannot be the child
 			}
 			t.Run(o.Family()+"/"+s.Name, func(t *testing.T) {
-				if !*long && (strings.HasPrefix(s.Name, "sklearn") || strings.HasPrefix(s.Name, "highs") || strings.HasPrefix(s.Name, "scipy")) {
+				if !*long && !strings.HasPrefix(s.Name, "liblinear") && s.Name != "gonum-lbfgs" {
 					t.Skip("needs -long")
 				}
 				if e := enter(t, r, s); e.Status == Skipped {
@@ -78,7 +80,7 @@ func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 
 func TestMissingPeersAreSkipped(t *testing.T) {
 	r, lab := start(t, logistic)
-	for _, s := range lab.Peers(lab.Path("no-train"), lab.Path("no-python"))[:2] {
+	for _, s := range lab.Peers(lab.Path("no-train"), lab.Path("no-python"), lab.Path("no-r"))[:3] {
 		if e := enter(t, r, s); e.Status != Skipped || !strings.Contains(r.Markdown(), "skipped: cannot find") {
 			t.Errorf("got %+v, want a skip in\n%s", e, r.Markdown())
 		}

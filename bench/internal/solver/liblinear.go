@@ -25,16 +25,25 @@ func (l Lab) Liblinear(train string) Solver {
 		Tolerances: ladder(2, 10, 0.5),
 		Serial:     true,
 		Find:       onPath(train),
-		Run:        func(ctx context.Context, job Job) (Answer, error) { return l.train(ctx, train, job) },
+		Run: func(ctx context.Context, job Job) (Answer, error) {
+			if job.L1 > 0 {
+				return l.train(ctx, train, "6", job.L1, job)
+			}
+			return l.train(ctx, train, "0", job.L2, job)
+		},
 	}
 }
 
-func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
+// liblinearDual returns its dual coordinate descent, -s 7.
+func (l Lab) liblinearDual(train string) Solver {
+	s := l.Liblinear(train)
+	s.Name, s.Losses, s.Tolerances = "liblinear-dual", []string{objective.Logistic}, ladder(-1, 7, 0.5)
+	s.Run = func(ctx context.Context, job Job) (Answer, error) { return l.train(ctx, train, "7", job.L2, job) }
+	return s
+}
+
+func (l Lab) train(ctx context.Context, train, method string, penalty float64, job Job) (Answer, error) {
 	path := l.Path("liblinear.model")
-	method, penalty := "0", job.L2
-	if job.L1 > 0 {
-		method, penalty = "6", job.L1
-	}
 	usage, err := l.meter.Run(ctx, job.Threads, train, "-s", method, "-c", fmt.Sprint(1/penalty), "-e", fmt.Sprint(job.Tol), job.File, path)
 	if err != nil {
 		return Answer{}, err
@@ -53,7 +62,7 @@ func (l Lab) train(ctx context.Context, train string, job Job) (Answer, error) {
 	coef, err := liblinearCoef(string(model))
 	solve := max(0, usage.Seconds-reading.Seconds)
 	cost := Cost{Read: reading.Seconds, Solve: solve, Wall: usage.Seconds, PeakBytes: usage.PeakBytes}
-	if job.L1 == 0 { // the log of -s 6 does not say how much of the matrix a cycle reads
+	if method == "0" { // the other logs do not say how much of the matrix a cycle reads
 		cost.Passes = liblinearPasses(usage.Stdout)
 	}
 	return Answer{Cost: cost, Coef: coef}, err

@@ -22,7 +22,7 @@ func (l Lab) Ours(ctx context.Context, binary string) (Solver, error) {
 	}
 	return Solver{
 		Name:       "msbacon-sparse",
-		Losses:     []string{objective.Logistic, objective.LogisticL1, objective.Multinomial, objective.Lp, objective.Linf, objective.NNLS},
+		Losses:     []string{objective.Logistic, objective.LogisticL1, objective.Multinomial, objective.Lp, objective.Median, objective.Linf, objective.NNLS},
 		Tolerances: []float64{1e-2, 1e-4, Accuracy},
 		Proves:     true,
 		Find:       onPath(binary),

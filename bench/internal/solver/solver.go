@@ -74,16 +74,20 @@ func (l Lab) Path(name string) string { return filepath.Join(l.dir, name) }
 // Close removes the lab's directory.
 func (l Lab) Close() error { return os.RemoveAll(l.dir) }
 
-// Peers returns every peer, given the programs that run LIBLINEAR and Python.
-func (l Lab) Peers(train, python string) []Solver {
+// Peers returns every peer, given the programs that run LIBLINEAR, Python and R.
+func (l Lab) Peers(train, python, rscript string) []Solver {
 	return []Solver{
 		l.Liblinear(train),
+		l.liblinearDual(train),
 		l.scikitLBFGS(python),
 		l.scikitNewton(python),
 		l.highs(python, "highs-ipm"),
 		l.highs(python, "highs-ds"),
 		l.scipyNNLS(python),
 		l.scipyLSQLinear(python),
+		l.quantreg(rscript, "fnb"),
+		l.quantreg(rscript, "pfn"),
+		l.quantreg(rscript, "sfn"),
 		l.gonum(),
 	}
 }

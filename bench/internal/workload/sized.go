@@ -12,9 +12,9 @@ import (
 // MinEntries is the least size at which every kind keeps its structure.
 const MinEntries = 2000
 
-// Generate returns a problem with about the given number of entries. The kinds "text"
-// and "clicks" have labels ±1; "topics" is "text" labelled by topic; "scatter", "surface"
-// and "graph" have real targets.
+// Generate returns a problem with about the given number of entries. The kinds "text",
+// "clicks" and "images" have labels ±1; "topics" is "text" labelled by topic; "table", "scatter",
+// "surface" and "graph" have real targets.
 func Generate(kind string, entries int, seed uint64) (Data, error) {
 	if entries < MinEntries {
 		return Data{}, fmt.Errorf("%d entries are too few, want at least %d", entries, MinEntries)
@@ -28,6 +28,10 @@ func Generate(kind string, entries int, seed uint64) (Data, error) {
 		return topical(entries, newRand(seed)), nil
 	case "clicks":
 		return clicks(entries, newRand(seed)), nil
+	case "images":
+		return images(entries, newRand(seed)), nil
+	case "table":
+		return table(entries, newRand(seed)), nil
 	case "scatter":
 		const perRow, rowsPerCol = 10, 20
 		rows := entries / perRow

@@ -26,7 +26,7 @@ func same(a, b Data) bool {
 }
 
 func TestKindsKeepSizeAndSeedAndSurviveAFile(t *testing.T) {
-	for _, kind := range []string{"text", "topics", "clicks", "scatter", "surface", "graph"} {
+	for _, kind := range []string{"text", "topics", "clicks", "images", "table", "scatter", "surface", "graph"} {
 		for _, entries := range []int{MinEntries, 50000} {
 			data := generate(t, kind, entries, 1)
 			if got := data.A.NNZ(); math.Abs(float64(got-entries)) > 0.15*float64(entries) {

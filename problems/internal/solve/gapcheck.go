@@ -6,6 +6,8 @@ const (
 	// routineShare is the share of the work that may go to certificates which are not
 	// expected to end the fit, so that a long run shows a real gap.
 	routineShare = 0.05
+	// routineGrowth also spaces them out, since passes do not count their work on vectors.
+	routineGrowth = 0.5
 	// maxTightening takes CG from a few steps to about six digits.
 	maxTightening = 4
 	// longDescent is more iterations than a stage needs when its steps are good.
@@ -17,15 +19,15 @@ const (
 // gapCheck decides when a certificate is worth its cost. A cheap estimate of the gap
 // only ever prompts one: it can be far too low, so it never ends a fit.
 type gapCheck struct {
-	fit      *state
-	level    float64 // the estimate at which to try
-	cost     float64 // of the last certificate, in passes
-	last     float64 // the passes spent when it ended
-	failures int
+	fit         *state
+	level       float64 // the estimate at which to try
+	cost        float64 // of the last certificate, in passes
+	first, last float64 // the passes spent at the start, and when it ended
+	failures    int
 }
 
 func newGapCheck(s *state) gapCheck {
-	c := gapCheck{fit: s, level: s.goal(), cost: projectionPasses, last: s.meter.tally.Passes}
+	c := gapCheck{fit: s, level: s.goal(), cost: projectionPasses, first: s.meter.tally.Passes, last: s.meter.tally.Passes}
 	if !s.form.Penalty.Absent() {
 		c.cost = ridgePasses
 	}
@@ -36,7 +38,7 @@ func newGapCheck(s *state) gapCheck {
 func (c *gapCheck) consider(estimate float64, certify func() error) {
 	s := c.fit
 	tally, near := s.meter.tally, estimate <= c.level
-	if s.checkExact(); s.converged() || !near && routineShare*(tally.Passes-c.last) < c.cost {
+	if s.checkExact(); s.converged() || !near && tally.Passes-c.last < max(c.cost/routineShare, routineGrowth*(c.last-c.first)) {
 		return
 	}
 	before := tally.Passes

@@ -129,7 +129,8 @@ func (d *smoothDriver) descendWithRidge() {
 		}
 	}
 	gapOf := func(gradient []float64) float64 { return s.form.A.Team().Dot3(inverse, gradient, gradient) / 2 }
-	gain := math.Inf(1) // of the last step, relative to the level
+	_, local := d.loss.(loss.Local) // its conjugate is known only near the gradient
+	gain := math.Inf(1)             // of the last step, relative to the level
 	rule := func(rule *krylov.Settings, steps int) {
 		d.tighten(rule, steps)
 		if enough := d.check.level * o.Value() / 2; s.form.stacked == nil && gapOf(o.Gradient()) > 2*enough {
@@ -141,7 +142,7 @@ func (d *smoothDriver) descendWithRidge() {
 	}
 	s.descend(o, rule, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
-		if gain = step.Decrease / (d.check.level * o.Value()); step.Dual != nil && gain <= lastStep {
+		if gain = step.Decrease / (d.check.level * o.Value()); step.Dual != nil && gain <= lastStep && !local {
 			d.loss.Clip(step.Dual)
 			if d.proveFrom(step.Dual, d.scores(), o.Derivatives().Diagonal); s.confirm() {
 				return false

@@ -12,7 +12,7 @@ import (
 const (
 	// The interior-point phase takes over when its working set would be this share of the rows, or
 	// this many rows for each column, or else at this temperature relative to the norm.
-	handOverShare, handOverRows, handOverTemperature = 1.0 / 3, 4, 1e-3
+	handOverShare, handOverRows, handOverTemperature = 1.0 / 12, 2, 1e-3
 	// smallBias is the share of the goal below which smoothing need not be reduced further.
 	smallBias = 0.7
 )
