@@ -72,6 +72,9 @@ func TestInPlaceRestoresTheMatrix(t *testing.T) {
 	src := testmat.New(3)
 	dense := src.Matrix(300, 20, 0.3)
 	dense.SetCol(4, make([]float64, 300)) // the solver renumbers the columns after an empty one
+	for i := range 300 {                  // and centres one that is far from 0
+		dense.Set(i, 9, 2000+src.Float64())
+	}
 	a, err := sparse.From(dense)
 	if err != nil {
 		t.Fatal(err)
@@ -80,7 +83,7 @@ func TestInPlaceRestoresTheMatrix(t *testing.T) {
 	before, changed, p := slices.Clone(indices), false, problems.Squared{Targets: src.Normal(300), L2: 1}
 	want := fit(t, a, p, problems.Settings{})
 	got := fit(t, a, p, problems.Settings{InPlace: true, Progress: func(problems.Iteration) { changed = !slices.Equal(indices, before) }})
-	if !changed || !slices.Equal(indices, before) || !slices.Equal(got.Coef, want.Coef) {
-		t.Errorf("changed during the fit: %v; restored: %v; coefficients %v, want %v", changed, slices.Equal(indices, before), got.Coef, want.Coef)
+	if !changed || !mat.Equal(a, dense) || !slices.Equal(got.Coef, want.Coef) {
+		t.Errorf("changed during the fit: %v; restored: %v; coefficients %v, want %v", changed, mat.Equal(a, dense), got.Coef, want.Coef)
 	}
 }

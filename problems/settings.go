@@ -22,8 +22,8 @@ type Settings struct {
 	// NoDual leaves out [Result.Dual]. The bound is proved all the same, and a lasso path of squared loss
 	// then need not visit the rows for each penalty.
 	NoDual bool
-	// InPlace lets [Fit] renumber the columns within the caller's matrix, which saves four bytes for each entry
-	// of a wide one. Fit restores the matrix before it returns; until then nothing else may read its entries.
+	// InPlace lets [Fit] renumber and centre the columns within the caller's matrix, which can save a copy of
+	// it. Fit restores the matrix before it returns; until then nothing else may read its entries.
 	// [Path] and [CrossValidate] ignore it.
 	InPlace bool
 	// Schedule chooses between the fast method and the paper's.

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"io"
 	"math"
-	"os"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/problems"
@@ -33,8 +31,8 @@ func (f *resumeFlags) apply(j *job) error {
 	case f.Checkpoint == standardStream || promisesBinary(f.Checkpoint):
 		return usagef("--checkpoint %s: it has to name a plain file, such as best.json", f.Checkpoint)
 	case f.Checkpoint != "":
-		j.checkpoint = &checkpoint{output: output{flag: "--checkpoint", path: f.Checkpoint, write: writeModel}}
-		j.outputs = append(j.outputs, &j.checkpoint.output)
+		j.checkpoint = &checkpoint{output: output{flag: "--checkpoint", path: f.Checkpoint, write: writeModel, durable: true}}
+		j.outputs, j.savesModel = append(j.outputs, &j.checkpoint.output), true
 	}
 	return nil
 }
@@ -45,15 +43,7 @@ func (c *checkpoint) update(a *answer, it problems.Iteration, con *console) {
 	if start.Before(c.due) || math.IsInf(it.Objective, 0) {
 		return
 	}
-	err := c.fill(func(w io.Writer) error {
-		if err := a.in.estimator.Model(it.Best()).Write(w); err != nil {
-			return err
-		}
-		if f, ok := w.(*os.File); ok {
-			_ = f.Sync() // a checkpoint should outlive its machine, but not every file system can promise it
-		}
-		return nil
-	})
+	err := c.fill(a.in.estimator.Model(it.Best()).Write)
 	if err != nil && !c.warned {
 		con.say("warning: %v", err)
 		c.warned = true

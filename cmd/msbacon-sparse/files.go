@@ -5,7 +5,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
 )
@@ -32,6 +34,7 @@ type output struct {
 	flag, path string
 	write      func(io.Writer, *answer) error
 	unindexed  bool // it lists columns in a format with no room for their indices
+	durable    bool // it has to outlive its machine
 
 	// checkOutputs sets one of these.
 	target *atomicfile.Target
@@ -66,7 +69,7 @@ func checkOutputs(con *console, inputs []string, outputs []*output, json bool) (
 func (o *output) checkClashes(inputs []string, earlier []*output) error {
 	for _, path := range inputs {
 		// An input that cannot be examined is left for its reader to report.
-		if info, err := statInput(path); err == nil && info.Mode().IsRegular() && o.target.Is(info) {
+		if info, err := statInput(path); err == nil && (info.Mode().IsRegular() && o.target.Is(info) || info.IsDir() && o.isPartOf(path)) {
 			return fmt.Errorf("%s: %s would overwrite an input", o.path, o.flag)
 		}
 	}
@@ -76,6 +79,18 @@ func (o *output) checkClashes(inputs []string, earlier []*output) error {
 		}
 	}
 	return nil
+}
+
+// isPartOf reports whether the output is one of the files that a folder of data stands for.
+func (o *output) isPartOf(folder string) (found bool) {
+	_ = filepath.WalkDir(folder+string(filepath.Separator), func(_ string, e fs.DirEntry, err error) error {
+		if err == nil && strings.IndexAny(e.Name(), "_.") != 0 {
+			info, err := e.Info()
+			found = found || err == nil && o.target.Is(info)
+		}
+		return nil // a fault is left for the reader to report
+	})
+	return found
 }
 
 func statInput(path string) (fs.FileInfo, error) {
@@ -102,7 +117,9 @@ func (o *output) save(a *answer) error {
 
 // fill gives the output what write writes.
 func (o *output) fill(write func(io.Writer) error) error {
-	if o.stream == nil {
+	if o.stream == nil && o.durable {
+		return o.target.WriteDurably(write)
+	} else if o.stream == nil {
 		return o.target.Write(write)
 	}
 	if err := write(o.stream); err != nil {

@@ -76,7 +76,7 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 		write := func(w io.Writer, a *answer) error { return a.model.WriteLIBLINEAR(w) }
 		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: write})
 	default:
-		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel})
+		j.outputs, j.savesModel = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel}), true
 	}
 	return j, nil
 }

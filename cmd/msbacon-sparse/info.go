@@ -54,6 +54,7 @@ type info struct {
 	Target      *targetInfo  `json:"target,omitempty"`
 	Columns     []columnInfo `json:"columns,omitempty"`
 	Memory      int64        `json:"memory_bytes"`
+	Warnings    []string     `json:"warnings,omitempty"`
 }
 
 type targetInfo struct {
@@ -72,6 +73,8 @@ type columnInfo struct {
 	Name       string   `json:"name"`
 	Type       string   `json:"type"`
 	Categories []string `json:"categories,omitempty"`
+	Dates      string   `json:"dates,omitempty"`
+	Mean       *float64 `json:"mean,omitempty"`
 }
 
 func (c *infoCommand) Run(ctx context.Context, con *console, cl *cluster) error {
@@ -107,7 +110,7 @@ func (c *infoCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 // mayBeVector reports whether a file that is no matrix deserves a second reading.
 func (c *infoCommand) mayBeVector() bool {
 	t := c.Table
-	if len(c.Data) > 1 || t.Target+t.Labels != "" || t.File.Format != "auto" || len(t.Columns)+len(t.Drop)+len(t.Categorical) > 0 {
+	if len(c.Data) > 1 || t.Target+t.Labels != "" || t.File.Format != "auto" || len(t.Columns)+len(t.Drop)+len(t.Categorical)+len(t.Dates) > 0 {
 		return false
 	}
 	file, err := os.Stat(c.Data[0])
@@ -126,7 +129,7 @@ func describeInput(in *input) *info {
 	r := &info{
 		Format: d.Format.String(), Compression: d.Compression, Encoding: d.Encoding,
 		NNZ: d.X.NNZ(), Dropped: d.Dropped, Hashed: d.Indices != nil,
-		Target: describeTarget(d.Target, in.targets, d.Labels),
+		Target: describeTarget(d.Target, in.targets, d.Labels), Warnings: slices.Concat(in.notes, d.Warnings),
 	}
 	if r.Rows, r.Cols = d.X.Dims(); r.NNZ > 0 {
 		r.Density = float64(r.NNZ) / (float64(r.Rows) * float64(r.Cols))
@@ -142,7 +145,11 @@ func describeInput(in *input) *info {
 		if c.Categories != nil {
 			kind = "categorical"
 		}
-		r.Columns = append(r.Columns, columnInfo{c.Name, kind, c.Categories})
+		column := columnInfo{Name: c.Name, Type: kind, Categories: c.Categories, Dates: c.Dates}
+		if c.Filled && c.Categories == nil {
+			column.Mean = &c.Mean
+		}
+		r.Columns = append(r.Columns, column)
 	}
 	offsets, indices, values := d.X.Raw()
 	r.Memory = 8*int64(len(offsets)+len(values)+len(in.targets)+len(d.Indices)) + 4*int64(len(indices))
@@ -202,18 +209,32 @@ func (r *info) facts() (f facts) {
 	default:
 		f.add("target", "none; give fit one with --labels")
 	}
+	for _, warning := range r.Warnings {
+		f.add("note", "%s", warning)
+	}
 	for i, c := range r.Columns {
 		switch {
 		case i == maxListed:
 			f.add("", "and %d more; --json lists them all", len(r.Columns)-i)
 			return f
 		case c.Categories == nil:
-			f.add("column", "%.40q: numeric", c.Name)
+			f.add("column", "%.40q: %s", c.Name, c.describeNumbers())
 		default:
 			f.add("column", "%.40q: one-hot, %s: %s", c.Name, phrase.Count(len(c.Categories), "value"), phrase.Sample(c.Categories))
 		}
 	}
 	return f
+}
+
+func (c columnInfo) describeNumbers() string {
+	text := "numeric"
+	if c.Dates != "" {
+		text = "dates, as days since 1970"
+	}
+	if c.Mean != nil {
+		text += fmt.Sprintf("; a missing value is %.6g", *c.Mean)
+	}
+	return text
 }
 
 func (t *targetInfo) String() string {

@@ -62,7 +62,10 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 		return nil, err
 	}
 	name := displayNames(paths)
-	in := &input{data: data, targets: data.Y}
+	in := &input{data: data, targets: data.Y, warnings: data.Warnings}
+	if data.RowLabels {
+		in.notes = append(in.notes, "the first column labels the rows, so it was left out; --columns can name it as 1")
+	}
 	rows, _ := data.X.Dims()
 	in.rows, in.entries = comm.Total(cl, rows), comm.Total(cl, data.X.NNZ())
 	if data.Dropped > 0 {
@@ -83,9 +86,14 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	if labels == "" {
 		return in, nil
 	}
-	if in.targets, err = in.readVector(ctx, opts, labels, name); err != nil {
+	all, names, err := readLabels(ctx, opts, labels)
+	if err != nil {
 		return nil, err
 	}
+	if in.targets, err = in.ownPart(all, labels, name); err != nil {
+		return nil, err
+	}
+	data.Labels = names
 	if data.Y != nil {
 		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
 	}
@@ -102,7 +110,17 @@ func (in *input) readVector(ctx context.Context, opts *dataset.Options, path, na
 	all, err := readVector(ctx, opts, path)
 	if err != nil {
 		return nil, err
-	} else if len(all) != in.rows {
+	}
+	return in.ownPart(all, path, name)
+}
+
+func readLabels(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
+	return dataset.ReadLabels(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+}
+
+// ownPart returns this process's part of the vector from path, which has an entry for each row of the named data.
+func (in *input) ownPart(all []float64, path, name string) ([]float64, error) {
+	if len(all) != in.rows {
 		return nil, fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(path), len(all), name, in.rows)
 	}
 	if rows, _ := in.data.X.Dims(); rows < in.rows {

@@ -50,6 +50,7 @@ type job struct {
 	start      string
 	checkpoint *checkpoint // may be nil
 
+	savesModel  bool            // as JSON
 	keepHistory bool            // an output needs the iterations
 	gathers     []func(*answer) // bring the leading process what its outputs need of all rows
 }

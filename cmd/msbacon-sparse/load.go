@@ -68,8 +68,16 @@ func (j *job) setEstimator(in *input, opts *estimator.Options) (err error) {
 	}
 	data := *in.data
 	data.Y = in.targets
-	if in.estimator, err = estimator.New(&data, opts); err != nil || j.prepare == nil {
+	if in.estimator, err = estimator.New(&data, opts); err != nil {
 		return j.locateError(in, err)
+	}
+	if j.savesModel {
+		if err := checkWritable(in.estimator.Model(nil)); err != nil {
+			return fmt.Errorf("%s: no model of this can be saved: %w", in.locate(-1), err)
+		}
+	}
+	if j.prepare == nil {
+		return nil
 	}
 	return j.prepare(in)
 }

@@ -84,7 +84,9 @@ func run(ctx context.Context, args []string, con *console) (code int) {
 	case !mpi.Built:
 		return con.conclude(usagef("this build has no MPI; install Open MPI (on Debian, openmpi-bin, libopenmpi-dev and pkg-config), and run \"go build -tags mpi ./cmd/%s\"", program))
 	}
-	mpi.Run(func(world comm.Comm) { code = runOn(ctx, args, con, &cluster{Comm: world}) })
+	if err := mpi.Run(func(world comm.Comm) { code = runOn(ctx, args, con, &cluster{Comm: world}) }); err != nil {
+		return con.conclude(err)
+	}
 	return code
 }
 

@@ -42,11 +42,30 @@ func modelFault(err error) error {
 
 func writeModel(w io.Writer, a *answer) error { return a.model.Write(w) }
 
+// checkWritable finds, before a solve is spent, whether the names of its result can be written. It takes a model of
+// the result's shape, and changes it.
+func checkWritable(blank *model.Model) error {
+	if !hasItsClasses(blank) {
+		return nil
+	}
+	if blank.Columns == nil {
+		blank.Coef, blank.Indices, blank.PerColumn = nil, nil, model.PerColumn{} // they play no part
+	}
+	return modelFault(blank.Write(io.Discard))
+}
+
+// hasItsClasses reports whether a model has as many classes as its loss needs. If not, the fit refuses the
+// labels, and says where they are.
+func hasItsClasses(m *model.Model) bool {
+	classes, _ := family.Lookup(m.Loss.Name).Shape(len(m.Classes))
+	return classes == len(m.Classes)
+}
+
 // checkLIBLINEAR finds, before a solve is spent, whether LIBLINEAR's format can hold its result.
 // It takes a model of the result's shape, and changes it.
 func checkLIBLINEAR(blank *model.Model) error {
-	if classes, _ := family.Lookup(blank.Loss.Name).Shape(len(blank.Classes)); classes != len(blank.Classes) {
-		return nil // the fit refuses these labels, and says where they are
+	if !hasItsClasses(blank) {
+		return nil
 	}
 	if blank.Columns == nil && blank.Indices == nil {
 		blank.Coef, blank.PerColumn = nil, model.PerColumn{} // the coefficients play no part

@@ -41,7 +41,7 @@ func TestUnderMPI(t *testing.T) {
 		t.Skip("starting MPI jobs is slow; set " + testMPI + "=1, without -short")
 	}
 	version, _ := exec.Command("mpirun", "--version").Output()
-	if !bytes.Contains(version, []byte("Open MPI")) || exec.Command("pkg-config", "--exists", "mpi-c").Run() != nil {
+	if !bytes.Contains(version, []byte("Open MPI")) || exec.Command("pkg-config", "--exists", "ompi-c").Run() != nil {
 		t.Fatal("Open MPI is missing; Debian has it in openmpi-bin, libopenmpi-dev and pkg-config")
 	}
 	binary := filepath.Join(t.TempDir(), program)

@@ -80,6 +80,7 @@ func (c *predictCommand) Run(ctx context.Context, con *console, cl *cluster) err
 		return err
 	}
 	r := newMetrics(m, s.predictor.Evaluation(), s.dropped)
+	r.Warnings = append(r.Warnings, s.warnings...)
 	for _, warning := range r.Warnings {
 		con.say("warning: %s", warning)
 	}

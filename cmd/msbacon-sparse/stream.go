@@ -17,7 +17,9 @@ type stream struct {
 	predictor *estimator.Predictor
 
 	labels, offsets vectorFile
-	rows, dropped   int // so far
+	labelNames      []string // if the labels are text
+	rows, dropped   int      // so far
+	warnings        []string
 }
 
 // A vectorFile holds a number for each row of all the batches. With no path, there is none.
@@ -46,11 +48,13 @@ func (c *predictCommand) newStream(m *model.Model, opts *dataset.Options) (*stre
 
 // run passes the scores of each batch to emit.
 func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err error) {
-	for _, v := range []*vectorFile{&s.offsets, &s.labels} {
-		if v.path == "" {
-			continue
+	if path := s.offsets.path; path != "" {
+		if s.offsets.values, err = readVector(ctx, s.reading, path); err != nil {
+			return err
 		}
-		if v.values, err = readVector(ctx, s.reading, v.path); err != nil {
+	}
+	if path := s.labels.path; path != "" {
+		if s.labels.values, s.labelNames, err = readLabels(ctx, s.reading, path); err != nil {
 			return err
 		}
 	}
@@ -84,6 +88,7 @@ func (s *stream) appendScores(dst []float64, d dataset.Data) (z []float64, err e
 	case c.NoTarget:
 		d.Y = nil
 	case s.labels.path != "":
+		d.Labels = s.labelNames
 		if d.Y, err = s.next(s.labels, rows); err != nil {
 			return nil, err
 		}
@@ -103,7 +108,7 @@ func (s *stream) appendScores(dst []float64, d dataset.Data) (z []float64, err e
 		}
 		return nil, fmt.Errorf("%s: %s", place, e.Reason)
 	}
-	s.rows, s.dropped = s.rows+rows, s.dropped+d.Dropped
+	s.rows, s.dropped, s.warnings = s.rows+rows, s.dropped+d.Dropped, append(s.warnings, d.Warnings...)
 	return z, err
 }
 

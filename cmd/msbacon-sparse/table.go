@@ -13,11 +13,12 @@ type formatFlags struct {
 	Header    string `default:"auto" enum:"auto,yes,no" placeholder:"yes|no" help:"Whether a CSV file names its columns (default: by content)."`
 	Separator string `placeholder:"CHAR" help:"What separates fields: one character, tab or space (default: by content)."`
 	Decimal   string `placeholder:"CHAR" help:"The decimal mark: a point or a comma (default: by content)."`
+	DateOrder string `default:"auto" enum:"auto,dmy,mdy" placeholder:"dmy|mdy" help:"Whether the day or the month comes first in 01/02/2024 (default: by content)."`
 	Encoding  string `placeholder:"NAME" help:"The encoding of text, such as shift_jis (default: Unicode or Windows-1252)."`
 }
 
 func (f *formatFlags) apply(opts *dataset.Options) error {
-	opts.Encoding = f.Encoding
+	opts.Encoding, opts.DateOrder = f.Encoding, strings.TrimPrefix(f.DateOrder, "auto")
 	opts.Header = map[string]dataset.Header{"yes": dataset.HeaderYes, "no": dataset.HeaderNo}[f.Header]
 	opts.Format = map[string]dataset.Format{
 		"libsvm": dataset.LIBSVM, "mtx": dataset.MatrixMarket, "csv": dataset.CSV, "tsv": dataset.CSV,
@@ -50,7 +51,7 @@ func character(flag string) rune {
 // rowFlags say where the targets are, and which rows to read.
 type rowFlags struct {
 	Target      string      `xor:"target" placeholder:"COLUMN" help:"The table's column of targets, by name or by number from 1."`
-	Labels      string      `xor:"target" placeholder:"FILE" help:"The targets of a bare matrix: a vector with an entry for each row."`
+	Labels      string      `xor:"target" placeholder:"FILE" help:"The targets of a bare matrix: a number or a word for each row."`
 	DropMissing bool        `help:"Drop rows with a missing value, or a word in a numeric column."`
 	File        formatFlags `embed:""`
 }
@@ -83,9 +84,12 @@ type tableFlags struct {
 	Columns     []string `placeholder:"A,B" help:"Use only these columns of a table."`
 	Drop        []string `placeholder:"A,B" help:"Leave out these columns."`
 	Categorical []string `placeholder:"A,B" help:"One-hot encode these numeric columns, as text columns always are."`
+	Dates       []string `placeholder:"A,B" help:"Read these columns of dates or times as days since 1970."`
+	FillMissing bool     `help:"Put the mean for a missing number, with an indicator, and make missing text a category."`
 }
 
 func (f *tableFlags) apply(opts *dataset.Options) error {
 	opts.Columns, opts.Drop, opts.Categorical = f.Columns, f.Drop, f.Categorical
+	opts.Dates, opts.FillMissing = f.Dates, f.FillMissing
 	return f.rowFlags.apply(opts)
 }

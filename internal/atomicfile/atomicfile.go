@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 )
 
 // maxLinks is the longest chain of symbolic links followed, as in Linux.
@@ -128,6 +129,34 @@ func (t *Target) Write(fill func(io.Writer) error) error {
 		return t.describe(err)
 	}
 	return t.describe(fillAndClose(f, fill))
+}
+
+// WriteDurably is Write for a file that has to outlive a loss of power. It forces the data to disk before the
+// rename, and the folder after it. A file system that cannot do so is no error.
+func (t *Target) WriteDurably(fill func(io.Writer) error) error {
+	if t.direct {
+		return t.Write(fill)
+	}
+	err := t.Write(func(w io.Writer) error {
+		if err := fill(w); err != nil {
+			return err
+		}
+		return sync(w.(*os.File))
+	})
+	if err != nil {
+		return err
+	}
+	if folder, err := os.Open(filepath.Dir(t.path)); err == nil {
+		_ = errors.Join(folder.Sync(), folder.Close()) // Windows cannot sync a folder
+	}
+	return nil
+}
+
+func sync(f *os.File) error {
+	if err := f.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+		return err
+	}
+	return nil
 }
 
 func (t *Target) replace(fill func(io.Writer) error) error {

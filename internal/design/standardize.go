@@ -34,7 +34,7 @@ type Basis struct {
 	Scale  []float64 // nil for all 1
 	Shift  []float64 // nil for all 0
 
-	restore func()
+	undo []func() // the changes in place
 }
 
 // Standardizing says how to find the solver's form of a matrix.
@@ -47,7 +47,7 @@ type Standardizing struct {
 	MaxScale float64
 	// Keep, if not nil, picks the empty columns that are not to be left out.
 	Keep func(j int) bool
-	// InPlace allows the matrix's own indices to be renumbered, until [Basis.Restore].
+	// InPlace allows the matrix's own indices to be renumbered and its values shifted, until [Basis.Restore].
 	InPlace bool
 }
 
@@ -76,7 +76,7 @@ func Standardize(a kernel.CSR, cols int, set *rows.Set, o Standardizing) (*Matri
 	if slices.Contains(full, true) || set.MaxOf(hasExtremes(a.Values, set.Team.Threads())) > 0 {
 		given.CountPass()
 		basis.fit(a, full, o.MaxScale, set)
-		a.Values = basis.transform(a, set.Team.Threads())
+		a.Values = basis.transform(a, o.InPlace, set.Team.Threads())
 	}
 	m := New(a, len(basis.Source), intercept, set)
 	m.tally, m.skewed = given.tally, skewed
@@ -151,7 +151,7 @@ func (b *Basis) renumber(indices []int32, inPlace bool, threads int) []int32 {
 		place[j] = int32(k)
 	}
 	if source := b.Source; inPlace {
-		b.restore = func() { lookUp(indices, indices, source, threads) }
+		b.undo = append(b.undo, func() { lookUp(indices, indices, source, threads) })
 	} else {
 		renumbered = pages.Make[int32](len(indices))
 	}
@@ -169,12 +169,12 @@ func lookUp(dst, indices, table []int32, threads int) {
 	})
 }
 
-// Restore gives a matrix that was renumbered in place its own indices back. The solver's is then of no more use.
+// Restore undoes what was done to a matrix in place. The solver's form is then of no more use.
 func (b *Basis) Restore() {
-	if b.restore != nil {
-		b.restore()
-		b.restore = nil
+	for _, undo := range slices.Backward(b.undo) {
+		undo()
 	}
+	b.undo = nil
 }
 
 // hasExtremes returns 1 if any value is outside the safe range, and 0 if none is.
@@ -259,11 +259,24 @@ func PowerOfTwo(v float64) float64 {
 	return math.Ldexp(1, e-1)
 }
 
-func (b *Basis) transform(a kernel.CSR, threads int) []float64 {
+func (b *Basis) transform(a kernel.CSR, inPlace bool, threads int) []float64 {
 	if b.Scale == nil && b.Shift == nil {
 		return a.Values
 	}
-	values := vec.New(len(a.Indices))
+	values := a.Values
+	if shift := b.Shift; inPlace && b.Scale == nil && values != nil { // a shift is exact, and so is its reverse
+		b.undo = append(b.undo, func() {
+			team.Each(threads, len(values), func(lo, hi int) {
+				for k := lo; k < hi; k++ {
+					if s := shift[a.Indices[k]]; s != 0 {
+						values[k] += s
+					}
+				}
+			})
+		})
+	} else {
+		values = vec.New(len(a.Indices))
+	}
 	team.Each(threads, len(values), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			j := int(a.Indices[k])
@@ -279,7 +292,7 @@ func (b *Basis) Restricted(columns []int32) *Basis {
 	for c, k := range columns {
 		source[c] = b.Source[k]
 	}
-	return &Basis{Cols: b.Cols, Source: source, Scale: vec.Gather(b.Scale, columns), Shift: vec.Gather(b.Shift, columns), restore: b.restore}
+	return &Basis{Cols: b.Cols, Source: source, Scale: vec.Gather(b.Scale, columns), Shift: vec.Gather(b.Shift, columns), undo: b.undo}
 }
 
 // ScaleOf returns the scale of the solver's column k.

@@ -8,4 +8,4 @@ import "github.com/msbacon/msbacon-sparse/internal/comm"
 const Built = false
 
 // Run must not be called in this build.
-func Run(func(comm.Comm)) { panic("mpi: built without the tag mpi") }
+func Run(func(comm.Comm)) error { panic("mpi: built without the tag mpi") }

@@ -3,17 +3,19 @@
 package mpi
 
 /*
-#cgo pkg-config: mpi-c
+#cgo !mpich pkg-config: ompi-c
+#cgo mpich pkg-config: mpich
 #include <stdint.h>
 #include <mpi.h>
 
 // MPI's handles are macros, which cgo cannot name. A failure in any of these calls ends the
 // whole job, by MPI's default handler.
-static void start(int *rank, int *size) {
+static int start(int *rank, int *size) {
 	int provided;
 	MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
+	return provided >= MPI_THREAD_FUNNELED;
 }
 static void finish(void) {
 	MPI_Barrier(MPI_COMM_WORLD);
@@ -25,6 +27,7 @@ static void maximum(int64_t *x, int n) { MPI_Allreduce(MPI_IN_PLACE, x, n, MPI_I
 import "C"
 
 import (
+	"errors"
 	"math"
 	"runtime"
 	"slices"
@@ -40,13 +43,17 @@ const maxCount = 1 << 27
 
 // Run calls do with the job's processes, and returns once do has returned on all. The Comm
 // may be used only on the calling goroutine. Run may be called once.
-func Run(do func(comm.Comm)) {
+func Run(do func(comm.Comm)) (err error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	var rank, size C.int
-	C.start(&rank, &size)
-	do(world{int(rank), int(size)})
+	if C.start(&rank, &size) != 0 {
+		do(world{int(rank), int(size)})
+	} else {
+		err = errors.New("this MPI library does not allow a process to have threads (MPI_THREAD_FUNNELED); use one that does")
+	}
 	C.finish() // not deferred: after a panic it would wait for processes that wait for this one
+	return err
 }
 
 type world struct{ rank, size int }

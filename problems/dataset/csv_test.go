@@ -26,7 +26,11 @@ func describe(d *Data) string {
 		x[i] = make([]float64, cols)
 	}
 	d.X.DoNonZero(func(i, j int, v float64) { x[i][j] = v })
-	return fmt.Sprint(d.Columns, d.Y, d.Labels, x)
+	columns := make([]string, len(d.Columns))
+	for j, c := range d.Columns {
+		columns[j] = fmt.Sprintf("{%s %v}", c.Name, c.Categories)
+	}
+	return fmt.Sprint(columns, d.Y, d.Labels, x)
 }
 
 func gzipped(s string) string {
@@ -60,7 +64,7 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestTableOptions(t *testing.T) {
-	y, schema := Options{Target: "y"}, []Column{{"c", []string{"NA", "p"}}, {"a", nil}}
+	y, schema := Options{Target: "y"}, []Column{{Name: "c", Categories: []string{"NA", "p"}}, {Name: "a"}}
 	for _, c := range []struct {
 		content string
 		opts    Options
@@ -74,7 +78,7 @@ func TestTableOptions(t *testing.T) {
 		{"y,a,b,c\n1,2,,4", Options{Target: "y", Columns: []string{"c", "b"}, Drop: []string{"3"}}, "[{c []}] [1] [] [[4]]"},
 		{"y,a,c\n1,2,p\n1,NA,q\n1,x,r\n0,3,p", Options{Target: "y", DropMissing: true}, "[{a []} {c [p]}] [1 0] [] [[2 1] [3 1]]"},
 		{"a,z,c\n2,,p\n3,,new\n4,,NA", Options{Target: "y", Schema: schema}, "[{c [NA p]} {a []}] [] [] [[0 1 2] [0 0 3] [1 0 4]]"},
-		{"5,6\n7,8", Options{Target: "1", Schema: []Column{{"2", nil}, {"3", nil}}}, "[{2 []} {3 []}] [] [] [[5 6] [7 8]]"},
+		{"5,6\n7,8", Options{Target: "1", Schema: []Column{{Name: "2"}, {Name: "3"}}}, "[{2 []} {3 []}] [] [] [[5 6] [7 8]]"},
 		{",y,a\n0,1,2", Options{Target: "y", Drop: []string{"1"}}, "[{a []}] [1] [] [[2]]"},
 		{"y,a\n1,\x83\x41", Options{Target: "y", Encoding: "shift_jis"}, "[{a [ア]}]"},
 		{"y,a\n1,\xe9", Options{Target: "y", Encoding: "utf-8"}, ":2: the line is not UTF-8"},

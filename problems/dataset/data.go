@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
@@ -70,6 +71,11 @@ type Data struct {
 	// AsideNames is Options.Aside: the name by which each of Aside was asked for.
 	AsideNames []string
 
+	// RowLabels says that a CSV file's first column names its rows, as R and pandas write them, and was left out.
+	RowLabels bool
+	// Warnings lists the signs that the file may have been misread, or is not what was meant.
+	Warnings []string
+
 	// Empty names the files that were passed over, among others, for having no rows.
 	Empty []string
 
@@ -79,10 +85,11 @@ type Data struct {
 	Separator, Decimal rune   // of CSV
 	HasHeader          bool   // of CSV
 
-	parts []part // if there are several files
-	file  string
-	line  func(row int) int // nil where a row has no line of its own
-	lines int               // that a LIBSVM text has, with or without a row
+	doubts []text.Error // which become Warnings
+	parts  []part       // if there are several files
+	file   string
+	line   func(row int) int // nil where a row has no line of its own
+	lines  int               // that a LIBSVM text has, with or without a row
 }
 
 func (d *Data) rows() int {
@@ -100,6 +107,14 @@ type part struct {
 type Column struct {
 	Name       string   // its number, from 1, if the table has no header
 	Categories []string // nil for a numeric column; otherwise ascending, as strings
+	// Dates is empty unless the column is read as days since 1970-01-01 UTC. Then it is "dmy" or "mdy" if the
+	// day or the month comes first in a date such as 01/02/2024, and else "ymd".
+	Dates string
+	// Filled says that a missing value stands for Mean, or in a column of text for the category "(missing)".
+	Filled bool
+	Mean   float64
+	// MissingOf, if not empty, makes this an indicator: 1 where the column of that name has a missing value.
+	MissingOf string
 }
 
 // Index returns the index that a column of X has in the file.

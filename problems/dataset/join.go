@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
@@ -34,8 +35,10 @@ func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
 		d = *files[0]
 	}
 	d.Dropped, d.Unseen, d.Labels, d.parts, d.line = 0, 0, nil, nil, nil
+	d.Warnings, d.doubts = nil, nil
 	for _, o := range all {
-		d.Dropped, d.Unseen = d.Dropped+o.Dropped, d.Unseen+o.Unseen
+		d.Dropped, d.Unseen, d.RowLabels = d.Dropped+o.Dropped, d.Unseen+o.Unseen, d.RowLabels || o.RowLabels
+		d.Warnings = union(d.Warnings, o.Warnings)
 	}
 	all = slices.DeleteFunc(slices.Clone(all), func(o outline) bool { return o.Rows == 0 })
 	first := all[0]
@@ -105,7 +108,9 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 	for _, o := range all {
 		for _, c := range o.Columns {
 			own := &d.Columns[place[c.Name]]
-			own.Categories = union(own.Categories, c.Categories)
+			if own.Categories = union(own.Categories, c.Categories); own.Dates == cell.YearFirst {
+				own.Dates = c.Dates
+			}
 		}
 	}
 	for k, c := range d.Columns {

@@ -42,11 +42,20 @@ type Options struct {
 	Columns     []string // the columns of X, in the file's order; by default, all others
 	Drop        []string // columns to leave out of X
 	Categorical []string // columns to encode as categories even if they hold numbers
+	Dates       []string // columns of dates or times, to read as days since 1970-01-01 UTC
 	Aside       []string // numeric columns, such as weights, to return in Data.Aside and not in X
 
 	// DropMissing drops the rows that have a missing value, or a word in a numeric
 	// column. By default they are errors.
 	DropMissing bool
+
+	// FillMissing keeps the rows that have a missing value in X. A number becomes the mean of its column, which
+	// gains an indicator, and text the category "(missing)". With a Schema, its columns decide that.
+	FillMissing bool
+
+	// DateOrder is "dmy" if the day comes first in a date such as 01/02/2024, and "mdy" if the month does. By default
+	// the dates have to show it.
+	DateOrder string
 
 	// Schema, the Columns of an earlier read, makes X have exactly those columns,
 	// matched by name, and those categories. The target may then be absent.
@@ -75,6 +84,9 @@ type Options struct {
 	Progress func(done, total int64)
 
 	infiniteTarget bool // the target is a vector that Infinite applies to
+	// partitions has an entry for each file that was found in a folder, and constants is that of the file at hand.
+	partitions map[string][]table.Constant
+	constants  []table.Constant
 }
 
 // tableOptions returns the options that every tabular format shares.
@@ -82,6 +94,7 @@ func tableOptions(o *Options) table.Options {
 	t := table.Options{
 		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing, InfiniteTarget: o.infiniteTarget,
 		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.Aside,
+		FillMissing: o.FillMissing, Dates: o.Dates, DateOrder: o.DateOrder, Constants: o.constants,
 	}
 	if o.Schema != nil {
 		t.Schema = make([]table.Column, len(o.Schema))
@@ -95,7 +108,7 @@ func tableOptions(o *Options) table.Options {
 func fromTable(t *table.Table, f Format) *Data {
 	d := &Data{
 		X: t.X, Y: t.Y, Format: f, IndexBase: 1, Columns: make([]Column, len(t.Columns)),
-		Target: t.Target, Labels: t.Labels, Aside: t.Aside, Dropped: t.Dropped, Unseen: t.Unseen, line: t.Line,
+		Target: t.Target, Labels: t.Labels, Aside: t.Aside, Dropped: t.Dropped, Unseen: t.Unseen, RowLabels: t.RowLabels, line: t.Line,
 	}
 	for k, c := range t.Columns {
 		d.Columns[k] = Column(c)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
@@ -19,6 +20,8 @@ type outline struct {
 	Target                               string
 	Labels                               []string
 	Columns                              []Column
+	RowLabels                            bool
+	Warnings                             []string
 }
 
 func outlines(files []*Data) []outline {
@@ -27,6 +30,7 @@ func outlines(files []*Data) []outline {
 		o := outline{
 			File: d.file, Format: d.Format, Entries: d.X.NNZ(), Dropped: d.Dropped, Unseen: d.Unseen, IndexBase: d.IndexBase,
 			IsTable: d.Columns != nil, HasTargets: d.Y != nil, Target: d.Target, Labels: d.Labels, Columns: d.Columns,
+			RowLabels: d.RowLabels, Warnings: d.Warnings,
 		}
 		if o.Rows, o.Cols = d.X.Dims(); o.Cols > 0 {
 			o.Largest = d.Index(o.Cols - 1)
@@ -51,10 +55,14 @@ func (o outline) follows(first outline) error {
 	for _, pair := range [][2]outline{{first, o}, {o, first}} {
 		place := places(pair[1].Columns)
 		for _, c := range pair[0].Columns {
-			if k, ok := place[c.Name]; !ok {
+			if k, ok := place[c.Name]; !ok && c.MissingOf != "" {
+				continue // its own column differs too
+			} else if !ok {
 				return fmt.Errorf("column %s is in %s but not in %s; --columns chooses those to use", text.Quote(c.Name), pair[0].File, pair[1].File)
 			} else if c.Categories != nil && pair[1].Columns[k].Categories == nil {
 				return fmt.Errorf("column %s is text in %s but numeric in %s; --categorical reads it as text", text.Quote(c.Name), pair[0].File, pair[1].File)
+			} else if c.Dates == cell.DayFirst && pair[1].Columns[k].Dates == cell.MonthFirst {
+				return fmt.Errorf("column %s has the day first in %s but the month in %s", text.Quote(c.Name), pair[0].File, pair[1].File)
 			}
 		}
 	}

@@ -36,7 +36,7 @@ func (in *input) recognise(opts *Options) (Format, error) {
 		return in.format, nil
 	}
 	format, err := recogniseText(in.text, opts)
-	choosesColumns := opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Aside) > 0
+	choosesColumns := opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Dates)+len(opts.Aside) > 0
 	if err == nil && format != CSV && opts.Schema == nil && choosesColumns {
 		err = fmt.Errorf("this is %v, which has no named columns to choose; if it is a table, give --format csv", format)
 	}
@@ -112,9 +112,8 @@ func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, e
 	if err != nil {
 		return err
 	}
-	const entrySize = 12
-	for limit := cmp.Or((batch+entrySize-1)/entrySize, math.MaxInt); ; {
-		t, err := r.Read(ctx, limit)
+	for warned := map[string]bool{}; ; {
+		t, err := r.Read(ctx, cmp.Or(batch, math.MaxInt), max(opts.Threads, 1))
 		if err == io.EOF {
 			return nil
 		} else if err != nil {
@@ -125,34 +124,60 @@ func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, e
 		if r.Legacy() {
 			d.Encoding = "Windows-1252"
 		}
+		for _, doubt := range r.Doubts() {
+			if !warned[doubt.Err.Error()] {
+				d.doubts, warned[doubt.Err.Error()] = append(d.doubts, doubt), true
+			}
+		}
 		if err := emit(d); err != nil {
 			return err
 		}
 	}
 }
 
-func (in *input) parseVector(ctx context.Context, opts *Options) (values []float64, err error) {
-	if in.binary != nil {
-		return readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts.Infinite)
+// vector is a number for each row. If it has labels, the numbers are positions among those.
+type vector struct {
+	values []float64
+	labels []string
+}
+
+func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool) (v vector, err error) {
+	if in.binary != nil && in.format == Parquet && mayBeText {
+		return onlyColumn(readBinary(ctx, Parquet, in.binary, in.binary.Size(), &Options{Target: "1"}))
+	} else if in.binary != nil {
+		v.values, err = readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts.Infinite)
+		return v, err
 	}
 	head, err := in.text.Head()
 	if err != nil {
-		return nil, err
+		return v, err
 	} else if market.Recognise(head) {
-		return market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
+		v.values, err = market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
+		return v, err
 	} else if market.RecogniseList(head) {
-		return market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
+		v.values, err = market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
+		return v, err
 	}
 	// No row may be dropped, as the values belong to the rows of another file.
-	column := &Options{Target: "1", Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding, infiniteTarget: opts.Infinite}
-	err = parseCSV(ctx, in.text, column, 0, func(d *Data) error {
-		if len(d.Columns) > 0 {
-			return fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
-		} else if d.Labels != nil {
+	column := &Options{Target: "1", Header: opts.Header, Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding, infiniteTarget: opts.Infinite}
+	err = parseCSV(ctx, in.text, column, 0, func(d *Data) (err error) {
+		if v, err = onlyColumn(d, nil); err == nil && v.labels != nil && !mayBeText {
 			return errors.New("expected numbers, found text such as " + text.Quote(d.Labels[len(d.Labels)-1]))
 		}
-		values = d.Y
-		return nil
+		return err
 	})
-	return values, err
+	return v, err
+}
+
+// onlyColumn returns the target of a table that should have no other column.
+func onlyColumn(d *Data, err error) (vector, error) {
+	switch {
+	case err != nil:
+		return vector{}, err
+	case len(d.Columns) > 0 && d.Format == CSV:
+		return vector{}, fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
+	case len(d.Columns) > 0:
+		return vector{}, fmt.Errorf("expected one column, found %d", len(d.Columns)+1)
+	}
+	return vector{d.Y, d.Labels}, nil
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -29,7 +30,8 @@ func Open(paths ...string) (*Data, error) { return Read(context.Background(), ni
 
 // Read reads a matrix, with its targets if the file has them. The path "-" is standard
 // input. Format and compression are recognised by content. Several files are the rows
-// of one matrix, in order, and some of them may be empty.
+// of one matrix, in order, and some of them may be empty. A folder stands for its files in order of name, less
+// those that start with _ or a point, and in a table each folder within it that is called name=value is a column.
 //
 // A fault in the file, or a failure to read it, is an [*Error]; of several faults
 // it is the first. If ctx ends, Read returns its error at once, though a read that
@@ -39,19 +41,33 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 	if own.Comm == nil {
 		own.Comm = comm.Alone{}
 	}
+	paths, err := own.openFolders(paths)
+	if err := agreeOnFiles(own.Comm, paths, err); err != nil {
+		return nil, err
+	}
 	d, err := readShared(ctx, &own, paths)
 	if err != nil {
 		return nil, err
 	}
-	d.nameAside(&own)
+	if err := agree(own.Comm, d.complete(own.Comm, &own)); err != nil {
+		return nil, err
+	}
 	return d, nil
 }
 
-// nameAside names the columns that were set aside, of which only a table has any.
-func (d *Data) nameAside(opts *Options) {
+// complete does what has to wait for all the rows of a table.
+func (d *Data) complete(c comm.Comm, opts *Options) error {
 	if len(d.Aside) > 0 {
 		d.AsideNames = slices.Clone(opts.Aside)
 	}
+	if d.Columns == nil || opts.Schema != nil {
+		return nil
+	}
+	d.Warnings = append(d.Warnings, oddCategories(d.Columns, comm.Total(c, d.rows()), opts.Categorical)...)
+	if opts.FillMissing {
+		return d.fillMissing(c)
+	}
+	return nil
 }
 
 // collect returns the values that come before an error, and the error.
@@ -69,18 +85,29 @@ func collect[T any](values iter.Seq2[T, error]) (all []T, _ error) {
 // CSV come a few megabytes at a time; a file of another format is one batch.
 //
 // Each batch has its own IndexBase, Indices, Labels, counts and, unless
-// [Options.Schema] is set, categories. Paths and errors are as in [Read], but an
-// empty file is always an error, and [Options.Comm] is ignored.
+// [Options.Schema] is set, categories and means. Paths and errors are as in [Read], but an
+// empty file is an error unless it is in a folder, and [Options.Comm] is ignored.
 func Batches(ctx context.Context, opts *Options, paths ...string) iter.Seq2[*Data, error] {
 	return batches(ctx, opts, paths, batchSize)
 }
 
 func batches(ctx context.Context, opts *Options, paths []string, size int) iter.Seq2[*Data, error] {
-	return results(ctx, opts, paths, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
-		return in.parse(ctx, opts, size, in.signing(opts, func(d *Data) error {
-			d.nameAside(opts)
+	own := *cmp.Or(opts, new(Options))
+	paths, err := own.openFolders(paths)
+	if err != nil {
+		return func(yield func(*Data, error) bool) { yield(nil, err) }
+	}
+	return results(ctx, &own, paths, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
+		err := in.parse(ctx, opts, size, in.signing(opts, func(d *Data) error {
+			if err := d.complete(comm.Alone{}, opts); err != nil {
+				return err
+			}
 			return emit(d)
 		}))
+		if _, inFolder := opts.partitions[in.path]; inFolder && errors.Is(err, text.ErrEmpty) {
+			return nil
+		}
+		return err
 	})
 }
 
@@ -88,6 +115,9 @@ func batches(ctx context.Context, opts *Options, paths []string, size int) iter.
 func (in *input) signing(opts *Options, emit func(*Data) error) func(*Data) error {
 	return func(d *Data) error {
 		d.file, d.Compression = displayName(in.path), in.compression
+		for _, doubt := range d.doubts {
+			d.Warnings = append(d.Warnings, (&Error{d.file, doubt.Line, doubt.Err}).Error())
+		}
 		if in.text != nil {
 			d.Encoding = cmp.Or(opts.Encoding, d.Encoding, in.text.Encoding)
 		}
@@ -100,24 +130,34 @@ func (in *input) signing(opts *Options, emit func(*Data) error) func(*Data) erro
 // it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read], and
 // [Options.Comm] is ignored.
 func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
-	var own Options
-	if opts != nil {
-		own = *opts
-		own.Format = 0 // it describes the matrix
-	}
-	parse := func(ctx context.Context, in *input, opts *Options, emit func([]float64) error) error {
-		v, err := in.parseVector(ctx, opts)
+	own := *cmp.Or(opts, new(Options))
+	own.Header = HeaderAuto // it describes the matrix
+	v, err := readVector(ctx, own, path, false)
+	return v.values, err
+}
+
+// ReadLabels is [ReadVector] for targets, which may be text. It returns them as [Data.Y] and [Data.Labels] hold
+// them. It also uses [Options.Header], since a first word may be a name or a label.
+func ReadLabels(ctx context.Context, opts *Options, path string) (y []float64, labels []string, err error) {
+	v, err := readVector(ctx, *cmp.Or(opts, new(Options)), path, true)
+	return v.values, v.labels, err
+}
+
+func readVector(ctx context.Context, opts Options, path string, mayBeText bool) (v vector, err error) {
+	opts.Format = 0 // it describes the matrix
+	parse := func(ctx context.Context, in *input, opts *Options, emit func(vector) error) error {
+		v, err := in.parseVector(ctx, opts, mayBeText)
 		if err != nil {
 			return err
 		}
 		return emit(v)
 	}
-	for values, err = range results(ctx, &own, []string{path}, parse) {
+	for v, err = range results(ctx, &opts, []string{path}, parse) {
 		if err != nil {
-			return nil, err
+			return vector{}, err
 		}
 	}
-	return values, nil
+	return v, nil
 }
 
 // parser gives emit what it finds in an input.
@@ -149,6 +189,7 @@ func results[T any](ctx context.Context, given *Options, paths []string, parse p
 		go func() {
 			defer close(done)
 			for _, path := range paths {
+				opts.constants = opts.partitions[path]
 				if err := withInput(path, opts, m, func(in *input) error { return parse(ctx, in, opts, emit) }); err != nil {
 					done <- locate(path, err)
 					return
@@ -187,6 +228,8 @@ func prepare(given *Options, paths []string) (*Options, error) {
 		return nil, errors.New("dataset: unknown Format or Header")
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		return nil, fmt.Errorf("--decimal is %q; it must be a point or a comma", o.Decimal)
+	case o.DateOrder != "" && o.DateOrder != cell.DayFirst && o.DateOrder != cell.MonthFirst:
+		return nil, fmt.Errorf("--date-order is %q; it must be dmy or mdy", o.DateOrder)
 	case !utf8.ValidRune(o.Separator) || strings.ContainsRune("\"\r\n", o.Separator):
 		return nil, fmt.Errorf("--separator cannot be %q", o.Separator)
 	}

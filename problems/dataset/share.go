@@ -74,8 +74,9 @@ func (in *input) parseShare(ctx context.Context, opts *Options, s share, emit fu
 // scan reads a text twice, a batch at a time: to count its rows, and to keep those of a share.
 func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error) {
 	var rows, dropped, unseen int
+	var doubts []text.Error
 	err := in.parse(ctx, opts, batchSize, func(d *Data) error {
-		rows, dropped, unseen = rows+d.rows(), dropped+d.Dropped, unseen+d.Unseen
+		rows, dropped, unseen, doubts = rows+d.rows(), dropped+d.Dropped, unseen+d.Unseen, append(doubts, d.doubts...)
 		return nil
 	})
 	if err != nil {
@@ -103,6 +104,7 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 	d, err := joinAlone(kept)
 	if err == nil {
 		d.Dropped, d.Unseen, d.lines = dropped, unseen, 0 // its lines are numbered as in the file
+		d.Warnings, d.doubts = nil, doubts
 	}
 	return d, err
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -58,7 +59,7 @@ func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 		for i := range onehot.Width(c.Categories) {
 			k, found := 0, known && p.categories == nil
 			if c.Categories != nil {
-				k, found = slices.BinarySearch(p.categories, c.Categories[i])
+				k, found = cell.Find(p.categories, c.Categories[i])
 			}
 			feature := uint64(noFeature)
 			if found {
@@ -73,6 +74,9 @@ func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 // checkTable checks that d has every column of m, read as the same kind. It returns how many
 // entries of d's matrix lie in other columns, which a prediction ignores.
 func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
+	if err := checkMeans(m, d); err != nil {
+		return 0, err
+	}
 	if slices.EqualFunc(m.Columns, d.Columns, sameColumn) {
 		return 0, nil
 	}
@@ -100,6 +104,20 @@ func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
 		}
 	}
 	return ignored, nil
+}
+
+// checkMeans refuses data whose missing numbers were filled with other values than the model's.
+func checkMeans(m *model.Model, d *dataset.Data) error {
+	for k, c := range d.Columns {
+		if c.MissingOf == "" || k == 0 {
+			continue
+		}
+		source := d.Columns[k-1]
+		if at := slices.IndexFunc(m.Columns, func(own model.Column) bool { return own.Name == source.Name }); at >= 0 && m.Columns[at].Mean != source.Mean {
+			return badData("column %q was filled with another mean than the model's; read the data with estimator.ReadOptions", source.Name)
+		}
+	}
+	return nil
 }
 
 // convertColumns converts a table's columns between the types of packages dataset and model.

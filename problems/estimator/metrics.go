@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/roc"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
@@ -82,20 +83,28 @@ func (a *accumulator) addClass(z []float64, k int) {
 	}
 }
 
+// labelValue returns the number that another file may have for a label.
+func labelValue(label string) (v float64, ok bool) {
+	if v, err := strconv.ParseFloat(label, 64); err == nil {
+		return v, true
+	}
+	return cell.Truth(label)
+}
+
 // classOf returns the position of a target among the model's classes, or −1. Whether labels are
 // text is settled batch by batch, so either side may hold the other kind.
 func classOf(m *model.Model, labels []string, y float64) int {
 	k, found := 0, false
 	switch {
 	case m.Labels != nil && labels != nil:
-		k, found = slices.BinarySearch(m.Labels, labels[int(y)])
+		k, found = cell.Find(m.Labels, labels[int(y)])
 	case m.Labels != nil:
 		return slices.IndexFunc(m.Labels, func(label string) bool {
-			v, err := strconv.ParseFloat(label, 64)
-			return err == nil && v == y
+			v, ok := labelValue(label)
+			return ok && v == y
 		})
 	case labels != nil:
-		if v, err := strconv.ParseFloat(labels[int(y)], 64); err == nil {
+		if v, ok := labelValue(labels[int(y)]); ok {
 			k, found = slices.BinarySearch(m.Classes, v)
 		}
 	default:

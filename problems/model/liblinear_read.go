@@ -50,7 +50,7 @@ func (w *words) file() (f liblinearFile) {
 	default:
 		w.failf("LIBLINEAR's solver %.32q is not supported: only its classifiers and regressions are", solver)
 	}
-	classes := w.expect("nr_class").count(2)
+	classes := w.expect("nr_class").count(1)
 	f.width = 1
 	if f.loss != family.SVR {
 		f.labels = w.expect("label").numbers(int64(classes))
@@ -94,6 +94,8 @@ func (f *liblinearFile) model() *Model {
 		case family.SquaredHinge:
 			m.Loss.Name = family.SVC
 		}
+	} else if len(f.labels) == 1 { // which every row gets, with no probability
+		m.Loss.Name = family.SVC
 	} else if len(f.labels) == 2 {
 		// The first label needs a positive score, so the second wins a tie.
 		slices.Reverse(m.preference)

@@ -48,6 +48,14 @@ type Column struct {
 	// Categories is nil for a numeric column. Otherwise it is in ascending order, and
 	// each category has a column of A that is 1 where the cell holds it.
 	Categories []string `json:"categories,omitzero"`
+	// Dates is empty unless the column is read as days since 1970-01-01 UTC. Then it is "dmy" or "mdy" if the
+	// day or the month comes first in a date such as 01/02/2024, and else "ymd".
+	Dates string `json:"dates,omitzero"`
+	// Filled says that a missing value stands for Mean, or in a column of text for the category "(missing)".
+	Filled bool    `json:"filled,omitzero"`
+	Mean   float64 `json:"mean,omitzero"`
+	// MissingOf, if not empty, makes this an indicator: 1 where the column of that name has a missing value.
+	MissingOf string `json:"missing_of,omitzero"`
 }
 
 // Loss is the loss that a model minimises, with its parameters.

@@ -34,7 +34,7 @@ func (m *Model) Label(z []float64) string {
 
 // class returns the position in m.Classes of the best class.
 func (m *Model) class(z []float64) int {
-	if len(z) == 1 {
+	if len(z) == 1 && len(m.Classes) > 1 {
 		z = []float64{0, z[0]}
 	}
 	best := -1

@@ -29,7 +29,7 @@ func tableModel(t testing.TB) string {
 func TestVersion1TableLoads(t *testing.T) {
 	want := &Model{
 		Loss: Loss{Name: "logistic"}, Penalty: Penalty{L2: 1}, Classes: []float64{0, 1}, Labels: []string{"no", "yes"},
-		Target: "left", Columns: []Column{{"plan", []string{"basic", "plus"}}, {Name: "months"}},
+		Target: "left", Columns: []Column{{Name: "plan", Categories: []string{"basic", "plus"}}, {Name: "months"}},
 		Coef: []float64{1, -1, -0.125}, Intercept: []float64{0.5},
 		Certificate: Certificate{Status: "iteration_limit", Objective: 4, LowerBound: 3, Gap: 0.25},
 	}

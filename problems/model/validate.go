@@ -7,6 +7,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
 )
@@ -111,9 +112,17 @@ func (m *Model) validateColumns() error {
 			return fmt.Errorf("column %q has an empty list of categories", c.Name)
 		case !ascending(c.Categories):
 			return fmt.Errorf("the categories of column %q are not in ascending order", c.Name)
+		case c.Dates != "" && !cell.IsOrder(c.Dates):
+			return fmt.Errorf("column %q has dates in the order %q, want ymd, dmy or mdy", c.Name, c.Dates)
+		case notFinite(c.Mean) || c.Mean != 0 && !c.Filled:
+			return fmt.Errorf("column %q has the mean %v, which is not finite or fills nothing", c.Name, c.Mean)
+		case c.Categories != nil && c.Dates+c.MissingOf != "":
+			return fmt.Errorf("column %q has categories, so it cannot hold dates or be an indicator", c.Name)
+		case c.MissingOf != "" && !seen[c.MissingOf]:
+			return fmt.Errorf("column %q is the indicator of %q, which does not come before it", c.Name, c.MissingOf)
 		}
 		if err := cmp.Or(validText(c.Name), validText(c.Categories...)); err != nil {
-			return err
+			return fmt.Errorf("column %q: %w", c.Name, err)
 		}
 		seen[c.Name] = true
 		width += onehot.Width(c.Categories)

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 )
 
@@ -61,10 +60,13 @@ func Open(r io.Reader) (plain io.ReadCloser, name string, err error) {
 	a := &archive{name: name, src: src}
 	switch name {
 	case "gzip":
-		a.decoder, err = gzip.NewReader(in)
+		a.decoder, err = newGzip(in)
 	case "bzip2":
 		a.decoder = bzip2.NewReader(in)
 	case "xz":
+		if filter := foreignFilter(in); filter != "" {
+			return nil, name, fmt.Errorf("the xz archive uses the %s filter, which is not supported; unpack it first", filter)
+		}
 		a.decoder, err = newXZ(in)
 	case "zstd":
 		a.decoder, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"math/bits"
 
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
@@ -30,6 +31,21 @@ func (x xzReader) Read(p []byte) (int, error) {
 		err = io.ErrUnexpectedEOF
 	}
 	return n, err
+}
+
+// foreignFilter names the first filter of an archive's first block, unless that is LZMA2 or cannot be told.
+func foreignFilter(r *bufio.Reader) string {
+	const streamHeader = 12
+	head, _ := r.Peek(streamHeader + 32)
+	if len(head) < streamHeader+32 || head[streamHeader] == 0 { // there is no block
+		return ""
+	}
+	flags, rest := head[streamHeader+1], head[streamHeader+2:]
+	for range bits.OnesCount8(flags & 0xc0) { // the sizes that the header gives
+		_, n := binary.Uvarint(rest)
+		rest = rest[max(n, 0):]
+	}
+	return map[byte]string{3: "delta", 4: "x86", 5: "PowerPC", 6: "IA-64", 7: "ARM", 8: "ARM-Thumb", 9: "SPARC", 10: "ARM64", 11: "RISC-V"}[rest[0]]
 }
 
 func exceedsDictionary(err error) bool {

@@ -6,24 +6,32 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
-// dressed matches a number with a currency, a percent sign or grouped digits. Taken
+// numberLike matches what is meant as a number, with a unit or marks that cannot be read. Taken
 // for text, a column of these would silently become a category for each value.
-var dressed = regexp.MustCompile(`^[-+(]?[$€£¥]?[\s\x{a0}]?-?[.,]?\d([\d.,'’]|[ \x{a0}\x{202f}]\d{3})*([eE][-+]?\d+)?[\s\x{a0}\x{202f}]?[%$€£¥]?\)?$`)
+var numberLike = regexp.MustCompile(`^[-+(]?\p{Sc}?[\s\x{a0}]?-?[.,]?\d([\d.,'’]|[ \x{a0}\x{202f}]\d{3})*([eE][-+]?\d+)?[\s\x{a0}\x{202f}]?[%\p{Sc}]?\)?$`)
 
 // converter turns fields into cells.
 type converter struct {
 	comma bool // the decimal mark
-	buf   []byte
+	// guessed says that nothing has shown that mark, so that the other cannot be taken to separate thousands.
+	guessed bool
+	buf     []byte
 }
 
 // cell converts a field that the scanner gave.
-func (c *converter) cell(field []byte) table.Cell {
-	if len(field) == 0 {
-		return table.Cell{}
+func (c *converter) cell(field []byte) (out table.Cell) {
+	c.convert(&out, field)
+	return out
+}
+
+func (c *converter) convert(out *table.Cell, field []byte) {
+	if out.Kind, out.Text, out.Currency = table.Missing, field, nil; len(field) == 0 {
+		return
 	}
 	digits := field
 	if c.comma {
@@ -36,33 +44,50 @@ func (c *converter) cell(field []byte) table.Cell {
 		}
 	}
 	if v, end, ok := number.Float(digits[:len(digits)+1], 0); ok && end == len(digits) {
-		return table.Cell{Kind: table.Number, Value: v, Text: field}
+		out.Kind, out.Value = table.Number, v
+	} else if !cell.IsMissing(string(field)) {
+		c.convertRest(out, digits)
 	}
-	cell := table.Cell{Kind: table.Text, Text: field}
-	if isMissing(field) {
-		cell.Kind = table.Missing
-	} else if letter := field[0]|0x20-'a' < 26; !letter || bytes.EqualFold(field, []byte("inf")) || bytes.EqualFold(field, []byte("infinity")) {
-		switch v, err := number.Parse(digits); {
-		case bytes.ContainsAny(field, "dD") && !bytes.ContainsAny(field, ".,"): // a code such as 3D1
-		case err == nil:
-			cell.Kind, cell.Value = table.Number, v
-		case err == number.ErrInfinite || err == number.ErrRange:
-			cell.Kind, cell.Value = table.Number, math.Inf(1)
-			if field[0] == '-' || bytes.HasPrefix(field, []byte("−")) {
-				cell.Value = math.Inf(-1)
-			}
-		case dressed.Match(field):
-			cell.Kind = table.Malformed
-		}
-	}
-	return cell
 }
 
-// isMissing recognises what R, pandas, databases and spreadsheets write for no value.
-func isMissing(field []byte) bool {
-	switch string(field) {
-	case "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NAN", "NULL", "null", `\N`, "?":
-		return true
+// convertWord is convert for a column of text, where a field that starts with a letter needs no more than a glance.
+func (c *converter) convertWord(out *table.Cell, field []byte) {
+	if len(field) > 0 && isLetter(field[0]) && field[0]|0x20 != 'i' && field[0]|0x20 != 'n' {
+		out.Kind, out.Text = table.Text, field
+	} else {
+		c.convert(out, field)
 	}
-	return false
+}
+
+func isLetter(b byte) bool { return b|0x20-'a' < 26 }
+
+// convertRest converts a field that is neither a plain number nor missing. Its digits have a decimal point.
+func (c *converter) convertRest(out *table.Cell, digits []byte) {
+	field := out.Text
+	out.Kind = table.Text
+	if amount, ok := parseAmount(digits); ok && !(c.guessed && isDoubtful(bytes.TrimFunc(digits, isDress))) {
+		out.Kind, out.Value, out.Currency = table.Dressed, amount.value, field[amount.from:amount.to]
+		return
+	}
+	if isLetter(field[0]) && !bytes.EqualFold(field, []byte("inf")) && !bytes.EqualFold(field, []byte("infinity")) || isTimeLike(field) {
+		return
+	}
+	switch v, err := number.Parse(digits); {
+	case bytes.ContainsAny(field, "dD") && !bytes.ContainsAny(field, ".,"): // a code such as 3D1
+	case err == nil:
+		out.Kind, out.Value = table.Number, v
+	case err == number.ErrInfinite || err == number.ErrRange:
+		out.Kind, out.Value = table.Number, math.Inf(1)
+		if field[0] == '-' || bytes.HasPrefix(field, []byte("−")) {
+			out.Value = math.Inf(-1)
+		}
+	case bytes.Count(field, []byte(".")) > 1 && len(bytes.Trim(field, ".0123456789")) == 0: // a date, an address or a version
+	case numberLike.Match(field):
+		out.Kind = table.Malformed
+	}
+}
+
+// isTimeLike recognises most dates and times, which spares them the slower tests.
+func isTimeLike(field []byte) bool {
+	return bytes.IndexByte(field, ':') >= 0 || bytes.IndexByte(field, '/') >= 0 || len(field) >= 10 && field[4] == '-' && field[7] == '-'
 }

@@ -4,7 +4,6 @@ package csv
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -25,12 +24,15 @@ type Dialect struct {
 type Reader struct {
 	Dialect // as decided
 
-	scan    *scanner
 	convert converter
-	builder *table.Builder
-	row     []table.Cell
+	blocks  splitter
+	width   int // of a row
 	first   int // the line on which rows may start
-	yielded bool
+	workers []*worker
+
+	chunks   []*table.Chunk // parsed, and in no table yet
+	end      error          // what follows them: nil while there is more, io.EOF, or a fault
+	finished bool           // the last table has been returned
 }
 
 // Open decides the dialect and the columns.
@@ -48,35 +50,41 @@ func Open(src io.Reader, d Dialect, opts table.Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	var guessed bool
 	if d.Separator = s.separator; d.Decimal == 0 {
-		if d.Decimal, err = s.chooseDecimal(); err != nil {
+		if d.Decimal, guessed, err = s.chooseDecimal(); err != nil {
 			return nil, err
 		}
 	}
-	r := &Reader{Dialect: d, convert: converter{comma: d.Decimal == ','}}
+	r := &Reader{Dialect: d, convert: converter{comma: d.Decimal == ',', guessed: guessed}}
 	fields, err := r.layOut(s, opts)
 	if err != nil {
 		return nil, err
 	}
-	if r.builder, err = table.New(fields, opts); err != nil {
+	builder, err := table.New(fields, opts)
+	if err != nil {
 		return nil, err
 	}
-	if *r.Header && fields[0].Name == "" && r.builder.Used(0) && opts.Columns == nil && !mentioned(opts)["1"] {
-		return nil, &text.Error{Line: r.first - 1, Err: errRowNames}
-	}
-	rest := io.Reader(bytes.NewReader(head))
+	r.blocks = splitter{src: bytes.NewReader(head), separator: []byte(string(d.Separator))}
 	if !whole {
-		rest = io.MultiReader(rest, src)
+		r.blocks.src = io.MultiReader(r.blocks.src, src)
 	}
-	r.row, r.scan = make([]table.Cell, len(fields)), newScanner(rest, d.Separator)
-	r.scan.strict = d.Strict
+	r.width = len(fields)
+	r.workers = []*worker{r.newWorker(builder)}
 	return r, nil
 }
 
 // layOut finds the header and the first row, and returns the columns.
 func (r *Reader) layOut(s *sample, opts table.Options) ([]table.Field, error) {
 	named := mentioned(opts)
-	titles := s.titles(&r.convert, named)
+	short := (r.Header == nil || *r.Header) && s.lacksRowLabels(&r.convert, named)
+	titles := 0
+	if short {
+		s.records[0].fields = slices.Insert(s.records[0].fields, 0, nil)
+		r.Header = new(true)
+	} else {
+		titles = s.titles(&r.convert, named)
+	}
 	first, rows := s.records[titles], s.records[titles:]
 	if r.Header == nil {
 		header, err := isHeader(first, rows[1:], &r.convert, named)
@@ -94,64 +102,39 @@ func (r *Reader) layOut(s *sample, opts table.Options) ([]table.Field, error) {
 		types = types[:n-1]
 	}
 	fields := make([]table.Field, len(types))
-	for j, kind := range types {
-		fields[j].Kind = kind
+	for j, currency := range currencies(rows, len(types), &r.convert) {
+		fields[j] = table.Field{Kind: types[j], Currency: currency, Sample: func() []string { return column(rows, j) }}
 	}
 	if !*r.Header {
 		nameByOrder(fields, opts.Schema)
 		return fields, checkTitles(s.records[:titles], types)
 	}
 	name(fields, first)
+	fields[0].RowLabels = fields[0].Name == ""
 	return fields, nil
 }
 
-// Legacy reports whether any line so far was read as Windows-1252.
-func (r *Reader) Legacy() bool { return r.scan.legacy }
-
-// Read returns the next rows, up to about limit rows and entries together, or io.EOF.
-func (r *Reader) Read(ctx context.Context, limit int) (*table.Table, error) {
-	for ctx.Err() == nil {
-		err := r.scan.next()
-		rows, entries := r.builder.Size()
-		if err == io.EOF && (rows > 0 || !r.yielded) {
-			r.yielded = true
-			return r.builder.Finish()
-		} else if err != nil {
-			return nil, err
-		} else if r.scan.line < r.first {
-			continue
-		}
-		if err := r.convertRow(); err != nil {
-			return nil, &text.Error{Line: r.scan.line, Err: err}
-		}
-		// A batch ends only before a row that is kept, so that the last one is never
-		// empty, and has the count of the rows dropped at the end.
-		var full *table.Table
-		if rows > 0 && rows+entries >= limit && r.builder.Keeps(r.row) {
-			if full, err = r.builder.Finish(); err != nil {
-				return nil, err
-			}
-		}
-		if err := r.builder.Add(r.row, r.scan.line); err != nil {
-			return nil, &text.Error{Line: r.scan.line, Err: err}
-		} else if full != nil {
-			return full, nil
-		}
+func (r *Reader) signs() (all signs) {
+	for _, w := range r.workers {
+		all.add(w.scan.seen)
 	}
-	return nil, ctx.Err()
+	return all
 }
 
-func (r *Reader) convertRow() error {
-	fields, width := r.scan.fields, len(r.row)
-	if len(fields) < width || slices.ContainsFunc(fields[width:], func(f []byte) bool { return len(f) > 0 }) {
-		return fmt.Errorf("expected %d fields separated by %q, found %d; quote a field that holds the separator, or check --separator", width, r.Separator, len(fields))
-	}
-	for j, f := range fields[:width] {
-		if bytes.IndexByte(f, 0) >= 0 {
-			return errors.New("this is not text: it holds zero bytes")
-		} else if r.builder.Used(j) {
-			r.row[j] = r.convert.cell(f)
+// Legacy reports whether any line so far was read as Windows-1252.
+func (r *Reader) Legacy() bool { return r.signs().legacy > 0 }
+
+// Doubts returns, with the first line of each, the ways in which the rows so far may have been misread.
+func (r *Reader) Doubts() (doubts []text.Error) {
+	seen := r.signs()
+	for _, d := range []text.Error{
+		{Line: seen.doubleByte, Err: errors.New("the text was read as Windows-1252, but may be East Asian; --encoding names its encoding, such as shift_jis or windows-1252")},
+		{Line: seen.merged, Err: errors.New("a quote joins several lines into one row, though each looks like a row; if it is a stray quote, remove it")},
+		{Line: seen.doubtful, Err: fmt.Errorf("%q was taken for the decimal mark, but may separate thousands; --decimal settles that", r.Decimal)},
+	} {
+		if d.Line > 0 {
+			doubts = append(doubts, d)
 		}
 	}
-	return nil
+	return doubts
 }

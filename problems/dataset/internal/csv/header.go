@@ -2,10 +2,10 @@ package csv
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -63,6 +63,9 @@ func checkTitles(titles []record, kinds []table.Kind) error {
 func isHeader(first record, rest []record, c *converter, named map[string]bool) (bool, error) {
 	var words, numbers, fresh, recurring int
 	counting := len(first.fields) > 2
+	if isNumberedByPandas(first) || hasYears(first, rest) {
+		return true, nil
+	}
 	for j, kind := range kinds(rest, len(first.fields), c) {
 		f := first.fields[j]
 		cell := c.cell(f)
@@ -70,6 +73,9 @@ func isHeader(first record, rest []record, c *converter, named map[string]bool) 
 		switch {
 		case cell.Kind == table.Missing:
 		case cell.Kind != table.Text:
+			if named[string(f)] && cell.Value > float64(len(first.fields)) { // which is the number of no column
+				return true, nil
+			}
 			numbers++
 		case named[string(f)]:
 			return true, nil
@@ -91,10 +97,69 @@ func isHeader(first record, rest []record, c *converter, named map[string]bool) 
 	return false, first.errorf("this line could be a header or a row; say whether there is a header with --header yes or --header no")
 }
 
+// isNumberedByPandas recognises the header of a frame with no names: nothing above the row labels, then 0, 1, ….
+func isNumberedByPandas(r record) bool {
+	for j, f := range r.fields[1:] {
+		if string(f) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return len(r.fields) > 2 && len(r.fields[0]) == 0
+}
+
+// hasYears reports whether the numbers of a record are two or more years at even steps, and those below them are not.
+func hasYears(first record, rest []record) bool {
+	year := func(f []byte) int {
+		if y, _ := strconv.Atoi(string(f)); len(f) == 4 && 1700 <= y && y <= 2200 {
+			return y
+		}
+		return 0
+	}
+	var years []int
+	below := 0
+	for j, f := range first.fields {
+		if y := year(f); y > 0 {
+			if years = append(years, y); len(rest) == 0 || j < len(rest[0].fields) && year(rest[0].fields[j]) > 0 {
+				below++
+			}
+		} else if len(f) > 0 && !isLetter(f[0]) && f[0] < utf8.RuneSelf {
+			return false
+		}
+	}
+	for k := 1; k < len(years); k++ {
+		if step := years[k] - years[k-1]; step == 0 || max(step, -step) > 10 || step != years[1]-years[0] {
+			return false
+		}
+	}
+	return len(years) > 1 && below == 0
+}
+
+// lacksRowLabels recognises the header of R's write.table, which has no field for the row labels. Those are
+// different words, or else numbers that count from 1 or are in quotes, as the names are.
+func (s *sample) lacksRowLabels(c *converter, named map[string]bool) bool {
+	header, rows := s.records[0], s.records[1:]
+	if len(header.fields) != s.width-1 || s.agree < len(rows) || !allWords(header, c) || header.fields[0][0] == '#' ||
+		!slices.ContainsFunc(rows, func(r record) bool { return len(r.fields[s.width-1]) > 0 }) {
+		return false
+	}
+	mentions := func(r record) bool {
+		return slices.ContainsFunc(r.fields, func(f []byte) bool { return named[string(f)] })
+	}
+	if second, err := isHeader(rows[0], rows[1:], c, named); (second || err != nil) && (!mentions(header) || mentions(rows[0])) {
+		return false // it is a title
+	}
+	labels, counts := column(rows, 0), true
+	for i, label := range labels {
+		counts = counts && label == strconv.Itoa(i+1)
+	}
+	slices.Sort(labels)
+	return len(slices.Compact(labels)) == len(rows) && (s.quoted || counts && len(rows) > 2 || kinds(rows, 1, c)[0] == table.Text)
+}
+
 // mentioned returns the names that the options give.
 func mentioned(o table.Options) map[string]bool {
 	named := map[string]bool{}
-	for _, name := range slices.Concat([]string{o.Target}, o.Columns, o.Drop, o.Categorical, o.Aside) {
+	for _, name := range slices.Concat([]string{o.Target}, o.Columns, o.Drop, o.Categorical, o.Dates, o.Aside) {
 		named[name] = true
 	}
 	for _, c := range o.Schema {
@@ -116,6 +181,7 @@ func name(fields []table.Field, header record) {
 // nameByOrder names headerless fields after a schema that was headerless too, if they
 // are just its columns. Their numbers differ once the target is taken out.
 func nameByOrder(fields []table.Field, schema []table.Column) {
+	schema = slices.DeleteFunc(slices.Clone(schema), func(c table.Column) bool { return c.MissingOf != "" })
 	named := func(c table.Column) bool { _, err := strconv.Atoi(c.Name); return err != nil }
 	if len(fields) == len(schema) && !slices.ContainsFunc(schema, named) {
 		for j, c := range schema {
@@ -123,5 +189,3 @@ func nameByOrder(fields []table.Field, schema []table.Column) {
 		}
 	}
 }
-
-var errRowNames = errors.New("column 1 has no name, like the row numbers that R and pandas write; leave it out with --drop 1, or name it in --columns")

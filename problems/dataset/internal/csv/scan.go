@@ -1,30 +1,24 @@
 package csv
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"slices"
+	"strings"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
-const (
-	// maxRecord bounds the memory that a missing line break or quote can claim.
-	maxRecord = 64 << 20
-	// maxAccented is the longest run of characters beyond ASCII that Western text has.
-	// Longer ones are Cyrillic, Greek or East Asian in another code page.
-	maxAccented = 3
-	// bufferSize makes the cost of a system call negligible.
-	bufferSize = 64 << 10
-)
+// maxRecord bounds the memory that a missing line break or quote can claim.
+const maxRecord = 64 << 20
 
 var (
 	errLong     = fmt.Errorf("the row is longer than the limit of %d MiB; is a quote left open?", maxRecord>>20)
@@ -33,130 +27,131 @@ var (
 	errEncoding = errors.New("the line is not UTF-8; name its encoding with --encoding")
 )
 
-// scanner splits text into records. Unlike encoding/csv it takes a lone CR as a line
+// scanner splits a text of whole lines into records. Unlike encoding/csv it takes a lone CR as a line
 // ending and space around quotes, and makes no strings.
 type scanner struct {
-	lines     *bufio.Scanner
 	separator []byte
 	strict    bool // refuse what is not UTF-8
-	legacy    bool // a line was read as Windows-1252
+	// inPlace says that a field needs no copy unless its line has a quote, since the separator can be no part of a number.
+	inPlace bool
+
+	rest           []byte
+	valid, returns bool // all of the text is UTF-8; it has a CR
 
 	read   int      // lines so far
 	line   int      // where the record starts
-	fields [][]byte // trimmed; each is followed by a zero byte and number.Padding
+	fields [][]byte // trimmed; each is followed by a byte that ends a number, and by number.Padding
 	buf    []byte
 	ends   []int
 
-	searched int // the bytes of an unfinished line that hold no ending
+	seen signs
 }
 
-func newScanner(r io.Reader, separator rune) *scanner {
-	s := &scanner{lines: bufio.NewScanner(r), separator: utf8.AppendRune(nil, separator)}
-	s.lines.Buffer(make([]byte, bufferSize), maxRecord)
-	s.lines.Split(s.splitLine)
-	return s
+// signs holds the first line, or 0, on which each sign of a possible misreading was seen.
+type signs struct {
+	legacy     int // it was read as Windows-1252
+	doubleByte int // and may have another encoding
+	merged     int // a quote joins lines that each have as many separators as a row
+	doubtful   int // the mark of a number may separate thousands
 }
 
-func (s *scanner) splitLine(b []byte, atEOF bool) (advance int, line []byte, err error) {
-	from := s.searched
-	s.searched = 0
-	for i := from; i < len(b); i++ {
-		switch c := b[i]; {
-		case c > '\r':
-		case c == '\r' && i+1 == len(b) && !atEOF:
-			s.searched = i
-			return 0, nil, nil
-		case c == '\r' && i+1 < len(b) && b[i+1] == '\n':
-			return i + 2, b[:i], nil
-		case c == '\r' || c == '\n':
-			return i + 1, b[:i], nil
-		}
-	}
-	if atEOF && len(b) > 0 {
-		return len(b), b, nil
-	}
-	s.searched = len(b)
-	return 0, nil, nil
+func note(first *int, line int) { *first = cmp.Or(min(*first, line), *first, line) }
+
+func (s *signs) add(t signs) {
+	note(&s.legacy, t.legacy)
+	note(&s.doubleByte, t.doubleByte)
+	note(&s.merged, t.merged)
+	note(&s.doubtful, t.doubtful)
+}
+
+func newScanner(separator rune) *scanner {
+	return &scanner{separator: utf8.AppendRune(nil, separator), inPlace: strings.ContainsRune(",;|\t", separator)}
+}
+
+// reset moves to a text that follows so many lines. It has to end with a line ending, and to have number.Padding.
+func (s *scanner) reset(text []byte, lines int) {
+	s.rest, s.read, s.valid, s.returns = text, lines, utf8.Valid(text), bytes.IndexByte(text, '\r') >= 0
 }
 
 // nextLine returns a line in UTF-8, or io.EOF.
 func (s *scanner) nextLine() ([]byte, error) {
-	// A failure to read is checked first, as the line that comes with it may be cut short.
-	more := s.lines.Scan()
-	if err := s.lines.Err(); err == bufio.ErrTooLong {
-		return nil, &text.Error{Line: s.read + 1, Err: errLong}
-	} else if err != nil {
-		return nil, err
-	} else if !more {
+	if len(s.rest) == 0 {
 		return nil, io.EOF
 	}
-	s.read++
-	line := bytes.TrimPrefix(s.lines.Bytes(), []byte("\ufeff"))
-	if utf8.Valid(line) {
+	end := 0
+	if !s.returns {
+		end = bytes.IndexByte(s.rest, '\n')
+	}
+	for end >= 0 && end < len(s.rest) && s.rest[end] != '\n' && s.rest[end] != '\r' {
+		end++
+	}
+	if s.read++; end < 0 || end == len(s.rest) || end > maxRecord {
+		return nil, &text.Error{Line: s.read, Err: errLong}
+	}
+	line := s.rest[:end]
+	if bytes.HasPrefix(s.rest[end:], []byte("\r\n")) {
+		end++
+	}
+	if s.rest, line = s.rest[end+1:], bytes.TrimPrefix(line, []byte("\ufeff")); s.valid || utf8.Valid(line) {
 		return line, nil
 	}
-	line, plausible := fromWindows1252(line)
+	decoded, plausible := fromWindows1252(line)
 	if s.strict || !plausible {
 		return nil, &text.Error{Line: s.read, Err: errEncoding}
 	}
-	s.legacy = true
-	return line, nil
-}
-
-// fromWindows1252 decodes the bytes that are not UTF-8, so that one stray byte does
-// not garble its line, and reports whether the result looks like a Western language.
-func fromWindows1252(line []byte) (decoded []byte, plausible bool) {
-	for run, stray := 0, false; len(line) > 0; {
-		r, size := utf8.DecodeRune(line)
-		if run++; r < utf8.RuneSelf {
-			run, stray = 0, false
-		} else if size == 1 {
-			r, stray = charmap.Windows1252.DecodeByte(line[0]), true
-		}
-		if stray && (run > maxAccented || r == utf8.RuneError) {
-			return nil, false
-		}
-		decoded, line = utf8.AppendRune(decoded, r), line[size:]
+	if note(&s.seen.legacy, s.read); mayBeDoubleByte(line) {
+		note(&s.seen.doubleByte, s.read)
 	}
-	return decoded, true
+	return append(slices.Grow(decoded, 1+number.Padding), 0)[:len(decoded)], nil
 }
 
 // next reads the next record that is not blank, or returns io.EOF.
 func (s *scanner) next() error {
 	for {
-		if err := s.split(); err != nil {
+		line, err := s.nextLine()
+		if err != nil {
 			return err
 		}
-		s.buf, s.fields = slices.Grow(s.buf, number.Padding+1), s.fields[:0]
-		start, blank := 0, true
-		for _, end := range s.ends {
-			field := trim(s.buf[start:end])
-			s.fields, start, blank = append(s.fields, field), end+1, blank && len(field) == 0
+		if s.line, s.fields = s.read, s.fields[:0]; s.inPlace && len(line) < table.MaxColumns && bytes.IndexByte(line, '"') < 0 {
+			s.cut(line)
+		} else if err := s.split(line); err != nil {
+			return err
 		}
-		if !blank {
+		if slices.ContainsFunc(s.fields, func(f []byte) bool { return len(f) > 0 }) {
 			return nil
 		}
 	}
 }
 
-// trim removes the space around a field and puts a zero byte after it.
+// cut takes the fields of a line with no quotes where they lie.
+func (s *scanner) cut(line []byte) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	fields, start, pattern := s.fields, 0, ones*uint64(s.separator[0])
+	for at := 0; at < len(line); at += 8 { // the last word reaches into the padding
+		x := binary.LittleEndian.Uint64(line[at:at+8]) ^ pattern
+		for found := ^(x&^highs + ^uint64(highs) | x) & highs; found != 0; found &= found - 1 {
+			if end := at + bits.TrailingZeros64(found)/8; end < len(line) {
+				fields, start = append(fields, trim(line[start:end])), end+1
+			}
+		}
+	}
+	s.fields = append(fields, trim(line[start:]))
+}
+
+// trim removes the space around a field.
 func trim(b []byte) []byte {
 	if len(b) == 0 || b[0]-'!' < 0x7f-'!' && b[len(b)-1]-'!' < 0x7f-'!' {
 		return b
 	}
-	if b = bytes.TrimFunc(b, text.IsSpace); len(b) > 0 {
-		b[:len(b)+1][len(b)] = 0
-	}
-	return b
+	return trimSpace(b)
 }
 
+func trimSpace(b []byte) []byte { return bytes.TrimFunc(b, text.IsSpace) }
+
 // split copies the fields of a record to buf, without their quotes.
-func (s *scanner) split() error {
-	rest, err := s.nextLine()
-	if err != nil {
-		return err
-	}
-	s.line, s.buf, s.ends = s.read, s.buf[:0], s.ends[:0]
+func (s *scanner) split(rest []byte) (err error) {
+	record, following := rest, s.rest
+	s.buf, s.ends = s.buf[:0], s.ends[:0]
 	for more := true; more; {
 		for len(rest) > 0 && rest[0] == ' ' {
 			rest = rest[1:]
@@ -180,7 +175,22 @@ func (s *scanner) split() error {
 		s.buf = append(append(s.buf, field...), 0)
 		s.ends = append(s.ends, len(s.buf)-1)
 	}
+	s.buf = slices.Grow(s.buf, number.Padding+1)
+	start := 0
+	for _, end := range s.ends {
+		s.fields, start = append(s.fields, trim(s.buf[start:end])), end+1
+	}
+	if s.read > s.line && s.looksLikeRows(record, following[:len(following)-len(s.rest)]) {
+		note(&s.seen.merged, s.line)
+	}
 	return nil
+}
+
+// looksLikeRows reports whether each line of a record has as many separators as the whole has between its fields.
+func (s *scanner) looksLikeRows(first, others []byte) bool {
+	full := func(line []byte) bool { return bytes.Count(line, s.separator) == len(s.fields)-1 }
+	return len(s.fields) > 1 && full(first) && !slices.ContainsFunc(
+		bytes.FieldsFunc(others, func(r rune) bool { return r == '\n' || r == '\r' }), func(line []byte) bool { return !full(line) })
 }
 
 // quoted copies text up to the closing quote, and returns the rest of that line.

@@ -4,10 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
+	"net/netip"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
@@ -30,34 +29,34 @@ type record struct {
 type sample struct {
 	separator rune
 	records   []record
-	width     int // the commonest number of fields
-	agree     int // the records of that width
+	width     int  // the commonest number of fields
+	agree     int  // the records of that width
+	quoted    bool // it starts with a quote
 }
 
 // readHead returns the bytes to sample, and whether they are the whole file.
 func readHead(r io.Reader) (head []byte, whole bool, err error) {
-	var buf bytes.Buffer
-	for lines := 0; lines < sampleLines && buf.Len() < maxRecord; {
-		n, err := io.CopyN(&buf, r, sampleSize)
-		if err == io.EOF {
-			return buf.Bytes(), true, nil
-		} else if err != nil {
+	for lines := 0; lines < sampleLines && len(head) < maxRecord && !whole; {
+		had := len(head)
+		if head, whole, err = readMore(r, head, sampleSize); err != nil {
 			return nil, false, err
 		}
-		added := buf.Bytes()[buf.Len()-int(n):]
-		lines += max(bytes.Count(added, []byte{'\n'}), bytes.Count(added, []byte{'\r'}))
+		if lines += countLines(head[had:]); lines == 0 && len(head) >= maxRecord {
+			return nil, false, &text.Error{Line: 1, Err: errLong}
+		}
 	}
-	return buf.Bytes(), false, nil
+	return head, whole, nil
 }
 
 // split samples head up to its first fault, which it returns if no record came before.
 func split(head []byte, whole bool, separator rune) (*sample, error) {
 	if !whole {
 		if end := bytes.LastIndexAny(head, "\r\n"); end >= 0 {
-			head = head[:end]
+			head = head[:end+1]
 		}
 	}
-	s, scan, widths := &sample{separator: separator}, newScanner(bytes.NewReader(head), separator), map[int]int{}
+	s, scan, widths := &sample{separator: separator, quoted: bytes.HasPrefix(head, []byte(`"`))}, newScanner(separator), map[int]int{}
+	scan.reset(head, 0)
 	// The cap on cells bounds the memory that the sample of a very wide table takes.
 	for cells := 0; len(s.records) < sampleRows && cells < 4*table.MaxColumns; cells += len(scan.fields) {
 		if err := scan.next(); err != nil && len(s.records) > 0 {
@@ -67,8 +66,7 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		s.records = append(s.records, record{scan.line, slices.Clone(scan.fields)})
-		scan.buf = make([]byte, 0, len(scan.buf)+number.Padding+1)
+		s.records, scan.buf = append(s.records, record{scan.line, slices.Clone(scan.fields)}), nil
 		n := len(scan.fields)
 		if widths[n]++; widths[n] > s.agree || widths[n] == s.agree && n > s.width {
 			s.width, s.agree = n, widths[n]
@@ -123,36 +121,67 @@ func chooseSeparator(head []byte, whole bool) (*sample, error) {
 	return split(head, whole, ',')
 }
 
-// grouped matches a number whose mark may as well separate thousands.
-var grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-
-// chooseDecimal takes the mark that more numbers can only be read with.
-func (s *sample) chooseDecimal() (rune, error) {
+// chooseDecimal takes the mark that more numbers can only be read with. guessed says that none showed it.
+func (s *sample) chooseDecimal() (mark rune, guessed bool, err error) {
 	point, comma, points, commas := converter{}, converter{comma: true}, 0, 0
-	var doubtful []byte
+	var doubtful []byte // with a comma
 	for _, r := range s.records {
 		for _, f := range r.fields {
-			p, c := point.cell(f).Kind == table.Number, comma.cell(f).Kind == table.Number
-			switch {
+			if !bytes.ContainsAny(f, ".,") || isAddress(f) {
+				continue
+			}
+			switch p, c := isNumber(point.cell(f)), isNumber(comma.cell(f)); {
+			case p && c && bytes.Contains(f, []byte(",")):
+				doubtful = f
 			case p == c:
-			case grouped.Match(f):
-				if c {
-					doubtful = f
-				}
 			case p:
 				points++
-			default:
+			case s.separator != ',' || bytes.Contains(f, []byte(",")): // 1.234.567 between commas is likely a code
 				commas++
 			}
 		}
 	}
 	switch {
 	case commas > points, points == 0 && doubtful != nil && s.separator == ';':
-		return ',', nil
-	case points == 0 && doubtful != nil:
-		return 0, fmt.Errorf("the comma in %q may mark decimals or thousands; give --decimal , or remove the thousands separators", doubtful)
+		return ',', commas == 0, nil
+	case points == 0 && doubtful != nil && !bytes.ContainsAny(doubtful, "$£¥₹"): // these are written with a point
+		return 0, false, fmt.Errorf("the comma in %q may mark decimals or thousands; give --decimal , or --decimal .", doubtful)
 	}
-	return '.', nil
+	return '.', points == 0 && doubtful == nil, nil
+}
+
+func isNumber(c table.Cell) bool { return c.Kind == table.Number || c.Kind == table.Dressed }
+
+// isAddress recognises an IPv4 address, which may pass for a number with grouped digits.
+func isAddress(field []byte) bool {
+	if bytes.Count(field, []byte(".")) != 3 {
+		return false
+	}
+	_, err := netip.ParseAddr(string(field))
+	return err == nil
+}
+
+// column returns the cells of column j.
+func column(records []record, j int) (cells []string) {
+	for _, r := range records {
+		if j < len(r.fields) {
+			cells = append(cells, string(r.fields[j]))
+		}
+	}
+	return cells
+}
+
+// currencies returns the first currency in each column.
+func currencies(records []record, width int, c *converter) []string {
+	first := make([]string, width)
+	for _, r := range records {
+		for j, f := range r.fields[:min(width, len(r.fields))] {
+			if first[j] == "" {
+				first[j] = string(c.cell(f).Currency)
+			}
+		}
+	}
+	return first
 }
 
 // kinds returns the type of each column: Number unless most of its values are words.
@@ -160,10 +189,10 @@ func kinds(records []record, width int, c *converter) []table.Kind {
 	kinds, lead := make([]table.Kind, width), make([]int, width)
 	for _, r := range records {
 		for j, f := range r.fields[:min(width, len(r.fields))] {
-			switch c.cell(f).Kind {
-			case table.Missing:
+			switch kind := c.cell(f).Kind; {
+			case kind == table.Missing:
 				continue
-			case table.Text:
+			case kind == table.Text, kind != table.Number && isAddress(f):
 				lead[j]++
 			default:
 				lead[j]--

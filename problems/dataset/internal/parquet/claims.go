@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,9 +18,14 @@ import (
 // valueBytes is what a decoded value may take beside its page: 8 bytes and a level.
 const valueBytes = 9
 
+// Some writers understate the size of a column. A page may exceed it if it unpacks to no more than
+// likelyRatio times its own size, and smallPage.
+const likelyRatio, smallPage = 100, 1 << 20
+
 // checkClaims holds the sizes in the footer and in every page header against each other,
-// the file and memory, because the library allocates what a page header asks for.
-func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.FileMetaData, used []column) error {
+// the file and memory, because the library allocates what a page header asks for. It marks the
+// column chunks that need a [repair].
+func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.FileMetaData, used []column, damaged map[*format.ColumnMetaData]bool) error {
 	if meta.NumRows > block.MaxDim {
 		return fmt.Errorf("%d rows are above the limit of %d", meta.NumRows, block.MaxDim)
 	} else if meta.NumRows < 0 {
@@ -42,10 +48,7 @@ func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.Fi
 				return err
 			}
 			chunk := &group.Columns[c.leaf].MetaData
-			start, length := chunk.DataPageOffset, chunk.TotalCompressedSize
-			if chunk.DictionaryPageOffset != 0 {
-				start = chunk.DictionaryPageOffset
-			}
+			start, length := firstPage(chunk), chunk.TotalCompressedSize
 			if start < 0 || length < 0 || length > size-start {
 				return corrupt(fmt.Errorf("column %q lies outside the file", c.Name))
 			} else if err := memory.Check(length, "a column"); err != nil {
@@ -55,11 +58,13 @@ func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.Fi
 			if n, err := r.ReadAt(raw, start); n < len(raw) {
 				return corrupt(err)
 			}
-			peak, err := checkPages(raw, group.NumRows, chunk.TotalUncompressedSize)
+			peak, needsRepair, err := checkPages(raw, group.NumRows, chunk)
 			if err != nil {
 				return corrupt(fmt.Errorf("column %q: %w", c.Name, err))
 			}
-			need += peak
+			if need += peak; needsRepair {
+				need, damaged[chunk] = need+2*length, true
+			}
 		}
 		if err := memory.Check(need, "a row group"); err != nil {
 			return err
@@ -71,41 +76,57 @@ func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.Fi
 	return nil
 }
 
-// checkPages walks the pages of a column chunk, and returns the memory that reading it takes.
-func checkPages(raw []byte, rows, unpacked int64) (int64, error) {
-	var dictionary, largest int64
+func firstPage(chunk *format.ColumnMetaData) int64 {
+	return cmp.Or(chunk.DictionaryPageOffset, chunk.DataPageOffset)
+}
+
+var errLargePage = errors.New("a page is larger than its column")
+
+// eachPage visits the pages of a column chunk, as they are stored.
+func eachPage(raw []byte, visit func(h *format.PageHeader, data []byte) error) error {
 	for len(raw) > 0 {
 		var h format.PageHeader
 		in := new(thrift.CompactProtocol).NewReaderFromBytes(raw)
 		if err := thrift.NewDecoder(in).Decode(&h); err != nil {
-			return 0, err
+			return err
 		}
-		raw = raw[in.BytesRead():]
-		stored, plain := int(h.CompressedPageSize), int64(h.UncompressedPageSize)
-		if stored < 0 || stored > len(raw) || plain < 0 || plain > unpacked {
-			return 0, errors.New("a page is larger than its column")
+		if raw = raw[in.BytesRead():]; h.CompressedPageSize < 0 || int(h.CompressedPageSize) > len(raw) {
+			return errLargePage
 		}
-		raw = raw[stored:]
-		values := int64(h.DataPageHeader.V.NumValues)
-		switch h.Type {
+		if err := visit(&h, raw[:h.CompressedPageSize]); err != nil {
+			return err
+		}
+		raw = raw[h.CompressedPageSize:]
+	}
+	return nil
+}
+
+// checkPages walks the pages of a column chunk, and returns the memory that reading it takes.
+func checkPages(raw []byte, rows int64, chunk *format.ColumnMetaData) (need int64, needsRepair bool, err error) {
+	var dictionary, largest int64
+	err = eachPage(raw, func(h *format.PageHeader, data []byte) error {
+		plain, values := int64(h.UncompressedPageSize), int64(h.DataPageHeader.V.NumValues)
+		if plain < 0 || plain > max(chunk.TotalUncompressedSize, likelyRatio*int64(len(data))+smallPage) {
+			return errLargePage
+		}
+		switch needsRepair = repair(h, chunk.Type) || needsRepair; h.Type {
 		case format.DictionaryPage:
 			words := int64(h.DictionaryPageHeader.V.NumValues)
-			if words < 0 || words > 8*plain { // each takes at least a bit
-				return 0, errors.New("a dictionary has more values than fit in it")
+			if dictionary += plain + valueBytes*words; words < 0 || words > 8*plain { // each takes at least a bit
+				return errors.New("a dictionary has more values than fit in it")
 			}
-			dictionary += plain + valueBytes*words
-			continue
+			return nil
 		case format.DataPageV2:
 			values = int64(h.DataPageHeaderV2.V.NumValues)
 		}
 		if values < 0 || values > rows {
-			return 0, errors.New("there are more values than rows")
+			return errors.New("there are more values than rows")
 		}
-		rows -= values
-		largest = max(largest, plain+valueBytes*values)
+		rows, largest = rows-values, max(largest, plain+valueBytes*values)
+		return nil
+	})
+	if err == nil && rows != 0 {
+		err = errors.New("there are fewer values than rows")
 	}
-	if rows != 0 {
-		return 0, errors.New("there are fewer values than rows")
-	}
-	return dictionary + largest, nil
+	return dictionary + largest, needsRepair, err
 }

@@ -4,11 +4,14 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"regexp"
 	"strconv"
+	"strings"
 
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/numpy"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
@@ -22,13 +25,13 @@ type column struct {
 	typeName string
 }
 
-// pandasIndex is the column in which pandas saves unnamed row labels. They are not data.
-const pandasIndex = "__index_level_0__"
+// pandasIndex matches the columns in which pandas saves unnamed row labels. They are not data.
+var pandasIndex = regexp.MustCompile(`^__index_level_\d+__$`)
 
 func describe(file *pq.File) []column {
 	var columns []column
 	for _, source := range file.Root().Columns() {
-		if source.Name() == pandasIndex {
+		if pandasIndex.MatchString(source.Name()) {
 			continue
 		}
 		c := column{position: len(columns), leaf: source.Index(), typeName: "list, map or struct"}
@@ -59,12 +62,20 @@ func converter(t pq.Type) (table.Kind, func(pq.Value) table.Cell) {
 		return table.Number, decimal(l.Scale)
 	case *format.Float16Type:
 		return table.Number, func(v pq.Value) table.Cell { return number(numpy.Half(binary.LittleEndian.Uint16(v.ByteArray()))) }
+	case *format.DateType:
+		return table.Date, func(v pq.Value) table.Cell { return table.Cell{Kind: table.Date, Value: float64(v.Int32())} }
+	case *format.TimestampType:
+		return table.Date, timestamp(l.Unit)
 	default:
 		return table.Number, nil
 	}
 	switch t.Kind() {
 	case pq.Boolean:
-		return table.Number, func(v pq.Value) table.Cell { return number(float64(v.Byte())) }
+		return table.Number, func(v pq.Value) table.Cell {
+			return table.Cell{Kind: table.Boolean, Value: float64(v.Byte()), Text: truths[v.Byte()&1]}
+		}
+	case pq.Int96:
+		return table.Date, julian
 	case pq.Int32, pq.Int64:
 		return table.Number, integer(signed)
 	case pq.Float:
@@ -75,6 +86,31 @@ func converter(t pq.Type) (table.Kind, func(pq.Value) table.Cell) {
 		return table.Text, text
 	}
 	return table.Number, nil
+}
+
+var truths = [2][]byte{[]byte("false"), []byte("true")}
+
+// days converts a count of the given fractions of a second.
+func days(count, perSecond int64) float64 {
+	return (float64(count/perSecond) + float64(count%perSecond)/float64(perSecond)) / cell.SecondsPerDay
+}
+
+func timestamp(unit format.TimeUnit) func(pq.Value) table.Cell {
+	perSecond := int64(1e9)
+	switch unit.Value.(type) {
+	case *format.MilliSeconds:
+		perSecond = 1e3
+	case *format.MicroSeconds:
+		perSecond = 1e6
+	}
+	return func(v pq.Value) table.Cell { return table.Cell{Kind: table.Date, Value: days(v.Int64(), perSecond)} }
+}
+
+// julian reads the timestamp of Spark and Impala: the nanoseconds of a day, and its Julian number.
+func julian(v pq.Value) table.Cell {
+	const epoch = 2440588
+	words := v.Int96()
+	return table.Cell{Kind: table.Date, Value: float64(int64(words[2])-epoch) + days(int64(words[1])<<32|int64(words[0]), 1e9)}
 }
 
 func number(v float64) table.Cell { return table.Cell{Kind: table.Number, Value: v} }
@@ -129,8 +165,23 @@ func decimal(scale int32) func(pq.Value) table.Cell {
 			}
 			digits = n.Append(digits[:0], 10)
 		}
-		digits = append(digits, exponent...)
-		x, _ := strconv.ParseFloat(string(digits), 64) // overflow gives an infinity, which the table refuses
+		x, _ := strconv.ParseFloat(string(append(digits, exponent...)), 64) // overflow gives an infinity, which the table refuses
+		if significant := strings.Trim(string(digits), "-0"); len(significant) > exactDigits && 0 <= scale && scale <= maxScale {
+			return table.Cell{Kind: table.Dressed, Value: x, Text: exactly(string(digits), int(scale))}
+		}
 		return number(x)
 	}
+}
+
+// A float64 keeps exactDigits apart. A longer decimal may be an identifier, and keeps its own as a category. No
+// writer has a scale above maxScale.
+const exactDigits, maxScale = 15, 100
+
+// exactly writes unscaled × 10^−scale with no zeros to spare.
+func exactly(unscaled string, scale int) []byte {
+	r, _ := new(big.Rat).SetString(unscaled + "e-" + strconv.Itoa(scale))
+	if r.IsInt() {
+		return []byte(r.FloatString(0))
+	}
+	return []byte(strings.TrimRight(r.FloatString(scale), "0"))
 }

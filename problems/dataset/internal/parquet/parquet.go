@@ -2,14 +2,15 @@
 package parquet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 
 	pq "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
@@ -21,11 +22,9 @@ const (
 )
 
 const (
-	batch      = 64      // values taken from a column at a time; each column holds a batch
-	checkEvery = 1 << 10 // rows between looks at the context and at memory
-
-	// What a row and an entry take while the table is built.
-	rowBytes, entryBytes = 24, 12
+	batch        = 64      // values taken from a column at a time; each column holds a batch
+	chunkEntries = 1 << 16 // between looks at the context and at memory
+	rowBytes     = 24      // the least that a row takes while the table is built
 )
 
 // Read reads a table.
@@ -53,63 +52,98 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts table.Options) (t
 	if err != nil {
 		return nil, err
 	}
-	var used []column
-	for _, c := range columns {
-		if !b.Used(c.position) {
-			continue
-		} else if c.cell == nil {
-			return nil, fmt.Errorf("column %q has the type %s, which is not supported; leave it out with --drop", c.Name, c.typeName)
-		}
-		used = append(used, c)
-	}
-	if err := checkClaims(ctx, r, size, file.Metadata(), used); err != nil {
+	used, err := usedColumns(b, columns)
+	if err != nil {
 		return nil, err
 	}
-	row, done := make([]table.Cell, len(columns)), int64(0)
-	for _, group := range file.RowGroups() {
-		if err := readGroup(ctx, b, group, used, row, done); err != nil {
+	damaged := map[*format.ColumnMetaData]bool{}
+	if err := checkClaims(ctx, r, size, file.Metadata(), used, damaged); err != nil {
+		return nil, err
+	}
+	rows := rowReader{builder: b, used: used, row: b.NewRow()}
+	for g, group := range file.RowGroups() {
+		open := func(leaf int) (pq.Pages, error) {
+			chunk, meta := group.ColumnChunks()[leaf], &file.Metadata().RowGroups[g].Columns[leaf].MetaData
+			if damaged[meta] {
+				return repairedPages(r, chunk, meta)
+			}
+			return chunk.Pages(), nil
+		}
+		if err := rows.readGroup(ctx, group.NumRows(), open); err != nil {
 			return nil, err
 		}
-		done += group.NumRows()
 	}
-	return b.Finish()
+	if err := rows.seal(ctx); err != nil {
+		return nil, err
+	}
+	return b.Join(rows.chunks, 1)
+}
+
+// usedColumns returns the columns that b takes, and refuses those that it cannot.
+func usedColumns(b *table.Builder, columns []column) (used []column, err error) {
+	kinds := b.Kinds()
+	for _, c := range columns {
+		switch {
+		case !b.Used(c.position):
+		case c.cell == nil:
+			return nil, fmt.Errorf("column %q has the type %s, which is not supported; leave it out with --drop", c.Name, c.typeName)
+		case c.Kind == table.Date && kinds[c.position] != table.Date:
+			return nil, fmt.Errorf("column %q has the type %s; read it as days with --dates, or leave it out with --drop", c.Name, c.typeName)
+		default:
+			used = append(used, c)
+		}
+	}
+	return used, nil
 }
 
 func corrupt(cause any) error {
 	return fmt.Errorf("the Parquet file is truncated or corrupt: %v", cause)
 }
 
-// readGroup adds the rows of a row group, before which come done rows.
-func readGroup(ctx context.Context, b *table.Builder, group pq.RowGroup, used []column, row []table.Cell, done int64) error {
-	cursors := make([]cursor, len(used))
-	chunks := group.ColumnChunks()
-	for k, c := range used {
-		cursors[k].pages = chunks[c.leaf].Pages()
+// rowReader gives a builder the rows of one row group after another.
+type rowReader struct {
+	builder *table.Builder
+	used    []column
+	row     []table.Cell
+	done    int64 // rows
+	chunks  []*table.Chunk
+}
+
+func (r *rowReader) seal(ctx context.Context) error {
+	chunk, err := r.builder.Seal()
+	r.chunks = append(r.chunks, chunk)
+	return cmp.Or(ctx.Err(), err)
+}
+
+// readGroup adds the rows of a row group, given how to open the pages of a column.
+func (r *rowReader) readGroup(ctx context.Context, rows int64, open func(leaf int) (pq.Pages, error)) (err error) {
+	cursors := make([]cursor, len(r.used))
+	for k, c := range r.used {
+		if cursors[k].pages, err = open(c.leaf); err != nil {
+			return corrupt(err)
+		}
 		defer cursors[k].close()
 	}
-	for i := range group.NumRows() {
-		if i%checkEvery == 0 {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			rows, entries := b.Size()
-			if err := memory.Check(rowBytes*int64(rows)+entryBytes*int64(entries), "the table"); err != nil {
-				return err
-			}
-		}
-		for k := range used {
-			c := &used[k]
+	for range rows {
+		r.done++
+		for k := range r.used {
+			c := &r.used[k]
 			switch v, err := cursors[k].next(); {
 			case err != nil:
-				return corrupt(fmt.Errorf("row %d, column %q: %w", done+i+1, c.Name, err))
+				return corrupt(fmt.Errorf("row %d, column %q: %w", r.done, c.Name, err))
 			case v.IsNull():
-				row[c.position] = table.Cell{Kind: table.Missing}
+				r.row[c.position] = table.Cell{Kind: table.Missing}
 			default:
-				row[c.position] = c.cell(v)
+				r.row[c.position] = c.cell(v)
 			}
 		}
-		if err := b.Add(row, 0); err != nil {
-			return fmt.Errorf("row %d: %w", done+i+1, err)
+		if err := r.builder.Add(r.row, 0); err != nil {
+			return fmt.Errorf("row %d: %w", r.done, err)
+		}
+		if r.builder.Entries() >= chunkEntries {
+			if err := r.seal(ctx); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

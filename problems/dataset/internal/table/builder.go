@@ -4,28 +4,46 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sort"
+	"sync/atomic"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
-	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
 // Builder collects rows. Categories are not known in advance, so each numeric column
-// and each category gets an id as it appears, and Finish turns ids into columns.
+// and each category gets an id as it appears, and Join turns ids into columns.
 type Builder struct {
-	all, features, aside []*column
-	target               *column
-	used                 []bool
-	dropMissing          bool
-	ids                  int
-	scratch              [32]byte
+	// columns holds the target, if there is one, then the columns that are set aside, and then the features.
+	columns        []column
+	targets, aside int
+	used           []bool
+	constants      []Cell
+	dropMissing    bool
+	rowLabels      bool
+	terms, labels  []term        // by id
+	held           *atomic.Int64 // the bytes that the chunks of all forks will take, until they are joined
 
-	offsets         []int64
-	indices         []int32
-	values          []float64
+	rows   Chunk // since the last Seal
+	values []float64
+}
+
+// term is a numeric feature or a category.
+type term struct {
+	column   int32
+	category string
+}
+
+// Chunk is some rows, with the ids of their builder. It is about half the size of their part of the matrix.
+type Chunk struct {
+	builder *Builder
+	ends    []int32
+	ids     []int32
+	// The values of the entries are in singles if that is exact, and in neither if they are all 1.
+	singles []float32
+	doubles []float64
+	others  [][]float64 // the target, and the columns that are set aside
+
 	runs            []run
 	dropped, unseen int
 }
@@ -33,202 +51,158 @@ type Builder struct {
 // run starts a stretch of rows on consecutive lines.
 type run struct{ row, line int }
 
-func (b *Builder) addFeature(c *column) *column {
-	c.id, b.features = int32(b.ids), append(b.features, c)
-	b.ids++
-	return c
+// Rows returns the number of rows that were kept.
+func (c *Chunk) Rows() int { return len(c.ends) }
+
+// Dropped returns the number of the others.
+func (c *Chunk) Dropped() int { return c.dropped }
+
+func (b *Builder) features() []column { return b.columns[b.targets+b.aside:] }
+
+// Fork returns a builder for other rows of the same table. b has to be sealed, and [Builder.Decided].
+func (b *Builder) Fork() *Builder {
+	f := *b
+	f.columns, f.terms, f.labels = slices.Clone(b.columns), slices.Clone(b.terms), slices.Clone(b.labels)
+	f.rows, f.values = Chunk{others: make([][]float64, b.targets+b.aside)}, nil
+	for k := range f.columns {
+		f.columns[k].ids = maps.Clone(f.columns[k].ids)
+	}
+	return &f
 }
 
-func (b *Builder) reset() {
-	b.offsets, b.indices, b.values, b.runs, b.dropped, b.unseen = []int64{0}, nil, nil, nil, 0, 0
-	for _, c := range b.all {
-		c.values = nil
+// Decided reports whether the kind of every column is known.
+func (b *Builder) Decided() bool {
+	for k := range b.columns {
+		if b.columns[k].kind == Missing {
+			return false
+		}
 	}
+	return true
 }
 
 // Used reports whether Add looks at a field.
 func (b *Builder) Used(field int) bool { return b.used[field] }
 
-// Size returns the rows and entries added since the last Finish.
-func (b *Builder) Size() (rows, entries int) { return len(b.offsets) - 1, len(b.indices) }
+// Kinds returns the kind as which each field is read, or Missing if it is not used or not decided.
+func (b *Builder) Kinds() []Kind {
+	kinds := make([]Kind, len(b.used))
+	for _, c := range b.columns {
+		if c.MissingOf == "" {
+			kinds[c.field] = c.kind
+		}
+	}
+	return kinds
+}
 
-// Add takes a row, with a cell for every field. line is 0 if the format has no lines.
-// An error names the column, but not the row.
+// NewRow returns room for the argument of Add, in which the file's own fields come first.
+func (b *Builder) NewRow() []Cell {
+	return append(make([]Cell, len(b.used)-len(b.constants)), b.constants...)
+}
+
+// Entries returns the number of entries and rows since the last Seal.
+func (b *Builder) Entries() int { return len(b.rows.ids) + len(b.rows.ends) + b.rows.dropped }
+
+// Add takes a row. line is 0 if the format has no lines. An error names the column, but not the row.
 func (b *Builder) Add(row []Cell, line int) error {
 	drop := false
-	for _, c := range b.all {
-		cell := &row[c.field]
-		if why := c.check(cell); why != Number {
-			if !b.dropMissing || why == Malformed {
-				return c.fault(cell, why)
+	for k := range b.columns {
+		c := &b.columns[k]
+		if why := c.take(&row[c.field]); why != nil {
+			if drop = true; !b.dropMissing || why != errMissing && why != errWord {
+				return c.fault(&row[c.field], why)
 			}
-			drop = true
 		}
 	}
+	r := &b.rows
 	if drop {
-		b.dropped++
+		r.dropped++
 		return nil
 	}
-	if err := b.reserve(); err != nil {
-		return err
-	}
-	for _, c := range b.features {
-		id, v := c.id, row[c.field].Value
+	for k := range b.columns {
+		c := &b.columns[k]
+		id, v := c.id, c.number
 		if c.kind == Text {
-			var err error
-			if id, err = b.lookUp(c, &row[c.field], &b.ids); err != nil {
-				return err
+			var known bool
+			if id, known = c.ids[string(c.category)]; !known {
+				var err error
+				if id, err = b.learn(k); err != nil {
+					return err
+				}
 			}
-			v = 1
-		}
-		if id < 0 {
-			b.unseen++
-		} else if v != 0 {
-			b.indices, b.values = append(b.indices, id), append(b.values, v)
-		}
-	}
-	if c := b.target; c != nil {
-		v := row[c.field].Value
-		if c.kind == Text {
-			id, err := b.lookUp(c, &row[c.field], new(len(c.ids)))
-			if err != nil {
-				return err
+			if v = 1; !c.feature {
+				v = float64(id)
 			}
-			v = float64(id)
 		}
-		c.values = append(c.values, v)
+		switch {
+		case !c.feature:
+			r.others[k] = append(r.others[k], v)
+		case id < 0:
+			r.unseen++
+		case v != 0:
+			r.ids, b.values = append(r.ids, id), append(b.values, v)
+		}
 	}
-	for _, c := range b.aside {
-		c.values = append(c.values, row[c.field].Value)
+	i, n := len(r.ends), len(r.runs)
+	if line > 0 && (n == 0 || line-r.runs[n-1].line != i-r.runs[n-1].row) {
+		r.runs = append(r.runs, run{i, line})
 	}
-	i, n := len(b.offsets)-1, len(b.runs)
-	if line > 0 && (n == 0 || line-b.runs[n-1].line != i-b.runs[n-1].row) {
-		b.runs = append(b.runs, run{i, line})
-	}
-	b.offsets = append(b.offsets, int64(len(b.indices)))
+	r.ends = append(r.ends, int32(len(r.ids)))
 	return nil
 }
 
-// reserve makes room for a row, if memory allows.
-func (b *Builder) reserve() error {
-	rows, entries := b.Size()
-	if rows >= block.MaxDim || b.ids+len(b.features) > block.MaxDim {
-		return fmt.Errorf("the table has more than the limit of %d rows or columns", block.MaxDim)
+// learn returns the id of a spelling that column k has not had before, or −1 if its schema lacks the category.
+func (b *Builder) learn(k int) (id int32, err error) {
+	c := &b.columns[k]
+	spelling := string(c.category)
+	if c.ids == nil {
+		c.ids = map[string]int32{}
 	}
-	if entries+len(b.features) <= cap(b.indices) && len(b.offsets) < cap(b.offsets) {
-		return nil
-	}
-	moreRows, more := rows/2+1, entries/2+len(b.features)
-	need := 12*int64(entries+more) + 8*int64(2+len(b.aside))*int64(rows+moreRows)
-	if err := memory.Check(need, "the table"); err != nil {
-		return err
-	}
-	if len(b.offsets) == cap(b.offsets) {
-		b.offsets = slices.Grow(b.offsets, moreRows)
-	}
-	if entries+len(b.features) > cap(b.indices) {
-		b.indices, b.values = slices.Grow(b.indices, more), slices.Grow(b.values, more)
-	}
-	return nil
-}
-
-// lookUp returns the id of a cell's category. A new one takes *next, or is −1 under a schema.
-func (b *Builder) lookUp(c *column, cell *Cell, next *int) (int32, error) {
-	name := category(b.scratch[:0], cell)
-	if id, ok := c.ids[string(name)]; ok {
-		return id, nil
-	} else if c.fixed {
-		if id, ok := c.ids[string(cell.Text)]; ok {
-			return id, nil
+	if c.fixed {
+		at, found := cell.Find(c.Categories, spelling)
+		if !found {
+			return -1, nil // not remembered, as there may be no end of them
 		}
-		return -1, nil
-	} else if len(c.ids) == MaxCategories {
-		return 0, fmt.Errorf("column %s has more than the limit of %d categories; --drop leaves it out", text.Quote(c.name), MaxCategories)
-	} else if c.ids == nil {
-		c.ids = make(map[string]int32)
+		c.ids[spelling] = c.id + int32(at)
+		return c.id + int32(at), nil
 	}
-	id := int32(*next)
-	c.ids[string(name)] = id
-	*next++
+	name, terms := cell.Canonical(spelling), &b.terms
+	if !c.feature {
+		terms = &b.labels
+	}
+	id, known := c.ids[name]
+	if !known {
+		if c.count++; c.count > MaxCategories {
+			return 0, c.tooMany()
+		}
+		id, *terms = int32(len(*terms)), append(*terms, term{int32(k), name})
+	}
+	c.ids[name], c.ids[spelling] = id, id
 	return id, nil
 }
 
-// Finish returns the rows added since the last call, with the categories seen so far.
-func (b *Builder) Finish() (*Table, error) {
-	defer b.reset()
-	rows, _ := b.Size()
-	if rows == 0 && b.dropped > 0 {
-		return nil, fmt.Errorf("all %d rows have a missing value; --drop leaves out a column", b.dropped)
-	} else if rows == 0 {
-		return nil, text.ErrEmpty
-	}
-	t := &Table{Columns: make([]Column, len(b.features)), Dropped: b.dropped, Unseen: b.unseen, Line: lines(b.runs, rows)}
-	place, cols := make([]int32, b.ids), int32(0)
-	for k, c := range b.features {
-		t.Columns[k].Name = c.name
-		if c.kind != Text {
-			place[c.id] = cols
-			cols++
-			continue
-		}
-		t.Columns[k].Categories = slices.Sorted(maps.Keys(c.ids))
-		for _, name := range t.Columns[k].Categories {
-			place[c.ids[name]] = cols
-			cols++
-		}
-	}
-	for k, id := range b.indices {
-		b.indices[k] = place[id]
-	}
-	if c := b.target; c != nil {
-		t.Target, t.Y = c.name, c.values
-		if c.kind == Text {
-			t.Labels = c.decodeLabels()
-		}
-	}
-	for _, c := range b.aside {
-		t.Aside = append(t.Aside, c.values)
-	}
-	if !slices.ContainsFunc(b.values, func(v float64) bool { return v != 1 }) {
-		b.values = nil
-	}
-	var err error
-	t.X, err = sparse.New(rows, int(cols), b.offsets, b.indices, b.values)
-	return t, err
+func (c *column) tooMany() error {
+	return fmt.Errorf("column %s has more than the limit of %d categories; --drop leaves it out", text.Quote(c.Name), MaxCategories)
 }
 
-// decodeLabels replaces ids by places among the labels, which it returns. If all
-// labels are numbers, it replaces ids by those, and returns nil.
-func (c *column) decodeLabels() []string {
-	labels := slices.Sorted(maps.Keys(c.ids))
-	value, numeric := make([]float64, len(labels)), true
-	for _, label := range labels {
-		v, err := number.Parse([]byte(label))
-		value[c.ids[label]], numeric = v, numeric && err == nil
+// Seal returns the rows that were added since the last call, if memory allows.
+func (b *Builder) Seal() (*Chunk, error) {
+	r := &b.rows
+	// The chunk, and then its part of the table.
+	if err := memory.Check(b.held.Add(int64(24*len(r.ids)+(12+16*len(r.others))*len(r.ends))), "the table"); err != nil {
+		return nil, err
 	}
-	if numeric {
-		labels = nil
+	c := &Chunk{builder: b, ends: slices.Clone(r.ends), ids: slices.Clone(r.ids), runs: r.runs, dropped: r.dropped, unseen: r.unseen}
+	for k, values := range r.others {
+		c.others, r.others[k] = append(c.others, slices.Clone(values)), values[:0]
 	}
-	for k, label := range labels {
-		value[c.ids[label]] = float64(k)
-	}
-	for i, id := range c.values {
-		c.values[i] = value[int(id)]
-	}
-	return labels
-}
-
-func lines(runs []run, rows int) func(int) int {
-	return func(row int) int {
-		k := sort.Search(len(runs), func(k int) bool { return runs[k].row > row })
-		if k == 0 || row >= rows {
-			return 0
+	if slices.ContainsFunc(b.values, func(v float64) bool { return float64(float32(v)) != v }) {
+		c.doubles = slices.Clone(b.values)
+	} else if slices.ContainsFunc(b.values, func(v float64) bool { return v != 1 }) {
+		c.singles = make([]float32, len(b.values))
+		for k, v := range b.values {
+			c.singles[k] = float32(v)
 		}
-		return runs[k-1].line + row - runs[k-1].row
 	}
-}
-
-// Keeps reports whether Add would take a row without dropping or refusing it.
-func (b *Builder) Keeps(row []Cell) bool {
-	return !slices.ContainsFunc(b.all, func(c *column) bool { return c.check(&row[c.field]) != Number })
+	*r, b.values = Chunk{ends: r.ends[:0], ids: r.ids[:0], others: r.others}, b.values[:0]
+	return c, nil
 }

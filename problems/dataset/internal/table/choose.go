@@ -5,76 +5,32 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
+	"sync/atomic"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
-// maxListed is the most names that a message lists.
-const maxListed = 30
+// indicatorSuffix follows a column's name in that of its indicator of missing values.
+const indicatorSuffix = " (missing)"
 
-// names finds columns by name or number.
-type names struct {
-	list  []string
-	place map[string]int // −1 for a name that is repeated
-}
-
-func newNames(fields []Field) names {
-	n := names{make([]string, len(fields)), make(map[string]int, len(fields))}
-	for j, f := range fields {
-		name := cmp.Or(f.Name, strconv.Itoa(j+1))
-		n.list[j] = name
-		if _, repeated := n.place[name]; repeated {
-			n.place[name] = -1
-		} else {
-			n.place[name] = j
-		}
-	}
-	return n
-}
-
-func (n names) String() string {
-	var quoted []string
-	for _, name := range n.list[:min(len(n.list), maxListed)] {
-		quoted = append(quoted, text.Quote(name))
-	}
-	if more := len(n.list) - maxListed; more > 0 {
-		quoted = append(quoted, fmt.Sprintf("and %d more", more))
-	}
-	return strings.Join(quoted, ", ")
-}
-
-// find returns the column with a name or, failing that, a number, or the name in another case.
-func (n names) find(name string) (int, error) {
-	if j, ok := n.place[name]; j < 0 {
-		return 0, fmt.Errorf("several columns are named %s: give one by its number", text.Quote(name))
-	} else if ok {
-		return j, nil
-	}
-	if j, err := strconv.Atoi(name); err == nil && 1 <= j && j <= len(n.list) {
-		return j - 1, nil
-	}
-	alike := func(other string) bool { return strings.EqualFold(name, other) }
-	if j := slices.IndexFunc(n.list, alike); j >= 0 && !slices.ContainsFunc(n.list[j+1:], alike) {
-		return j, nil
-	}
-	return 0, fmt.Errorf("there is no column %s; the columns are %v", text.Quote(name), n)
-}
-
-func (n names) findAll(flag string, list []string) ([]int, error) {
-	found := make([]int, len(list))
-	for k, name := range list {
-		var err error
-		if found[k], err = n.find(name); err != nil {
-			return nil, fmt.Errorf("%s%w", flag, err)
-		}
-	}
-	return found, nil
+// chooser lays out the columns of a builder.
+type chooser struct {
+	*Builder
+	fields             []Field
+	names              names
+	opts               Options
+	categorical, dates []bool
 }
 
 // New returns a builder for rows with the given fields.
 func New(fields []Field, opts Options) (*Builder, error) {
+	b := &Builder{dropMissing: opts.DropMissing, held: new(atomic.Int64)}
+	for _, c := range opts.Constants {
+		if !slices.ContainsFunc(fields, func(f Field) bool { return f.Name == c.Field.Name }) {
+			fields, b.constants = append(slices.Clip(fields), c.Field), append(b.constants, c.Cell)
+		}
+	}
 	if len(fields) > MaxColumns {
 		return nil, fmt.Errorf("the table has more than the limit of %d columns", MaxColumns)
 	}
@@ -83,49 +39,118 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	chosen, errChosen := n.findAll("--columns: ", opts.Columns)
 	drop, errDrop := n.findAll("--drop: ", opts.Drop)
 	categorical, errCategorical := n.findAll("--categorical: ", opts.Categorical)
+	dates, errDates := n.findAll("--dates: ", opts.Dates)
 	aside, errAside := n.findAll("", opts.Aside)
-	if err := cmp.Or(errTarget, errChosen, errDrop, errCategorical, errAside); err != nil {
+	if err := cmp.Or(errTarget, errChosen, errDrop, errCategorical, errDates, errAside); err != nil {
 		return nil, err
 	}
-	b := &Builder{dropMissing: opts.DropMissing, used: make([]bool, len(fields))}
-	forced := marks(len(fields), categorical)
-	use := func(j int) *column {
-		c := &column{name: n.list[j], field: j, kind: fields[j].Kind, infinite: opts.InfiniteTarget && j == target}
-		if forced[j] {
-			c.kind, c.literal = Text, c.kind == Text
-		}
-		b.used[j], b.all = true, append(b.all, c)
-		return c
+	if k := slices.IndexFunc(dates, func(j int) bool { return slices.Contains(categorical, j) }); k >= 0 {
+		return nil, fmt.Errorf("column %s is named by both --dates and --categorical", text.Quote(n.list[dates[k]]))
 	}
+	b.used, b.aside = make([]bool, len(fields)), len(aside)
+	c := chooser{b, fields, n, opts, marks(len(fields), categorical), marks(len(fields), dates)}
 	if target >= 0 {
-		b.target, drop = use(target), append(drop, target)
+		c.use(target).infinite, b.targets, drop = opts.InfiniteTarget, 1, append(drop, target)
 	}
 	for _, j := range aside {
-		c := use(j)
-		c.kind, b.aside = Number, append(b.aside, c)
+		if column := c.use(j); column.kind != Date {
+			column.kind, column.literal = Number, false
+		}
 	}
-	for _, want := range opts.Schema {
-		j, ok := n.place[want.Name]
+	b.rows.others = make([][]float64, len(b.columns))
+	if opts.Schema != nil {
+		return b, c.followSchema()
+	}
+	return b, c.addFeatures(chosen, slices.Concat(drop, aside))
+}
+
+// use adds a column for field j. The result holds until the next call.
+func (c chooser) use(j int) *column {
+	f := c.fields[j]
+	added := column{Column: Column{Name: c.names.list[j]}, field: j, kind: f.Kind, currency: f.Currency}
+	switch {
+	case c.categorical[j]:
+		added.kind, added.literal = Text, f.Kind == Text
+	case c.dates[j]:
+		added.kind, added.Dates = Date, c.orderOfDates(j, "")
+	case f.Kind == Date:
+		added.kind = Number // which the format's reader refuses
+	}
+	c.used[j], c.columns = true, append(c.columns, added)
+	return &c.columns[len(c.columns)-1]
+}
+
+// orderOfDates returns the order for field j, given any that a schema has.
+func (c chooser) orderOfDates(j int, earlier string) string {
+	switch {
+	case c.opts.DateOrder != "":
+		return c.opts.DateOrder
+	case earlier == cell.DayFirst || earlier == cell.MonthFirst:
+		return earlier
+	case c.fields[j].Sample != nil:
+		return orderOfDates(c.fields[j].Sample())
+	}
+	return cell.YearFirst
+}
+
+// addFeature is use for a column of the matrix, which has ids for the given categories, or else one.
+func (c chooser) addFeature(j int, categories []string) *column {
+	added := c.use(j)
+	added.feature, added.id = true, int32(len(c.terms))
+	for k := range max(len(categories), 1) {
+		t := term{column: int32(len(c.columns) - 1)}
+		if categories != nil {
+			t.category = categories[k]
+		}
+		c.terms = append(c.terms, t)
+	}
+	return added
+}
+
+func (c chooser) followSchema() error {
+	for _, want := range c.opts.Schema {
+		name := cmp.Or(want.MissingOf, want.Name)
+		j, ok := c.names.place[name]
 		if !ok {
-			return nil, fmt.Errorf("the model's column %s is absent; the columns are %v", text.Quote(want.Name), n)
+			return fmt.Errorf("the model's column %s is absent; the columns are %v", text.Quote(name), c.names)
 		} else if j < 0 {
-			return nil, fmt.Errorf("several columns are named %s", text.Quote(want.Name))
+			return fmt.Errorf("several columns are named %s", text.Quote(name))
 		}
-		b.addFeature(use(j)).fix(want.Categories, &b.ids)
-	}
-	if opts.Schema == nil {
-		in, out := marks(len(fields), chosen), marks(len(fields), slices.Concat(drop, aside))
-		for j, name := range n.list {
-			if out[j] || len(chosen) > 0 && !in[j] {
-				continue
-			} else if n.place[name] < 0 {
-				return nil, fmt.Errorf("several columns are named %s: rename them, or leave them out with --drop", text.Quote(name))
-			}
-			b.addFeature(use(j))
+		added := c.addFeature(j, want.Categories)
+		if added.Column, added.fixed, added.kind = want, true, Number; want.Categories != nil {
+			added.kind = Text
+		} else if want.Dates != "" {
+			added.kind, added.Dates = Date, c.orderOfDates(j, want.Dates)
 		}
 	}
-	b.reset()
-	return b, nil
+	return nil
+}
+
+// addFeatures adds the chosen fields, or all if none is, but for those that are left out.
+func (c chooser) addFeatures(chosen, leftOut []int) error {
+	in, out := marks(len(c.fields), chosen), marks(len(c.fields), leftOut)
+	for j, name := range c.names.list {
+		switch {
+		case out[j] || len(chosen) > 0 && !in[j]:
+			continue
+		case c.fields[j].RowLabels && !in[j] && !c.categorical[j] && !c.dates[j]:
+			c.rowLabels = true
+			continue
+		case c.names.place[name] != j:
+			return fmt.Errorf("several columns are named %s: rename them, or leave them out with --drop", text.Quote(name))
+		}
+		added := c.addFeature(j, nil)
+		if added.Filled = c.opts.FillMissing; !added.Filled || added.kind == Text {
+			continue
+		}
+		if _, taken := c.names.place[name+indicatorSuffix]; taken {
+			return fmt.Errorf("column %s has the name that --fill-missing gives an indicator; rename it", text.Quote(name+indicatorSuffix))
+		}
+		added.kind = cmp.Or(added.kind, Number)
+		indicator := c.addFeature(j, nil)
+		indicator.Column, indicator.kind = Column{Name: name + indicatorSuffix, MissingOf: name}, Number
+	}
+	return nil
 }
 
 // target returns the target's column, or −1 if there is to be none.

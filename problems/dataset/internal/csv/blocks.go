@@ -1,0 +1,135 @@
+package csv
+
+import (
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
+)
+
+const (
+	// blockSize keeps a block and its rows in the core's own cache.
+	blockSize = 128 << 10
+	// A buffer that outgrows longRecord gets room for maxRecord at once. That takes no memory until it is filled, and
+	// leaves no copies behind.
+	longRecord = 4 << 20
+	// spare is the room after a text, for a last line ending and the padding.
+	spare = 2 + number.Padding
+)
+
+// readMore appends up to n bytes from r. At the end of r it adds a line ending, if that is lacking.
+func readMore(r io.Reader, b []byte, n int) (_ []byte, ended bool, err error) {
+	if need := len(b) + n + spare; need > cap(b) {
+		if need *= 2; len(b) > longRecord {
+			need = max(need, maxRecord+2*n+spare)
+		}
+		b = append(make([]byte, 0, need), b...)
+	}
+	// Not io.ReadFull, whose ErrUnexpectedEOF would hide that of a decoder.
+	for end := len(b) + n; len(b) < end && err == nil; {
+		n, err = r.Read(b[len(b):end])
+		b = b[:len(b)+n]
+	}
+	if err != io.EOF {
+		return b, false, err
+	}
+	if len(b) > 0 && b[len(b)-1] != '\n' {
+		b = append(b, '\n')
+	}
+	return b, true, nil
+}
+
+func countLines(b []byte) int {
+	lines := bytes.Count(b, []byte("\n"))
+	if bytes.IndexByte(b, '\r') >= 0 {
+		lines += bytes.Count(b, []byte("\r")) - bytes.Count(b, []byte("\r\n"))
+	}
+	return lines
+}
+
+// A splitter cuts a text into blocks of whole records. It follows the quotes, and looks at little else.
+type splitter struct {
+	src       io.Reader
+	separator []byte
+	size      int    // of a block, unless a record is longer
+	rest      []byte // read, and in no block yet
+	ended     bool   // src has no more
+	err       error  // that src has failed with
+	lines     int    // in the blocks so far
+}
+
+// next returns a block in the room of buf, and the number of lines before it, or io.EOF.
+func (s *splitter) next(buf []byte) (block []byte, before int, err error) {
+	var q quotes
+	for block = append(slices.Grow(buf[:0], len(s.rest)+spare), s.rest...); ; {
+		switch {
+		case s.err != nil:
+			return nil, 0, s.err
+		case s.ended && len(block) == 0:
+			return nil, 0, io.EOF
+		case s.ended:
+			return s.take(block, len(block)) // the scanner reports a quote that is still open
+		}
+		block, s.ended, s.err = readMore(s.src, block, s.size)
+		if end := q.lastRecordEnd(block, s.separator); end > 0 {
+			return s.take(block, end)
+		} else if len(block) > maxRecord {
+			return nil, 0, &text.Error{Line: s.lines + 1, Err: errLong}
+		}
+	}
+}
+
+// take returns the first bytes of b as a block, and keeps the others.
+func (s *splitter) take(b []byte, end int) (block []byte, before int, err error) {
+	s.rest = append(s.rest[:0], b[end:]...)
+	before, s.lines = s.lines, s.lines+countLines(b[:end])
+	return b[:end], before, nil
+}
+
+// quotes is the state of a search through a growing text that starts with a record.
+type quotes struct {
+	at   int // where it goes on
+	open bool
+}
+
+// lastRecordEnd returns the end of the last whole record that it has not seen before, or 0.
+func (q *quotes) lastRecordEnd(b, separator []byte) (end int) {
+	// What a last quote or CR means depends on the byte after it.
+	if b = bytes.TrimSuffix(b, []byte("\r")); bytes.HasSuffix(b, []byte(`"`)) {
+		b = b[:max(len(bytes.TrimRight(b, `"`)), q.at)]
+	}
+	for q.at < len(b) {
+		next := len(b)
+		if k := bytes.IndexByte(b[q.at:], '"'); k >= 0 {
+			next = q.at + k
+		}
+		for i := next - 1; i >= q.at && !q.open; i-- {
+			if b[i] == '\n' || b[i] == '\r' {
+				end = i + 1
+				break
+			}
+		}
+		switch q.at = min(next+1, len(b)); {
+		case next == len(b):
+		case !q.open:
+			q.open = startsField(b[:next], separator)
+		case q.at < len(b) && b[q.at] == '"':
+			q.at++
+		default:
+			q.open = false
+		}
+	}
+	return end
+}
+
+// startsField reports whether a quote after the given text opens a field.
+func startsField(before, separator []byte) bool {
+	if bytes.HasSuffix(before, separator) {
+		return true
+	}
+	before = bytes.TrimRight(before, " ")
+	line := bytes.TrimSuffix(before, []byte("\ufeff"))
+	return len(line) == 0 || line[len(line)-1] == '\n' || line[len(line)-1] == '\r' || bytes.HasSuffix(before, separator)
+}
