@@ -19,7 +19,7 @@ type commands struct {
 	Path         pathCommand         `cmd:"" help:"Time lasso paths beside glmnet's, at equal accuracy."`
 	CV           cvCommand           `cmd:"" name:"cv" help:"Time a cross-validated lasso beside cv.glmnet, with the same folds and penalties."`
 	Warm         warmCommand         `cmd:"" help:"Compare the passes of a path of penalties with those of cold fits."`
-	Read         readCommand         `cmd:"" help:"Compare the parse rate and the peak memory with LIBLINEAR's."`
+	Read         readCommand         `cmd:"" help:"Compare the parse rate and the peak memory with those of LIBLINEAR and pandas."`
 	Scale        scaleCommand        `cmd:"" help:"Measure how the time for a pass and the peak memory grow with the size."`
 	Ranks        ranksCommand        `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`
 	Kernels      kernelsCommand      `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`

@@ -65,11 +65,7 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 
 func TestTableOptions(t *testing.T) {
 	y, schema := Options{Target: "y"}, []Column{{Name: "c", Categories: []string{"NA", "p"}}, {Name: "a"}}
-	for _, c := range []struct {
-		content string
-		opts    Options
-		want    string // the start of the description or of the error
-	}{
+	checkTables(t, []tableCase{
 		{"1,2\n3,4", Options{Target: "2"}, "[{1 []}] [2 4] [] [[1] [3]]"},
 		{"1,2\n3,4", Options{Target: "2", Header: HeaderYes}, "[{1 []}] [4] [] [[3]]"},
 		{"1,5;2,5\n3,5;4", Options{Target: "1"}, "[{2 []}] [1.5 3.5] [] [[2.5] [4]]"},
@@ -95,25 +91,12 @@ func TestTableOptions(t *testing.T) {
 		{"y,a\n1,\"p\n1,\"q\"\n", y, ":2: a quote is opened"},
 		{"y,a,a\n1,2,3", y, `: several columns are named "a"`},
 		{"y,a\n", y, ": the file has no data"},
-		{",y,a\n0,1,2", y, ":1: column 1 has no name"},
 		{"y\ta\n1\t1,234", y, `: the comma in "1,234" may mark`},
 		{"a;b,c\nd;e,f", y, ": both ';' and ','"},
 		{"1,x,3\n1,2,3", Options{Target: "1"}, ":1: this line could be a header or a row"},
 		{"0,1,2\n4,5,6", Options{Target: "1"}, ":1: this line could be a header or a row"},
-		{"y,a\nr,1,2\ns,3,4", y, ":1: this line has 2 of the 3 fields"},
 		{"1 1:2", y, ": this is LIBSVM"},
-	} {
-		var got string
-		path := write(t, c.content)
-		if d, err := Read(t.Context(), &c.opts, path); err != nil {
-			got = strings.TrimPrefix(err.Error(), path)
-		} else {
-			got = describe(d)
-		}
-		if !strings.HasPrefix(got, c.want) {
-			t.Errorf("%q: got %s, want %s", c.content, got, c.want)
-		}
-	}
+	})
 }
 
 func TestCSVAgreesWithStandardWriter(t *testing.T) {

@@ -24,7 +24,7 @@ func TestReadLIBLINEAR(t *testing.T) {
 	}
 	for _, c := range []struct{ old, new, want string }{
 		{"L2R_LR", "ONECLASS_SVM", "line 1: LIBLINEAR's solver"},
-		{"nr_class 2", "nr_class 1", "line 2"},
+		{"nr_class 2", "nr_class 0", "line 2"},
 		{"3 8", "3 3", "repeated"},
 		{"nr_feature 2", "nr_feature 2000000000", "ends too soon"},
 		{"nr_feature 2", "nr_feature 1", "line 9: found \"0.25\" after"},
@@ -132,5 +132,13 @@ func TestAgreesWithLIBLINEAR(t *testing.T) {
 		must(t, m.WriteLIBLINEAR(&text))
 		must(t, os.WriteFile("model", text.Bytes(), 0o666))
 		agree(m.Loss.Name, m, bytes.Contains(text.Bytes(), []byte("R_LR")))
+	}
+}
+
+func TestLIBLINEARModelOfOneClass(t *testing.T) {
+	m, err := Read(strings.NewReader("solver_type L2R_LR\nnr_class 1\nlabel 7\nnr_feature 1\nbias -1\nw\n0.5 \n"))
+	must(t, err)
+	if got := m.Label([]float64{1}) + m.Label([]float64{-1}); got != "77" {
+		t.Errorf("got the labels %s", got)
 	}
 }

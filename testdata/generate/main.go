@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 )
 
 func main() {
@@ -21,12 +22,14 @@ func main() {
 	}
 	a, b := curve(rand.New(rand.NewPCG(3, 0)))
 	for name, text := range map[string][]byte{
-		"reviews.svm":     reviews(rand.New(rand.NewPCG(1, 0))),
-		"sales.svm":       sales(rand.New(rand.NewPCG(2, 0))),
-		"members.csv":     members(rand.New(rand.NewPCG(4, 0)), 1, 400),
-		"members-new.csv": members(rand.New(rand.NewPCG(5, 0)), 401, 100),
-		"curve.mtx":       a,
-		"curve_b.mtx":     b,
+		"reviews.svm":        reviews(rand.New(rand.NewPCG(1, 0))),
+		"sales.svm":          sales(rand.New(rand.NewPCG(2, 0))),
+		"members.csv":        members(rand.New(rand.NewPCG(4, 0)), 1, 400),
+		"members-new.csv":    members(rand.New(rand.NewPCG(5, 0)), 401, 100),
+		"deliveries.csv":     deliveries(rand.New(rand.NewPCG(6, 0)), 300),
+		"deliveries-new.csv": deliveries(rand.New(rand.NewPCG(7, 0)), 50),
+		"curve.mtx":          a,
+		"curve_b.mtx":        b,
 	} {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), text, 0o666); err != nil {
 			log.Fatal(err)
@@ -94,6 +97,25 @@ func curve(rng *rand.Rand) (a, b []byte) {
 		b = fmt.Appendf(b, "%.5f\n", math.Exp(-2*t)*math.Sin(12*t))
 	}
 	return a, b
+}
+
+// deliveries is a table with dates and holes, as R writes one: the hours are linear in the rest, with noise.
+func deliveries(rng *rand.Rand, rows int) []byte {
+	carriers := []string{"air", "rail", "road"}
+	hide := func(cell string) string {
+		if rng.IntN(12) == 0 {
+			return "NA"
+		}
+		return cell
+	}
+	out := []byte(`"","sent","carrier","kg","hours"` + "\n")
+	for i := range rows {
+		day, carrier, grams := rng.IntN(365), rng.IntN(len(carriers)), 500+rng.IntN(20_000)
+		hours := 30 + 12*carrier - day/30 + grams/2000 + rng.IntN(5)
+		sent := time.Date(2024, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+		out = fmt.Appendf(out, "\"%d\",%s,%s,%s,%d\n", i+1, sent, hide(`"`+carriers[carrier]+`"`), hide(fmt.Sprintf("%.1f", float64(grams)/1000)), hours)
+	}
+	return out
 }
 
 // members is a club's table: whether each member left follows a logistic model.

@@ -116,3 +116,19 @@ func FuzzOpen(f *testing.F) {
 		}
 	})
 }
+
+func TestZerosAfterGzip(t *testing.T) {
+	padded := append(fixture(t, "gzip"), make([]byte, 700)...)
+	if text, _, err := unpack(bytes.NewReader(bytes.Repeat(padded, 2))); err != nil || text != squares()+squares() {
+		t.Errorf("got %q, %v", text, err)
+	}
+	if _, _, err := unpack(bytes.NewReader(append(padded, "not an archive"...))); err == nil {
+		t.Error("text after the zeros was passed over")
+	}
+}
+
+func TestForeignXZFilterIsNamed(t *testing.T) {
+	if _, _, err := unpack(bytes.NewReader(fixture(t, "xz-x86"))); err == nil || !strings.Contains(err.Error(), "x86 filter") {
+		t.Errorf("got %v", err)
+	}
+}

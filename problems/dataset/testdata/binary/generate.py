@@ -73,6 +73,8 @@ def write_archives() -> None:
         blocks = ["--block-size=100"] if tool == "xz" else []
         packed = subprocess.check_output([tool, "-c", *blocks], input=text)
         (HERE / f"squares.{tool}").write_bytes(packed)
+    filtered = subprocess.check_output(["xz", "--x86", "--lzma2"], input=text)
+    (HERE / "squares.xz-x86").write_bytes(filtered)
 
 
 if __name__ == "__main__":
