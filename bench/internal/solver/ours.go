@@ -63,7 +63,7 @@ func (l Lab) fit(ctx context.Context, job Job, program ...string) (Answer, error
 	path := l.Path("coef.txt")
 	command := []string{"fit", job.File, "--json", "--coef", path, "--tol", fmt.Sprint(job.Tol), "--threads", fmt.Sprint(job.Threads)}
 	if job.Target != "" {
-		command = append(command, "--target", job.Target)
+		command = append(command, "--target", job.Target, "--drop-missing")
 	}
 	usage, err := l.meter.Run(ctx, job.Threads, slices.Concat(program, command, job.Flags())...)
 	if err != nil {

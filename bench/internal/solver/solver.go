@@ -20,7 +20,7 @@ type Job struct {
 	File    string  `json:"file"` // LIBSVM text
 	Tol     float64 `json:"tol"`  // in the program's own terms
 	Threads int     `json:"threads"`
-	// Target, if not empty, makes File a table, and names its column to fit.
+	// Target, if not empty, makes File a table, and names its column to fit. Rows with holes are dropped.
 	Target string `json:"target,omitempty"`
 	// Optimum is for a program that has no useful stopping rule of its own.
 	Optimum float64 `json:"optimum"`
