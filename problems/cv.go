@@ -5,11 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/msbacon/msbacon-sparse/internal/folds"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -19,17 +17,25 @@ import (
 
 const defaultFolds = 5
 
-// Folds says how to split the rows. The folds of a classifier are stratified.
+// Folds says how to split the rows, and how to choose by their losses. The folds of a classifier are stratified.
 type Folds struct {
 	Count int // zero means 5
 	Seed  uint64
+	// Groups, if not nil, keeps the rows of a group in one fold. With as many groups as Count, each is a fold, so
+	// this also gives the folds themselves.
+	Groups *Groups
+	// OneSE chooses the strongest penalty whose mean is within one standard error of the least.
+	OneSE bool
 }
+
+// Groups has a number for each row, which is the same for the rows of one group.
+type Groups []float64
 
 // Validation is the outcome of [CrossValidate].
 type Validation struct {
 	Scores []Score // one for each penalty of the grid
-	Best   int     // the first of the scores with the least mean
-	// Fit is the fit to all the rows with the best penalty.
+	Best   int     // the first of the scores with the least mean, or the choice of [Folds.OneSE]
+	// Fit is the fit to all the rows with the best penalty. Its warnings include those about the choice.
 	Fit *Result
 	// Stats counts the work of all the fits.
 	Stats Stats
@@ -38,7 +44,7 @@ type Validation struct {
 // Score is how well one penalty predicts the rows that were held out.
 type Score struct {
 	Penalty Penalty
-	// Mean and StdErr are over the folds, of the held-out loss for each unit of weight.
+	// Mean is the held-out loss of all the folds over their total weight, and StdErr its standard error over the folds.
 	// For [Lp] that is ‖w∘r‖ₚ/‖w‖ₚ: the mean absolute error for P = 1, the root mean square for 2,
 	// and the largest error for ∞.
 	Mean, StdErr float64
@@ -61,7 +67,7 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if p != nil && p.spec().noun == "" {
 		return nil, fmt.Errorf("problems: %T has no rows of its own to hold out", p)
 	}
-	s, penalties, err := newPath(a, p, grid, settings)
+	s, l, err := newPath(ctx, a, p, grid, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -69,33 +75,65 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if err != nil {
 		return nil, err
 	}
-	c := &validator{whole: s, penalties: penalties, foldOf: foldOf, folds: make([]foldResult, folds.Count)}
+	c, v, spread := &validator{whole: s, foldOf: foldOf, folds: make([]foldResult, folds.Count)}, new(Validation), 1.0
+	if !s.spec.perColumn.Standardize {
+		spread = s.space.Spread()
+	}
+	if grid.open() {
+		v.Scores, err = c.explore(ctx, l, l.reach(spread))
+	} else {
+		s.limitTo(grid.penalties(l)...)
+		v.Scores, err = c.scores(ctx, grid.penalties(l))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if v.Best = least(v.Scores); folds.OneSE {
+		v.Best = withinOneSE(v.Scores)
+	}
+	if v.Fit, err = s.fit(ctx, s.path(s.scaled), v.Scores[v.Best].Penalty); err != nil {
+		return nil, err
+	}
+	v.Stats, v.Fit.Warnings = Stats(s.space.Work()), append(v.Fit.Warnings, doubts(v.Scores, spread)...)
+	return v, nil
+}
+
+// explore scores the rungs of a ladder up to end, and then more at either end for as long as they may be better.
+func (c *validator) explore(ctx context.Context, l ladder, end int) ([]Score, error) {
+	s, first := c.whole, 0
+	s.limitTo(l.rungs(0, end)...)
+	scores, err := c.scores(ctx, l.rungs(0, end))
+	for err == nil && len(scores) < maxOpenCount {
+		var more []Score
+		if last := len(scores) - 1; stillFalling(scores, last, last-2) {
+			weaker, old := l.rungs(end, end+extension), s.space
+			s.makeWorkspace() // the old one may have left out columns that these can use
+			s.space.Succeed(old)
+			s.limitTo(weaker...)
+			more, err = c.scores(ctx, weaker)
+			scores, end = append(scores, more...), end+extension
+		} else if stillFalling(scores, 0, 2) {
+			clear(c.folds)
+			more, err = c.scores(ctx, l.rungs(first-extension, first))
+			scores, first = append(more, scores...), first-extension
+		} else {
+			break
+		}
+	}
+	return scores, err
+}
+
+// scores fits every fold with each of the penalties.
+func (c *validator) scores(ctx context.Context, penalties []Penalty) ([]Score, error) {
+	c.penalties = penalties
 	if err := c.fitFolds(ctx); err != nil {
 		return nil, err
 	}
-	v := &Validation{Scores: make([]Score, len(penalties))}
-	losses := vec.New(folds.Count)
-	for k, penalty := range penalties {
-		score := &v.Scores[k]
-		for f, fold := range c.folds {
-			if losses[f] = fold.losses[k]; !fold.converged[k] {
-				score.Unproved++
-			}
-		}
-		mean, deviation := stat.MeanStdDev(losses, nil)
-		score.Penalty, score.Mean, score.StdErr = penalty, mean, deviation/math.Sqrt(float64(folds.Count))
-		if !vec.Finite(mean + deviation) { // a held-out row overflowed
-			score.Mean, score.StdErr = math.MaxFloat64, 0
-		}
-		if score.Mean < v.Scores[v.Best].Mean {
-			v.Best = k
-		}
+	scores := make([]Score, len(penalties))
+	for k := range scores {
+		scores[k] = c.score(k)
 	}
-	v.Fit, err = s.fit(ctx, s.path(s.scaled), penalties[v.Best])
-	if v.Stats = Stats(s.space.Work()); err != nil {
-		return nil, err
-	}
-	return v, nil
+	return scores, nil
 }
 
 // validator fits the paths of the folds.
@@ -110,6 +148,9 @@ type validator struct {
 type foldResult struct {
 	losses    []float64 // held out
 	converged []bool
+
+	weight float64             // of the rows held out
+	last   *solve.Coefficients // from which further penalties start
 }
 
 // fitFolds fits every fold. Those that do not fill a round of workers come last, with more threads each.
@@ -133,15 +174,18 @@ func (c *validator) fitFolds(ctx context.Context) error {
 
 // fitFold follows the path of one fold in the workspace of s.
 func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
-	path := s.path(s.part(func(i int) bool { return c.foldOf[i] != fold }))
-	heldOutLoss := s.meanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
-	r := &c.folds[fold]
+	r, training := &c.folds[fold], &s.part(func(i int) bool { return c.foldOf[i] != fold }).problem
+	s.space.ScaleRows(training)
+	path := s.space.Path(training, cmp.Or(r.last, (*solve.Coefficients)(s.settings.Start)))
+	heldOutLoss, weight := s.meanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
+	*r = foldResult{weight: weight}
 	for _, penalty := range c.penalties {
 		res, err := advance(ctx, path, penalty)
 		if err = cmp.Or(err, s.ended(ctx)); err != nil {
 			return err
 		}
 		r.losses, r.converged = append(r.losses, heldOutLoss(res)), append(r.converged, res.Status == solve.Converged)
+		r.last = new(res.Coefficients)
 	}
 	return nil
 }
@@ -149,9 +193,16 @@ func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
 // split returns the fold of each row.
 func (s *prepared) split(f Folds) (foldOf []int, err error) {
 	classes := s.scaled.classes
-	foldOf, err = folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.given.spec.targets, Weights: s.given.spec.weights}.Deal(s.given.rows)
-	if short, ok := errors.AsType[*folds.ShortError](err); ok && classes != nil {
-		return nil, badClass("", classes[short.Class], fmt.Sprintf("class %%s has fewer rows (%d) than the %d folds", short.Rows, f.Count))
+	split := folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.given.spec.targets, Weights: s.given.spec.weights}
+	if f.Groups != nil {
+		split.Groups = append([]float64{}, *f.Groups...) // not nil, even on a process with no rows
+		if err := agree(s.settings.Comm, checkColumn(s.given.rows, "group", split.Groups).orNil()); err != nil {
+			return nil, err
+		}
+	}
+	foldOf, err = split.Deal(s.given.rows)
+	if lone, ok := errors.AsType[*folds.LoneClassError](err); ok {
+		return nil, badClass("", classes[lone.Class], "class %s has all its rows in one fold, so the fit without that fold would never see it")
 	} else if err != nil {
 		return nil, badData(-1, "%v", err)
 	}
@@ -194,15 +245,15 @@ func (s *prepared) shares(has func(i int) bool) []float64 {
 }
 
 // meanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
-// other rows.
-func (s *prepared) meanLoss(part *scaled) func(fit *solve.Result) float64 {
+// other rows, and that weight.
+func (s *prepared) meanLoss(part *scaled) (_ func(fit *solve.Result) float64, weight float64) {
 	p := &part.problem
 	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
-		weight := s.rows.Norm(p.Exact.Weights, g.P)
+		weight = s.rows.Norm(p.Exact.Weights, g.P)
 		return func(fit *solve.Result) float64 {
 			return p.UserValue(g.Value(s.space.Scores(p, fit.Coefficients))) / weight
-		}
+		}, weight
 	}
-	weight := s.rows.TotalWeight(p.Exact.Weights)
-	return func(fit *solve.Result) float64 { return p.Loss.Value(fit.Scores()) / weight }
+	weight = s.rows.TotalWeight(p.Exact.Weights)
+	return func(fit *solve.Result) float64 { return p.Loss.Value(fit.Scores()) / weight }, weight
 }

@@ -153,10 +153,15 @@ func (s *prepared) path(p *scaled) *solve.Path {
 // advance takes a path to its next penalty.
 func advance(ctx context.Context, path *solve.Path, p Penalty) (*solve.Result, error) {
 	res, err := path.Fit(ctx, penalty.Strength(p))
+	return res, asDataError(err)
+}
+
+// asDataError blames the data for an overflow.
+func asDataError(err error) error {
 	if errors.Is(err, solve.ErrOverflow) {
-		return nil, badData(-1, "%v", err)
+		return badData(-1, "%v", err)
 	}
-	return res, err
+	return err
 }
 
 // fit is advance for a result that the user sees.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
@@ -23,9 +24,12 @@ type answer struct {
 	data                *dataset.Data
 	history             []problems.Iteration
 	readTime, solveTime time.Duration
-	rowScores, targets  []float64   // of all rows, for the page
-	validation          *validation // of cv
-	path                pathSteps   // of path
+	rowScores, targets  []float64 // of all rows, for the page
+	rowWeights          []float64
+	terms               []estimator.Term // if they are needed, or few
+	termsErr            error            // why they lack their standard errors
+	validation          *validation      // of cv
+	path                pathSteps        // of path
 }
 
 func fitOnce(ctx context.Context, a *answer) (*problems.Result, error) {
@@ -65,6 +69,7 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
 	a.Result, a.model, a.solveTime = result, in.estimator.Model(result), time.Since(loaded)
+	a.findTerms(ctx)
 	if a.model.Loss.Name != j.objective.Loss.Name {
 		in.notes = slices.Insert(in.notes, 0, fmt.Sprintf("the target has %d classes, so the loss is %s", len(a.Classes), a.model.Loss.Name))
 	}
@@ -105,6 +110,9 @@ func (a *answer) deliver(con *console, reportTo io.Writer) error {
 	}
 	if a.Status != problems.Converged {
 		return exitError{exitUnproved, errors.New(a.shortfall())}
+	}
+	if a.termsErr != nil {
+		return exitError{exitUnproved, fmt.Errorf("no standard errors: %w", a.termsErr)}
 	}
 	if !a.path.proved() {
 		return exitError{exitUnproved, errors.New("not converged at every penalty of the path")}

@@ -13,10 +13,12 @@ import (
 )
 
 type cvCommand struct {
-	Fit   fitFlags  `embed:""`
-	Folds int       `group:"Penalties" default:"5" placeholder:"K" help:"The number of folds (default ${default})."`
-	Seed  uint64    `group:"Penalties" placeholder:"N" help:"The seed that deals the rows to the folds (default 0)."`
-	Grid  gridFlags `embed:"" group:"Penalties"`
+	Fit    fitFlags  `embed:""`
+	Folds  int       `group:"Penalties" default:"5" placeholder:"K" help:"The number of folds (default ${default})."`
+	Seed   uint64    `group:"Penalties" placeholder:"N" help:"The seed that deals the rows to the folds (default 0)."`
+	Groups string    `group:"Penalties" placeholder:"FILE|COLUMN" help:"Keep the rows of each group, such as a person or a site, in one fold."`
+	OneSE  bool      `name:"one-se" group:"Penalties" help:"Take the strongest penalty within one standard error of the least loss."`
+	Grid   gridFlags `embed:"" group:"Penalties"`
 }
 
 func (*cvCommand) Help() string {
@@ -39,8 +41,9 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 	case c.Folds < 2:
 		return usagef("--folds must be at least 2, not %d; the path command fits without folds", c.Folds)
 	}
+	j.groups = newRowVector("--groups", c.Groups)
 	j.solve = func(ctx context.Context, a *answer) (*problems.Result, error) {
-		v, err := a.in.estimator.CrossValidate(ctx, grid, problems.Folds{Count: c.Folds, Seed: c.Seed})
+		v, err := a.in.estimator.CrossValidate(ctx, grid, problems.Folds{Count: c.Folds, Seed: c.Seed, OneSE: c.OneSE})
 		if errors.Is(err, context.Canceled) {
 			return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
 		} else if err != nil {
@@ -48,7 +51,14 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 		}
 		a.validation = c.describe(v)
 		a.in.warnings = append(a.in.warnings, a.validation.warnings()...)
-		return v.Fit, nil
+		if j.keepPath { // the page shows the coefficients of all the rows, which no fold has
+			var tried problems.Grid
+			for _, s := range v.Scores {
+				tried.Penalties = append(tried.Penalties, s.Penalty)
+			}
+			a.validation.path, _, err = a.followPath(ctx, tried, true)
+		}
+		return v.Fit, err
 	}
 	return j.run(ctx, con)
 }
@@ -60,6 +70,8 @@ type validation struct {
 	Best   int     `json:"best"`
 	Scores []score `json:"scores"`
 	Counts counts  `json:"counts"`
+
+	path pathSteps // for the page
 }
 
 type score struct {
@@ -84,9 +96,6 @@ func (v *validation) warnings() (all []string) {
 	}
 	if unproved > 0 {
 		all = append(all, fmt.Sprintf("%d of the folds' %d fits did not converge", unproved, v.Folds*len(v.Scores)))
-	}
-	if v.Best > 0 && v.Best == len(v.Scores)-1 {
-		all = append(all, "the best penalty is the weakest that was tried; a weaker one may be better")
 	}
 	return all
 }

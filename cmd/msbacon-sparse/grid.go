@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 // maxPenalties is the longest grid that the solver takes.
@@ -22,6 +23,8 @@ func (f *gridFlags) grid(j *job) (problems.Grid, error) {
 	switch {
 	case j.options.Settings.Schedule == problems.Paper:
 		return g, usagef("--schedule paper applies only to fit and solve")
+	case j.options.Errors != estimator.NoErrors:
+		return g, usagef("--errors needs a fit with no penalty, so it applies only to fit and solve")
 	case f.Penalties != nil && (f.Count != nil || f.Ratio != nil):
 		return g, usagef("--penalties excludes --count and --ratio")
 	case f.Count != nil && (g.Count < 1 || g.Count > maxPenalties):

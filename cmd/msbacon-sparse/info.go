@@ -23,7 +23,7 @@ const (
 )
 
 type infoCommand struct {
-	Data  []string   `arg:"" help:"A table, a matrix or a vector, or - for standard input."`
+	Data  []string   `arg:"" help:"A table, a matrix, a vector or a model, or - for standard input."`
 	Table tableFlags `embed:"" group:"Input"`
 	JSON  bool       `group:"Output" help:"Print one JSON object, and nothing else, on standard output."`
 }
@@ -33,7 +33,8 @@ func (*infoCommand) Help() string {
 
 	msbacon-sparse info members.csv
 	msbacon-sparse info members.csv --target left --drop id
-	msbacon-sparse info A.mtx.gz --json`
+	msbacon-sparse info A.mtx.gz --json
+	msbacon-sparse info model.json`
 }
 
 // info is what info --json prints. Scripts rely on it: fields are added, never changed.
@@ -89,12 +90,19 @@ func (c *infoCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 	if err := checkInputs(c.Table.files(c.Data)); err != nil {
 		return err
 	}
+	if c.namesOneFile() && holdsModel(c.Data[0]) {
+		m, err := readModel(c.Data[0])
+		if err != nil {
+			return err
+		}
+		return printReport(con.stdout, describeModel(m), c.JSON)
+	}
 	r, err := interruptibly(ctx, func() (*info, error) {
 		in, err := readInput(ctx, alone(), opts, c.Data, c.Table.Labels)
 		if err == nil {
 			return describeInput(in), nil
 		}
-		if c.mayBeVector() {
+		if c.namesOneFile() {
 			if v, err := readVector(ctx, opts, c.Data[0]); err == nil {
 				return describeVector(v), nil
 			}
@@ -107,8 +115,8 @@ func (c *infoCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 	return printReport(con.stdout, r, c.JSON)
 }
 
-// mayBeVector reports whether a file that is no matrix deserves a second reading.
-func (c *infoCommand) mayBeVector() bool {
+// namesOneFile reports whether the input is a file with no flags of a table, and so may be a vector or a model.
+func (c *infoCommand) namesOneFile() bool {
 	t := c.Table
 	if len(c.Data) > 1 || t.Target+t.Labels != "" || t.File.Format != "auto" || len(t.Columns)+len(t.Drop)+len(t.Categorical)+len(t.Dates) > 0 {
 		return false

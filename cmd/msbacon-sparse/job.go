@@ -20,9 +20,11 @@ type jobFlags struct {
 	NoIntercept bool           `group:"Objective" help:"Fit no intercept."`
 	Solver      solverFlags    `embed:"" group:"Solver"`
 
-	JSON bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
-	Coef string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
-	Dual string `group:"Output" placeholder:"FILE" help:"Write the vector u that proves the bound: one line for each row."`
+	JSON   bool   `group:"Output" help:"Print the report as one JSON object, and nothing else, on standard output."`
+	Coef   string `group:"Output" placeholder:"FILE" help:"Write x: one line for each column, or an array for a .mtx or .npy."`
+	Terms  string `name:"table" group:"Output" placeholder:"FILE" help:"Write the coefficients by name, as CSV."`
+	Errors string `group:"Output" default:"none" enum:"none,classical,robust" placeholder:"KIND" help:"Add classical or robust standard errors, tests and intervals. The fit must have no penalty."`
+	Dual   string `group:"Output" placeholder:"FILE" help:"Write the vector u that proves the bound: one line for each row."`
 
 	Trace    string        `group:"Output" placeholder:"FILE" help:"Write the iterations, as CSV."`
 	Report   string        `group:"Output" placeholder:"FILE" help:"Write a page of HTML with the summary and charts of the fit."`
@@ -43,15 +45,17 @@ type job struct {
 	json      bool
 	progress  progressFlags
 
-	weights, offsets      rowVector
-	factors, lower, upper columnList
-	dropMissing           bool
+	weights, offsets, groups rowVector
+	factors, lower, upper    columnList
+	dropMissing              bool
 
 	start      string
 	checkpoint *checkpoint // may be nil
 
 	savesModel  bool            // as JSON
 	keepHistory bool            // an output needs the iterations
+	keepPath    bool            // and the coefficients at each penalty
+	needsTerms  bool            // and the coefficients by name
 	gathers     []func(*answer) // bring the leading process what its outputs need of all rows
 }
 
@@ -67,7 +71,7 @@ func (f *jobFlags) newJob(cl *cluster) (j *job, err error) {
 	if err := j.addVector("--coef", f.Coef, coefficients); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(j.addTrace(f.Trace), j.addPage(f.Report)); err != nil {
+	if err := cmp.Or(j.addTrace(f.Trace), j.addPage(f.Report), j.addTerms(f.Terms)); err != nil {
 		return nil, err
 	}
 	return j, j.addVector("--dual", f.Dual, dual)
@@ -84,6 +88,7 @@ func (f *jobFlags) setOptions(j *job) (err error) {
 		return err
 	}
 	o.Settings.NoIntercept, o.Settings.NoDual, o.Settings.InPlace = f.NoIntercept, f.Dual == "", true
+	o.Errors = map[string]estimator.Errors{"classical": estimator.Classical, "robust": estimator.Robust}[f.Errors]
 	j.weights, j.offsets = newRowVector("--weights", f.Rows.Weights), newRowVector("--offset", f.Rows.Offset)
 	o.Weights.Name, o.Offsets.Name = j.weights.name(), j.offsets.name()
 	if o.ClassWeights, o.Balanced, err = f.Rows.classWeights(); err != nil {
@@ -97,7 +102,7 @@ func (f *jobFlags) setOptions(j *job) (err error) {
 
 // files returns every file that the job reads, and may not write.
 func (j *job) files() []string {
-	files := withPaths(j.inputs, j.weights.file, j.offsets.file, j.factors.file, j.lower.file, j.upper.file)
+	files := withPaths(j.inputs, j.weights.file, j.offsets.file, j.groups.file, j.factors.file, j.lower.file, j.upper.file)
 	if j.resumes() {
 		return files
 	}

@@ -33,7 +33,8 @@ func (j *job) load(ctx context.Context, reading *dataset.Options, opts estimator
 // readRows reads the job's input, and puts the start and the vectors that are files in opts.
 func (j *job) readRows(ctx context.Context, reading *dataset.Options, opts *estimator.Options) (in *input, err error) {
 	reading.DropMissing = j.dropMissing
-	if err := cmp.Or(j.weights.request(reading), j.offsets.request(reading)); err != nil {
+	reading.Groups = j.groups.column
+	if err := cmp.Or(j.weights.request(reading), j.offsets.request(reading), j.groups.checkInStep(reading)); err != nil {
 		return nil, err
 	}
 	if opts.Start, err = j.readStart(); err != nil { // first, since the data may take minutes
@@ -43,7 +44,7 @@ func (j *job) readRows(ctx context.Context, reading *dataset.Options, opts *esti
 		return nil, err
 	}
 	if in, err = j.read(ctx, reading); err != nil {
-		for _, v := range []rowVector{j.weights, j.offsets} {
+		for _, v := range []rowVector{j.weights, j.offsets, j.groups} {
 			if v.column != "" && extension(v.column) != "" { // likely a mistyped file
 				return nil, fmt.Errorf("%s: no such file for %s; taken as a column: %w", v.column, v.flag, err)
 			}
@@ -59,7 +60,19 @@ func (j *job) readRows(ctx context.Context, reading *dataset.Options, opts *esti
 	if opts.Offsets.Values, err = j.offsets.read(ctx, reading, in); err != nil {
 		return nil, err
 	}
-	return in, nil
+	return in, j.readGroups(ctx, reading, in)
+}
+
+// readGroups gives the data the groups that are in a file of their own.
+func (j *job) readGroups(ctx context.Context, reading *dataset.Options, in *input) error {
+	if j.groups.file == "" {
+		return nil
+	}
+	all, _, err := readLabels(ctx, reading, j.groups.file)
+	if err == nil {
+		in.data.Groups, err = in.ownPart(all, j.groups.file, in.locate(-1))
+	}
+	return err
 }
 
 func (j *job) setEstimator(in *input, opts *estimator.Options) (err error) {

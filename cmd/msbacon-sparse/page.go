@@ -10,6 +10,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 // addPage has the HTML report written to path, if there is one.
@@ -20,9 +21,10 @@ func (j *job) addPage(path string) error {
 	if ext := extension(path); ext != "" && ext != ".html" && ext != ".htm" {
 		return usagef("--report %s: the page is written as .html, not %s; --json prints a report for scripts", path, ext)
 	}
-	j.keepHistory = true
+	j.keepHistory, j.keepPath = true, true
 	j.gathers = append(j.gathers, func(a *answer) {
 		a.rowScores, a.targets = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result)), comm.Concat(j.cluster, a.in.targets)
+		a.rowWeights = comm.Concat(j.cluster, a.in.estimator.Weights())
 	})
 	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
 	j.outputs = append(j.outputs, &output{flag: "--report", path: path, write: write})
@@ -39,7 +41,11 @@ func (a *answer) page() *page.Data {
 		Name:     a.data.ColumnName,
 		Scores:   a.rowScores,
 		Targets:  a.targets,
-		Classes:  a.classNames(),
+		Classes:  classNames(a.model),
+		Path:     a.path.curves(),
+	}
+	if len(a.rowWeights) > 0 {
+		d.Weights = a.rowWeights
 	}
 	if a.Status != problems.Converged {
 		d.Problem = a.shortfall()
@@ -49,7 +55,7 @@ func (a *answer) page() *page.Data {
 	}
 	steps := a.steps()
 	if a.validation != nil {
-		d.Validation = a.validation.curve()
+		d.Validation, d.Path = a.validation.curve(), a.validation.path.curves()
 	}
 	if a.validation != nil || a.path != nil {
 		steps = nil // they belong to many objectives
@@ -64,6 +70,12 @@ func (a *answer) page() *page.Data {
 	}
 	if len(a.Intercept) == 2 { // the page takes one score for two classes
 		d.Coef, d.Scores = differences(d.Coef), differences(d.Scores)
+		for k := 0; d.Path != nil && k < len(d.Path.Coef); k++ {
+			d.Path.Coef[k] = differences(d.Path.Coef[k])
+		}
+	}
+	if a.options.Errors != estimator.NoErrors && a.Status == problems.Converged && a.termsErr == nil {
+		a.addIntervals(d)
 	}
 	if a.Classes != nil {
 		d.Targets = make([]float64, len(a.targets))
@@ -73,6 +85,19 @@ func (a *answer) page() *page.Data {
 		}
 	}
 	return d
+}
+
+// addIntervals gives the page the estimates and intervals of the terms, which leave out the first of several classes.
+func (a *answer) addIntervals(d *page.Data) {
+	_, cols := a.data.X.Dims()
+	each := max(len(a.Intercept)-1, 1)
+	d.Coef = nil
+	for k, t := range a.terms[len(a.terms)-cols*each:] {
+		if each > 1 && k%each == 0 {
+			d.Coef, d.Low, d.High = append(d.Coef, 0), append(d.Low, 0), append(d.High, 0)
+		}
+		d.Coef, d.Low, d.High = append(d.Coef, t.Estimate), append(d.Low, t.Low), append(d.High, t.High)
+	}
 }
 
 // differences returns the second of each pair less the first.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -34,15 +35,21 @@ func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 	}
 	j.start = c.Start
 	j.solve = func(ctx context.Context, a *answer) (last *problems.Result, err error) {
-		for last, err = range a.in.estimator.Path(ctx, grid) {
-			if err != nil {
-				return nil, j.locateError(a.in, err)
-			}
-			a.path = append(a.path, newPathStep(a.in.estimator.Model(last), last.Stats, c.Fit.Coef != ""))
-		}
-		return last, nil
+		a.path, last, err = a.followPath(ctx, grid, c.Fit.Coef != "" || j.keepPath)
+		return last, err
 	}
 	return j.run(ctx, con)
+}
+
+// followPath fits each penalty of a grid, and perhaps keeps the coefficients.
+func (a *answer) followPath(ctx context.Context, grid problems.Grid, keep bool) (steps pathSteps, last *problems.Result, err error) {
+	for last, err = range a.in.estimator.Path(ctx, grid) {
+		if err != nil {
+			return nil, nil, a.locateError(a.in, err)
+		}
+		steps = append(steps, newPathStep(a.in.estimator.Model(last), last.Stats, keep))
+	}
+	return steps, last, nil
 }
 
 // A pathStep is one fit of a path, as the report has it. Fields are added, never changed.
@@ -89,4 +96,20 @@ func (p pathSteps) coefficients(indices []uint64) table {
 		}
 	}
 	return t
+}
+
+// curves returns the path for the page, or nil if there is none.
+func (p pathSteps) curves() *page.Path {
+	if len(p) < 2 {
+		return nil
+	}
+	c := &page.Path{Parameter: "l2"}
+	for _, s := range p {
+		penalty := s.L2
+		if s.L1 > 0 {
+			c.Parameter, penalty = "l1", s.L1
+		}
+		c.Penalty, c.Coef = append(c.Penalty, penalty), append(c.Coef, s.coef)
+	}
+	return c
 }

@@ -16,7 +16,8 @@ type predictCommand struct {
 	Model    string   `arg:"" help:"A model that fit -o or LIBLINEAR wrote."`
 	Data     []string `arg:"" help:"The rows to predict, or - for standard input."`
 	Rows     rowFlags `embed:"" group:"Input"`
-	Offset   string   `group:"Input" placeholder:"FILE|COLUMN" help:"A number to add to each row's score (default: the column that the model names)."`
+	Offset   string   `group:"Input" placeholder:"FILE|COLUMN|NUMBER" help:"A number to add to each row's score (default: the column that the model names)."`
+	Weights  string   `group:"Input" placeholder:"FILE|COLUMN" help:"How much each row counts in the metrics."`
 	NoTarget bool     `group:"Input" xor:"target" help:"Ignore the targets, as when they are blank or stand-ins."`
 
 	Output string `short:"o" group:"Output" placeholder:"FILE" help:"Write one label or value a line (default: standard output)."`
@@ -89,7 +90,7 @@ func (c *predictCommand) Run(ctx context.Context, con *console, cl *cluster) err
 
 // checkFiles returns where the predictions go, and where the metrics do.
 func (c *predictCommand) checkFiles(con *console) (out *output, reportTo io.Writer, err error) {
-	inputs := withPaths(c.Rows.files(c.Data), c.Model, newRowVector("--offset", c.Offset).file)
+	inputs := withPaths(c.Rows.files(c.Data), c.Model, newRowVector("--offset", c.Offset).file, newRowVector("--weights", c.Weights).file)
 	if err := checkInputs(inputs); err != nil {
 		return nil, nil, err
 	}

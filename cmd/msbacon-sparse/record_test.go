@@ -49,7 +49,7 @@ func kindOf(t reflect.Type) string {
 
 func TestReportFieldsAreKept(t *testing.T) {
 	var lines []string
-	for name, report := range map[string]any{"fit": report{}, "info": info{}, "predict": metrics{}} {
+	for name, report := range map[string]any{"fit": report{}, "info": info{}, "info-model": modelInfo{}, "predict": metrics{}} {
 		lines = append(lines, jsonFields(name, reflect.TypeOf(report))...)
 	}
 	record.Check(t, "../../api/reports.txt", lines)

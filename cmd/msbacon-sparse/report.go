@@ -72,7 +72,7 @@ func (a *answer) report(w io.Writer) error {
 		PerColumn:      a.perColumn(),
 		Classes:        a.Classes,
 		Labels:         a.data.Labels,
-		Intercept:      a.intercept(),
+		Intercept:      interceptOf(a.Intercept),
 		Rows:           a.in.rows,
 		NNZ:            a.in.entries,
 		Preconditioner: a.Precond.String(),
@@ -111,7 +111,7 @@ func (a *answer) summary() string {
 	for _, f := range facts {
 		fmt.Fprintf(&b, "%-13s%s\n", f.Label, f.Value)
 	}
-	return b.String()
+	return b.String() + a.termsSummary()
 }
 
 // facts are the lines that the summary and the page share.
@@ -124,7 +124,7 @@ func (a *answer) facts() (facts []page.Fact) {
 	if ranks := a.cluster.Size(); ranks > 1 {
 		line("ranks", "%d, of %s each", ranks, phrase.Count(a.options.Settings.Threads, "thread"))
 	}
-	line("loss", "%s", a.describeLoss())
+	line("loss", "%s", describeLoss(a.model))
 	facts = append(facts, a.perColumn().facts()...)
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)
@@ -134,7 +134,7 @@ func (a *answer) facts() (facts []page.Fact) {
 		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(len(a.Coef), "coefficient"))
 	}
 	if !a.options.Settings.NoIntercept {
-		line("intercept", "%.7g", a.intercept())
+		line("intercept", "%.7g", interceptOf(a.Intercept))
 	}
 	line("work", "%s, %s, %s, %.0f matrix passes", phrase.Count(a.Stats.OuterIterations, "iteration"),
 		phrase.Count(a.Stats.LinearSolves, "linear solve"), phrase.Count(a.Stats.CGIterations, "CG step"), a.Stats.MatrixPasses)
@@ -152,19 +152,19 @@ func describeProof(p problems.Proof) string {
 	return p.String()
 }
 
-// intercept is a number, or a slice for several outputs.
-func (a *answer) intercept() any {
-	if len(a.Intercept) == 1 {
-		return a.Intercept[0]
+// interceptOf returns a number, or a slice for several outputs.
+func interceptOf(c []float64) any {
+	if len(c) == 1 {
+		return c[0]
 	}
-	return a.Intercept
+	return c
 }
 
 // classNames returns the classes as the input spells them, or nil for a regression.
-func (a *answer) classNames() (names []string) {
-	for _, class := range a.Classes {
-		if a.data.Labels != nil {
-			names = append(names, strconv.Quote(a.data.Labels[int(class)]))
+func classNames(m *model.Model) (names []string) {
+	for k, class := range m.Classes {
+		if m.Labels != nil {
+			names = append(names, strconv.Quote(m.Labels[k]))
 		} else {
 			names = append(names, fmt.Sprint(class))
 		}
@@ -172,8 +172,8 @@ func (a *answer) classNames() (names []string) {
 	return names
 }
 
-func (a *answer) describeLoss() string {
-	loss, penalty := a.model.Loss, a.model.Penalty
+func describeLoss(m *model.Model) string {
+	loss, penalty := m.Loss, m.Penalty
 	text := loss.Name
 	if p := family.Lookup(loss.Name).Parameter; p != nil {
 		text += fmt.Sprintf(", %s = %v", p.Name, p.Of(family.Loss(loss)))
@@ -184,7 +184,7 @@ func (a *answer) describeLoss() string {
 	if penalty.L2 != 0 {
 		text += fmt.Sprintf(", l2 = %v", penalty.L2)
 	}
-	if names := a.classNames(); len(names) == 2 {
+	if names := classNames(m); len(names) == 2 {
 		text += fmt.Sprintf(", label %s against %s", names[1], names[0])
 	} else if names != nil {
 		text += fmt.Sprintf(", %d classes", len(names))

@@ -1,9 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
+	"strconv"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
@@ -16,10 +20,10 @@ type stream struct {
 	reading   *dataset.Options
 	predictor *estimator.Predictor
 
-	labels, offsets vectorFile
-	labelNames      []string // if the labels are text
-	rows, dropped   int      // so far
-	warnings        []string
+	labels, offsets, weights vectorFile
+	labelNames               []string // if the labels are text
+	rows, dropped            int      // so far
+	warnings                 []string
 }
 
 // A vectorFile holds a number for each row of all the batches. With no path, there is none.
@@ -30,26 +34,37 @@ type vectorFile struct {
 
 // newStream has the data read as the model's own was, and otherwise as opts says.
 func (c *predictCommand) newStream(m *model.Model, opts *dataset.Options) (*stream, error) {
-	offsets := newRowVector("--offset", c.Offset)
-	predictor, err := estimator.NewPredictor(m, &estimator.PredictOptions{Offsets: estimator.Vector{Name: c.Offset}})
+	offsets, weights := newRowVector("--offset", c.Offset), newRowVector("--weights", c.Weights)
+	predicting := &estimator.PredictOptions{Offsets: estimator.Vector{Name: c.Offset}, Weights: estimator.Vector{Name: c.Weights}}
+	if v, err := strconv.ParseFloat(offsets.column, 64); err == nil && finiteAmount(math.Abs(v)) {
+		if opts.Fallbacks = map[string]float64{c.Offset: v}; m.Columns == nil {
+			offsets, predicting.Offsets, predicting.Offset = rowVector{}, estimator.Vector{}, &v
+		}
+	}
+	predictor, err := estimator.NewPredictor(m, predicting)
 	if err != nil {
 		return nil, asUsage(err)
-	} else if offsets.column != "" && m.Columns == nil {
-		return nil, fmt.Errorf("%s: no such file for --offset", offsets.column)
+	}
+	for _, v := range []rowVector{offsets, weights} {
+		if v.column != "" && m.Columns == nil {
+			return nil, fmt.Errorf("%s: no such file for %s", v.column, v.flag)
+		}
 	}
 	opts.NoTarget = opts.NoTarget || c.NoTarget
 	if opts = estimator.ReadOptions(m, opts); c.Offset != "" {
 		opts.Aside = nil // the flag replaces the model's own column
 	}
 	s := &stream{flags: c, reading: opts, predictor: predictor}
-	s.labels.path, s.offsets.path = c.Rows.Labels, offsets.file
-	return s, offsets.request(opts)
+	s.labels.path, s.offsets.path, s.weights.path = c.Rows.Labels, offsets.file, weights.file
+	return s, cmp.Or(offsets.request(opts), weights.request(opts))
 }
 
 // run passes the scores of each batch to emit.
 func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err error) {
-	if path := s.offsets.path; path != "" {
-		if s.offsets.values, err = readVector(ctx, s.reading, path); err != nil {
+	for _, v := range []*vectorFile{&s.offsets, &s.weights} {
+		if v.path == "" {
+			continue
+		} else if v.values, err = readVector(ctx, s.reading, v.path); err != nil {
 			return err
 		}
 	}
@@ -70,7 +85,7 @@ func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err err
 			return err
 		}
 	}
-	for _, v := range []vectorFile{s.labels, s.offsets} {
+	for _, v := range []vectorFile{s.labels, s.offsets, s.weights} {
 		if v.path != "" && len(v.values) != s.rows {
 			return fmt.Errorf("%s: %d entries, but %s has %d rows", displayName(v.path), len(v.values), displayNames(s.flags.Data), s.rows)
 		}
@@ -93,12 +108,14 @@ func (s *stream) appendScores(dst []float64, d dataset.Data) (z []float64, err e
 			return nil, err
 		}
 	}
-	if s.offsets.path != "" { // the file stands in for a column
-		offsets, err := s.next(s.offsets, rows)
-		if err != nil {
-			return nil, err
+	for _, v := range []vectorFile{s.offsets, s.weights} {
+		if v.path != "" { // the file stands in for a column
+			values, err := s.next(v, rows)
+			if err != nil {
+				return nil, err
+			}
+			d.Aside, d.AsideNames = append(slices.Clip(d.Aside), values), append(slices.Clip(d.AsideNames), v.path)
 		}
-		d.Aside, d.AsideNames = [][]float64{offsets}, []string{c.Offset}
 	}
 	z, err = s.predictor.AppendScores(dst, &d)
 	if e, ok := errors.AsType[*estimator.DataError](err); ok {

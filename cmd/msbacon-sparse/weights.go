@@ -82,11 +82,16 @@ func (v *rowVector) name() string {
 
 // request has the vector's column, if it is one, read along with the table.
 func (v *rowVector) request(opts *dataset.Options) error {
-	if v.file != "" && opts.DropMissing {
-		return usagef("--drop-missing would leave the rows out of step with %s %s", v.flag, v.file)
-	}
 	if v.column != "" {
 		opts.Aside = append(opts.Aside, v.column)
+	}
+	return v.checkInStep(opts)
+}
+
+// checkInStep refuses a file beside a table that may lose rows.
+func (v *rowVector) checkInStep(opts *dataset.Options) error {
+	if v.file != "" && opts.DropMissing {
+		return usagef("--drop-missing would leave the rows out of step with %s %s", v.flag, v.file)
 	}
 	return nil
 }

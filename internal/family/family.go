@@ -35,6 +35,8 @@ type Family struct {
 	Logits func(dst, z []float64)
 	// Metric, if not nil, is reported beside the metrics of every classifier or regression.
 	Metric *Metric
+	// Moments is nil if the loss has no standard errors.
+	Moments *Moments
 
 	// DefaultL2 is the ridge if no penalty is given; 1 is C = 1 in LIBLINEAR and scikit-learn.
 	DefaultL2 float64

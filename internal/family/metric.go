@@ -17,9 +17,9 @@ const (
 // A Metric is the mean over the rows of a loss's own term.
 type Metric struct {
 	Name string
-	// Add returns sum plus the term of a row with the scores z. For a classifier, y is the
+	// Of returns the term of a row with the scores z. For a classifier, y is the
 	// position of the row's class; otherwise it is a target in the loss's domain.
-	Add func(sum float64, l Loss, y float64, z []float64) float64
+	Of func(l Loss, y float64, z []float64) float64
 }
 
 // MetricNames lists the metrics that a model may have, in the order of a report.
@@ -35,21 +35,21 @@ func (f *Family) MetricNames() []string {
 }
 
 // logLoss is −log p, for the probability p of the row's class.
-var logLoss = &Metric{"log_loss", func(sum float64, _ Loss, class float64, z []float64) float64 {
+var logLoss = &Metric{"log_loss", func(_ Loss, class float64, z []float64) float64 {
 	if len(z) > 2 {
-		return sum + (LogSumExp(z) - z[int(class)])
+		return LogSumExp(z) - z[int(class)]
 	}
-	return sum + softplus(Margin(z)*(1-2*class))
+	return softplus(Margin(z) * (1 - 2*class))
 }}
 
 // squaredHingeLoss is max(0, 1 − yz)², for y = ±1.
-var squaredHingeLoss = &Metric{"squared_hinge_loss", func(sum float64, _ Loss, class float64, z []float64) float64 {
+var squaredHingeLoss = &Metric{"squared_hinge_loss", func(_ Loss, class float64, z []float64) float64 {
 	slack := max(0, 1-(2*class-1)*z[0])
-	return sum + slack*slack
+	return slack * slack
 }}
 
 // binomialDeviance is 2(y log(y/μ) + (1 − y) log((1 − y)/(1 − μ))), for μ = 1/(1 + exp(−z)).
-var binomialDeviance = &Metric{"binomial_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
+var binomialDeviance = &Metric{"binomial_deviance", func(_ Loss, y float64, z []float64) (sum float64) {
 	if y > 0 {
 		sum += 2 * y * (math.Log(y) + softplus(-z[0]))
 	}
@@ -60,7 +60,7 @@ var binomialDeviance = &Metric{"binomial_deviance", func(sum float64, _ Loss, y 
 }}
 
 // poissonDeviance is 2(y log(y/μ) − (y − μ)), for μ = exp z.
-var poissonDeviance = &Metric{"poisson_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
+var poissonDeviance = &Metric{"poisson_deviance", func(_ Loss, y float64, z []float64) (sum float64) {
 	if sum -= 2 * (y - math.Exp(z[0])); y > 0 {
 		sum += 2 * y * (math.Log(y) - z[0])
 	}
@@ -68,32 +68,32 @@ var poissonDeviance = &Metric{"poisson_deviance", func(sum float64, _ Loss, y fl
 }}
 
 // gammaDeviance is 2(y/μ − 1 − log(y/μ)), for μ = exp z.
-var gammaDeviance = &Metric{"gamma_deviance", func(sum float64, _ Loss, y float64, z []float64) float64 {
+var gammaDeviance = &Metric{"gamma_deviance", func(_ Loss, y float64, z []float64) float64 {
 	t := math.Log(y) - z[0]
-	return sum + 2*(math.Expm1(t)-t)
+	return 2 * (math.Expm1(t) - t)
 }}
 
 // tweedieDeviance is 2(μ^α/α + y·μ^−β/β − y^α/(αβ)), for μ = exp z, α = 2 − k and β = k − 1.
-var tweedieDeviance = &Metric{"tweedie_deviance", func(sum float64, l Loss, y float64, z []float64) float64 {
+var tweedieDeviance = &Metric{"tweedie_deviance", func(l Loss, y float64, z []float64) float64 {
 	alpha, beta := 2-l.Power, l.Power-1
 	if y == 0 {
-		return sum + 2*math.Exp(alpha*z[0])/alpha
+		return 2 * math.Exp(alpha*z[0]) / alpha
 	}
 	t := z[0] - math.Log(y)
-	return sum + 2*math.Pow(y, alpha)*(math.Expm1(alpha*t)/alpha+math.Expm1(-beta*t)/beta)
+	return 2 * math.Pow(y, alpha) * (math.Expm1(alpha*t)/alpha + math.Expm1(-beta*t)/beta)
 }}
 
 // huberLoss is r²/2 up to |r| = δ, and then δ(|r| − δ/2), for r = y − z.
-var huberLoss = &Metric{"huber_loss", func(sum float64, l Loss, y float64, z []float64) float64 {
+var huberLoss = &Metric{"huber_loss", func(l Loss, y float64, z []float64) float64 {
 	size := math.Abs(y - z[0])
 	clipped := min(size, l.Delta)
-	return sum + clipped*(size-clipped/2)
+	return clipped * (size - clipped/2)
 }}
 
 // pinballLoss is max(τr, (τ − 1)r), for r = y − z.
-var pinballLoss = &Metric{"pinball_loss", func(sum float64, l Loss, y float64, z []float64) float64 {
+var pinballLoss = &Metric{"pinball_loss", func(l Loss, y float64, z []float64) float64 {
 	r := y - z[0]
-	return sum + max(l.Tau*r, (l.Tau-1)*r)
+	return max(l.Tau*r, (l.Tau-1)*r)
 }}
 
 // Margin returns by how much a row's scores, one or two, favour the greater of two classes.

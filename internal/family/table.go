@@ -6,31 +6,31 @@ import "math"
 var table = []*Family{
 	{
 		Name: "logistic", Problem: "Logistic", Classes: Two, Logits: binaryLogits,
-		DefaultL2: 1, Metric: logLoss, PaperSchedule: always,
+		DefaultL2: 1, Metric: logLoss, PaperSchedule: always, Moments: binomialMoments,
 	},
 	{
 		Name: "multinomial", Problem: "Multinomial", Classes: Many, Logits: softmaxLogits,
-		DefaultL2: 1, Metric: logLoss,
+		DefaultL2: 1, Metric: logLoss, Moments: &Moments{Likelihood: true},
 	},
-	{Name: SquaredHinge, Problem: "SquaredHinge", Classes: Two, DefaultL2: 1, Metric: squaredHingeLoss},
+	{Name: SquaredHinge, Problem: "SquaredHinge", Classes: Two, DefaultL2: 1, Metric: squaredHingeLoss, Moments: squaredHingeMoments},
 	{
 		Name: "binomial", Problem: "Binomial", Domain: proportion, InverseLink: sigmoid,
-		Metric: binomialDeviance,
+		Metric: binomialDeviance, Moments: binomialMoments,
 	},
 	{
 		Name: "poisson", Problem: "Poisson", Domain: nonNegative, InverseLink: math.Exp,
-		Metric: poissonDeviance,
+		Metric: poissonDeviance, Moments: poissonMoments,
 	},
 	{
 		Name: "gamma", Problem: "Gamma", Domain: positive, InverseLink: math.Exp,
-		Metric: gammaDeviance,
+		Metric: gammaDeviance, Moments: gammaMoments,
 	},
 	{
 		Name: "tweedie", Problem: "Tweedie", Parameter: power, Domain: nonNegative, InverseLink: math.Exp,
-		Metric: tweedieDeviance,
+		Metric: tweedieDeviance, Moments: tweedieMoments,
 	},
-	{Name: "squared", Problem: "Squared"},
-	{Name: "huber", Problem: "Huber", Parameter: delta, Metric: huberLoss},
+	{Name: "squared", Problem: "Squared", Moments: normalMoments},
+	{Name: "huber", Problem: "Huber", Parameter: delta, Metric: huberLoss, Moments: huberMoments},
 	{Name: "quantile", Problem: "Quantile", Parameter: tau, Metric: pinballLoss},
 	{Name: "lp", Problem: "Lp", Parameter: exponent, PaperSchedule: func(o Objective) bool { return o.Loss.P >= 3 && o.L2 == 0 }},
 	{Name: "linf", Problem: "Lp", LimitOf: exponent, PaperSchedule: func(o Objective) bool { return o.L2 == 0 }},

@@ -18,46 +18,51 @@ type Split struct {
 	Classes, Labels []float64
 	// Weights may be nil. A row of weight 0 is not dealt, and stays in fold 0.
 	Weights []float64
+	// Groups, if not nil, keeps the rows that have the same value in one fold.
+	Groups []float64
 }
 
-// A ShortError reports a class, or unstratified data, with fewer rows than there are folds.
-type ShortError struct {
-	Class       int // a position in Classes
-	Rows, Folds int
+// A LoneClassError reports a class whose rows would all be in one fold, so that one fit would not see it.
+type LoneClassError struct {
+	Class int // a position in Classes
 }
 
-func (e *ShortError) Error() string {
-	return fmt.Sprintf("%d rows are fewer than the %d folds", e.Rows, e.Folds)
-}
+func (e *LoneClassError) Error() string { return "a class has all its rows in one fold" }
 
-// Deal returns the fold of each local row. It deals the rows of each class out to the folds, in
-// a seeded order. All processes must call it together. Its error is a [*ShortError].
-func (s Split) Deal(set *rows.Set) (foldOf []int, err error) {
-	classOf := func(i int) int {
-		k, _ := slices.BinarySearch(s.Classes, s.Labels[i])
-		return k
+func (s Split) classOf(i int) (k int) {
+	if s.Classes != nil {
+		k, _ = slices.BinarySearch(s.Classes, s.Labels[i])
 	}
-	if s.Classes == nil {
-		classOf = func(int) int { return 0 }
+	return k
+}
+
+// Deal returns the fold of each local row. Without groups, it deals the rows of each class out to
+// the folds, in a seeded order. All processes must call it together.
+func (s Split) Deal(set *rows.Set) (foldOf []int, err error) {
+	if s.Groups != nil {
+		return s.dealGroups(set)
 	}
 	counts := make([]float64, max(len(s.Classes), 1))
 	order := slices.DeleteFunc(rand.New(rand.NewPCG(s.Seed, 0)).Perm(set.Len), func(i int) bool { return kernel.ValueAt(s.Weights, i) == 0 })
 	for _, i := range order {
-		counts[classOf(i)]++
+		counts[s.classOf(i)]++
 	}
 	next := set.Before(counts)
 	set.Reducer.Sum(counts)
 	dealt := 0.0
 	for k, count := range counts {
-		if count < float64(s.Count) {
-			return nil, &ShortError{Class: k, Rows: int(count), Folds: s.Count}
+		if s.Classes != nil && count < 2 {
+			return nil, &LoneClassError{k}
 		}
 		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
 	}
+	if dealt < float64(s.Count) {
+		return nil, fmt.Errorf("%d rows are fewer than the %d folds", int(dealt), s.Count)
+	}
 	foldOf = make([]int, set.Len)
 	for _, i := range order {
-		foldOf[i] = int(next[classOf(i)]) % s.Count
-		next[classOf(i)]++
+		foldOf[i] = int(next[s.classOf(i)]) % s.Count
+		next[s.classOf(i)]++
 	}
 	return foldOf, nil
 }

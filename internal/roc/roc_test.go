@@ -7,10 +7,13 @@ import (
 
 func TestAreaCountsPairs(t *testing.T) {
 	// Of the six pairs, the positive row wins four and ties one.
-	if got := Area([]float64{2, 0, 1}, []float64{3, 1}); got != 4.5/6 {
+	if got := Area([]Row{{2, 1}, {0, 1}, {1, 1}}, []Row{{3, 1}, {1, 1}}); got != 4.5/6 {
 		t.Errorf("got %v, want %v", got, 4.5/6)
 	}
-	if got := Area(nil, []float64{1}); !math.IsNaN(got) {
+	if got := Area([]Row{{2, 3}, {0, 1}}, []Row{{1, 2}, {5, 0}}); got != 0.25 {
+		t.Errorf("with weights, got %v, want 0.25", got)
+	}
+	if got := Area(nil, []Row{{1, 1}}); !math.IsNaN(got) {
 		t.Errorf("with one class, got %v", got)
 	}
 }

@@ -71,6 +71,9 @@ type Data struct {
 	// AsideNames is Options.Aside: the name by which each of Aside was asked for.
 	AsideNames []string
 
+	// Groups has a number for each row, which is the same where the cells of Options.Groups are.
+	Groups []float64
+
 	// RowLabels says that a CSV file's first column names its rows, as R and pandas write them, and was left out.
 	RowLabels bool
 	// Warnings lists the signs that the file may have been misread, or is not what was meant.

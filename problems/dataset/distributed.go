@@ -60,7 +60,7 @@ func readShares(ctx context.Context, opts *Options, paths []string, shares []sha
 	return collect(results(ctx, opts, own, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
 		err := in.parseShare(ctx, opts, shares[0], in.signing(opts, emit))
 		if shares = shares[1:]; errors.Is(err, text.ErrEmpty) {
-			return emit(noRows(len(opts.Aside)))
+			return emit(noRows(len(opts.aside())))
 		}
 		return err
 	}))

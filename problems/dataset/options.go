@@ -1,6 +1,10 @@
 package dataset
 
-import "github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
+import (
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
+)
 
 // Header says whether a CSV file names its columns.
 type Header int
@@ -44,6 +48,11 @@ type Options struct {
 	Categorical []string // columns to encode as categories even if they hold numbers
 	Dates       []string // columns of dates or times, to read as days since 1970-01-01 UTC
 	Aside       []string // numeric columns, such as weights, to return in Data.Aside and not in X
+
+	// Groups is a column of any kind, to return in Data.Groups and not in X.
+	Groups string
+	// Fallbacks gives the value in every row of a column of Aside, if no column of the table has that name.
+	Fallbacks map[string]float64
 
 	// DropMissing drops the rows that have a missing value, or a word in a numeric
 	// column. By default they are errors.
@@ -89,12 +98,25 @@ type Options struct {
 	constants  []table.Constant
 }
 
+// aside returns the columns that are read beside X. The groups are the last of them until the table is complete.
+func (o *Options) aside() []string {
+	if o.Groups == "" {
+		return o.Aside
+	}
+	return append(slices.Clip(o.Aside), o.Groups)
+}
+
 // tableOptions returns the options that every tabular format shares.
 func tableOptions(o *Options) table.Options {
 	t := table.Options{
 		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing, InfiniteTarget: o.infiniteTarget,
-		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.Aside,
+		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.aside(), KeyLast: o.Groups != "",
 		FillMissing: o.FillMissing, Dates: o.Dates, DateOrder: o.DateOrder, Constants: o.constants,
+	}
+	for _, name := range o.Aside {
+		if v, ok := o.Fallbacks[name]; ok {
+			t.Constants = append(slices.Clip(t.Constants), table.Constant{Field: table.Field{Name: name, Kind: table.Number}, Cell: table.Cell{Kind: table.Number, Value: v}})
+		}
 	}
 	if o.Schema != nil {
 		t.Schema = make([]table.Column, len(o.Schema))

@@ -36,7 +36,7 @@ func (in *input) recognise(opts *Options) (Format, error) {
 		return in.format, nil
 	}
 	format, err := recogniseText(in.text, opts)
-	choosesColumns := opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Dates)+len(opts.Aside) > 0
+	choosesColumns := opts.Target != "" || len(opts.Columns)+len(opts.Drop)+len(opts.Categorical)+len(opts.Dates)+len(opts.aside()) > 0
 	if err == nil && format != CSV && opts.Schema == nil && choosesColumns {
 		err = fmt.Errorf("this is %v, which has no named columns to choose; if it is a table, give --format csv", format)
 	}

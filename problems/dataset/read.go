@@ -57,6 +57,9 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 
 // complete does what has to wait for all the rows of a table.
 func (d *Data) complete(c comm.Comm, opts *Options) error {
+	if last := len(d.Aside) - 1; opts.Groups != "" && last >= 0 {
+		d.Aside, d.Groups = d.Aside[:last], append([]float64{}, d.Aside[last]...)
+	}
 	if len(d.Aside) > 0 {
 		d.AsideNames = slices.Clone(opts.Aside)
 	}

@@ -37,6 +37,7 @@ type Estimator struct {
 	objective family.Objective
 	perColumn problems.PerColumn
 	settings  problems.Settings
+	errors    Errors
 	warnings  []string // for every result
 
 	weights, offsets []float64
@@ -51,7 +52,7 @@ type Estimator struct {
 // that has no fault of its own returns [problems.ErrOtherProcess] if another has.
 func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 	opts = cmp.Or(opts, new(Options))
-	e := &Estimator{data: d, settings: opts.Settings, balanced: opts.Balanced}
+	e := &Estimator{data: d, settings: opts.Settings, balanced: opts.Balanced, errors: opts.Errors}
 	if e.settings.Comm == nil {
 		e.settings.Comm = comm.Alone{}
 	}
@@ -65,6 +66,9 @@ func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 		return nil, err
 	}
 	if err := e.agree(e.setClasses(opts)); err != nil {
+		return nil, err
+	}
+	if err := e.checkWidth(); err != nil {
 		return nil, err
 	}
 	if err := e.setStart(opts.Start); err != nil {
@@ -107,6 +111,9 @@ func (e *Estimator) setObjective(opts *Options) (err error) {
 
 // Fit fits all the rows with the options' penalty, as [problems.Fit] does.
 func (e *Estimator) Fit(ctx context.Context) (*problems.Result, error) {
+	if e.errors != NoErrors {
+		return e.annotate(e.fitForInference(ctx))
+	}
 	return e.annotate(problems.Fit(ctx, e.data.X, e.problem(), &e.settings))
 }
 
@@ -114,6 +121,10 @@ func (e *Estimator) Fit(ctx context.Context) (*problems.Result, error) {
 // penalty gives only the proportion between L1 and L2.
 func (e *Estimator) Path(ctx context.Context, grid problems.Grid) iter.Seq2[*problems.Result, error] {
 	return func(yield func(*problems.Result, error) bool) {
+		if e.errors != NoErrors {
+			yield(nil, errPenalizedErrors)
+			return
+		}
 		for r, err := range problems.Path(ctx, e.data.X, e.problem(), grid, &e.settings) {
 			if !yield(e.annotate(r, err)) {
 				return
@@ -124,12 +135,22 @@ func (e *Estimator) Path(ctx context.Context, grid problems.Grid) iter.Seq2[*pro
 
 // CrossValidate chooses a penalty of the grid and fits all the rows with it, as
 // [problems.CrossValidate] does. It refuses a start, which may have seen the held-out rows.
+// The groups are by default the data's own.
 func (e *Estimator) CrossValidate(ctx context.Context, grid problems.Grid, folds problems.Folds) (*problems.Validation, error) {
 	if e.settings.Start != nil {
 		return nil, badOption("--start does not apply to cross-validation, since that model may have seen the held-out rows")
+	} else if e.errors != NoErrors {
+		return nil, errPenalizedErrors
+	}
+	if folds.Groups == nil && e.data.Groups != nil {
+		folds.Groups = (*problems.Groups)(&e.data.Groups)
 	}
 	v, err := problems.CrossValidate(ctx, e.data.X, e.problem(), grid, folds, &e.settings)
-	return v, restate(err, e.data)
+	if err != nil {
+		return nil, restate(err, e.data)
+	}
+	v.Fit, _ = e.annotate(v.Fit, nil)
+	return v, nil
 }
 
 // annotate adds what the estimator knows to the outcome of a fit.
@@ -178,3 +199,6 @@ func (e *Estimator) Scores(r *problems.Result) []float64 {
 	z, _ := appendScores(nil, byPosition, e.data.X, countingFrom(0), e.offsets)
 	return z
 }
+
+// Weights returns the weight of each of the estimator's rows, without the class weights, or nil if they are all 1.
+func (e *Estimator) Weights() []float64 { return e.weights }

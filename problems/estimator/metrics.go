@@ -8,6 +8,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/roc"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -35,51 +36,53 @@ type accumulator struct {
 	model  *model.Model
 	family *family.Family
 
-	rows   int     // with a target
-	unseen int     // those of them whose target the model cannot predict
-	loss   float64 // the sum of the family's metric over the others
+	weight, known float64 // of the rows with a target, and of those whose target the model can predict
+	unseen        int     // the other rows
+	loss          float64 // the weighted sum of the family's metric
 
-	correct int
-	margins [2][]float64 // of the rows of each of two classes
+	correct float64
+	margins [2][]roc.Row // of the rows of each of two classes
 
 	norm1, norm2, normInf float64 // of the residuals
 }
 
-// add judges the scores z of the rows of d, if they have targets.
-func (a *accumulator) add(d *dataset.Data, z []float64) {
+// add judges the scores z of the rows of d, if they have targets. Nil weights are all 1.
+func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 	m, f, outputs := a.model, a.family, len(a.model.Intercept)
-	a.rows += len(d.Y)
 	for i, y := range d.Y {
-		row, known := z[i*outputs:][:outputs], true
+		row, w, known := z[i*outputs:][:outputs], kernel.ValueAt(weights, i), true
+		if a.weight += w; w == 0 {
+			continue
+		}
 		if m.Classes == nil {
-			a.addResidual(y - m.Predict(row))
+			a.addResidual(y-m.Predict(row), w)
 			known = f.Domain == nil || f.Domain(y)
 		} else if k := classOf(m, d.Labels, y); k >= 0 {
-			a.addClass(row, k)
+			a.addClass(row, k, w)
 			y = float64(k)
 		} else {
 			known = false
 		}
 		if !known {
 			a.unseen++
-		} else if f.Metric != nil {
-			a.loss = f.Metric.Add(a.loss, family.Loss(m.Loss), y, row)
+		} else if a.known += w; f.Metric != nil {
+			a.loss += w * f.Metric.Of(family.Loss(m.Loss), y, row)
 		}
 	}
 }
 
-func (a *accumulator) addResidual(r float64) {
+func (a *accumulator) addResidual(r, w float64) {
 	size := math.Abs(r)
-	a.norm1, a.norm2, a.normInf = a.norm1+size, math.Hypot(a.norm2, r), max(a.normInf, size)
+	a.norm1, a.norm2, a.normInf = a.norm1+w*size, math.Hypot(a.norm2, math.Sqrt(w)*r), max(a.normInf, size)
 }
 
 // addClass judges the scores z of a row whose class is the model's kth.
-func (a *accumulator) addClass(z []float64, k int) {
+func (a *accumulator) addClass(z []float64, k int, w float64) {
 	if a.model.Predict(z) == a.model.Classes[k] {
-		a.correct++
+		a.correct += w
 	}
 	if len(a.model.Classes) == 2 {
-		a.margins[k] = append(a.margins[k], family.Margin(z))
+		a.margins[k] = append(a.margins[k], roc.Row{Score: family.Margin(z), Weight: w})
 	}
 }
 
@@ -118,12 +121,12 @@ func classOf(m *model.Model, labels []string, y float64) int {
 
 // values returns the metrics by name.
 func (a *accumulator) values() map[string]float64 {
-	values, n := map[string]float64{}, float64(a.rows)
+	values, n := map[string]float64{}, a.weight
 	switch {
-	case a.rows == 0:
+	case n == 0:
 		return values
 	case a.model.Classes != nil:
-		values[family.Accuracy] = float64(a.correct) / n
+		values[family.Accuracy] = a.correct / n
 		values[family.AUC] = roc.Area(a.margins[0], a.margins[1])
 	default:
 		values[family.MeanAbsoluteError] = a.norm1 / n
@@ -131,7 +134,7 @@ func (a *accumulator) values() map[string]float64 {
 		values[family.MaxError] = a.normInf
 	}
 	if own := a.family.Metric; own != nil {
-		values[own.Name] = a.loss / float64(a.rows-a.unseen)
+		values[own.Name] = a.loss / a.known
 	}
 	maps.DeleteFunc(values, func(_ string, v float64) bool { return notFinite(v) }) // 0/0 where no row defines it
 	return values

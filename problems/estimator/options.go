@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/family"
@@ -31,6 +32,10 @@ type Options struct {
 	// number such as "-1". Balanced gives each class the same total weight before that.
 	ClassWeights map[string]float64
 	Balanced     bool
+
+	// Errors gives [Estimator.Terms] standard errors. It needs a smooth loss, with no penalty and no bounds. The fit
+	// then aims at a gap of 1e-10, and the first category of each text column has the coefficient 0.
+	Errors Errors
 
 	// Start, if not nil, is a model to start from, in place of Settings.Start. Its columns are
 	// matched with the data's as in [Predict], and those that it lacks start at 0. Of several
@@ -94,7 +99,7 @@ func (o *Options) objective(name string) (family.Objective, error) {
 	case (o.Balanced || len(o.ClassWeights) > 0) && f.Classes == family.None:
 		return obj, badOption("--class-weight does not apply to the %s loss", f.Name)
 	}
-	return obj, o.checkColumnLists()
+	return obj, cmp.Or(o.checkColumnLists(), o.checkErrors(obj))
 }
 
 // numbers returns the parameters and penalties that are not zero, by the name of their flag.

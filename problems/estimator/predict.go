@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
@@ -16,6 +17,11 @@ type PredictOptions struct {
 	// Offsets is added to each row's score. A model that was fitted with offsets needs some; for
 	// a table they are by default in the column that the model names.
 	Offsets Vector
+	// Offset, if not nil, is one offset for all the rows, in place of those. With 0, a model of counts whose offset
+	// is the logarithm of an exposure predicts rates.
+	Offset *float64
+	// Weights says how much each row counts in the metrics.
+	Weights Vector
 }
 
 // Predictions is what a model makes of some rows.
@@ -43,8 +49,10 @@ func Predict(m *model.Model, d *dataset.Data, opts *PredictOptions) (*Prediction
 	if err != nil {
 		return nil, err
 	}
-	if offsets := p.offsets.Values; offsets != nil && len(offsets) != p.counts.Rows {
-		return nil, badField("Offsets", "%d offsets for %d rows", len(offsets), p.counts.Rows)
+	for field, v := range map[string]Vector{"Offsets": p.opts.Offsets, "Weights": p.opts.Weights} {
+		if v.Values != nil && len(v.Values) != p.counts.Rows {
+			return nil, badField(field, "%d %s for %d rows", len(v.Values), strings.ToLower(field), p.counts.Rows)
+		}
 	}
 	r := &Predictions{Scores: z, Values: make([]float64, 0, p.counts.Rows), Evaluation: p.Evaluation()}
 	for row := range slices.Chunk(z, len(m.Intercept)) {
@@ -78,7 +86,7 @@ func ReadOptions(m *model.Model, base *dataset.Options) *dataset.Options {
 // number for each row only for the AUC of two classes. It is not safe for concurrent use.
 type Predictor struct {
 	model   *model.Model
-	offsets Vector
+	opts    PredictOptions
 	counts  Evaluation // with no metrics
 	metrics accumulator
 }
@@ -89,19 +97,22 @@ func NewPredictor(m *model.Model, opts *PredictOptions) (*Predictor, error) {
 	if m == nil || len(m.Intercept) == 0 {
 		return nil, badOption("there is no model")
 	}
-	f, offsets := family.Lookup(m.Loss.Name), cmp.Or(opts, new(PredictOptions)).Offsets
+	f, own := family.Lookup(m.Loss.Name), *cmp.Or(opts, new(PredictOptions))
+	given := own.Offsets.given() || own.Offset != nil
 	switch {
 	case f == nil:
 		return nil, badOption("the model has the unknown loss %q", m.Loss.Name)
-	case offsets.given() && len(m.Intercept) > 1:
+	case own.Offset != nil && (own.Offsets.given() || notFinite(*own.Offset)):
+		return nil, badOption("a constant --offset has to be finite, and the only one")
+	case given && len(m.Intercept) > 1:
 		return nil, badOption("--offset does not apply to a model with a score for each class")
-	case offsets.given():
+	case given:
 	case m.Offset != "" && m.Columns == nil:
-		return nil, badOption("the model was fitted with the offsets in %s; give these rows' with --offset", m.Offset)
+		return nil, badOption("the model was fitted with the offsets in %s; give these rows' with --offset, which also takes a number", m.Offset)
 	default:
-		offsets.Name = m.Offset
+		own.Offsets.Name = m.Offset
 	}
-	return &Predictor{model: m, offsets: offsets, metrics: accumulator{model: m, family: f}}, nil
+	return &Predictor{model: m, opts: own, metrics: accumulator{model: m, family: f}}, nil
 }
 
 // AppendScores appends the scores of the rows of d to dst, as in [Predictions.Scores], and adds
@@ -119,16 +130,22 @@ func (p *Predictor) AppendScores(dst []float64, d *dataset.Data) ([]float64, err
 	if err != nil {
 		return nil, err
 	}
-	offsets, err := p.nextOffsets(d)
-	if err != nil {
+	offsets, errOffsets := p.next(p.opts.Offsets, "Offsets", d)
+	weights, errWeights := p.next(p.opts.Weights, "Weights", d)
+	if err := cmp.Or(errOffsets, errWeights); err != nil {
 		return nil, err
+	} else if i := slices.IndexFunc(weights, func(w float64) bool { return w < 0 || notFinite(w) }); i >= 0 {
+		return nil, badField("Weights", "weight %v is negative or not finite", weights[i]).at(d, i)
+	}
+	if rows, _ := d.X.Dims(); p.opts.Offset != nil {
+		offsets = slices.Repeat([]float64{*p.opts.Offset}, rows)
 	}
 	all, unseen := appendScores(dst, m, d.X, feature, offsets)
 	z := all[len(dst):]
 	if err := checkPredictions(m, d, z); err != nil {
 		return nil, err
 	}
-	p.metrics.add(d, z)
+	p.metrics.add(d, z, weights)
 	p.counts.Rows += len(z) / len(m.Intercept)
 	if d.Columns == nil {
 		p.counts.UnseenFeatures += unseen
@@ -138,24 +155,24 @@ func (p *Predictor) AppendScores(dst []float64, d *dataset.Data) ([]float64, err
 	return all, nil
 }
 
-// nextOffsets returns the offsets of the batch d, or nil if there are none.
-func (p *Predictor) nextOffsets(d *dataset.Data) ([]float64, error) {
+// next returns the part of v that belongs to the batch d, or nil if v is not given.
+func (p *Predictor) next(v Vector, field string, d *dataset.Data) ([]float64, error) {
 	rows, _ := d.X.Dims()
-	if rows == 0 || !p.offsets.given() {
+	if rows == 0 || !v.given() {
 		return nil, nil
 	}
-	offsets, err := p.offsets.in(d, "Offsets")
+	values, err := v.in(d, field)
 	if err != nil {
 		return nil, err
 	}
 	first := 0
-	if p.offsets.Values != nil {
+	if v.Values != nil {
 		first = p.counts.Rows
 	}
-	if len(offsets) < first+rows {
-		return nil, badField("Offsets", "%d offsets for %d rows", len(offsets), first+rows)
+	if len(values) < first+rows {
+		return nil, badField(field, "%d %s for %d rows", len(values), strings.ToLower(field), first+rows)
 	}
-	return offsets[first:][:rows], nil
+	return values[first:][:rows], nil
 }
 
 // checkPredictions checks that the scores z of d give finite predictions, of the kind that its

@@ -38,3 +38,6 @@ func (w *Workspace) count(work Stats) {
 	t.Passes += work.MatrixPasses
 	w.reported = w.reported.plus(1, work)
 }
+
+// Succeed makes w carry on the tally of a workspace that it replaces.
+func (w *Workspace) Succeed(old *Workspace) { w.Join([]Worker{{space: old}}) }

@@ -1,7 +1,6 @@
 package solve
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,38 +9,11 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 
 // memory is how many solutions the next one is extrapolated from. A cubic gains nothing
 // over a parabola.
 const memory = 3
-
-// Strongest returns the lasso at which the first column enters, or the ridge that matches the
-// curvature of the stiffest column, at the model with no columns. It has the proportions of mix.
-func (w *Workspace) Strongest(p *Problem, mix penalty.Strength) penalty.Strength {
-	n := w.a.Rows().Len
-	d := trustregion.Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
-	if g, ok := p.Loss.(loss.Smooth); ok {
-		g.Eval(&d, w.nullScores(p))
-	} else {
-		p.Loss.(*loss.Norm).Linearize(&d, w.constantScores(p))
-	}
-	gradient, curvature := vec.New(w.a.Cols()), vec.New(w.a.Cols())
-	w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
-	var steepest, stiffest float64
-	bounds := w.penalty.Times(penalty.Strength{})
-	for j, weight := range w.penalty.Lasso {
-		if down, up := bounds.Slopes(j, 0, gradient[j]); weight > 0 {
-			steepest, stiffest = max(steepest, -min(down, up)/weight), max(stiffest, curvature[j]/w.penalty.Ridge[j])
-		}
-	}
-	if mix.L1 > 0 {
-		steepest = cmp.Or(steepest, 1)
-		return penalty.Strength{L1: steepest, L2: steepest * mix.L2 / mix.L1}
-	}
-	return penalty.Strength{L2: cmp.Or(stiffest, 1)}
-}
 
 // Path is a sequence of fits of one problem, each of which starts from those before it.
 type Path struct {

@@ -1,6 +1,9 @@
 package page
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 func (d *Data) overTime(value func(Step) float64) []point {
 	points := make([]point, len(d.History))
@@ -10,37 +13,23 @@ func (d *Data) overTime(value func(Step) float64) []point {
 	return points
 }
 
-func (d *Data) bounds() chart {
-	return chart{
-		title: "Objective and lower bound",
-		note:  "The optimum lies between the two. The bound is 0 until a better one is proved.",
-		x:     axis{label: "seconds"},
-		y:     axis{label: "objective"},
-		series: []series{
-			{Name: "objective", Shape: stairs, points: d.overTime(func(s Step) float64 { return s.Objective })},
-			{Name: "lower bound", Shape: stairs, Colour: 1, points: d.overTime(func(s Step) float64 { return s.LowerBound })},
-		},
-	}
-}
-
-func (d *Data) gap() chart {
-	// rounding is where a gap of 0 is drawn, since it has no logarithm.
+// convergence shows the distance to the final objective, which falls at every step, beside the gap, which is proved last.
+func (d *Data) convergence() chart {
+	// rounding is where a distance of 0 is drawn, since it has no logarithm.
 	const rounding = 1e-16
 	end := d.History[len(d.History)-1]
-	c := chart{
-		title: "Proved gap",
-		note:  "The distance between the objective and the bound, relative to the objective.",
+	distance := func(s Step) float64 { return max((s.Objective-end.Objective)/cmp.Or(end.Objective, 1), rounding) }
+	return chart{
+		title: "Distance to the final objective",
+		note:  fmt.Sprintf("Both are relative to the objective, and 0 is drawn at %g. A bound costs work, so the gap is proved only near the end.", rounding),
 		x:     axis{label: "seconds"},
-		y:     axis{label: "relative gap", log: true},
+		y:     axis{label: "relative distance", log: true},
 		series: []series{
-			{Name: "gap", Shape: stairs, points: d.overTime(func(s Step) float64 { return max(s.Gap, rounding) })},
+			{Name: "above the final objective", Shape: line, points: d.overTime(distance)},
+			{Name: "proved gap", Shape: stairs, Colour: 1, points: d.overTime(func(s Step) float64 { return max(s.Gap, rounding) })},
 			{Name: "asked for", Shape: guide, points: []point{{d.History[0].Seconds, d.Tol}, {end.Seconds, d.Tol}}},
 		},
 	}
-	if end.Gap < rounding {
-		c.note += fmt.Sprintf(" A gap of 0 is drawn at %g.", rounding)
-	}
-	return c
 }
 
 func (v *Validation) chart() chart {

@@ -25,12 +25,17 @@ type Data struct {
 	// one output, unless there are more than two Classes: then one for each class.
 	Coef []float64
 	Name func(col int) string
+	// Low and High, if not nil, hold the 95% interval of each of Coef, or NaN.
+	Low, High []float64
+	Path      *Path
 
 	// Scores holds, for each row in turn, one value for each output: the fitted value
 	// of a regression, or the logits of a classifier.
 	Scores []float64
 	// Targets holds each row's target, or for a classifier its index in Classes.
 	Targets []float64
+	// Weights holds each row's weight, and is nil if they are all 1.
+	Weights []float64
 	// Classes names the classes, and is nil for a regression. Of two, a high score
 	// means the second.
 	Classes []string
@@ -92,8 +97,11 @@ func (d *Data) sections() (all []section) {
 	if d.Validation != nil {
 		add("Cross-validation", d.Validation.chart())
 	}
+	if d.Path != nil {
+		add("Path", d.path())
+	}
 	if len(d.History) > 0 {
-		add("Convergence", d.bounds(), d.gap())
+		add("Convergence", d.convergence())
 	}
 	if len(d.Targets) > 0 && d.Classes != nil {
 		add("Fit to the training rows", d.roc())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/roc"
 )
 
@@ -19,7 +20,7 @@ type curve struct {
 func (d *Data) roc() chart {
 	c := chart{
 		title: "ROC curve",
-		note:  "Each row counts once. On new rows the area under the curve (AUC) is usually lower.",
+		note:  "Rows count by their weights. On new rows the area under the curve (AUC) is usually lower.",
 		x:     axis{label: "false positive rate"},
 		y:     axis{label: "true positive rate"},
 	}
@@ -49,50 +50,39 @@ func (d *Data) curves() (curves []curve) {
 			shift[i] = family.LogSumExp(d.Scores[i*k : (i+1)*k])
 		}
 	}
-	var in, out []float64
+	var in, out []roc.Row
 	for o := range k {
 		class := o + len(d.Classes) - k
 		in, out = in[:0], out[:0]
 		for i, y := range d.Targets {
-			if score := d.Scores[i*k+o] - shift[i]; int(y) == class {
-				in = append(in, score)
+			if row := (roc.Row{Score: d.Scores[i*k+o] - shift[i], Weight: kernel.ValueAt(d.Weights, i)}); row.Weight == 0 {
+				continue
+			} else if int(y) == class {
+				in = append(in, row)
 			} else {
-				out = append(out, score)
+				out = append(out, row)
 			}
 		}
 		if len(in) > 0 && len(out) > 0 {
-			area := roc.Area(out, in) // which sorts them
-			curves = append(curves, curve{class, sweep(in, out), area})
+			curves = append(curves, curve{class, sweep(in, out), roc.Area(out, in)})
 		}
 	}
 	return curves
 }
 
-// sweep raises a threshold through the sorted scores of the rows in and out of a class. Tied rows
+// sweep raises a threshold through the scores of the rows in and out of a class. Tied rows
 // cross together, and points that could not be told apart are left out.
-func sweep(in, out []float64) []point {
+func sweep(in, out []roc.Row) []point {
 	const visible = 1e-3 // of an axis
-	positives, negatives := float64(len(in)), float64(len(out))
+	var total, below point
+	roc.Sweep(out, in, func(negative, positive float64) { total = point{total.x + negative, total.y + positive} })
 	points := []point{{1, 1}}
-	for len(in)+len(out) > 0 {
-		var threshold float64
-		if len(out) == 0 || len(in) > 0 && cmp.Less(in[0], out[0]) {
-			threshold = in[0]
-		} else {
-			threshold = out[0]
-		}
-		in, out = dropLeading(in, threshold), dropLeading(out, threshold)
-		at := point{float64(len(out)) / negatives, float64(len(in)) / positives}
+	roc.Sweep(out, in, func(negative, positive float64) {
+		below = point{below.x + negative, below.y + positive}
+		at := point{(total.x - below.x) / total.x, (total.y - below.y) / total.y}
 		if last := points[len(points)-1]; last.x-at.x+last.y-at.y >= visible || at == (point{}) {
 			points = append(points, at)
 		}
-	}
+	})
 	return points
-}
-
-func dropLeading(s []float64, v float64) []float64 {
-	for len(s) > 0 && cmp.Compare(s[0], v) == 0 {
-		s = s[1:]
-	}
-	return s
 }

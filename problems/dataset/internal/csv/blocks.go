@@ -3,6 +3,7 @@ package csv
 import (
 	"bytes"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
@@ -100,28 +101,49 @@ func (q *quotes) lastRecordEnd(b, separator []byte) (end int) {
 	if b = bytes.TrimSuffix(b, []byte("\r")); bytes.HasSuffix(b, []byte(`"`)) {
 		b = b[:max(len(bytes.TrimRight(b, `"`)), q.at)]
 	}
-	for q.at < len(b) {
-		next := len(b)
-		if k := bytes.IndexByte(b[q.at:], '"'); k >= 0 {
-			next = q.at + k
-		}
-		for i := next - 1; i >= q.at && !q.open; i-- {
+	// Most records are short, so that only the last bytes need a search for line breaks.
+	const tail = 1 << 10
+	start := *q
+	if end = q.follow(b, separator, len(b)-tail); end == 0 {
+		*q = start
+		end = q.follow(b, separator, 0)
+	}
+	return end
+}
+
+// follow goes to the end of b. It returns the end of the last record on its way, or 0 if that is not beyond from.
+func (q *quotes) follow(b, separator []byte, from int) (end int) {
+	at, open := q.at, q.open
+	for at < len(b) {
+		next := nextQuote(b, at)
+		for i := next - 1; i >= max(at, from) && !open; i-- {
 			if b[i] == '\n' || b[i] == '\r' {
 				end = i + 1
 				break
 			}
 		}
-		switch q.at = min(next+1, len(b)); {
+		switch at = min(next+1, len(b)); {
 		case next == len(b):
-		case !q.open:
-			q.open = startsField(b[:next], separator)
-		case q.at < len(b) && b[q.at] == '"':
-			q.at++
+		case !open:
+			open = next > 0 && len(separator) == 1 && b[next-1] == separator[0] || startsField(b[:next], separator)
+		case at < len(b) && b[at] == '"':
+			at++
 		default:
-			q.open = false
+			open = false
 		}
 	}
+	q.at, q.open = at, open
 	return end
+}
+
+// nextQuote returns the position of the first quote from at on, or the length of b, which has to have padding.
+func nextQuote(b []byte, at int) int {
+	if found := matches(b, at, '"'); found != 0 {
+		return min(at+bits.TrailingZeros64(found)/8, len(b))
+	} else if k := bytes.IndexByte(b[at:], '"'); k >= 0 {
+		return at + k
+	}
+	return len(b)
 }
 
 // startsField reports whether a quote after the given text opens a field.

@@ -50,13 +50,25 @@ func (c *converter) convert(out *table.Cell, field []byte) {
 	}
 }
 
-// convertWord is convert for a column of text, where a field that starts with a letter needs no more than a glance.
+// smallInteger reads a field of up to seven digits, which needs no branch on its length. It has to have padding.
+func smallInteger(field []byte) (v float64, ok bool) {
+	digits, n := number.Digits(field[:8])
+	return float64(int64(digits)), n == len(field) && uint(n-1) < 7
+}
+
+// convertWord is convert for a column of text, where a field that starts or ends with a letter needs no more than a glance.
 func (c *converter) convertWord(out *table.Cell, field []byte) {
-	if len(field) > 0 && isLetter(field[0]) && field[0]|0x20 != 'i' && field[0]|0x20 != 'n' {
+	if n := len(field); n > 0 && (isLetter(field[0]) || isLetter(field[n-1])) && !mayBeInfinite(field) && !cell.IsMissing(string(field)) {
 		out.Kind, out.Text = table.Text, field
 	} else {
 		c.convert(out, field)
 	}
+}
+
+// mayBeInfinite reports whether a field ends as inf or infinity does.
+func mayBeInfinite(field []byte) bool {
+	last := field[len(field)-1] | 0x20
+	return last == 'f' || last == 'y' && len(field) >= len("infinity")
 }
 
 func isLetter(b byte) bool { return b|0x20-'a' < 26 }

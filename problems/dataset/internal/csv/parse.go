@@ -135,6 +135,8 @@ func (w *worker) convertRow(kinds []table.Kind, zeros bool) error {
 	for j, f := range fields[:r.width] {
 		if kinds[j] == table.Text {
 			w.convert.convertWord(&w.row[j], f)
+		} else if v, ok := smallInteger(f); ok {
+			w.row[j] = table.Cell{Kind: table.Number, Value: v, Text: f}
 		} else if w.builder.Used(j) {
 			if w.convert.convert(&w.row[j], f); watch && isNumber(w.row[j]) && isDoubtful(bytes.TrimFunc(f, isDress)) {
 				note(&w.scan.seen.doubtful, w.scan.line)

@@ -32,7 +32,7 @@ var (
 type scanner struct {
 	separator []byte
 	strict    bool // refuse what is not UTF-8
-	// inPlace says that a field needs no copy unless its line has a quote, since the separator can be no part of a number.
+	// inPlace says that a field needs no copy unless a quote in its line protects something, since the separator can be no part of a number.
 	inPlace bool
 
 	rest           []byte
@@ -112,10 +112,10 @@ func (s *scanner) next() error {
 		if err != nil {
 			return err
 		}
-		if s.line, s.fields = s.read, s.fields[:0]; s.inPlace && len(line) < table.MaxColumns && bytes.IndexByte(line, '"') < 0 {
-			s.cut(line)
-		} else if err := s.split(line); err != nil {
-			return err
+		if s.line, s.fields = s.read, s.fields[:0]; !s.inPlace || len(line) >= table.MaxColumns || !s.cut(line) {
+			if err := s.split(line); err != nil {
+				return err
+			}
 		}
 		if slices.ContainsFunc(s.fields, func(f []byte) bool { return len(f) > 0 }) {
 			return nil
@@ -123,30 +123,49 @@ func (s *scanner) next() error {
 	}
 }
 
-// cut takes the fields of a line with no quotes where they lie.
-func (s *scanner) cut(line []byte) {
+// matches returns the top bit of each of the eight bytes from b[at] on that is c. The last may be in the padding.
+func matches(b []byte, at int, c byte) uint64 {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	fields, start, pattern := s.fields, 0, ones*uint64(s.separator[0])
-	for at := 0; at < len(line); at += 8 { // the last word reaches into the padding
-		x := binary.LittleEndian.Uint64(line[at:at+8]) ^ pattern
-		for found := ^(x&^highs + ^uint64(highs) | x) & highs; found != 0; found &= found - 1 {
+	x := binary.LittleEndian.Uint64(b[at:at+8]) ^ ones*uint64(c)
+	return ^(x&^highs + ^uint64(highs) | x) & highs
+}
+
+// cut takes the fields of a line where they lie. It fails unless every quote is at an end of a field that has two.
+func (s *scanner) cut(line []byte) bool {
+	fields, start, separator := s.fields, 0, s.separator[0]
+	for at := 0; at < len(line); at += 8 {
+		for found := matches(line, at, separator); found != 0; found &= found - 1 {
 			if end := at + bits.TrailingZeros64(found)/8; end < len(line) {
-				fields, start = append(fields, trim(line[start:end])), end+1
+				fields, start = append(fields, line[start:end]), end+1
 			}
 		}
 	}
-	s.fields = append(fields, trim(line[start:]))
+	fields = append(fields, line[start:])
+	quotes := bytes.Count(line, []byte{'"'})
+	for j, f := range fields {
+		if len(f) > 1 && f[0] == '"' && f[len(f)-1] == '"' {
+			f, quotes = f[1:len(f)-1], quotes-2
+			fields[j] = f
+		}
+		if len(f) > 0 && !(isVisible(f[0]) && isVisible(f[len(f)-1])) {
+			fields[j] = trim(f)
+		}
+	}
+	if s.fields = fields; quotes > 0 {
+		s.fields = fields[:0]
+	}
+	return quotes == 0
 }
+
+func isVisible(b byte) bool { return b-'!' < 0x7f-'!' }
 
 // trim removes the space around a field.
 func trim(b []byte) []byte {
-	if len(b) == 0 || b[0]-'!' < 0x7f-'!' && b[len(b)-1]-'!' < 0x7f-'!' {
+	if len(b) == 0 || isVisible(b[0]) && isVisible(b[len(b)-1]) {
 		return b
 	}
-	return trimSpace(b)
+	return bytes.TrimFunc(b, text.IsSpace)
 }
-
-func trimSpace(b []byte) []byte { return bytes.TrimFunc(b, text.IsSpace) }
 
 // split copies the fields of a record to buf, without their quotes.
 func (s *scanner) split(rest []byte) (err error) {

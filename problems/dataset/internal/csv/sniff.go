@@ -145,7 +145,7 @@ func (s *sample) chooseDecimal() (mark rune, guessed bool, err error) {
 	case commas > points, points == 0 && doubtful != nil && s.separator == ';':
 		return ',', commas == 0, nil
 	case points == 0 && doubtful != nil && !bytes.ContainsAny(doubtful, "$£¥₹"): // these are written with a point
-		return 0, false, fmt.Errorf("the comma in %q may mark decimals or thousands; give --decimal , or --decimal .", doubtful)
+		return 0, false, fmt.Errorf("the comma in %q may mark decimals or thousands; give --decimal , for the one or --decimal . for the other", doubtful)
 	}
 	return '.', points == 0 && doubtful == nil, nil
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"hash/fnv"
 	"maps"
 	"slices"
 	"sync/atomic"
@@ -26,7 +27,16 @@ type Builder struct {
 
 	rows   Chunk // since the last Seal
 	values []float64
+	recent *[1 << recentBits]recentID
 }
+
+// recentID is an entry of a direct-mapped cache of the short spellings, which is several times faster than a map.
+type recentID struct {
+	spelling uint64
+	tag, id  int32 // the tag has the column and the length, and is 0 in an empty entry
+}
+
+const recentBits = 13
 
 // term is a numeric feature or a category.
 type term struct {
@@ -63,7 +73,7 @@ func (b *Builder) features() []column { return b.columns[b.targets+b.aside:] }
 func (b *Builder) Fork() *Builder {
 	f := *b
 	f.columns, f.terms, f.labels = slices.Clone(b.columns), slices.Clone(b.terms), slices.Clone(b.labels)
-	f.rows, f.values = Chunk{others: make([][]float64, b.targets+b.aside)}, nil
+	f.rows, f.values, f.recent = Chunk{others: make([][]float64, b.targets+b.aside)}, nil, nil
 	for k := range f.columns {
 		f.columns[k].ids = maps.Clone(f.columns[k].ids)
 	}
@@ -107,7 +117,9 @@ func (b *Builder) Add(row []Cell, line int) error {
 	drop := false
 	for k := range b.columns {
 		c := &b.columns[k]
-		if why := c.take(&row[c.field]); why != nil {
+		if in := &row[c.field]; in.Kind == Number && c.kind == Number && in.Value-in.Value == 0 && c.MissingOf == "" {
+			c.number = in.Value // the common case, without a call
+		} else if why := c.take(in); why != nil {
 			if drop = true; !b.dropMissing || why != errMissing && why != errWord {
 				return c.fault(&row[c.field], why)
 			}
@@ -121,13 +133,12 @@ func (b *Builder) Add(row []Cell, line int) error {
 	for k := range b.columns {
 		c := &b.columns[k]
 		id, v := c.id, c.number
-		if c.kind == Text {
-			var known bool
-			if id, known = c.ids[string(c.category)]; !known {
-				var err error
-				if id, err = b.learn(k); err != nil {
-					return err
-				}
+		if c.keyed {
+			v = key(c.category)
+		} else if c.kind == Text {
+			var err error
+			if id, err = b.idOf(k); err != nil {
+				return err
 			}
 			if v = 1; !c.feature {
 				v = float64(id)
@@ -148,6 +159,38 @@ func (b *Builder) Add(row []Cell, line int) error {
 	}
 	r.ends = append(r.ends, int32(len(r.ids)))
 	return nil
+}
+
+// key returns 53 bits of a hash of a category, which every file and process gives it alike.
+func key(category []byte) float64 {
+	h := fnv.New64a()
+	h.Write([]byte(cell.Canonical(string(category))))
+	return float64(h.Sum64() & (1<<53 - 1))
+}
+
+// idOf returns the id of the category that column k has taken, or −1 if its schema lacks it.
+func (b *Builder) idOf(k int) (id int32, err error) {
+	c, slot, entry := &b.columns[k], new(recentID), recentID{}
+	if len(c.category) <= 8 {
+		for _, letter := range c.category {
+			entry.spelling = entry.spelling<<8 | uint64(letter)
+		}
+		if entry.tag = int32(k<<4 + len(c.category) + 1); b.recent == nil {
+			b.recent = new([1 << recentBits]recentID)
+		}
+		const golden = 0x9e3779b97f4a7c15
+		if slot = &b.recent[(entry.spelling^uint64(k)<<40)*golden>>(64-recentBits)]; slot.spelling == entry.spelling && slot.tag == entry.tag {
+			return slot.id, nil
+		}
+	}
+	var known bool
+	if entry.id, known = c.ids[string(c.category)]; !known {
+		if entry.id, err = b.learn(k); err != nil {
+			return 0, err
+		}
+	}
+	*slot = entry
+	return entry.id, nil
 }
 
 // learn returns the id of a spelling that column k has not had before, or −1 if its schema lacks the category.

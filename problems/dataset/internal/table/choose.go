@@ -27,7 +27,7 @@ type chooser struct {
 func New(fields []Field, opts Options) (*Builder, error) {
 	b := &Builder{dropMissing: opts.DropMissing, held: new(atomic.Int64)}
 	for _, c := range opts.Constants {
-		if !slices.ContainsFunc(fields, func(f Field) bool { return f.Name == c.Field.Name }) {
+		if _, has := newNames(fields).place[c.Field.Name]; !has {
 			fields, b.constants = append(slices.Clip(fields), c.Field), append(b.constants, c.Cell)
 		}
 	}
@@ -41,6 +41,9 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	categorical, errCategorical := n.findAll("--categorical: ", opts.Categorical)
 	dates, errDates := n.findAll("--dates: ", opts.Dates)
 	aside, errAside := n.findAll("", opts.Aside)
+	if errAside != nil && opts.Schema != nil {
+		errAside = fmt.Errorf("%w; a model that was fitted with offsets needs --offset, which takes a column, a file or a number", errAside)
+	}
 	if err := cmp.Or(errTarget, errChosen, errDrop, errCategorical, errDates, errAside); err != nil {
 		return nil, err
 	}
@@ -52,8 +55,10 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	if target >= 0 {
 		c.use(target).infinite, b.targets, drop = opts.InfiniteTarget, 1, append(drop, target)
 	}
-	for _, j := range aside {
-		if column := c.use(j); column.kind != Date {
+	for k, j := range aside {
+		if column := c.use(j); column.kind != Date && opts.KeyLast && k == len(aside)-1 {
+			column.kind, column.keyed = Text, true
+		} else if column.kind != Date {
 			column.kind, column.literal = Number, false
 		}
 	}

@@ -21,6 +21,7 @@ type column struct {
 	fixed    bool // by a schema
 	infinite bool // infinities count as numbers
 	feature  bool
+	keyed    bool // its value is the hash of its category
 
 	id    int32            // of a numeric feature, or of the first category of a schema
 	ids   map[string]int32 // of each spelling of a category so far; −1 if the schema lacks it
@@ -40,8 +41,8 @@ var (
 
 // take sets the column's value from a cell.
 func (c *column) take(in *Cell) error {
-	if in.Kind == Number && c.kind == Number && in.Value-in.Value == 0 && c.MissingOf == "" {
-		c.number = in.Value
+	if in.Kind == Text && c.kind == Text {
+		c.category = in.Text
 		return nil
 	}
 	missing := in.Kind == Missing && !c.isCategory(in.Text) || in.Kind == Number && math.IsNaN(in.Value)

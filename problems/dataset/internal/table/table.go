@@ -72,6 +72,8 @@ type Options struct {
 	Columns, Drop, Categorical, Dates, Aside []string
 	DateOrder                                string
 	Schema                                   []Column
+	// KeyLast reads the last of Aside as categories, and gives it a hash of each.
+	KeyLast bool
 	// InfiniteTarget lets the target hold infinities.
 	InfiniteTarget bool
 	// Constants follow the file's own fields, but for those whose names it has too.

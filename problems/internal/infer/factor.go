@@ -1,0 +1,140 @@
+package infer
+
+import (
+	"math"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+const (
+	// The pivots are relative to the diagonal. Below doubtfulPivot, one has lost too many digits to the Gram matrix.
+	// aliasedPivot is the square of the tolerance of R's lm, and leastPivot that of the rounding in a column.
+	doubtfulPivot, aliasedPivot, leastPivot = 1e-6, 1e-14, 1e-32
+	// refinements is how often a column is orthogonalised; twice is enough unless the factor is itself doubtful.
+	refinements = 3
+)
+
+// hessian is Σ aᵢhᵢaᵢᵀ for some outputs. A vector has all the columns of one output after another.
+type hessian struct {
+	a         *design.Matrix
+	curvature [][][]float64 // by pair of outputs; those off the diagonal are negated
+	blocks    [][][]float64 // the lower triangle of the Gram matrix of each
+	z         [][]float64
+	scratch   []float64
+}
+
+func newHessian(a *design.Matrix, outputs int, curvature func(c, d int) []float64) *hessian {
+	width, n := a.Cols(), a.Rows().Len
+	h := &hessian{a: a, curvature: make([][][]float64, outputs), blocks: make([][][]float64, outputs), scratch: vec.New(n)}
+	diagonal := vec.New(width)
+	for c := range outputs {
+		h.z = append(h.z, vec.New(n))
+		for d := range c + 1 {
+			w, g := vec.New(n), vec.New(width*width)
+			vec.Abs(w, curvature(c, d))
+			a.DenseGram(g, w)
+			a.Diagonal(diagonal, w)
+			for j, v := range diagonal {
+				g[j*width+j] = v
+			}
+			h.curvature[c], h.blocks[c] = append(h.curvature[c], w), append(h.blocks[c], g)
+		}
+	}
+	return h
+}
+
+func (h *hessian) size() int { return len(h.z) * h.a.Cols() }
+
+func sign(c, d int) float64 {
+	if c == d {
+		return 1
+	}
+	return -1
+}
+
+func (h *hessian) at(i, j int) float64 {
+	width := h.a.Cols()
+	c, d, i, j := i/width, j/width, i%width, j%width
+	return sign(c, d) * h.blocks[max(c, d)][min(c, d)][max(i, j)*width+min(i, j)]
+}
+
+// scores returns Av for each output, until the next call.
+func (h *hessian) scores(v []float64) [][]float64 {
+	for c, z := range h.z {
+		h.a.Mul(z, v[c*h.a.Cols():][:h.a.Cols()])
+	}
+	return h.z
+}
+
+// times returns Hv. It goes through the rows, so vᵀHv keeps its digits where Av is small.
+func (h *hessian) times(v []float64) []float64 {
+	product, z := vec.New(len(v)), h.scores(v)
+	for c := range z {
+		clear(h.scratch)
+		for d := range z {
+			vec.AddScaledProduct(h.scratch, sign(c, d), h.curvature[max(c, d)][min(c, d)], z[d])
+		}
+		h.a.MulTrans(product[c*h.a.Cols():][:h.a.Cols()], h.scratch)
+	}
+	return product
+}
+
+// factor is a Cholesky factor of some of a Hessian's columns, in the order in which they were added. A column that
+// is nearly dependent on the earlier ones is orthogonalised against them through the rows, as in Gram-Schmidt, which
+// gives about the accuracy of a QR factor at the cost of the normal equations.
+type factor struct {
+	h       *hessian
+	columns []int
+	rows    [][]float64
+	exact   [][]float64 // for each column that was orthogonalised to v, Hv; otherwise nil
+}
+
+func newFactor(h *hessian) *factor { return &factor{h: h} }
+
+// add adds column j, unless its relative pivot is below least. Then it returns a null vector that is 1 at j.
+func (f *factor) add(j int, least float64) (null []float64) {
+	n, diagonal := len(f.columns), f.h.at(j, j)
+	row := make([]float64, n+1)
+	for k, column := range f.columns {
+		if row[k] = f.h.at(j, column) - vec.Dot(f.rows[k][:k], row[:k]); f.exact[k] != nil {
+			row[k] = f.exact[k][j]
+		}
+		row[k] /= f.rows[k][k]
+	}
+	pivot := diagonal - vec.Dot(row, row)
+	var product []float64
+	if pivot <= doubtfulPivot*diagonal {
+		v := vec.New(f.h.size())
+		v[j] = 1
+		for range refinements {
+			vec.AddScaled(v, v, -1, f.solve(f.h.times(v)))
+		}
+		product = f.h.times(v)
+		if pivot = vec.Dot(v, product); least > 0 && pivot <= least*diagonal {
+			return v
+		}
+	}
+	row[n] = math.Sqrt(max(pivot, leastPivot*diagonal, vec.Tiny))
+	f.columns, f.rows, f.exact = append(f.columns, j), append(f.rows, row), append(f.exact, product)
+	return nil
+}
+
+// forward returns L⁻¹ times the factor's entries of b.
+func (f *factor) forward(b []float64) []float64 {
+	y := make([]float64, len(f.columns))
+	for k, row := range f.rows {
+		y[k] = (b[f.columns[k]] - vec.Dot(row[:k], y[:k])) / row[k]
+	}
+	return y
+}
+
+// solve returns the solution of Hx = b within the factor's columns.
+func (f *factor) solve(b []float64) []float64 {
+	x, y := vec.New(len(b)), f.forward(b)
+	for k := len(y) - 1; k >= 0; k-- {
+		x[f.columns[k]] = y[k] / f.rows[k][k]
+		vec.AddScaled(y[:k], y[:k], -x[f.columns[k]], f.rows[k][:k])
+	}
+	return x
+}
