@@ -24,6 +24,7 @@ type commands struct {
 	Ranks        ranksCommand        `cmd:"" help:"Measure what MPI ranks gain in time and memory, and count what they exchange."`
 	Kernels      kernelsCommand      `cmd:"" help:"Time the matrix products, beside the machine's streaming rate."`
 	Conditioning conditioningCommand `cmd:"" help:"Compare the accuracy on ill-conditioned columns with that of QR and HiGHS."`
+	Errors       errorsCommand       `cmd:"" help:"Time the standard errors of numeric columns beside a million fixed effects."`
 	LBFGS        lbfgsCommand        `cmd:"" name:"lbfgs" hidden:""`
 }
 

@@ -23,7 +23,7 @@ type readCommand struct {
 	Entries   size     `default:"1e7" help:"About how many entries to generate."`
 	Liblinear string   `default:"liblinear-train" help:"LIBLINEAR's train program."`
 	CSV       string   `name:"csv" type:"existingfile" help:"A CSV file, in place of the generated orders."`
-	Target    string   `default:"y" help:"Its numeric column to fit."`
+	Target    string   `default:"y" help:"Its target column."`
 	Python    string   `default:"/usr/bin/python3" help:"A Python that has pandas."`
 }
 
@@ -43,7 +43,7 @@ func (c *readCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		tables = append(tables, t)
 	}
 	if len(c.Files) == 0 || c.CSV != "" {
-		t, err := c.readTable(ctx, lab, ours, &goals)
+		t, err := c.readTable(ctx, lab, &goals)
 		if err != nil {
 			return err
 		}

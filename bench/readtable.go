@@ -8,18 +8,21 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
 )
 
-// The targets for CSV on all threads: a multiple of pandas' rate, and the peak of a fit over the file's size.
+// The targets for CSV on all threads: a multiple of pandas' rate, and the peak over the file's size.
 const minPandasRatio, maxPeakOverSize = 3, 5.5
 
 // readTable measures the reading of a CSV file beside pandas.
-func (c *readCommand) readTable(ctx context.Context, lab solver.Lab, ours solver.Solver, goals *targets) (string, error) {
-	job := solver.Job{Objective: objective.Objective{Loss: objective.Lp, P: 2}, File: c.CSV, Target: c.Target, Tol: solver.Accuracy}
+func (c *readCommand) readTable(ctx context.Context, lab solver.Lab, goals *targets) (string, error) {
+	ours, err := lab.TableReader(ctx, c.Solver, c.Target)
+	if err != nil {
+		return "", err
+	}
+	job := solver.Job{File: c.CSV}
 	if job.File == "" {
 		job.File = lab.Path("orders")
 		file, err := os.Create(job.File)

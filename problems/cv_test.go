@@ -98,8 +98,11 @@ func TestFoldsAreSeededAndStratified(t *testing.T) {
 	if s := mean(mat.NewDense(60, 1, nil), 5); s.StdErr > 1e-9 || s.Unproved > 0 {
 		t.Errorf("%+v", s)
 	}
+	if _, err := validate(problems.Multinomial{Labels: y}, a, problems.Folds{}); err != nil {
+		t.Errorf("classes of three rows in five folds: %v", err)
+	}
 	for want, p := range map[string]problems.Problem{
-		"class 1 has fewer rows (3) than the 5 folds": problems.Multinomial{Labels: y},
+		"class 1 has all its rows in one fold": problems.Multinomial{Labels: append(y[2:], 0, 0)},
 	} {
 		if _, err := validate(p, a, problems.Folds{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

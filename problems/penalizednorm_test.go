@@ -277,7 +277,7 @@ func TestLeaveOneOutQuantileMatchesTheSimplexMethod(t *testing.T) {
 			_, x := simplexQuantile(t, a, train)
 			r := p.Targets[i] - floats.Dot(a.RawRowView(i), x[:d]) - x[d]
 			return max(p.Tau*r, (p.Tau-1)*r)
-		}), nil))
+		}), p.Weights))
 	}
 	commtest.Run(3, func(world comm.Comm) {
 		a, p := shard(a, p, world.Rank())
@@ -307,7 +307,7 @@ func TestLeaveOneOutOfAConstantHasItsClosedForm(t *testing.T) {
 			t.Fatal(err)
 		}
 		errs := tabulate(n, func(i int) float64 { return math.Abs(b[i] - centre(slices.Concat(b[:i], b[i+1:]))) })
-		near(t, "the held-out loss", v.Scores[0].Mean, stat.Mean(errs, nil), 1e-5)
+		near(t, "the held-out loss", v.Scores[0].Mean, floats.Norm(errs, p)/math.Pow(n, 1/p), 1e-5)
 		near(t, "the intercept of all the rows", v.Fit.Intercept[0], centre(b), 1e-5)
 	}
 }

@@ -59,7 +59,7 @@ func TestObjectiveMessages(t *testing.T) {
 		{exitFailure, "fit minus.csv --target y --weights w", "minus.csv:3: "},
 		{exitFailure, "fit t.svm --weights w.txt --coef w.txt", "overwrite"},
 		{exitFailure, "fit yes.csv --target y --class-weight maybe=2", "maybe"},
-		{exitFailure, "cv t.svm", "folds"},
+		{exitFailure, "cv t.svm", "one fold"},
 		{exitUsage, "fit t.svm --offset o.txt", "--offset"},
 		{exitUsage, "fit d --loss quantile --l1=-1", "--l1"},
 		{exitUsage, "fit d --loss huber --delta 0", "--delta"},
@@ -119,7 +119,7 @@ func TestOutputsKeepToTheirExtensions(t *testing.T) {
 
 func TestErrorsNameATextLabel(t *testing.T) {
 	enter(t, map[string]string{"d.csv": "y,a\nno,1\nno,2\nyes,3\n"})
-	if _, stderr := invoke(t, exitFailure, "cv d.csv --target y --folds 2"); !strings.Contains(stderr, `class "yes" has fewer rows (1)`) {
+	if _, stderr := invoke(t, exitFailure, "cv d.csv --target y --folds 2"); !strings.Contains(stderr, `class "yes" has all its rows in one fold`) {
 		t.Errorf("got %s", stderr)
 	}
 }

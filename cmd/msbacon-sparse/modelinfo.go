@@ -47,7 +47,8 @@ func holdsModel(path string) bool {
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, 256)) // a fault is left for the reader of data to report
 	head = bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\ufeff\xff\xfe \t\r\n")
-	return bytes.HasPrefix(head, []byte("{")) || bytes.HasPrefix(head, []byte("solver_type "))
+	fields, braced := bytes.CutPrefix(head, []byte("{"))
+	return braced && bytes.HasPrefix(bytes.TrimSpace(fields), []byte(`"`)) || bytes.HasPrefix(head, []byte("solver_type "))
 }
 
 func describeModel(m *model.Model) *modelInfo {

@@ -62,9 +62,6 @@ func (l Lab) build(ctx context.Context, binary string, flags ...string) (string,
 func (l Lab) fit(ctx context.Context, job Job, program ...string) (Answer, error) {
 	path := l.Path("coef.txt")
 	command := []string{"fit", job.File, "--json", "--coef", path, "--tol", fmt.Sprint(job.Tol), "--threads", fmt.Sprint(job.Threads)}
-	if job.Target != "" {
-		command = append(command, "--target", job.Target, "--drop-missing")
-	}
 	usage, err := l.meter.Run(ctx, job.Threads, slices.Concat(program, command, job.Flags())...)
 	if err != nil {
 		return Answer{}, err
@@ -93,4 +90,14 @@ func onPath(program string) func(context.Context) error {
 		}
 		return nil
 	}
+}
+
+// TableReader returns this project's command as it reads a table and solves nothing. Its read time is that of the whole
+// process, and it drops the rows with holes.
+func (l Lab) TableReader(ctx context.Context, binary, target string) (Solver, error) {
+	binary, err := l.build(ctx, binary)
+	return Solver{Name: "msbacon-sparse", Run: func(ctx context.Context, job Job) (Answer, error) {
+		usage, err := l.meter.Run(ctx, job.Threads, "env", fmt.Sprint("GOMAXPROCS=", job.Threads), binary, "info", job.File, "--target", target, "--drop-missing")
+		return Answer{Cost: Cost{Read: usage.Seconds, Wall: usage.Seconds, PeakBytes: usage.PeakBytes}}, err
+	}}, err
 }

@@ -20,8 +20,6 @@ type Job struct {
 	File    string  `json:"file"` // LIBSVM text
 	Tol     float64 `json:"tol"`  // in the program's own terms
 	Threads int     `json:"threads"`
-	// Target, if not empty, makes File a table, and names its column to fit. Rows with holes are dropped.
-	Target string `json:"target,omitempty"`
 	// Optimum is for a program that has no useful stopping rule of its own.
 	Optimum float64 `json:"optimum"`
 	// Limit is the seconds after which HiGHS gives up. Zero is no limit.
