@@ -13,6 +13,10 @@ import (
 // than its terms. A line search would blow that noise up into a false descent.
 const nullRatio = 1e-11
 
+// A step that is predicted to gain less than tinyGain of f, and has less than flatRatio of the curvature of its
+// terms, may be such a step too, since As also counts the rows that have no weight.
+const tinyGain, flatRatio = 1e-10, 1e-8
+
 // Step describes one call of [Oracle.Step].
 type Step struct {
 	Shift    float64   // λ
@@ -50,7 +54,7 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 		return step, err
 	}
 	before := o.at.value
-	t := o.take(step.Length)
+	t := o.take(step)
 	if o.nonlinear != nil {
 		o.nonlinear.observe(t)
 	}
@@ -84,17 +88,31 @@ func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Se
 	return step, err
 }
 
-// take searches along o.step, which has the given length. It returns the fraction taken, and
+// take searches along o.step, as described. It returns the fraction taken, and
 // scales o.step by it.
-func (o *Oracle) take(length float64) (t float64) {
+func (o *Oracle) take(step Step) (t float64) {
 	team := o.at.a.Team()
-	if s, _ := o.at.split(o.step); length > nullRatio*math.Sqrt(team.Dot3(s, o.pencil.metricDiagonal, s)) {
+	if !o.isNoise(step) {
 		t = o.line.advance(o.step, math.Inf(1), 0)
 	}
 	if t != 1 {
 		team.Each(len(o.step), func(lo, hi int) { vec.Scale(o.step[lo:hi], t, o.step[lo:]) })
 	}
 	return t
+}
+
+// isNoise reports whether o.step follows rounding errors along a null direction.
+func (o *Oracle) isNoise(step Step) bool {
+	s, _ := o.at.split(o.step)
+	terms := math.Sqrt(o.at.a.Team().Dot3(s, o.pencil.metricDiagonal, s))
+	if !(step.Length > nullRatio*terms) {
+		return true
+	} else if -step.Solve.Model > tinyGain*math.Abs(o.at.value) {
+		return false
+	}
+	_, at := o.line.along(o.step)
+	gradient := o.at.derivs.Gradient
+	return at.curvature < flatRatio*terms*terms*o.at.meanCurvature() && -at.slope < vec.Eps*terms*math.Sqrt(o.at.a.Rows().Dot(gradient, gradient))
 }
 
 // dualPoint returns the Dual of the step in o.step.
