@@ -5,14 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/folds"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
+	"github.com/msbacon/msbacon-sparse/problems/internal/tune"
 )
 
 const defaultFolds = 5
@@ -79,59 +80,57 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if !s.spec.perColumn.Standardize {
 		spread = s.space.Spread()
 	}
+	var scores []tune.Score
 	if grid.open() {
-		v.Scores, err = c.explore(ctx, l, l.reach(spread))
+		scores, err = l.Explore(spread, func(penalties []penalty.Strength, weakest bool) ([]tune.Score, error) {
+			return c.scores(ctx, penalties, weakest)
+		})
 	} else {
-		s.limitTo(grid.penalties(l)...)
-		v.Scores, err = c.scores(ctx, grid.penalties(l))
+		scores, err = c.scores(ctx, grid.penalties(l), true)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if v.Best = least(v.Scores); folds.OneSE {
-		v.Best = withinOneSE(v.Scores)
+	for _, score := range scores {
+		v.Scores = append(v.Scores, Score{Penalty(score.Penalty), score.Mean, score.StdErr, score.Unproved})
 	}
-	if v.Fit, err = s.fit(ctx, s.path(s.scaled), v.Scores[v.Best].Penalty); err != nil {
+	if v.Best = tune.Least(scores); folds.OneSE {
+		v.Best = tune.WithinOneSE(scores)
+	}
+	if v.Fit, err = s.fit(ctx, s.path(s.scaled), scores[v.Best].Penalty); err != nil {
 		return nil, err
 	}
-	v.Stats, v.Fit.Warnings = Stats(s.space.Work()), append(v.Fit.Warnings, doubts(v.Scores, spread)...)
+	v.Stats, v.Fit.Warnings = Stats(s.space.Work()), append(v.Fit.Warnings, tune.Doubts(scores, spread)...)
 	return v, nil
 }
 
-// explore scores the rungs of a ladder up to end, and then more at either end for as long as they may be better.
-func (c *validator) explore(ctx context.Context, l ladder, end int) ([]Score, error) {
-	s, first := c.whole, 0
-	s.limitTo(l.rungs(0, end)...)
-	scores, err := c.scores(ctx, l.rungs(0, end))
-	for err == nil && len(scores) < maxOpenCount {
-		var more []Score
-		if last := len(scores) - 1; stillFalling(scores, last, last-2) {
-			weaker, old := l.rungs(end, end+extension), s.space
-			s.makeWorkspace() // the old one may have left out columns that these can use
-			s.space.Succeed(old)
-			s.limitTo(weaker...)
-			more, err = c.scores(ctx, weaker)
-			scores, end = append(scores, more...), end+extension
-		} else if stillFalling(scores, 0, 2) {
-			clear(c.folds)
-			more, err = c.scores(ctx, l.rungs(first-extension, first))
-			scores, first = append(more, scores...), first-extension
-		} else {
-			break
-		}
+// scores fits every fold with each of the penalties. If they are the weakest so far, the folds go on from their last fits.
+func (c *validator) scores(ctx context.Context, penalties []penalty.Strength, weakest bool) ([]tune.Score, error) {
+	s, p := c.whole, 0.0
+	if old := s.space; weakest && c.penalties != nil { // that workspace may have left out columns that these can use
+		s.makeWorkspace()
+		s.space.Succeed(old)
 	}
-	return scores, err
-}
-
-// scores fits every fold with each of the penalties.
-func (c *validator) scores(ctx context.Context, penalties []Penalty) ([]Score, error) {
-	c.penalties = penalties
+	if c.penalties = penalties; weakest {
+		s.limitTo(penalties...)
+	} else {
+		clear(c.folds)
+	}
 	if err := c.fitFolds(ctx); err != nil {
 		return nil, err
 	}
-	scores := make([]Score, len(penalties))
+	if g, ok := s.scaled.problem.Loss.(*loss.Norm); ok {
+		p = g.P
+	}
+	scores, losses, weights := make([]tune.Score, len(penalties)), vec.New(len(c.folds)), vec.New(len(c.folds))
 	for k := range scores {
-		scores[k] = c.score(k)
+		for f, fold := range c.folds {
+			if losses[f], weights[f] = fold.losses[k], fold.weight; !fold.converged[k] {
+				scores[k].Unproved++
+			}
+		}
+		scores[k].Penalty = penalties[k]
+		scores[k].Pool(losses, weights, p)
 	}
 	return scores, nil
 }
@@ -139,7 +138,7 @@ func (c *validator) scores(ctx context.Context, penalties []Penalty) ([]Score, e
 // validator fits the paths of the folds.
 type validator struct {
 	whole     *prepared // with all the threads
-	penalties []Penalty
+	penalties []penalty.Strength
 	foldOf    []int
 	folds     []foldResult
 }
@@ -174,14 +173,14 @@ func (c *validator) fitFolds(ctx context.Context) error {
 
 // fitFold follows the path of one fold in the workspace of s.
 func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
-	r, training := &c.folds[fold], &s.part(func(i int) bool { return c.foldOf[i] != fold }).problem
+	r, training := &c.folds[fold], s.part(func(i int) bool { return c.foldOf[i] != fold })
 	s.space.ScaleRows(training)
 	path := s.space.Path(training, cmp.Or(r.last, (*solve.Coefficients)(s.settings.Start)))
-	heldOutLoss, weight := s.meanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
+	heldOutLoss, weight := s.space.MeanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
 	*r = foldResult{weight: weight}
-	for _, penalty := range c.penalties {
-		res, err := advance(ctx, path, penalty)
-		if err = cmp.Or(err, s.ended(ctx)); err != nil {
+	for _, next := range c.penalties {
+		res, err := path.Fit(ctx, next)
+		if err = cmp.Or(asDataError(err), s.ended(ctx)); err != nil {
 			return err
 		}
 		r.losses, r.converged = append(r.losses, heldOutLoss(res)), append(r.converged, res.Status == solve.Converged)
@@ -210,24 +209,8 @@ func (s *prepared) split(f Folds) (foldOf []int, err error) {
 }
 
 // part returns the problem of some of the rows. The others have the weight 0.
-func (s *prepared) part(has func(i int) bool) *scaled {
-	shares := s.shares(has)
-	masked := func(whole []float64) []float64 {
-		v := slices.Clone(shares)
-		vec.Mul(v[:len(whole)], v, whole)
-		return v
-	}
-	part := *s.scaled
-	switch p := &part.problem; g := p.Loss.(type) {
-	case *loss.Norm: // its weights are factors of the rows and the targets
-		p.Loss, p.RowScale, p.Exact.Weights = g.WithTargets(masked(g.Targets)), masked(p.RowScale), masked(p.Weights)
-	case loss.Reweighable:
-		p.Loss = g.Reweighted(func(whole []float64) []float64 {
-			p.Exact.Weights = masked(whole)
-			return p.Exact.Weights
-		})
-	}
-	return &part
+func (s *prepared) part(has func(i int) bool) *solve.Problem {
+	return s.scaled.problem.Part(s.shares(has))
 }
 
 // shares returns the share of each of the solver's rows that belongs to some of the given ones.
@@ -242,18 +225,4 @@ func (s *prepared) shares(has func(i int) bool) []float64 {
 		}
 	}
 	return shares
-}
-
-// meanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
-// other rows, and that weight.
-func (s *prepared) meanLoss(part *scaled) (_ func(fit *solve.Result) float64, weight float64) {
-	p := &part.problem
-	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
-		weight = s.rows.Norm(p.Exact.Weights, g.P)
-		return func(fit *solve.Result) float64 {
-			return p.UserValue(g.Value(s.space.Scores(p, fit.Coefficients))) / weight
-		}, weight
-	}
-	weight = s.rows.TotalWeight(p.Exact.Weights)
-	return func(fit *solve.Result) float64 { return p.Loss.Value(fit.Scores()) / weight }, weight
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 )
 
 // Fit minimises the problem p over the matrix a, which may be a [sparse.Matrix] or
@@ -18,6 +20,6 @@ func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Res
 		return nil, err
 	}
 	defer s.space.Close()
-	s.limitTo(s.spec.penalty)
-	return s.fit(ctx, s.path(s.scaled), s.spec.penalty)
+	s.limitTo(penalty.Strength(s.spec.penalty))
+	return s.fit(ctx, s.path(s.scaled), penalty.Strength(s.spec.penalty))
 }

@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/problems/internal/tune"
 )
 
 const (
@@ -17,13 +17,6 @@ const (
 	// The default ratios of the weakest penalty to the strongest. A lasso admits most
 	// columns within three decades; a ridge takes longer to stop mattering.
 	lassoRatio, ridgeRatio = 1e-3, 1e-5
-
-	// An open grid grows by extension penalties at a time, up to maxOpenCount.
-	extension, maxOpenCount = 5, 120
-	// level is the relative change of the held-out loss over two penalties at which it has stopped changing.
-	level = 1e-4
-	// coveredSpread is the ratio between the columns' units that the default ratios allow for.
-	coveredSpread = 10
 )
 
 // Grid is a sequence of penalties. The zero value is 20 of them that fall evenly in the
@@ -59,44 +52,22 @@ func (g Grid) check() error {
 func (g Grid) open() bool { return g.Penalties == nil && g.Count == 0 && g.Ratio == 0 }
 
 // penalties returns those that the grid lists, or else those of its ladder.
-func (g Grid) penalties(l ladder) []Penalty {
-	if g.Penalties != nil {
-		return g.Penalties
+func (g Grid) penalties(l tune.Ladder) (all []penalty.Strength) {
+	if g.Penalties == nil {
+		return l.Rungs(0, l.Last+1)
 	}
-	return l.rungs(0, l.last+1)
-}
-
-// A ladder is a geometric sequence of penalties, whose rung 0 is the top.
-type ladder struct {
-	top   Penalty
-	ratio float64 // of rung last to the top
-	last  int
-}
-
-// rungs returns the penalties from first up to end. The first may be negative.
-func (l ladder) rungs(first, end int) (penalties []Penalty) {
-	for k := first; k < end; k++ {
-		factor := math.Pow(l.ratio, float64(k)/float64(max(l.last, 1)))
-		penalties = append(penalties, Penalty{factor * l.top.L1, factor * l.top.L2})
+	for _, p := range g.Penalties {
+		all = append(all, penalty.Strength(p))
 	}
-	return penalties
-}
-
-// reach returns the number of rungs that columns whose units have the given spread need.
-func (l ladder) reach(spread float64) int {
-	depth := math.Log(max(1, spread/coveredSpread))
-	if l.top.L1 == 0 {
-		depth *= 2 // a ridge goes with the square of a unit
-	}
-	return int(min(maxOpenCount, 1+math.Ceil(float64(l.last)*(1-depth/math.Log(l.ratio)))))
+	return all
 }
 
 // ladder returns the sequence of a grid that lists no penalties.
-func (s *prepared) ladder(ctx context.Context, g Grid) (ladder, error) {
+func (s *prepared) ladder(ctx context.Context, g Grid) (tune.Ladder, error) {
 	top, err := s.space.Strongest(ctx, &s.scaled.problem, penalty.Strength(s.spec.penalty))
-	l := ladder{Penalty(top), cmp.Or(g.Ratio, ridgeRatio), cmp.Or(g.Count, defaultCount) - 1}
+	l := tune.Ladder{Top: top, Ratio: cmp.Or(g.Ratio, ridgeRatio), Last: cmp.Or(g.Count, defaultCount) - 1}
 	if top.L1 > 0 {
-		l.ratio = cmp.Or(g.Ratio, lassoRatio)
+		l.Ratio = cmp.Or(g.Ratio, lassoRatio)
 	}
-	return l, cmp.Or(asDataError(err), l.top.check())
+	return l, cmp.Or(asDataError(err), Penalty(top).check())
 }

@@ -42,15 +42,15 @@ func (p Huber) spec() spec {
 			return nil, fmt.Errorf("problems: Delta is %v, want a positive number", p.Delta)
 		}
 		h := loss.Huber{Delta: cmp.Or(p.Delta, 1)}
-		b := st.centre(set, intercept)
-		t := sumOf(h, spec{targets: b.centred, weights: st.weights}, set)
-		t.problem.Shift, t.problem.Median, t.problem.Spread, t.problem.Addends = b.shift, b.constant(intercept), b.spread, b.addends
+		b := solve.Centre(set, st.targets, st.offsets, st.weights, intercept)
+		t := sumOf(h, spec{targets: b.Centred, weights: st.weights}, set)
+		t.problem.Shift, t.problem.Median, t.problem.Spread, t.problem.Addends = b.Shift, b.Constant(intercept), b.Spread, b.Addends
 		t.problem.Exact = solve.ExactFit{
 			Level: func(relative float64) float64 {
-				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.negligible(i, relative)) })
+				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.Negligible(i, relative)) })
 			},
 			Holds: func(i int, z, terms float64) bool {
-				return math.Abs(b.centred[i]-z) <= b.negligibleInRow(i)+solve.ExactResidual*terms
+				return math.Abs(b.Centred[i]-z) <= b.NegligibleInRow(i)+solve.ExactResidual*terms
 			},
 			Weights: st.weights,
 		}

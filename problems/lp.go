@@ -68,10 +68,10 @@ func (p Quantile) spec() spec {
 // scaleNorm moves the offsets into the targets and the weights into the rows, and brings
 // the targets to a size near 1.
 func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Costs) *scaled {
-	t := st.centre(set, intercept)
-	b := slices.Clone(t.centred)
+	t := solve.Centre(set, st.targets, st.offsets, st.weights, intercept)
+	b := slices.Clone(t.Centred)
 	vec.Mul(b[:len(st.weights)], b, st.weights)
-	size, spread := set.MaxAbs(b), t.spread
+	size, spread := set.MaxAbs(b), t.Spread
 	if st.weights != nil {
 		spread *= set.Typical(nil, func(i int) float64 { return st.weights[i] })
 	}
@@ -83,20 +83,20 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 	factor := func(i int) float64 { return kernel.ValueAt(st.weights, i) / unit }
 	return &scaled{problem: solve.Problem{
 		Loss:    &loss.Norm{Residuals: loss.Residuals{Rows: set, Targets: b}, P: p, Costs: costs},
-		Outputs: 1, Unit: unit, Shift: t.shift, RowScale: st.weights, Median: t.constant(intercept) / unit, Spread: spread / unit,
-		Addends: t.addends,
+		Outputs: 1, Unit: unit, Shift: t.Shift, RowScale: st.weights, Median: t.Constant(intercept) / unit, Spread: spread / unit,
+		Addends: t.Addends,
 		Exact: solve.ExactFit{
 			Level: func(relative float64) float64 {
 				return min(costs.Below, costs.Above) * set.NormOf(p, func(b rows.Block) []float64 {
 					allowed := b.Scratch(0)
 					for i := range allowed {
-						allowed[i] = factor(b.Lo+i) * t.negligible(b.Lo+i, relative)
+						allowed[i] = factor(b.Lo+i) * t.Negligible(b.Lo+i, relative)
 					}
 					return allowed
 				})
 			},
 			Holds: func(i int, z, terms float64) bool {
-				return math.Abs(b[i]-z) <= factor(i)*t.negligibleInRow(i)+solve.ExactResidual*terms
+				return math.Abs(b[i]-z) <= factor(i)*t.NegligibleInRow(i)+solve.ExactResidual*terms
 			},
 			Weights: st.weights,
 		},

@@ -6,6 +6,8 @@ import (
 	"iter"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/msbacon/msbacon-sparse/problems/internal/tune"
 )
 
 // Path fits p with each penalty of the grid in place of its own. Each fit starts from those
@@ -33,7 +35,7 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 func (s *prepared) ended(ctx context.Context) error { return s.rows.Agree(ctx).Err() }
 
 // newPath prepares a problem, and finds the ladder of a grid that lists no penalties.
-func newPath(ctx context.Context, a mat.Matrix, p Problem, g Grid, settings *Settings) (s *prepared, l ladder, err error) {
+func newPath(ctx context.Context, a mat.Matrix, p Problem, g Grid, settings *Settings) (s *prepared, l tune.Ladder, err error) {
 	if err := g.check(); err != nil {
 		return nil, l, err
 	} else if settings != nil && settings.Schedule == Paper {

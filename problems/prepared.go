@@ -112,8 +112,8 @@ func (s *prepared) makeWorkspace() {
 }
 
 // limitTo promises that no fit will have a penalty but these.
-func (s *prepared) limitTo(penalties ...Penalty) {
-	s.space.Eliminate(&s.scaled.problem, slices.MinFunc(penalties, func(p, q Penalty) int { return cmp.Compare(p.L1, q.L1) }).L1)
+func (s *prepared) limitTo(penalties ...penalty.Strength) {
+	s.space.Eliminate(&s.scaled.problem, slices.MinFunc(penalties, func(p, q penalty.Strength) int { return cmp.Compare(p.L1, q.L1) }).L1)
 }
 
 // check checks the lengths of a start, which may be nil.
@@ -150,12 +150,6 @@ func (s *prepared) path(p *scaled) *solve.Path {
 	return s.space.Path(&p.problem, (*solve.Coefficients)(s.settings.Start))
 }
 
-// advance takes a path to its next penalty.
-func advance(ctx context.Context, path *solve.Path, p Penalty) (*solve.Result, error) {
-	res, err := path.Fit(ctx, penalty.Strength(p))
-	return res, asDataError(err)
-}
-
 // asDataError blames the data for an overflow.
 func asDataError(err error) error {
 	if errors.Is(err, solve.ErrOverflow) {
@@ -164,11 +158,11 @@ func asDataError(err error) error {
 	return err
 }
 
-// fit is advance for a result that the user sees.
-func (s *prepared) fit(ctx context.Context, path *solve.Path, p Penalty) (*Result, error) {
-	res, err := advance(ctx, path, p)
+// fit takes a path to its next penalty, for a result that the user sees.
+func (s *prepared) fit(ctx context.Context, path *solve.Path, p penalty.Strength) (*Result, error) {
+	res, err := path.Fit(ctx, p)
 	if err != nil {
-		return nil, err
+		return nil, asDataError(err)
 	}
 	return s.export(res), nil
 }

@@ -101,6 +101,7 @@ func TestDoubtsBecomeWarnings(t *testing.T) {
 	for content, want := range map[string]string{
 		"y;a\n1;1.234\n0;12.500\n":             "may separate thousands",
 		"y,a\n1,\"p\n0,q\n1,r\"\n0,s\n1,t\n":   "stray quote",
+		"y,a\n1,Inc.\n0,Ｉｎｃ\n":                 "differ only in",
 		"y,a\n1,North\n0,north\n":              "differ only in case",
 		"y,a\n1,\x93\x8c\n0,b\n":               "East Asian",
 		identifiers:                            "30 categories in 30 rows",

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
@@ -26,9 +28,9 @@ func oddCategories(columns []Column, rows int, asked []string) (warnings []strin
 		}
 		folded := make(map[string]string, len(c.Categories))
 		for _, category := range c.Categories {
-			key := strings.ToLower(category)
+			key := strings.ToLower(strings.TrimSuffix(norm.NFKC.String(category), "."))
 			if other, found := folded[key]; found {
-				warnings = append(warnings, fmt.Sprintf("column %s has the categories %s and %s, which differ only in case", text.Quote(c.Name), text.Quote(other), text.Quote(category)))
+				warnings = append(warnings, fmt.Sprintf("column %s has the categories %s and %s, which differ only in case, width or a final point", text.Quote(c.Name), text.Quote(other), text.Quote(category)))
 				break
 			}
 			folded[key] = category

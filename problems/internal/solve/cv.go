@@ -2,7 +2,11 @@ package solve
 
 import (
 	"math"
+	"slices"
 	"time"
+
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 // A Worker is one of several workspaces in which folds are fitted at once.
@@ -41,3 +45,33 @@ func (w *Workspace) count(work Stats) {
 
 // Succeed makes w carry on the tally of a workspace that it replaces.
 func (w *Workspace) Succeed(old *Workspace) { w.Join([]Worker{{space: old}}) }
+
+// Part returns the problem in which each row has only the given share of its weight.
+func (p Problem) Part(shares []float64) *Problem {
+	masked := func(whole []float64) []float64 {
+		v := slices.Clone(shares)
+		vec.Mul(v[:len(whole)], v, whole)
+		return v
+	}
+	switch g := p.Loss.(type) {
+	case *loss.Norm: // its weights are factors of the rows and the targets
+		p.Loss, p.RowScale, p.Exact.Weights = g.WithTargets(masked(g.Targets)), masked(p.RowScale), masked(p.Weights)
+	case loss.Reweighable:
+		p.Loss = g.Reweighted(func(whole []float64) []float64 {
+			p.Exact.Weights = masked(whole)
+			return p.Exact.Weights
+		})
+	}
+	return &p
+}
+
+// MeanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
+// other rows, and that weight.
+func (w *Workspace) MeanLoss(p *Problem) (_ func(fit *Result) float64, weight float64) {
+	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
+		weight = w.rows.Norm(p.Exact.Weights, g.P)
+		return func(fit *Result) float64 { return p.UserValue(g.Value(w.Scores(p, fit.Coefficients))) / weight }, weight
+	}
+	weight = w.rows.TotalWeight(p.Exact.Weights)
+	return func(fit *Result) float64 { return p.Loss.Value(fit.Scores()) / weight }, weight
+}

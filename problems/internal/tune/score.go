@@ -1,4 +1,4 @@
-package problems
+package tune
 
 import (
 	"fmt"
@@ -7,32 +7,32 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
-	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 // wideSpread is the ratio between the columns' units from which one penalty cannot suit them all.
 const wideSpread = 100
 
-// score pools the folds' losses at the kth of the penalties.
-func (c *validator) score(k int) Score {
-	score := Score{Penalty: c.penalties[k]}
-	losses, weights := vec.New(len(c.folds)), vec.New(len(c.folds))
-	for f, fold := range c.folds {
-		if losses[f], weights[f] = fold.losses[k], fold.weight; !fold.converged[k] {
-			score.Unproved++
-		}
-	}
+// Score is how well a penalty predicts the rows that were held out. Package problems describes the fields.
+type Score struct {
+	Penalty      penalty.Strength
+	Mean, StdErr float64
+	Unproved     int
+}
+
+// Pool sets the mean and its standard error from each fold's loss for a unit of its weight. If p is not 0, those are
+// p-norms. It changes its arguments.
+func (s *Score) Pool(losses, weights []float64, p float64) {
 	mean, variance := stat.PopMeanVariance(losses, weights)
-	score.Mean, score.StdErr = mean, math.Sqrt(max(variance, 0)/float64(len(c.folds)-1))
-	if g, ok := c.whole.scaled.problem.Loss.(*loss.Norm); ok {
+	s.Mean, s.StdErr = mean, math.Sqrt(max(variance, 0)/float64(len(losses)-1))
+	if p != 0 {
 		vec.Mul(losses, losses, weights)
-		score.Mean = norm(losses, g.P) / norm(weights, g.P)
+		s.Mean = norm(losses, p) / norm(weights, p)
 	}
-	if !vec.Finite(score.Mean + score.StdErr) { // a held-out row overflowed
-		score.Mean, score.StdErr = math.MaxFloat64, 0
+	if !vec.Finite(s.Mean + s.StdErr) { // a held-out row overflowed
+		s.Mean, s.StdErr = math.MaxFloat64, 0
 	}
-	return score
 }
 
 // norm returns ‖x‖ₚ without overflow. It changes x.
@@ -44,8 +44,8 @@ func norm(x []float64, p float64) float64 {
 	return top * floats.Norm(x, p)
 }
 
-// least returns the position of the first of the scores with the least mean.
-func least(scores []Score) (best int) {
+// Least returns the position of the first of the scores with the least mean.
+func Least(scores []Score) (best int) {
 	for k, s := range scores {
 		if s.Mean < scores[best].Mean {
 			best = k
@@ -54,9 +54,9 @@ func least(scores []Score) (best int) {
 	return best
 }
 
-// withinOneSE returns the position of the strongest penalty whose mean is within one standard error of the least.
-func withinOneSE(scores []Score) int {
-	best := least(scores)
+// WithinOneSE returns the position of the strongest penalty whose mean is within one standard error of the least.
+func WithinOneSE(scores []Score) int {
+	best := Least(scores)
 	limit := scores[best].Mean + scores[best].StdErr
 	for k, s := range scores {
 		if s.Mean <= limit && stronger(s.Penalty, scores[best].Penalty) {
@@ -66,16 +66,16 @@ func withinOneSE(scores []Score) int {
 	return best
 }
 
-func stronger(p, q Penalty) bool { return p.L1+p.L2 > q.L1+q.L2 }
+func stronger(p, q penalty.Strength) bool { return p.L1+p.L2 > q.L1+q.L2 }
 
 // stillFalling reports whether the score at one end is the least, and clearly below one further in.
 func stillFalling(scores []Score, end, inner int) bool {
-	return least(scores) == end && scores[inner].Mean-scores[end].Mean > level*scores[end].Mean
+	return Least(scores) == end && scores[inner].Mean-scores[end].Mean > level*scores[end].Mean
 }
 
-// doubts returns the reasons to distrust a choice among the scores, for columns whose units have the given spread.
-func doubts(scores []Score, spread float64) (warnings []string) {
-	best, strongest, weakest := scores[least(scores)].Penalty, true, true
+// Doubts returns the reasons to distrust a choice among the scores, for columns whose units have the given spread.
+func Doubts(scores []Score, spread float64) (warnings []string) {
+	best, strongest, weakest := scores[Least(scores)].Penalty, true, true
 	for _, s := range scores {
 		strongest, weakest = strongest && !stronger(s.Penalty, best), weakest && !stronger(best, s.Penalty)
 	}

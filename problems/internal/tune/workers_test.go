@@ -1,4 +1,4 @@
-package problems
+package tune
 
 import "testing"
 
@@ -16,7 +16,7 @@ func TestWorkersAreBoundedByThreadsAndSize(t *testing.T) {
 		{maxTotalSize / 3, 64, true, 3},
 		{10 * maxTotalSize, 64, true, 1},
 	} {
-		if got := workersFor(c.size, c.threads, c.coordinateDescent); got != c.want {
+		if got := WorkersFor(c.size, c.threads, c.coordinateDescent); got != c.want {
 			t.Errorf("%+v: %d workers", c, got)
 		}
 	}

@@ -1,0 +1,81 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/exact"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+)
+
+const (
+	// farFromZero is the multiple of their spread beyond which the targets' median is subtracted.
+	farFromZero = 16
+	// targetRounding is the relative error that a target may have from being computed and stored.
+	targetRounding = 4 * vec.Eps
+)
+
+// Targets are those of a loss of the residual.
+type Targets struct {
+	Addends [][]float64 // b, and −offsets if there are any
+	// Centred is b − offsets − shift, rounded once, or 0 in a row of weight 0. The shift is 0
+	// unless the intercept can take up a large common part.
+	Centred []float64
+	Shift   float64
+	// Median and Spread are robust measures of Centred.
+	Median, Spread float64
+}
+
+// Centre returns the given targets less their offsets. Those and the weights may be nil.
+func Centre(set *rows.Set, given, offsets, weights []float64, intercept bool) *Targets {
+	b := slices.Clone(given)
+	vec.AddScaled(b[:len(offsets)], b, -1, offsets)
+	t := &Targets{Addends: [][]float64{given}, Centred: b}
+	if offsets != nil {
+		t.Addends = append(t.Addends, vec.New(len(b)))
+		vec.Scale(t.Addends[1], -1, offsets)
+	}
+	t.Median = set.Median(func(i int) (float64, bool) { return b[i], kernel.ValueAt(weights, i) > 0 })
+	t.Spread = set.Typical(weights, func(i int) float64 { return b[i] - t.Median })
+	if intercept {
+		if t.Shift = design.ExactShift(set.Extent(b, weights)); math.Abs(t.Median-t.Shift) > farFromZero*t.Spread {
+			t.Shift = t.Median
+		}
+	}
+	for i := range b {
+		if kernel.ValueAt(weights, i) == 0 {
+			b[i] = 0
+		} else if b[i] -= t.Shift; offsets != nil {
+			_, lost := exact.TwoSum(given[i], -offsets[i]) // which may be large against what is left
+			b[i] += lost
+		}
+	}
+	t.Median -= t.Shift
+	return t
+}
+
+// Constant returns the score of a robust fit with no columns.
+func (t *Targets) Constant(intercept bool) float64 {
+	if intercept {
+		return t.Median
+	}
+	return 0
+}
+
+// Negligible returns the residual of row i that has the given size relative to the centred
+// targets, or is within the rounding of the target as given.
+func (t *Targets) Negligible(i int, relative float64) float64 {
+	var size float64
+	for _, v := range t.Addends {
+		size += math.Abs(v[i])
+	}
+	return relative*math.Abs(t.Centred[i]-t.Median)/2 + targetRounding*size
+}
+
+// NegligibleInRow is what one row may be left with in an exact fit. It allows for a target at the median.
+func (t *Targets) NegligibleInRow(i int) float64 {
+	return t.Negligible(i, ExactResidual) + ExactResidual*t.Spread
+}
