@@ -12,6 +12,10 @@ type Moments struct {
 	Likelihood, Dispersed, Student bool
 }
 
+// flat stands for a curvature of 0. A category whose rows all have that then gets a huge error of its own, and does not
+// spoil those of the other terms.
+const flat = 1e-7
+
 var (
 	binomialMoments = &Moments{Likelihood: true, At: func(_ Loss, y, z float64) (float64, float64, float64) {
 		p, q := sigmoid(z), sigmoid(-z)
@@ -24,7 +28,7 @@ var (
 
 	huberMoments = &Moments{At: func(l Loss, y, z float64) (float64, float64, float64) {
 		if math.Abs(z-y) > l.Delta {
-			return math.Copysign(l.Delta, z-y), 0, 0
+			return math.Copysign(l.Delta, z-y), flat, 0
 		}
 		return z - y, 1, 1
 	}}
@@ -32,7 +36,7 @@ var (
 		if y := 2*class - 1; y*z < 1 {
 			return 2 * (z - y), 2, 2
 		}
-		return 0, 0, 0
+		return 0, flat, 0
 	}}
 )
 

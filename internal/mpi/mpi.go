@@ -3,8 +3,6 @@
 package mpi
 
 /*
-#cgo !mpich pkg-config: ompi-c
-#cgo mpich pkg-config: mpich
 #include <stdint.h>
 #include <mpi.h>
 
