@@ -13,9 +13,9 @@ import (
 // than its terms. A line search would blow that noise up into a false descent.
 const nullRatio = 1e-11
 
-// A step that is predicted to gain less than tinyGain of f, and has less than flatRatio of the curvature of its
-// terms, may be such a step too, since As also counts the rows that have no weight.
-const tinyGain, flatRatio = 1e-10, 1e-8
+// A step that is predicted to gain less than tinyGain of f is also judged by its curvature, since As counts
+// the rows that have no weight too.
+const tinyGain = 1e-10
 
 // Step describes one call of [Oracle.Step].
 type Step struct {
@@ -112,7 +112,7 @@ func (o *Oracle) isNoise(step Step) bool {
 	}
 	_, at := o.line.along(o.step)
 	gradient := o.at.derivs.Gradient
-	return at.curvature < flatRatio*terms*terms*o.at.meanCurvature() && -at.slope < vec.Eps*terms*math.Sqrt(o.at.a.Rows().Dot(gradient, gradient))
+	return at.curvature < nullRatio*nullRatio*terms*terms*o.at.meanCurvature() && -at.slope < vec.Eps*terms*math.Sqrt(o.at.a.Rows().Dot(gradient, gradient))
 }
 
 // dualPoint returns the Dual of the step in o.step.

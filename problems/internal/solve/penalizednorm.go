@@ -19,6 +19,8 @@ const (
 	// leastPolishWidth, relative to the residual that counts as 0, ends polishing. Below it the gradient at
 	// an exact fit is so noisy that it brings in the wrong columns.
 	leastPolishWidth = 100
+	// A stage of zigzagSteps is creeping along a valley.
+	zigzagSteps = 100
 )
 
 // penalizedNormDriver minimises a norm plus a penalty. The norm is smoothed less and less, and for
@@ -213,11 +215,13 @@ func (d *penalizedNormDriver) withFullHessian(do func()) {
 //
 // The steps know only the diagonal part of g's Hessian, which is wrong along one direction. A step
 // removes the error in all the others, so the next one is along that direction, and a line search
-// with the full Hessian then gives it its true length.
+// with the full Hessian then gives it its true length. Where that still zigzags, a search along the sum
+// of many steps follows the valley, as in the method of parallel tangents.
 func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) bool) {
 	s := d.fit
 	d.beginStage(g)
 	o, steps, gain, lastGain := d.oracle, 0, 1.0, 0.0
+	var earlier []float64
 	rule := func(rule *krylov.Settings, steps int) {
 		rule.Tol = min(max(math.Sqrt(gain), tightestForcing), loosestForcing)
 		d.check.tighten(rule, steps)
@@ -226,6 +230,14 @@ func (d *penalizedNormDriver) descend(g loss.Surrogate, done func(gain float64) 
 		before := o.Value() + step.Decrease
 		if steps++; steps%2 == 0 {
 			d.withFullHessian(func() { o.Advance(step.Move, math.Inf(1), 0) })
+		}
+		if steps >= zigzagSteps && steps%longDescent == 0 && s.form.Penalty.Smooth() {
+			here := slices.Clone(o.Center())
+			if earlier != nil {
+				vec.AddScaled(earlier, here, -1, earlier)
+				d.withFullHessian(func() { o.Advance(earlier, math.Inf(1), 0) })
+			}
+			earlier = here
 		}
 		gain = max(0, 1-o.Value()/before)
 		// Near the optimum the latest point has the right zeros, even where rounding hides its gain.

@@ -148,6 +148,12 @@ func (s *state) lossAt(x, low []float64) (z []float64, value float64) {
 		w.a.MulSparse(z, x)
 	case p.Addends == nil:
 		w.a.MulFaithful(z, x, 0, slices.Repeat(low, w.rows.Len))
+		if g, ok := p.Loss.(*loss.Sum); ok && g.Row == (loss.Binomial{}) {
+			negated, rest := vec.New(len(z)), vec.New(len(z))
+			vec.Scale(negated, -1, z)
+			w.a.MulFaithful(rest, x, low[0], negated)
+			return z, g.BinomialValue(z, rest)
+		}
 	default:
 		g, r := p.Loss.(loss.OfResidual), p.residuals(w.columns, x, low[0])
 		value = g.WithTargets(r).Value(z)
