@@ -139,7 +139,7 @@ func TestVectorBelowHeader(t *testing.T) {
 
 // FuzzCSV checks that any table is consistent, and the same in batches as at once.
 func FuzzCSV(f *testing.F) {
-	for _, content := range []string{"y,a\n1,p\n0,\"q\"\"\n\"", "Title\r\ry;a;\r1,5;NA;\r2;3;", "1\t2e3\n$4\t\xe9", "# a b\n1 2\n"} {
+	for _, content := range []string{"y,a\n1,p\n0,\"q\"\"\n\"", "Title\r\ry;a;\r1,5;NA;\r2;3;", "1\t2e3\n$4\t\xe9", "# a b\n1 2\n", "0\t0\n1\t \n"} {
 		f.Add(content, false)
 		f.Add(content, true)
 	}

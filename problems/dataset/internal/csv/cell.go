@@ -52,8 +52,11 @@ func (c *converter) convert(out *table.Cell, field []byte) {
 
 // smallInteger reads a field of up to seven digits, which needs no branch on its length. It has to have padding.
 func smallInteger(field []byte) (v float64, ok bool) {
+	if len(field) == 0 || len(field) > 7 {
+		return 0, false
+	}
 	digits, n := number.Digits(field[:8])
-	return float64(int64(digits)), n == len(field) && uint(n-1) < 7
+	return float64(int64(digits)), n == len(field)
 }
 
 // convertWord is convert for a column of text, where a field that starts or ends with a letter needs no more than a glance.
