@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/numpy"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/parquet"
 )

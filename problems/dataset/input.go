@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/compress"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 

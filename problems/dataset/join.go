@@ -8,9 +8,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

@@ -11,8 +11,8 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )

@@ -15,7 +15,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 )
 
 // Magic starts every .npy file.

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

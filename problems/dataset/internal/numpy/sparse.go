@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
 )
 
 // valueBytes is what a decoded value may take beside its page: 8 bytes and a level.

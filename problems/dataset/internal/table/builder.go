@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
