@@ -28,8 +28,7 @@ const (
 
 // array is a header, and the stream of values that follows it.
 type array struct {
-	kind    byte // NumPy's letter: b, i, u or f; S or U for text
-	width   int  // bytes in a value
+	dtype
 	order   binary.ByteOrder
 	fortran bool // the first index varies fastest
 	shape   []int64

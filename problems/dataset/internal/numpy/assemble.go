@@ -18,8 +18,8 @@ import (
 type entries func(put func(i, j int, v float64)) error
 
 // assemble counts the entries of each row in one pass and places them in a second.
-// It leaves out zeros, and sums entries that share a position.
-func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matrix, error) {
+// It leaves out zeros, and sums entries that share a position. Each sum is narrowed to the type of the entries.
+func assemble(ctx context.Context, rows, cols int64, t dtype, walk entries) (*sparse.Matrix, error) {
 	if max(rows, cols) > block.MaxDim {
 		return nil, fmt.Errorf("size %d × %d is above the limit of %d rows or columns", rows, cols, block.MaxDim)
 	}
@@ -66,5 +66,24 @@ func assemble(ctx context.Context, rows, cols int64, walk entries) (*sparse.Matr
 		return nil, errors.New("the file changed while it was read")
 	}
 	n := csr.SortAndMerge(offsets, indices, values)
+	if n < int64(len(values)) {
+		if err := narrowSums(offsets, indices, values, t); err != nil {
+			return nil, err
+		}
+	}
 	return sparse.New(int(rows), int(cols), offsets, indices[:n], values[:n])
+}
+
+// narrowSums narrows every value of a matrix in compressed rows to the type t.
+func narrowSums(offsets []int64, indices []int32, values []float64, t dtype) error {
+	for i := range len(offsets) - 1 {
+		for k := offsets[i]; k < offsets[i+1]; k++ {
+			v, err := t.narrow(values[k])
+			if err != nil {
+				return fmt.Errorf("row %d, column %d: %w", i+1, indices[k]+1, err)
+			}
+			values[k] = v
+		}
+	}
+	return nil
 }

@@ -22,7 +22,7 @@ func ReadDense(ctx context.Context, r io.ReaderAt, size int64) (*sparse.Matrix, 
 	}
 	start := size - a.count*int64(a.width)
 	// The file is read twice, so that its zeros never take memory.
-	return assemble(ctx, rows, cols, func(put func(i, j int, v float64)) error {
+	return assemble(ctx, rows, cols, a.dtype, func(put func(i, j int, v float64)) error {
 		a.r = io.NewSectionReader(r, start, size-start)
 		var i, j int
 		fast, slow, period := &j, &i, int(cols)

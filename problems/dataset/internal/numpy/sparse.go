@@ -42,6 +42,7 @@ func readMembers(ctx context.Context, files fs.FS) (*sparse.Matrix, error) {
 	shape := integers[int64](z, "shape", 0, 1<<53)
 	z.member("data", func(a *array) (err error) {
 		z.shape, z.fortran = a.shape, a.fortran
+		z.dtype = a.dtype
 		// A value that is not finite is reported later, with its row and column.
 		z.data, err = collect[float64](ctx, a, func(float64) error { return nil })
 		return err
@@ -71,7 +72,7 @@ func readMembers(ctx context.Context, files fs.FS) (*sparse.Matrix, error) {
 	if z.err != nil {
 		return nil, z.err
 	}
-	return assemble(ctx, rows, cols, walk)
+	return assemble(ctx, rows, cols, z.dtype, walk)
 }
 
 // archive reads the members of one matrix, and keeps the first error.
@@ -81,6 +82,7 @@ type archive struct {
 	err   error
 
 	data    []float64
+	dtype   dtype   // of data
 	shape   []int64 // of data
 	fortran bool    // the order of data
 }
