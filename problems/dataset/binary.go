@@ -31,11 +31,7 @@ func recogniseBinary(head []byte) (Format, bool) {
 // readBinary reads a file in one of the formats of recogniseBinary.
 func readBinary(ctx context.Context, f Format, r io.ReaderAt, size int64, opts *Options) (*Data, error) {
 	if f == Parquet {
-		t, err := parquet.Read(ctx, r, size, tableOptions(opts))
-		if err != nil {
-			return nil, err
-		}
-		return fromTable(t, f), nil
+		return fromParquet(parquet.Read(ctx, r, size, tableOptions(opts)))
 	}
 	read := numpy.ReadDense
 	if f == NPZ {
@@ -48,12 +44,30 @@ func readBinary(ctx context.Context, f Format, r io.ReaderAt, size int64, opts *
 	return &Data{X: x, Format: f}, nil
 }
 
+func fromParquet(t *parquet.Table, err error) (*Data, error) {
+	if err != nil {
+		return nil, err
+	}
+	d := fromTable(t.Table, Parquet)
+	d.Warnings = append(d.Warnings, t.Warnings...)
+	return d, nil
+}
+
+// readBinaryColumn is readBinary for a file that is to hold one vector. The range index of pandas does not count as
+// a column there.
+func readBinaryColumn(ctx context.Context, f Format, r io.ReaderAt, size int64, opts *Options) (*Data, error) {
+	if f == Parquet {
+		return fromParquet(parquet.ReadStored(ctx, r, size, tableOptions(opts)))
+	}
+	return readBinary(ctx, f, r, size, opts)
+}
+
 // readBinaryVector reads a matrix of one column or one row, or a table of one numeric column.
 func readBinaryVector(ctx context.Context, f Format, r io.ReaderAt, size int64, infinite bool) ([]float64, error) {
 	if f == NPY {
 		return numpy.ReadVector(ctx, r, size, infinite)
 	}
-	d, err := readBinary(ctx, f, r, size, &Options{NoTarget: true})
+	d, err := readBinaryColumn(ctx, f, r, size, &Options{NoTarget: true})
 	if err != nil {
 		return nil, err
 	}

@@ -1,187 +1,130 @@
 package parquet
 
 import (
-	"encoding/binary"
-	"math"
-	"math/big"
-	"regexp"
-	"strconv"
-	"strings"
+	"fmt"
+	"slices"
 
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/numpy"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
-// column is a column at the top of the schema.
+// column is a column at the top of the schema, or the range index of pandas.
 type column struct {
 	table.Field
-	position int                       // among the fields
-	leaf     int                       // among the chunks of a row group
-	cell     func(pq.Value) table.Cell // nil if the type is not supported
-	typeName string
+	position  int         // among the fields
+	leaf      int         // among the chunks of a row group
+	index     *rangeIndex // takes the place of a chunk, if it is not nil
+	cell      converter   // nil if the type is not supported
+	typeName  string
+	floatBits int   // 16 or 32 for such floats, and otherwise 0
+	ticks     ticks // zero unless the column counts a unit that only Arrow's schema gives
 }
 
-// pandasIndex matches the columns in which pandas saves unnamed row labels. They are not data.
-var pandasIndex = regexp.MustCompile(`^__index_level_\d+__$`)
-
-func describe(file *pq.File) []column {
+// storedColumns describes the columns that a file stores, but for unnamed row labels.
+func storedColumns(file *pq.File) []column {
+	var ticksOf map[string]ticks
+	var errArrow error
+	if encoded, found := file.Lookup(arrowKey); found {
+		ticksOf, errArrow = arrowTicks(encoded)
+	}
 	var columns []column
 	for _, source := range file.Root().Columns() {
-		if pandasIndex.MatchString(source.Name()) {
+		if unnamedIndex.MatchString(source.Name()) {
 			continue
 		}
 		c := column{position: len(columns), leaf: source.Index(), typeName: "list, map or struct"}
 		c.Name, c.Kind = source.Name(), table.Number
 		if source.Leaf() && !source.Repeated() {
-			c.typeName = source.Type().String()
-			c.Kind, c.cell = converter(source.Type())
+			c.setType(source.Type())
+			if mayHideUnit(source.Type()) {
+				c.setTicks(ticksOf[c.Name], errArrow)
+			}
 		}
 		columns = append(columns, c)
 	}
 	return columns
 }
 
-// converter returns how to read the values of a type, or nil.
-func converter(t pq.Type) (table.Kind, func(pq.Value) table.Cell) {
-	var logical format.LogicalTypeValue
-	if l := t.LogicalType(); l != nil {
-		logical = l.Value
+func (c *column) setType(t pq.Type) {
+	c.typeName = t.String()
+	c.Kind, c.cell = converterOf(t)
+	if _, isHalf := logicalType(t).(*format.Float16Type); isHalf {
+		c.floatBits = 16
+	} else if t.Kind() == pq.Float {
+		c.floatBits = 32
 	}
-	signed := true
-	switch l := logical.(type) {
-	case nil, *format.StringType, *format.EnumType:
-	case *format.IntType:
-		signed = l.IsSigned
-	case *format.NullType:
-		return table.Number, func(pq.Value) table.Cell { return table.Cell{Kind: table.Missing} }
-	case *format.DecimalType:
-		return table.Number, decimal(l.Scale)
-	case *format.Float16Type:
-		return table.Number, func(v pq.Value) table.Cell { return number(numpy.Half(binary.LittleEndian.Uint16(v.ByteArray()))) }
-	case *format.DateType:
-		return table.Date, func(v pq.Value) table.Cell { return table.Cell{Kind: table.Date, Value: float64(v.Int32())} }
-	case *format.TimestampType:
-		return table.Date, timestamp(l.Unit)
-	default:
-		return table.Number, nil
+}
+
+// mayHideUnit reports whether t is the plain 64-bit integer, in which Arrow stores the times that Parquet has no type for.
+func mayHideUnit(t pq.Type) bool {
+	switch logicalType(t).(type) {
+	case nil, *format.IntType:
+		return t.Kind() == pq.Int64
 	}
-	switch t.Kind() {
-	case pq.Boolean:
-		return table.Number, func(v pq.Value) table.Cell {
-			return table.Cell{Kind: table.Boolean, Value: float64(v.Byte()), Text: truths[v.Byte()&1]}
+	return false
+}
+
+// setTicks amends a column of plain integers by what Arrow's schema says of it, or by the failure to read that schema.
+func (c *column) setTicks(t ticks, errArrow error) {
+	c.ticks = t
+	switch {
+	case errArrow != nil:
+		c.typeName, c.cell = "INT64 with a corrupt Arrow schema", nil
+	case t.perSecond != 0:
+		c.typeName, c.cell = t.typeName, duration(t.perSecond)
+	case t.typeName != "":
+		c.typeName, c.cell = t.typeName, nil
+	}
+}
+
+// withRangeIndex appends the named range index of pandas to the columns, in the place where pandas stores any other
+// index. It returns a warning instead if the file has lost the labels of its rows.
+func withRangeIndex(file *pq.File, columns []column) (_ []column, warnings []string) {
+	metadata, _ := file.Lookup(pandasKey)
+	index := namedRange(metadata)
+	if index == nil || slices.ContainsFunc(columns, func(c column) bool { return c.Name == index.name }) {
+		return columns, nil
+	}
+	if !index.covers(file.NumRows()) {
+		const lost = "pandas' index %q is left out: the table was partitioned or filtered without it; save it with reset_index() or index=True"
+		return columns, []string{fmt.Sprintf(lost, index.name)}
+	}
+	c := column{position: len(columns), index: index, cell: integer(true), typeName: "range index"}
+	c.Name, c.Kind = index.name, table.Number
+	return append(columns, c), nil
+}
+
+// usedColumns returns the columns that b takes, each with the converter for its use, and refuses those that it cannot
+// take. schema is the columns of a model, or nil.
+func usedColumns(b *table.Builder, columns []column, schema []table.Column) (used []column, warnings []string, err error) {
+	kinds := b.Kinds()
+	inSchema := make(map[string]table.Column, len(schema))
+	for _, c := range schema {
+		inSchema[c.Name] = c
+	}
+	for _, c := range columns {
+		if !b.Used(c.position) {
+			continue
 		}
-	case pq.Int96:
-		return table.Date, julian
-	case pq.Int32, pq.Int64:
-		return table.Number, integer(signed)
-	case pq.Float:
-		return table.Number, func(v pq.Value) table.Cell { return number(float64(v.Float())) }
-	case pq.Double:
-		return table.Number, func(v pq.Value) table.Cell { return number(v.Double()) }
-	case pq.ByteArray: // older writers do not mark strings as such
-		return table.Text, text
-	}
-	return table.Number, nil
-}
-
-var truths = [2][]byte{[]byte("false"), []byte("true")}
-
-// days converts a count of the given fractions of a second.
-func days(count, perSecond int64) float64 {
-	return (float64(count/perSecond) + float64(count%perSecond)/float64(perSecond)) / cell.SecondsPerDay
-}
-
-func timestamp(unit format.TimeUnit) func(pq.Value) table.Cell {
-	perSecond := int64(1e9)
-	switch unit.Value.(type) {
-	case *format.MilliSeconds:
-		perSecond = 1e3
-	case *format.MicroSeconds:
-		perSecond = 1e6
-	}
-	return func(v pq.Value) table.Cell { return table.Cell{Kind: table.Date, Value: days(v.Int64(), perSecond)} }
-}
-
-// julian reads the timestamp of Spark and Impala: the nanoseconds of a day, and its Julian number.
-func julian(v pq.Value) table.Cell {
-	const epoch = 2440588
-	words := v.Int96()
-	return table.Cell{Kind: table.Date, Value: float64(int64(words[2])-epoch) + days(int64(words[1])<<32|int64(words[0]), 1e9)}
-}
-
-func number(v float64) table.Cell { return table.Cell{Kind: table.Number, Value: v} }
-
-// text takes an empty string as missing, as it is in a CSV file.
-func text(v pq.Value) table.Cell {
-	if len(v.ByteArray()) == 0 {
-		return table.Cell{Kind: table.Missing}
-	}
-	return table.Cell{Kind: table.Text, Text: v.ByteArray()}
-}
-
-// integer keeps the digits of what a float64 would round, so that long identifiers
-// remain distinct as categories.
-func integer(signed bool) func(pq.Value) table.Cell {
-	const exact = 1 << 53
-	return func(v pq.Value) table.Cell {
-		var c table.Cell
+		kind := kinds[c.position]
+		fitted, isFitted := inSchema[c.Name]
 		switch {
-		case v.Kind() == pq.Int32 && signed:
-			c = number(float64(v.Int32()))
-		case v.Kind() == pq.Int32:
-			c = number(float64(v.Uint32()))
-		case signed:
-			if c = number(float64(v.Int64())); math.Abs(c.Value) >= exact {
-				c.Text = strconv.AppendInt(nil, v.Int64(), 10)
-			}
-		default:
-			if c = number(float64(v.Uint64())); c.Value >= exact {
-				c.Text = strconv.AppendUint(nil, v.Uint64(), 10)
-			}
+		case c.ticks.typeName != "" && isFitted && !isInDays(fitted):
+			const bare = "column %q has the type %s, but the model knows no unit for it; it is read as the integers that the file stores"
+			warnings = append(warnings, fmt.Sprintf(bare, c.Name, c.typeName))
+			c.cell = integer(true)
+		case c.cell == nil:
+			return nil, nil, fmt.Errorf("column %q has the type %s, which is not supported; leave it out with --drop", c.Name, c.typeName)
+		case c.Kind == table.Date && kind != table.Date:
+			return nil, nil, fmt.Errorf("column %q has the type %s; read it as days with --dates, or leave it out with --drop", c.Name, c.typeName)
+		case kind == table.Text && c.ticks.perSecond != 0:
+			c.cell = durationCategory(c.ticks.perSecond)
+		case kind == table.Text && c.floatBits != 0:
+			c.cell = narrowCategory(c.cell, c.floatBits, fitted.Categories)
 		}
-		return c
+		used = append(used, c)
 	}
-}
-
-// decimal reads unscaled × 10^−scale by way of its digits, which rounds only once.
-func decimal(scale int32) func(pq.Value) table.Cell {
-	exponent := "e" + strconv.FormatInt(-int64(scale), 10)
-	var digits []byte
-	return func(v pq.Value) table.Cell {
-		switch v.Kind() {
-		case pq.Int32:
-			digits = strconv.AppendInt(digits[:0], int64(v.Int32()), 10)
-		case pq.Int64:
-			digits = strconv.AppendInt(digits[:0], v.Int64(), 10)
-		default: // big-endian two's complement
-			b := v.ByteArray()
-			n := new(big.Int).SetBytes(b)
-			if len(b) > 0 && b[0] >= 0x80 {
-				n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
-			}
-			digits = n.Append(digits[:0], 10)
-		}
-		x, _ := strconv.ParseFloat(string(append(digits, exponent...)), 64) // overflow gives an infinity, which the table refuses
-		if significant := strings.Trim(string(digits), "-0"); len(significant) > exactDigits && 0 <= scale && scale <= maxScale {
-			return table.Cell{Kind: table.Dressed, Value: x, Text: exactly(string(digits), int(scale))}
-		}
-		return number(x)
-	}
-}
-
-// A float64 keeps exactDigits apart. A longer decimal may be an identifier, and keeps its own as a category. No
-// writer has a scale above maxScale.
-const exactDigits, maxScale = 15, 100
-
-// exactly writes unscaled × 10^−scale with no zeros to spare.
-func exactly(unscaled string, scale int) []byte {
-	r, _ := new(big.Rat).SetString(unscaled + "e-" + strconv.Itoa(scale))
-	if r.IsInt() {
-		return []byte(r.FloatString(0))
-	}
-	return []byte(strings.TrimRight(r.FloatString(scale), "0"))
+	return used, warnings, nil
 }

@@ -44,7 +44,7 @@ func write[T any](t testing.TB, rows []T, options ...pq.WriterOption) []byte {
 	return b.Bytes()
 }
 
-func read(t testing.TB, b []byte, opts table.Options) (*table.Table, error) {
+func read(t testing.TB, b []byte, opts table.Options) (*Table, error) {
 	return Read(t.Context(), bytes.NewReader(b), int64(len(b)), opts)
 }
 
