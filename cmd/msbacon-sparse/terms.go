@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/msbacon/msbacon-sparse/internal/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
@@ -34,12 +37,28 @@ func (a *answer) findTerms(ctx context.Context) {
 	if !a.needsTerms && !a.hasErrors() && len(a.Coef)+len(a.Intercept) > maxPrintedTerms {
 		return
 	}
-	if a.terms, a.termsErr = a.in.estimator.Terms(ctx, a.Result); a.termsErr != nil {
+	a.terms, a.termsErr = a.in.estimator.Terms(ctx, a.Result)
+	if a.termsErr != nil {
 		a.terms = slices.Collect(estimator.Terms(a.model))
 	}
 }
 
 func (a *answer) hasErrors() bool { return a.options.Errors != estimator.NoErrors }
+
+// noteOn says why a term has no test.
+func noteOn(t estimator.Term) string {
+	switch {
+	case t.Reference:
+		return "reference"
+	case t.Aliased:
+		return "aliased"
+	case t.Separated:
+		return "separated"
+	case t.NoResiduals:
+		return "no residuals"
+	}
+	return ""
+}
 
 // termCells returns the header of a table of terms, and the function that gives a term's cells.
 func termCells(byClass, withErrors bool, text func(string) string, number func(float64) string) (header []string, cells func(estimator.Term) []string) {
@@ -48,7 +67,8 @@ func termCells(byClass, withErrors bool, text func(string) string, number func(f
 		if byClass {
 			all = append(all, class)
 		}
-		if all = append(all, estimate); withErrors {
+		all = append(all, estimate)
+		if withErrors {
 			all = append(all, errors...)
 		}
 		return all
@@ -60,13 +80,7 @@ func termCells(byClass, withErrors bool, text func(string) string, number func(f
 		return number(v)
 	}
 	return row("term", "class", "estimate", "std_error", "statistic", "p_value", "low", "high", "note"), func(t estimator.Term) []string {
-		note := ""
-		if t.Aliased {
-			note = "aliased"
-		} else if t.Reference {
-			note = "reference"
-		}
-		return row(text(t.Name), text(t.Class), figure(t.Estimate), figure(t.StdErr), figure(t.Statistic), figure(t.PValue), figure(t.Low), figure(t.High), note)
+		return row(text(t.Name), text(t.Class), figure(t.Estimate), figure(t.StdErr), figure(t.Statistic), figure(t.PValue), figure(t.Low), figure(t.High), noteOn(t))
 	}
 }
 
@@ -86,17 +100,88 @@ func (a *answer) writeTerms(w io.Writer, tabs bool) error {
 	})
 }
 
-// termsSummary lists the terms if they are few, or else those that have a standard error if they are.
+// termsSummary lists the terms if they are few. Of many with standard errors, it lists some and counts the rest.
 func (a *answer) termsSummary() string {
-	terms := a.terms
-	if len(terms) > maxPrintedTerms {
-		terms = slices.DeleteFunc(slices.Clone(terms), func(t estimator.Term) bool { return math.IsNaN(t.StdErr) })
-	}
-	if n := len(terms); (n == 0 || n > maxPrintedTerms) && a.hasErrors() && !a.needsTerms {
-		return "\nThere are too many terms to print; --table writes them.\n"
-	} else if n == 0 || n > maxPrintedTerms {
+	switch {
+	case len(a.terms) == 0:
+		return ""
+	case len(a.terms) <= maxPrintedTerms:
+		return a.alignTerms(a.terms)
+	case !a.hasErrors():
 		return ""
 	}
+	shown, omitted := chooseTerms(a.terms, a.data.Columns)
+	if len(shown) == 0 {
+		return "\n" + describeOmitted(omitted)
+	}
+	return a.alignTerms(shown) + describeOmitted(omitted)
+}
+
+// isFlawed reports whether a term lacks a test that a reader would expect.
+func isFlawed(t estimator.Term) bool { return t.Aliased || t.Separated || t.NoResiduals }
+
+// chooseTerms picks at most a screen of terms, and keeps their order. It takes the flawed terms that are no categories,
+// then those with a test if they all fit, and then the flawed categories.
+func chooseTerms(terms []estimator.Term, columns []dataset.Column) (shown, omitted []estimator.Term) {
+	categories := map[string]bool{}
+	for _, c := range columns {
+		for _, category := range c.Categories {
+			categories[c.Name+"="+category] = true
+		}
+	}
+	var flawed, tested, flawedCategories, testedCategories []int
+	for k, t := range terms {
+		switch hasTest := !math.IsNaN(t.StdErr); {
+		case isFlawed(t) && categories[t.Name]:
+			flawedCategories = append(flawedCategories, k)
+		case isFlawed(t):
+			flawed = append(flawed, k)
+		case hasTest && categories[t.Name]:
+			testedCategories = append(testedCategories, k)
+		case hasTest:
+			tested = append(tested, k)
+		}
+	}
+	chosen := flawed
+	if len(chosen)+len(tested) <= maxPrintedTerms {
+		chosen = append(chosen, tested...)
+	}
+	chosen = append(chosen, flawedCategories...)
+	if len(chosen)+len(testedCategories) <= maxPrintedTerms {
+		chosen = append(chosen, testedCategories...)
+	}
+	chosen = chosen[:min(len(chosen), maxPrintedTerms)]
+	for k, t := range terms {
+		if slices.Contains(chosen, k) {
+			shown = append(shown, t)
+		} else {
+			omitted = append(omitted, t)
+		}
+	}
+	return shown, omitted
+}
+
+// describeOmitted counts the terms that a summary leaves out, and the flawed ones among them by their notes.
+func describeOmitted(terms []estimator.Term) string {
+	counts := map[string]int{}
+	for _, t := range terms {
+		if isFlawed(t) {
+			counts[noteOn(t)]++
+		}
+	}
+	var notes []string
+	for _, note := range slices.Sorted(maps.Keys(counts)) {
+		notes = append(notes, fmt.Sprintf("%s: %d", note, counts[note]))
+	}
+	text := "Not shown: " + phrase.Count(len(terms), "term")
+	if len(notes) > 0 {
+		text += " (" + strings.Join(notes, ", ") + ")"
+	}
+	return text + "; --table writes them all.\n"
+}
+
+// alignTerms returns a table of terms for a terminal, after an empty line.
+func (a *answer) alignTerms(terms []estimator.Term) string {
 	var b strings.Builder
 	aligned := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	header, cells := termCells(len(a.Intercept) > 1, a.hasErrors(), printable, func(v float64) string { return fmt.Sprintf("%.6g", v) })

@@ -7,6 +7,9 @@ type Moments struct {
 	// At returns the slope and the curvature of the row's term at the score z, and the curvature's expected value. For a
 	// classifier, y is the position of the row's class. It is nil for a loss with a score for each class.
 	At func(l Loss, y, z float64) (slope, curvature, information float64)
+	// Recedes returns −1 or +1 if the term of a row with the target y never rises as z goes to that side's infinity, so
+	// that the row can be separated, and otherwise 0. It is nil if that is so for no target, or if At is.
+	Recedes func(y float64) int
 	// Likelihood says that the loss is a negative log-likelihood, which classical errors need. If Dispersed, it is so
 	// up to a factor, which Pearson's statistic estimates. Student says that the tests then follow Student's t.
 	Likelihood, Dispersed, Student bool
@@ -17,31 +20,70 @@ type Moments struct {
 const flat = 1e-7
 
 var (
-	binomialMoments = &Moments{Likelihood: true, At: func(_ Loss, y, z float64) (float64, float64, float64) {
-		p, q := sigmoid(z), sigmoid(-z)
-		return (1-y)*p - y*q, p * q, p * q
-	}}
-	poissonMoments = &Moments{Likelihood: true, At: func(_ Loss, y, z float64) (float64, float64, float64) { return powerMoments(1, y, z) }}
-	gammaMoments   = &Moments{Likelihood: true, Dispersed: true, At: func(_ Loss, y, z float64) (float64, float64, float64) { return powerMoments(2, y, z) }}
-	tweedieMoments = &Moments{Likelihood: true, Dispersed: true, At: func(l Loss, y, z float64) (float64, float64, float64) { return powerMoments(l.Power, y, z) }}
-	normalMoments  = &Moments{Likelihood: true, Dispersed: true, Student: true, At: func(_ Loss, y, z float64) (float64, float64, float64) { return z - y, 1, 1 }}
-
-	huberMoments = &Moments{At: func(l Loss, y, z float64) (float64, float64, float64) {
-		if math.Abs(z-y) > l.Delta {
-			return math.Copysign(l.Delta, z-y), flat, 0
-		}
-		return z - y, 1, 1
-	}}
-	squaredHingeMoments = &Moments{At: func(_ Loss, class, z float64) (float64, float64, float64) {
-		if y := 2*class - 1; y*z < 1 {
-			return 2 * (z - y), 2, 2
-		}
-		return 0, flat, 0
-	}}
+	binomialMoments     = &Moments{At: binomialAt, Recedes: atEitherEnd, Likelihood: true}
+	poissonMoments      = &Moments{At: poissonAt, Recedes: atZero, Likelihood: true}
+	gammaMoments        = &Moments{At: gammaAt, Likelihood: true, Dispersed: true}
+	tweedieMoments      = &Moments{At: tweedieAt, Recedes: atZero, Likelihood: true, Dispersed: true}
+	normalMoments       = &Moments{At: normalAt, Likelihood: true, Dispersed: true, Student: true}
+	huberMoments        = &Moments{At: huberAt}
+	squaredHingeMoments = &Moments{At: squaredHingeAt, Recedes: atEitherEnd}
 )
+
+func atZero(y float64) int {
+	if y == 0 {
+		return -1
+	}
+	return 0
+}
+
+func atEitherEnd(y float64) int {
+	if y == 1 {
+		return +1
+	}
+	return atZero(y)
+}
+
+func binomialAt(_ Loss, y, z float64) (slope, curvature, information float64) {
+	p, q := sigmoid(z), sigmoid(-z)
+	return (1-y)*p - y*q, p * q, p * q
+}
+
+func poissonAt(_ Loss, y, z float64) (slope, curvature, information float64) {
+	return powerMoments(1, y, z)
+}
+
+func gammaAt(_ Loss, y, z float64) (slope, curvature, information float64) {
+	return powerMoments(2, y, z)
+}
+
+func tweedieAt(l Loss, y, z float64) (slope, curvature, information float64) {
+	return powerMoments(l.Power, y, z)
+}
+
+func normalAt(_ Loss, y, z float64) (slope, curvature, information float64) {
+	return z - y, 1, 1
+}
+
+func huberAt(l Loss, y, z float64) (slope, curvature, information float64) {
+	if math.Abs(z-y) > l.Delta {
+		return math.Copysign(l.Delta, z-y), flat, 0
+	}
+	return z - y, 1, 1
+}
+
+func squaredHingeAt(_ Loss, class, z float64) (slope, curvature, information float64) {
+	if y := 2*class - 1; y*z < 1 {
+		return 2 * (z - y), 2, 2
+	}
+	return 0, flat, 0
+}
 
 // powerMoments is for a log link and the variance function μᵏ.
 func powerMoments(k, y, z float64) (slope, curvature, information float64) {
-	information, observed := math.Exp((2-k)*z), y*math.Exp((1-k)*z)
+	information = math.Exp((2 - k) * z)
+	observed := 0.0
+	if y > 0 { // the other factor can overflow in a separated row
+		observed = y * math.Exp((1-k)*z)
+	}
 	return information - observed, (2-k)*information + (k-1)*observed, information
 }

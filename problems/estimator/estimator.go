@@ -110,11 +110,20 @@ func (e *Estimator) setObjective(opts *Options) (err error) {
 //go:generate go test -run ^TestProblemsAreGenerated$ -generate
 
 // Fit fits all the rows with the options' penalty, as [problems.Fit] does.
+//
+// The effects of a text column with no penalty and no bounds are determined only up to a constant. Here and in the other
+// kinds of fit, they are given the weighted mean 0, so that a new category is predicted as an average one.
 func (e *Estimator) Fit(ctx context.Context) (*problems.Result, error) {
+	coding := e.newCoding(problems.Penalty{L1: e.objective.L1, L2: e.objective.L2})
+	r, err := e.solve(ctx, coding.settings())
+	return e.finish(coding, r, err)
+}
+
+func (e *Estimator) solve(ctx context.Context, settings *problems.Settings) (*problems.Result, error) {
 	if e.errors != NoErrors {
-		return e.annotate(e.fitForInference(ctx))
+		return e.fitForInference(ctx, *settings)
 	}
-	return e.annotate(problems.Fit(ctx, e.data.X, e.problem(), &e.settings))
+	return problems.Fit(ctx, e.data.X, e.problem(), settings)
 }
 
 // Path fits all the rows with each penalty of the grid, as [problems.Path] does. The options'
@@ -125,8 +134,9 @@ func (e *Estimator) Path(ctx context.Context, grid problems.Grid) iter.Seq2[*pro
 			yield(nil, errPenalizedErrors)
 			return
 		}
-		for r, err := range problems.Path(ctx, e.data.X, e.problem(), grid, &e.settings) {
-			if !yield(e.annotate(r, err)) {
+		coding := e.newCoding(penaltiesOf(grid)...)
+		for r, err := range problems.Path(ctx, e.data.X, e.problem(), grid, coding.settings()) {
+			if !yield(e.finish(coding, r, err)) {
 				return
 			}
 		}
@@ -145,19 +155,29 @@ func (e *Estimator) CrossValidate(ctx context.Context, grid problems.Grid, folds
 	if folds.Groups == nil && e.data.Groups != nil {
 		folds.Groups = (*problems.Groups)(&e.data.Groups)
 	}
-	v, err := problems.CrossValidate(ctx, e.data.X, e.problem(), grid, folds, &e.settings)
+	coding := e.newCoding(penaltiesOf(grid)...)
+	v, err := problems.CrossValidate(ctx, e.data.X, e.problem(), grid, folds, coding.settings())
 	if err != nil {
 		return nil, restate(err, e.data)
 	}
-	v.Fit, _ = e.annotate(v.Fit, nil)
-	return v, nil
+	v.Fit, err = e.finish(coding, v.Fit, nil)
+	return v, err
 }
 
-// annotate adds what the estimator knows to the outcome of a fit.
-func (e *Estimator) annotate(r *problems.Result, err error) (*problems.Result, error) {
+// penaltiesOf returns the penalties that a grid lists, or else one that stands for its ladder, which is positive.
+func penaltiesOf(grid problems.Grid) []problems.Penalty {
+	if grid.Penalties == nil {
+		return []problems.Penalty{{L2: 1}}
+	}
+	return grid.Penalties
+}
+
+// finish adds what the estimator knows to the outcome of a fit.
+func (e *Estimator) finish(coding *coding, r *problems.Result, err error) (*problems.Result, error) {
 	if err != nil {
 		return nil, restate(err, e.data)
 	}
+	coding.apply(r, e.harmlessRounding)
 	r.Warnings = slices.Concat(e.warnings, r.Warnings)
 	if c := e.perColumn; r.Penalty == (problems.Penalty{}) && (c.Factors != nil || c.Standardize) {
 		r.Warnings = append(r.Warnings, "--penalty-factor and --standardize change nothing without --l1 or --l2")
@@ -180,10 +200,7 @@ func (e *Estimator) Model(r *problems.Result) *model.Model {
 	}
 	if r == nil {
 		_, cols := d.X.Dims()
-		outputs := 1
-		if e.objective.Family.Classes == family.Many {
-			outputs = len(e.classes)
-		}
+		outputs := e.outputs()
 		m.Coef, m.Intercept = make([]float64, cols*outputs), make([]float64, outputs)
 		return m
 	}

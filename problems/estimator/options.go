@@ -34,7 +34,7 @@ type Options struct {
 	Balanced     bool
 
 	// Errors gives [Estimator.Terms] standard errors. It needs a smooth loss, with no penalty and no bounds. The fit
-	// then aims at a gap of 1e-10, and the first category of each text column has the coefficient 0.
+	// then aims at a gap of 1e-10, and the reference of each text column has the coefficient 0; see [Term].
 	Errors Errors
 
 	// Start, if not nil, is a model to start from, in place of Settings.Start. Its columns are

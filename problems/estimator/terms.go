@@ -22,23 +22,34 @@ type Term struct {
 	Estimate float64
 	// Statistic is Estimate over StdErr, and PValue its two-sided test against 0. Low and High are the 95% interval.
 	StdErr, Statistic, PValue, Low, High float64
-	// Aliased marks a term that the earlier ones determine, and Reference the first category of a text column, against
-	// which the others are measured. Only [Options.Errors] sets them.
-	Aliased, Reference bool
+
+	// The flags say why a term has no standard error and no test. Only [Options.Errors] sets them, and at most one.
+
+	// Aliased marks a term that others determine, and which has no Estimate either. The intercept counts first, then
+	// the text columns from the most categories to the fewest, and then the numeric columns in their order.
+	Aliased bool
+	// Reference marks the first category of a text column that has any weight. The others are measured against it.
+	Reference bool
+	// Separated marks a term that the data does not hold at a finite value, such as a category with no events.
+	// Its Estimate is merely where the fit stopped.
+	Separated bool
+	// NoResiduals marks a term whose error would have to be estimated from rows that are fitted exactly.
+	NoResiduals bool
 }
 
 // Terms yields the coefficients of a model, with no standard errors. The intercept comes first, and each column once
 // for every score.
 func Terms(m *model.Model) iter.Seq[Term] {
 	return func(yield func(Term) bool) {
-		nan, next := math.NaN(), slices.Chunk(slices.Concat(m.Intercept, m.Coef), len(m.Intercept))
+		nan := math.NaN()
 		name, stop := iter.Pull(names(m))
 		defer stop()
-		for estimates := range next {
+		for estimates := range slices.Chunk(slices.Concat(m.Intercept, m.Coef), len(m.Intercept)) {
 			t := Term{StdErr: nan, Statistic: nan, PValue: nan, Low: nan, High: nan}
 			t.Name, _ = name()
 			for c, v := range estimates {
-				if t.Estimate = v; len(estimates) > 1 && m.Labels != nil {
+				t.Estimate = v
+				if len(estimates) > 1 && m.Labels != nil {
 					t.Class = m.Labels[c]
 				} else if len(estimates) > 1 {
 					t.Class = strconv.FormatFloat(m.Classes[c], 'g', -1, 64)
@@ -85,7 +96,8 @@ func (e *Estimator) Terms(ctx context.Context, r *problems.Result) ([]Term, erro
 		}
 		if outputs > 1 {
 			base := terms[0].Class
-			terms, outputs = slices.DeleteFunc(terms, func(t Term) bool { return t.Class == base }), outputs-1
+			terms = slices.DeleteFunc(terms, func(t Term) bool { return t.Class == base })
+			outputs--
 		}
 	}
 	if e.settings.NoIntercept {

@@ -1,175 +1,226 @@
 package infer
 
 import (
-	"cmp"
-	"errors"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
-	"github.com/msbacon/msbacon-sparse/krylov"
-	"github.com/msbacon/msbacon-sparse/precond"
-	"github.com/msbacon/msbacon-sparse/sparse"
+	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
 )
 
-const (
-	// solveTol is that of CG. A column of which less than absorbed is left, in the square, lies within the fields.
-	solveTol, absorbed = 1e-11, 1e-13
-	// settled is the square of the relative residual of the normal equations at which a column is accepted.
-	settled = 1e-14
-)
-
-var errUnsettled = errors.New("CG could not separate a numeric column from the text columns, so there are no standard errors")
-
-// absorbFields gives the columns outside the fields a variance. By the theorem of Frisch, Waugh and Lovell, it is that
-// of a fit to what is left of them after a regression on the fields, which takes one CG solve each.
-func (a *analysis) absorbFields(r *Result, x []float64) error {
-	inField := make([]bool, a.Cols+1)
-	for _, f := range a.Fields {
-		for j := f.First; j < f.End; j++ {
-			inField[j] = true
-		}
-	}
-	var levels []int32 // with the references, since CG is faster on the singular system
-	for k, j := range a.basis.Source {
-		if inField[j] {
-			levels = append(levels, int32(k))
-		}
-	}
-	numeric := slices.DeleteFunc(a.candidates(r), func(j int) bool { return j == a.Cols || inField[j] })
-	p, err := a.newProjector(levels)
-	if err != nil {
-		return err
-	}
-	n, q := a.Rows.Len, len(numeric)
-	left := kernel.CSR{Offsets: make([]int64, n+1), Indices: make([]int32, n*q), Values: vec.New(n * q)}
-	directions, own := make([][]float64, q), vec.New(q+1)
-	for k, j := range numeric {
-		var residual []float64
-		if directions[k], residual, err = p.project(a.place[j]); err != nil {
+// absorbFields gives the columns outside the fields a variance or a flaw. By the theorem of Frisch, Waugh and Lovell,
+// those are the same as in a fit to what is left of them after a regression on the fields, which takes one CG solve
+// each. The levels get no variance, and only the flaws that can be seen without a factor.
+func (a *analysis) absorbFields() error {
+	rank := a.dropNestedFields()
+	if a.Unsaturated != nil {
+		// The rows that are left cannot tell an aliased column from a separated one, so all rows are asked first.
+		if err := a.dropAliasedNumeric(); err != nil {
 			return err
 		}
-		for i, v := range residual {
-			left.Offsets[i+1], left.Indices[i*q+k], left.Values[i*q+k] = int64((i+1)*q), int32(k), v/a.basis.ScaleOf(a.place[j])
-		}
-		own[k] = x[j]
+		a.markSeparatedLevels()
 	}
-	reduced, err := Variances(a.ctx, &Fit{A: left, Cols: q, Rows: a.Rows.Resized(n), Weights: a.Weights, Outputs: 1, Curvature: a.Curvature, Scores: a.Scores}, [][]float64{own})
+	numeric := a.numeric()
+	found, err := a.analyseNumeric(numeric)
 	if err != nil {
 		return err
 	}
 	for k, j := range numeric {
-		if r.Aliased[j], r.Variance[0][j] = reduced.Aliased[k], reduced.Variance[0][k]; r.Aliased[j] {
-			own[k] = 0
+		flaw := found.Flaws[0][k]
+		if flaw == Aliased && a.Unsaturated != nil {
+			flaw = Separated
 		}
-		a.move(x, directions[k], j, own[k]-x[j])
+		if flaw != Aliased {
+			rank++
+		}
+		a.result.Flaws[0][j] = flaw
+		a.result.Variance[0][j] = found.Variance[0][k]
 	}
-	r.Rank = reduced.Rank + a.rankOfFields()
+	a.result.Rank = rank
+	a.result.Exact = found.Exact
+	if found.withResiduals == nil {
+		return nil
+	}
+	// A regression on the fields spreads a row over others, so it has to be done anew without the rows in question.
+	numeric = slices.DeleteFunc(numeric, func(j int) bool { return a.result.Flaws[0][j] == Aliased })
+	return a.markUndetermined(numeric, found.withResiduals, NoResiduals)
+}
+
+// markUndetermined gives a flaw to the numeric columns whose coefficients the rows with the given weights leave open.
+func (a *analysis) markUndetermined(numeric []int, weights []float64, flaw Flaw) error {
+	p, err := a.newProjector(weights)
+	if err != nil {
+		return err
+	}
+	r, err := a.reduce(p, numeric)
+	if err != nil {
+		return err
+	}
+	found, err := analyse(a.ctx, r.fit, r.x, func(reduced *analysis) error {
+		var all []coefficient
+		for _, k := range reduced.numeric() {
+			all = append(all, coefficient{column: k})
+		}
+		_, err := reduced.dropUndetermined(all, Scalar(weights), flaw)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for k, j := range numeric {
+		if found.Flaws[0][k] != 0 {
+			a.result.markColumn(j, flaw)
+		}
+	}
 	return nil
 }
 
-// projector regresses columns on the levels of the fields and the intercept, weighted by the curvature.
-type projector struct {
-	*analysis
-	levels            []int32
-	fields            *design.Matrix
-	solver            *normal.Solver
-	weights, diagonal []float64
+// dropNestedFields marks as aliased each field that a finer one determines, and keeps the others. It returns the rank of
+// the fields and the intercept.
+//
+// A field loses one for each component that it has with a finer one, and is taken to lose no more than that.
+func (a *analysis) dropNestedFields() (rank int) {
+	for _, f := range a.Layout.FinestFirst(a.Layout.Fields) {
+		levels := a.Layout.Levels(f)
+		var most effects.Components
+		for _, fine := range a.absorbed[:min(len(a.absorbed), effects.MaxPaired)] {
+			if parts := a.Layout.Components(fine, f); parts.Count > most.Count {
+				most = parts
+			}
+		}
+		rank += levels - most.Count
+		if _, measured := a.Layout.Reference(f, a.Intercept); most.Count < levels || !measured {
+			a.absorbed = append(a.absorbed, f)
+			continue
+		}
+		a.Layout.Absorb(a.x[0], most)
+		for j := f.First; j < f.End; j++ {
+			a.result.markColumn(j, Aliased)
+		}
+	}
+	return rank
 }
 
-func (a *analysis) newProjector(levels []int32) (*projector, error) {
-	p := &projector{analysis: a, levels: levels, fields: a.matrix.Columns(levels), weights: a.Curvature(0, 0)}
-	pre, err := precond.New((*sparse.Operator)(p.fields), precond.Auto)
+// markSeparatedLevels marks the levels whose rows are all saturated. If a reference is such a level, all that is measured
+// against it is separated: its field, and the constant.
+func (a *analysis) markSeparatedLevels() {
+	held := vec.New(a.matrix.Cols())
+	a.matrix.Diagonal(held, a.unsaturatedWeights())
+	lost := func(j int) bool { return held[a.place[j]] == 0 }
+	constant := effects.Field{First: a.Cols, End: a.Cols + 1}
+	for _, f := range a.Layout.Fields {
+		reference, measured := a.Layout.Reference(f, a.Intercept)
+		if !measured {
+			constant = f
+		}
+		levels := a.unflawed(f.First, f.End)
+		if measured && len(levels) > 0 && lost(reference) {
+			levels = append(levels, a.unflawed(constant.First, constant.End)...)
+		} else {
+			levels = slices.DeleteFunc(levels, func(j int) bool { return !lost(j) })
+		}
+		for _, j := range levels {
+			a.result.markColumn(j, Separated)
+		}
+	}
+}
+
+// dropAliasedNumeric marks the numeric columns that are aliased in all the rows that have weight.
+func (a *analysis) dropAliasedNumeric() error {
+	p, err := a.newProjector(a.Weights)
+	if err != nil {
+		return err
+	}
+	r, err := a.reduce(p, a.numeric())
+	if err != nil {
+		return err
+	}
+	found, err := analyse(a.ctx, r.fit, r.x, func(reduced *analysis) error {
+		_, err := reduced.dropAliased()
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	a.adopt(r, found)
+	return nil
+}
+
+// analyseNumeric returns the result for the given columns, in the rows that are not saturated.
+func (a *analysis) analyseNumeric(numeric []int) (*Result, error) {
+	curvature, scores := slices.Clone(a.Curvature(0, 0)), slices.Clone(a.Scores[0])
+	for i, w := range a.unsaturatedWeights() {
+		if w == 0 {
+			curvature[i], scores[i] = 0, 0
+		}
+	}
+	p, err := a.newProjector(curvature)
 	if err != nil {
 		return nil, err
 	}
-	p.solver, p.diagonal = normal.New(p.fields, pre), vec.New(p.fields.Cols())
-	p.fields.Diagonal(p.diagonal, p.weights)
-	return p, p.solver.Set(a.ctx, precond.System{Weights: p.weights, Diagonal: p.diagonal}, nil)
+	r, err := a.reduce(p, numeric)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.newtonStep(scores); err != nil {
+		return nil, err
+	}
+	r.fit.Curvature, r.fit.Scores = Scalar(curvature), [][]float64{scores}
+	found, err := analyse(a.ctx, r.fit, r.x, (*analysis).factorAll)
+	if err != nil {
+		return nil, err
+	}
+	if a.Unsaturated == nil {
+		a.adopt(r, found)
+	}
+	return found, nil
 }
 
-// project returns the residual of a standardised column, and the combination v of the columns that gives it. The
-// residual is 0 if the fields determine the column.
-func (p *projector) project(column int) (v, residual []float64, err error) {
-	v, residual = vec.New(p.matrix.Cols()), vec.New(p.Rows.Len)
-	weighted, b, step := vec.New(p.Rows.Len), vec.New(p.fields.Cols()), vec.New(p.fields.Cols())
-	v[column] = 1
-	var whole float64
-	for round := range refinements + 1 {
-		p.matrix.Mul(residual, v)
-		vec.Mul(weighted, p.weights, residual)
-		size := p.Rows.Dot(weighted, residual)
-		if whole = max(whole, size); size <= absorbed*whole {
-			clear(residual)
-			return v, residual, nil
-		}
-		p.fields.MulTrans(b, weighted)
-		var slope float64
-		for k, d := range p.diagonal {
-			slope += b[k] * b[k] / max(d, vec.Tiny)
-		}
-		if slope <= settled*size {
-			return v, residual, nil
-		} else if round == refinements {
-			break
-		}
-		if _, err := p.solver.Solve(p.ctx, step, b, krylov.Settings{Tol: solveTol}); err != nil {
-			return nil, nil, err
-		}
-		for k, level := range p.levels {
-			v[level] -= step[k]
-		}
-		if p.Intercept {
-			v[len(v)-1] -= step[len(step)-1]
-		}
-	}
-	return nil, nil, errUnsettled
+// A reduction is a fit to what a regression on the fields leaves of some numeric columns.
+type reduction struct {
+	columns []int
+	// directions has, for each column, the combination of the standardised columns that gives what is left of it.
+	directions [][]float64
+	fit        *Fit
+	x          [][]float64
 }
 
-// rankOfFields returns the rank of the fields and the intercept. The two largest lose one for each connected component
-// of the graph that the rows make of their levels. Any other is taken to lose one.
-func (a *analysis) rankOfFields() (rank int) {
-	fields := slices.SortedStableFunc(slices.Values(a.Fields), func(f, g Field) int { return cmp.Compare(g.End-g.First, f.End-f.First) })
-	used := vec.New(a.Cols)
-	parent := make([]float64, a.Cols) // a greater column of the same component, or the column itself
-	for j := range parent {
-		parent[j] = float64(j)
+func (a *analysis) reduce(p *projector, columns []int) (*reduction, error) {
+	n, q := a.Rows.Len, len(columns)
+	left := kernel.CSR{Offsets: make([]int64, n+1), Indices: make([]int32, n*q), Values: vec.New(n * q)}
+	for i := range left.Offsets {
+		left.Offsets[i] = int64(i * q)
 	}
-	root := func(j int) int {
-		for ; int(parent[j]) != j; j = int(parent[j]) {
-			parent[j] = parent[int(parent[j])]
+	r := &reduction{columns: columns, x: [][]float64{vec.New(q + 1)}}
+	for k, j := range columns {
+		direction, residual, err := p.project(j)
+		if err != nil {
+			return nil, err
 		}
-		return j
-	}
-	paired := func(j int) bool {
-		return slices.ContainsFunc(fields[:min(2, len(fields))], func(f Field) bool { return f.First <= j && j < f.End })
-	}
-	for joined := 1.0; joined > 0; joined = a.Rows.SumOf(joined) { // again, since a maximum may undo a process's links
-		a.Rows.Reducer.Max(parent)
-		joined = 0
-		for i, w := range a.Weights {
-			first := -1
-			for _, j := range a.A.Indices[a.A.Offsets[i]:a.A.Offsets[i+1]] {
-				if used[j] += w; w == 0 || !paired(int(j)) {
-					continue
-				}
-				if other := root(int(j)); first < 0 {
-					first = other
-				} else if other != first {
-					parent[min(first, other)], joined = float64(max(first, other)), 1
-				}
-			}
+		scale := a.basis.ScaleOf(a.place[j])
+		for i, v := range residual {
+			left.Indices[i*q+k] = int32(k)
+			left.Values[i*q+k] = v / scale
 		}
+		r.directions = append(r.directions, direction)
+		r.x[0][k] = a.x[0][j]
 	}
-	a.Rows.Reducer.Sum(used)
-	for k, f := range fields {
-		for j := f.First; j < f.End; j++ {
-			if used[j] > 0 && (k > 1 || len(fields) == 1 || root(j) != j) {
-				rank++
-			}
+	fit := *a.Fit
+	fit.A, fit.Cols, fit.Intercept = left, q, false
+	fit.Layout = effects.NewLayout(left, q, a.Weights, nil, a.Rows.Reducer)
+	r.fit = &fit
+	return r, nil
+}
+
+// adopt takes over the aliased columns of a reduced fit, and the coefficients that make up for them.
+func (a *analysis) adopt(r *reduction, found *Result) {
+	x := a.x[0]
+	for k, j := range r.columns {
+		target := r.x[0][k]
+		if found.Flaws[0][k] == Aliased {
+			a.result.markColumn(j, Aliased)
+			target = 0
 		}
+		a.move(x, r.directions[k], j, target-x[j])
 	}
-	return rank - max(len(fields)-2, 0)
 }

@@ -24,7 +24,7 @@ type hessian struct {
 	scratch   []float64
 }
 
-func newHessian(a *design.Matrix, outputs int, curvature func(c, d int) []float64) *hessian {
+func newHessian(a *design.Matrix, outputs int, curvature Curvature) *hessian {
 	width, n := a.Cols(), a.Rows().Len
 	h := &hessian{a: a, curvature: make([][][]float64, outputs), blocks: make([][][]float64, outputs), scratch: vec.New(n)}
 	diagonal := vec.New(width)
@@ -92,32 +92,68 @@ type factor struct {
 
 func newFactor(h *hessian) *factor { return &factor{h: h} }
 
-// add adds column j, unless its relative pivot is below least. Then it returns a null vector that is 1 at j.
-func (f *factor) add(j int, least float64) (null []float64) {
-	n, diagonal := len(f.columns), f.h.at(j, j)
-	row := make([]float64, n+1)
+// A candidate is what is left of a column after the factor's own.
+type candidate struct {
+	row   []float64 // of the factor, with room for its diagonal
+	pivot float64
+	// If the pivot was doubtful, v is the combination of columns that is left, which is 1 at this one, and product is Hv.
+	v, product []float64
+}
+
+// eliminate returns what is left of column j. It goes through the rows if the pivot is doubtful, or not above noise.
+func (f *factor) eliminate(j int, noise float64) candidate {
+	diagonal := f.h.at(j, j)
+	c := candidate{row: make([]float64, len(f.columns)+1)}
 	for k, column := range f.columns {
-		if row[k] = f.h.at(j, column) - vec.Dot(f.rows[k][:k], row[:k]); f.exact[k] != nil {
-			row[k] = f.exact[k][j]
+		if f.exact[k] != nil {
+			c.row[k] = f.exact[k][j]
+		} else {
+			c.row[k] = f.h.at(j, column) - vec.Dot(f.rows[k][:k], c.row[:k])
 		}
-		row[k] /= f.rows[k][k]
+		c.row[k] /= f.rows[k][k]
 	}
-	pivot := diagonal - vec.Dot(row, row)
-	var product []float64
-	if pivot <= doubtfulPivot*diagonal {
-		v := vec.New(f.h.size())
-		v[j] = 1
-		for range refinements {
-			vec.AddScaled(v, v, -1, f.solve(f.h.times(v)))
-		}
-		product = f.h.times(v)
-		if pivot = vec.Dot(v, product); least > 0 && pivot <= least*diagonal {
-			return v
-		}
+	c.pivot = diagonal - vec.Dot(c.row, c.row)
+	if c.pivot > max(doubtfulPivot*diagonal, noise) {
+		return c
 	}
-	row[n] = math.Sqrt(max(pivot, leastPivot*diagonal, vec.Tiny))
-	f.columns, f.rows, f.exact = append(f.columns, j), append(f.rows, row), append(f.exact, product)
+	c.v = f.unit(j)
+	for range refinements {
+		vec.AddScaled(c.v, c.v, -1, f.solve(f.h.times(c.v)))
+	}
+	c.product = f.h.times(c.v)
+	c.pivot = vec.Dot(c.v, c.product)
+	return c
+}
+
+func (f *factor) unit(j int) []float64 {
+	v := vec.New(f.h.size())
+	v[j] = 1
+	return v
+}
+
+// add adds column j, however small its pivot is.
+func (f *factor) add(j int) { f.accept(j, f.eliminate(j, 0)) }
+
+// addIfIndependent adds column j, unless the factor's columns determine it to within aliasedPivot, or to within the
+// squared norm noise. Then it returns a null vector that is 1 at j.
+func (f *factor) addIfIndependent(j int, noise float64) (null []float64) {
+	diagonal := f.h.at(j, j)
+	if diagonal == 0 {
+		return f.unit(j)
+	}
+	c := f.eliminate(j, noise)
+	if c.pivot <= max(aliasedPivot*diagonal, noise) {
+		return c.v
+	}
+	f.accept(j, c)
 	return nil
+}
+
+func (f *factor) accept(j int, c candidate) {
+	c.row[len(f.columns)] = math.Sqrt(max(c.pivot, leastPivot*f.h.at(j, j), vec.Tiny))
+	f.columns = append(f.columns, j)
+	f.rows = append(f.rows, c.row)
+	f.exact = append(f.exact, c.product)
 }
 
 // forward returns L⁻¹ times the factor's entries of b.

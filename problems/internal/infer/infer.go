@@ -2,6 +2,10 @@
 //
 // With H = Σ aᵢhᵢaᵢᵀ and the scores gᵢ, the variance of cᵀx is cᵀH⁻¹c in the classical case, up to the
 // dispersion, and Σ (gᵢaᵢᵀH⁻¹c)² for the sandwich.
+//
+// A coefficient has a variance only if certain rows determine it. There are three sets of them, each within the last:
+// the rows that have weight, those that are not saturated, and for the sandwich those that have a residual. A [Flaw]
+// names the first set that falls short.
 package infer
 
 import (
@@ -13,6 +17,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
 )
 
 const (
@@ -22,44 +27,118 @@ const (
 	MaxNumeric = 200
 )
 
+// Curvature returns entry (c, d) of a matrix for every row. It is only asked for c ≥ d, and the entries off the
+// diagonal are at most 0.
+type Curvature func(c, d int) []float64
+
+// Scalar returns the curvature of rows that have one score.
+func Scalar(h []float64) Curvature { return func(_, _ int) []float64 { return h } }
+
 // A Fit is a matrix with the derivatives of its rows at the optimum.
 type Fit struct {
 	A         kernel.CSR
 	Cols      int
 	Rows      *rows.Set
 	Intercept bool
-	// Fields lists the runs of one-hot columns.
-	Fields []Field
+	// Layout has the text columns.
+	Layout *effects.Layout
 	// Weights has the weight of each row.
 	Weights []float64
-	// Outputs is the number of a row's scores, and Curvature returns an entry of every row's hᵢ, weight included.
-	// It is only asked for c ≥ d, and the entries off the diagonal are at most 0.
+	// Outputs is the number of a row's scores. Curvature has hᵢ, and Scores has gᵢ for each output, weights included.
 	Outputs   int
-	Curvature func(c, d int) []float64
-	// Scores has gᵢ for each output, weight included. It is nil for classical variances.
-	Scores [][]float64
+	Curvature Curvature
+	Scores    [][]float64
+	// Robust asks for the sandwich.
+	Robust bool
+	// Unsaturated is nil unless some rows are saturated: their loss falls for ever in some direction of their scores,
+	// and all but nothing is left to gain. It is then the row's weight times the projector that removes those directions.
+	Unsaturated Curvature
+	// Rounding bounds the error in a row's score. A smaller residual is none.
+	Rounding float64
 }
 
-// A Field is the columns from First up to End, of which each row has at most one. If Reference, the first is left out.
-type Field struct {
-	First, End int
-	Reference  bool
-}
+// A Flaw is the reason why a coefficient has no variance.
+type Flaw int
 
-// A Result has an entry for each column, and then the intercept.
+// The zero value is a coefficient with no flaw.
+const (
+	// Reference is the level against which a field's others are measured.
+	Reference Flaw = iota + 1
+	// Aliased is a column that those before it determine. The intercept comes first, then the fields from the finest
+	// to the coarsest, and then the other columns.
+	Aliased
+	// Separated is a coefficient that only saturated rows determine, so that it has no finite estimate.
+	Separated
+	// NoResiduals is a coefficient that rests on rows that are fitted exactly, such as those with leverage 1.
+	// The sandwich would take those rows to be free of noise.
+	NoResiduals
+)
+
+// A Result has, for each output, an entry for each column and then the intercept.
 type Result struct {
-	// Aliased marks the columns that earlier ones determine. The intercept counts as the first.
-	Aliased []bool
-	// Variance has the values for each output. It is NaN where none was computed.
+	Flaws [][]Flaw
+	// Variance is NaN where there is a flaw, and for the levels of fields beyond [MaxFactored] coefficients.
 	Variance [][]float64
 	// Rank is the number of independent columns. With more than two fields and no factor, it may be too high.
 	Rank int
+	// Exact says that no row has a residual, so that there is nothing to estimate a dispersion from.
+	Exact bool
+
+	// withResiduals is nil unless the sandwich meets rows with no residual. Then it has the weights of the others.
+	withResiduals []float64
+}
+
+// mark gives coefficient j of output c a flaw, unless it has one.
+func (r *Result) mark(c, j int, flaw Flaw) {
+	if r.Flaws[c][j] == 0 {
+		r.Flaws[c][j] = flaw
+		r.Variance[c][j] = math.NaN()
+	}
+}
+
+// markColumn marks column j for all outputs.
+func (r *Result) markColumn(j int, flaw Flaw) {
+	for c := range r.Flaws {
+		r.mark(c, j, flaw)
+	}
 }
 
 // Variances analyses a fit. x has the coefficients and then the intercept for each output; they are changed to ones
-// with the same scores that are 0 in the aliased columns. All processes must call it together.
+// with the same scores that are 0 in the references and the aliased columns. All processes must call it together.
 func Variances(ctx context.Context, f *Fit, x [][]float64) (*Result, error) {
-	a := &analysis{Fit: f, ctx: f.Rows.Agree(ctx)}
+	route := (*analysis).factorAll
+	if f.Cols*f.Outputs > MaxFactored {
+		route = (*analysis).absorbFields
+	}
+	return analyse(f.Rows.Agree(ctx), f, x, route)
+}
+
+// analyse takes one route. The context has to end on all processes together.
+func analyse(ctx context.Context, f *Fit, x [][]float64, route func(*analysis) error) (*Result, error) {
+	a := newAnalysis(ctx, f, x)
+	a.zeroReferences()
+	if err := route(a); err != nil {
+		return nil, err
+	}
+	a.zeroReferences()
+	return a.result, nil
+}
+
+// analysis works in standardised columns, in which a time or a year is not all but parallel to the intercept.
+type analysis struct {
+	*Fit
+	ctx    context.Context
+	x      [][]float64
+	result *Result
+	matrix *design.Matrix
+	basis  *design.Basis
+	place  []int // in matrix, of each column and the intercept; −1 for one that is empty
+	// absorbed has the fields that the numeric columns are regressed on, where there is no factor.
+	absorbed []effects.Field
+}
+
+func newAnalysis(ctx context.Context, f *Fit, x [][]float64) *analysis {
+	a := &analysis{Fit: f, ctx: ctx, x: x, result: new(Result)}
 	a.matrix, a.basis = design.Standardize(f.A, f.Cols, f.Rows, design.Standardizing{Weights: f.Weights, Intercept: f.Intercept, MaxScale: math.Inf(1)})
 	a.place = slices.Repeat([]int{-1}, f.Cols+1)
 	for k, j := range a.basis.Source {
@@ -68,23 +147,49 @@ func Variances(ctx context.Context, f *Fit, x [][]float64) (*Result, error) {
 	if f.Intercept {
 		a.place[f.Cols] = len(a.basis.Source)
 	}
-	r := &Result{Aliased: make([]bool, f.Cols+1)}
 	for range x {
-		r.Variance = append(r.Variance, slices.Repeat([]float64{math.NaN()}, f.Cols+1))
+		a.result.Flaws = append(a.result.Flaws, make([]Flaw, f.Cols+1))
+		a.result.Variance = append(a.result.Variance, slices.Repeat([]float64{math.NaN()}, f.Cols+1))
 	}
-	if f.Cols*f.Outputs > MaxFactored {
-		return r, a.absorbFields(r, x[0])
+	for _, field := range f.Layout.Fields {
+		if j, ok := f.Layout.Reference(field, f.Intercept); ok {
+			a.result.markColumn(j, Reference)
+		}
 	}
-	return r, a.factorAll(r, x)
+	for j, k := range a.place[:f.Cols] {
+		if k < 0 {
+			a.result.markColumn(j, Aliased)
+		}
+	}
+	return a
 }
 
-// analysis works in standardised columns, in which a time or a year is not all but parallel to the intercept.
-type analysis struct {
-	*Fit
-	ctx    context.Context
-	matrix *design.Matrix
-	basis  *design.Basis
-	place  []int // in matrix, of each column and the intercept; −1 for one that is empty
+func (a *analysis) zeroReferences() {
+	for _, own := range a.x {
+		a.Layout.ZeroReferences(own, a.Intercept)
+	}
+}
+
+// unflawed returns the columns from first up to end that have no flaw so far.
+func (a *analysis) unflawed(first, end int) []int {
+	var columns []int
+	for j := first; j < end; j++ {
+		if a.result.Flaws[0][j] == 0 {
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+// numeric returns the columns outside the fields that have no flaw so far.
+func (a *analysis) numeric() []int {
+	var columns []int
+	first := 0
+	for _, f := range a.Layout.Fields {
+		columns = append(columns, a.unflawed(first, f.First)...)
+		first = f.End
+	}
+	return append(columns, a.unflawed(first, a.Cols)...)
 }
 
 // functional returns the vector whose product with the standardised coefficients is the user's coefficient j.
@@ -113,71 +218,21 @@ func (a *analysis) move(x, v []float64, j int, by float64) {
 	}
 }
 
-// candidates returns the intercept and then the columns, less the references and the empty ones, which it marks.
-func (a *analysis) candidates(r *Result) (columns []int) {
-	reference := make([]bool, a.Cols)
-	for _, f := range a.Fields {
-		reference[f.First] = f.Reference
+// columnRounding is the root mean square of the rounding in a column, relative to its size. It covers values that lie
+// within 16 units in the last place of each other.
+const columnRounding = 8 * vec.Eps
+
+// noise returns the squared norm of the rounding in column j, for rows of the given total weight. Centring takes away
+// the constant in a column but not the constant's rounding, which must not pass for a signal.
+func (a *analysis) noise(j int, weight float64) float64 {
+	if j == a.Cols {
+		return 0
 	}
-	if a.Intercept {
-		columns = append(columns, a.Cols)
-	}
-	for j, left := range reference {
-		if r.Aliased[j] = !left && a.place[j] < 0; !left && !r.Aliased[j] {
-			columns = append(columns, j)
-		}
-	}
-	return columns
+	rounding := columnRounding * a.basis.Mean(a.place[j])
+	return weight * rounding * rounding
 }
 
-// factorAll gives every independent column a variance.
-func (a *analysis) factorAll(r *Result, x [][]float64) error {
-	// The weights decide what is aliased, since the curvature of a separated class all but vanishes.
-	columns := newFactor(newHessian(a.matrix, 1, func(_, _ int) []float64 { return a.Weights }))
-	var kept []int
-	for _, j := range a.candidates(r) {
-		null := columns.add(a.place[j], aliasedPivot)
-		if r.Aliased[j] = null != nil; null == nil {
-			kept = append(kept, j)
-		} else if j < a.Cols {
-			for _, own := range x {
-				a.move(own, null, j, -own[j])
-			}
-		}
-		if err := a.ctx.Err(); err != nil {
-			return err
-		}
-	}
-	r.Rank = len(kept)
-	width := a.matrix.Cols()
-	information := newFactor(newHessian(a.matrix, a.Outputs, a.Curvature))
-	for c := range a.Outputs {
-		for _, j := range kept {
-			information.add(c*width+a.place[j], 0)
-		}
-	}
-	for c := range a.Outputs {
-		for _, j := range kept {
-			b := vec.New(a.Outputs * width)
-			copy(b[c*width:], a.functional(j))
-			if r.Variance[c][j] = a.variance(information, b); a.ctx.Err() != nil {
-				return a.ctx.Err()
-			}
-		}
-	}
-	return nil
-}
-
-// variance returns that of bᵀx.
-func (a *analysis) variance(f *factor, b []float64) float64 {
-	if a.Scores == nil {
-		y := f.forward(b)
-		return vec.Dot(y, y)
-	}
-	influence := f.h.scratch
-	clear(influence)
-	for c, z := range f.h.scores(f.solve(b)) {
-		vec.AddProduct(influence, influence, a.Scores[c], z)
-	}
-	return a.Rows.Dot(influence, influence)
+// total returns the sum of w over the rows of all processes.
+func (a *analysis) total(w []float64) float64 {
+	return a.Rows.Sum(func(b rows.Block) float64 { return vec.Sum(b.Of(w)) })
 }

@@ -1,0 +1,244 @@
+package estimator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems"
+	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
+)
+
+// harmless is the rounding that centring may add to a score, relative to the mean residual or the least target. It is
+// a thousandth of the default gap.
+const harmless = 1e-9
+
+// A coding chooses the constants that a fit leaves open in the effects of text columns. It centres the effects or,
+// with standard errors, measures them against a reference.
+type coding struct {
+	estimator *Estimator
+	layout    *effects.Layout
+	// These are the centrings for results with and without a penalty. Each is nil if there is nothing to centre.
+	penalized, unpenalized *effects.Centring
+}
+
+// newCoding prepares for results with the given penalties. It reads the rows beforehand, since a checkpoint is made by
+// one process alone, and while the solver may be using the matrix in place. All processes must call it together.
+func (e *Estimator) newCoding(penalties ...problems.Penalty) *coding {
+	c := &coding{estimator: e}
+	rows, _ := e.data.X.Dims()
+	if comm.First(e.settings.Comm, e.weights != nil && len(e.weights) != rows) >= 0 || e.outputs() == 0 {
+		return c // the solver refuses such data
+	}
+	if slices.ContainsFunc(penalties, isPenalty) {
+		c.penalized = c.centring(true)
+	}
+	if slices.Contains(penalties, problems.Penalty{}) {
+		c.unpenalized = c.centring(false)
+	}
+	return c
+}
+
+func isPenalty(p problems.Penalty) bool { return p != problems.Penalty{} }
+
+// centring returns that of the text columns whose effects are free, or nil if there are none.
+func (c *coding) centring(penalized bool) *effects.Centring {
+	e := c.estimator
+	held := func(f effects.Field) bool { return !e.isFree(f, penalized) }
+	if len(slices.DeleteFunc(e.textColumns(), held)) == 0 {
+		return nil
+	}
+	if c.layout == nil {
+		c.layout = e.layout()
+	}
+	free := slices.DeleteFunc(slices.Clone(c.layout.Fields), held)
+	if len(free) == 0 {
+		return nil
+	}
+	return effects.NewCentring(c.layout, free, !e.settings.NoIntercept, e.outputs(), e.outcomes())
+}
+
+// settings returns the estimator's, with the coding applied to the checkpoints.
+func (c *coding) settings() *problems.Settings {
+	settings := c.estimator.settings
+	progress := settings.Progress
+	if progress == nil {
+		return &settings
+	}
+	settings.Progress = func(it problems.Iteration) {
+		if best := it.Best; best != nil {
+			it.Best = func() *problems.Result {
+				r := best()
+				c.apply(r, func(*problems.Result, float64) bool { return true })
+				return r
+			}
+		}
+		progress(it)
+	}
+	return &settings
+}
+
+// apply recodes a result. It centres it only if tolerates accepts the rounding that this adds to the scores.
+func (c *coding) apply(r *problems.Result, tolerates func(r *problems.Result, rounding float64) bool) {
+	centring := c.penalized
+	if !isPenalty(r.Penalty) && c.unpenalized != nil {
+		centring = c.unpenalized
+	}
+	withErrors := c.estimator.errors != NoErrors
+	if centring != nil {
+		x := slices.Concat(r.Coef, r.Intercept)
+		largest := centring.Apply(x)
+		if tolerates(r, vec.Eps*largest) {
+			cols := len(r.Coef)
+			r.Coef, r.Intercept = x[:cols:cols], x[cols:]
+		} else if !withErrors {
+			r.Warnings = append(r.Warnings, "the categories differ so much in size that centring their effects would round away the small ones, so the prediction for a new category is arbitrary")
+		}
+	}
+	if withErrors {
+		c.zeroReferences(r)
+	}
+}
+
+// zeroReferences gives the coefficient 0 to the first class, if there is a score for each, and to each text column's reference.
+func (c *coding) zeroReferences(r *problems.Result) {
+	x := byOutput(r.Coefficients)
+	if len(x) > 1 {
+		first := slices.Clone(x[0])
+		for _, own := range x {
+			vec.AddScaled(own, own, -1, first)
+		}
+	}
+	if c.layout != nil {
+		for _, own := range x {
+			c.layout.ZeroReferences(own, !c.estimator.settings.NoIntercept)
+		}
+	}
+	r.Coefficients = byColumn(x)
+}
+
+// byOutput returns, for each output, a copy of the coefficients and then the intercept.
+func byOutput(c problems.Coefficients) [][]float64 {
+	x := make([][]float64, len(c.Intercept))
+	for k, v := range slices.Concat(c.Coef, c.Intercept) {
+		x[k%len(x)] = append(x[k%len(x)], v)
+	}
+	return x
+}
+
+// byColumn is the inverse of byOutput.
+func byColumn(x [][]float64) problems.Coefficients {
+	outputs := len(x)
+	all := make([]float64, outputs*len(x[0]))
+	for k := range all {
+		all[k] = x[k%outputs][k/outputs]
+	}
+	end := len(all) - outputs
+	return problems.Coefficients{Coef: all[:end:end], Intercept: all[end:]}
+}
+
+// harmlessRounding reports whether a result's objective and predictions survive so much rounding in its scores.
+// All processes must call it together.
+func (e *Estimator) harmlessRounding(r *problems.Result, rounding float64) bool {
+	if f := e.objective.Family; f.Classes != family.None || f.InverseLink != nil {
+		return true // such scores have no units, and are never large
+	}
+	least := math.Inf(1)
+	var misfit, total float64
+	for i, z := range e.Scores(r) {
+		w, y := kernel.ValueAt(e.weights, i), e.data.Y[i]
+		if w == 0 {
+			continue
+		}
+		misfit += w * math.Abs(y-z)
+		total += w
+		if y != 0 {
+			least = min(least, math.Abs(y))
+		}
+	}
+	sums, negated := []float64{misfit, total}, []float64{-least}
+	e.settings.Comm.Sum(sums)
+	e.settings.Comm.Max(negated)
+	return rounding <= harmless*max(sums[0]/sums[1], -negated[0])
+}
+
+// textColumns returns the columns of the matrix that each of the table's text columns takes.
+func (e *Estimator) textColumns() []effects.Field {
+	var fields []effects.Field
+	first := 0
+	for _, c := range e.data.Columns {
+		end := first + onehot.Width(c.Categories)
+		if c.Categories != nil {
+			fields = append(fields, effects.Field{First: first, End: end})
+		}
+		first = end
+	}
+	return fields
+}
+
+// layout reads the categories of the rows. All processes must call it together.
+func (e *Estimator) layout() *effects.Layout {
+	_, cols := e.data.X.Dims()
+	return effects.NewLayout(e.matrix(), cols, e.weights, e.textColumns(), e.settings.Comm)
+}
+
+func (e *Estimator) matrix() kernel.CSR {
+	offsets, indices, values := e.data.X.Raw()
+	return kernel.CSR{Offsets: offsets, Indices: indices, Values: values}
+}
+
+// isFree reports whether no category of a text column has a bound, or a share of the penalty if there is one.
+func (e *Estimator) isFree(f effects.Field, penalized bool) bool {
+	bounds := penalty.Separable{Lower: e.perColumn.Lower, Upper: e.perColumn.Upper}
+	for j := f.First; j < f.End; j++ {
+		lower, upper := bounds.Interval(j)
+		if vec.Finite(lower) || vec.Finite(upper) || penalized && kernel.ValueAt(e.perColumn.Factors, j) != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// outputs returns the number of a row's scores.
+func (e *Estimator) outputs() int {
+	if e.objective.Family.Classes == family.Many {
+		return len(e.classes)
+	}
+	return 1
+}
+
+// target returns that of row i or, for a classifier, the position of its class.
+func (e *Estimator) target(i int) float64 {
+	if e.classes == nil {
+		return e.data.Y[i]
+	}
+	class, _ := slices.BinarySearch(e.classes, e.data.Y[i])
+	return float64(class)
+}
+
+// outcomes says which way the loss of each row can fall for ever.
+func (e *Estimator) outcomes() effects.Outcomes {
+	if k := e.outputs(); k > 1 {
+		class := func(i int) int { return min(int(e.target(i)), k-1) } // a label of NaN is not yet refused
+		return effects.Outcomes{Count: k, Of: class}
+	}
+	moments := e.objective.Family.Moments
+	if moments == nil || moments.Recedes == nil {
+		return effects.Outcomes{}
+	}
+	side := func(i int) int {
+		switch moments.Recedes(e.target(i)) {
+		case -1:
+			return 0
+		case +1:
+			return 1
+		}
+		return effects.AllOutcomes
+	}
+	return effects.Outcomes{Count: 2, Of: side}
+}
