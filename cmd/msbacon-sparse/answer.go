@@ -100,9 +100,15 @@ func (a *answer) deliver(con *console, reportTo io.Writer) error {
 			con.say("warning: %s", warning)
 		}
 	}
-	for _, o := range a.outputs {
-		if err := o.save(a); err != nil {
-			return err
+	// The files come first, so that none is lost to a pipe that nobody reads.
+	for _, blocking := range []bool{false, true} {
+		for _, o := range a.outputs {
+			if o.mayBlock() != blocking {
+				continue
+			}
+			if err := o.save(a); err != nil {
+				return err
+			}
 		}
 	}
 	if err := a.report(reportTo); err != nil {

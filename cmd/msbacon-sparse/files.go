@@ -103,7 +103,7 @@ func statInput(path string) (fs.FileInfo, error) {
 // isStream reports whether the output is the file behind w. It must then go through
 // w itself, or the two would write over each other.
 func (o *output) isStream(w io.Writer) bool {
-	f, ok := w.(*os.File)
+	f, ok := w.(interface{ Stat() (fs.FileInfo, error) })
 	if !ok || o.path == os.DevNull {
 		return false
 	}
@@ -115,15 +115,26 @@ func (o *output) save(a *answer) error {
 	return o.fill(func(w io.Writer) error { return o.write(w, a) })
 }
 
+// mayBlock reports whether the output has a reader that could keep it waiting.
+func (o *output) mayBlock() bool { return o.stream != nil || o.target.Direct() }
+
 // fill gives the output what write writes.
 func (o *output) fill(write func(io.Writer) error) error {
-	if o.stream == nil && o.durable {
+	switch {
+	case o.stream != nil:
+		if err := write(o.stream); err != nil {
+			return fmt.Errorf("%s: cannot write: %w", o.path, err)
+		}
+		return nil
+	case o.target.Direct():
+		opened := waits.begin(o.path) // opening a FIFO waits for its reader
+		defer opened()
+		return o.target.Write(func(w io.Writer) error {
+			opened()
+			return write(watchedFile{w.(*os.File)})
+		})
+	case o.durable:
 		return o.target.WriteDurably(write)
-	} else if o.stream == nil {
-		return o.target.Write(write)
 	}
-	if err := write(o.stream); err != nil {
-		return fmt.Errorf("%s: cannot write: %w", o.path, err)
-	}
-	return nil
+	return o.target.Write(write)
 }

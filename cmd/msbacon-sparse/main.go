@@ -18,10 +18,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"slices"
 	"strconv"
-	"syscall"
 
 	"github.com/alecthomas/kong"
 
@@ -35,7 +33,7 @@ const program = "msbacon-sparse"
 // Exit codes.
 const (
 	exitOK       = 0
-	exitFailure  = 1 // bad input, or a failed read or write
+	exitFailure  = 1 // bad input, too little memory, or a failed read or write
 	exitUsage    = 2
 	exitUnproved = 3 // the solve ended before it proved the gap
 )
@@ -67,9 +65,15 @@ func asUsage(err error) error {
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	os.Exit(run(ctx, os.Args[1:], &console{os.Stdout, os.Stderr}))
+	if code, supervised := supervise(os.Args[1:]); supervised {
+		os.Exit(code)
+	}
+	con := &console{watchedFile{os.Stdout}, watchedFile{os.Stderr}}
+	ctx := handleSignals(con)
+	guardMemory(con)
+	code := run(ctx, os.Args[1:], con)
+	ending.Lock()
+	os.Exit(code)
 }
 
 // run carries out a command line and returns its exit code.

@@ -1,6 +1,6 @@
 // Package atomicfile writes outputs so that no reader ever sees half of one.
 //
-// A regular file is written under a temporary name beside it and then renamed.
+// A regular file is written as a temporary file beside it, which is then renamed.
 // Devices, pipes and open descriptors cannot be replaced, and are written directly.
 package atomicfile
 
@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -56,11 +55,12 @@ func (t *Target) check() error {
 	if t.path, err = resolve(t.path); err != nil {
 		return err
 	}
-	f, err := t.createTemp()
+	temp, err := newTemporary(filepath.Dir(t.path))
 	if err != nil {
 		return err
 	}
-	return errors.Join(f.Close(), os.Remove(f.Name()))
+	temp.discard()
+	return nil
 }
 
 func probe(f *os.File, err error) error {
@@ -101,11 +101,9 @@ func resolve(path string) (string, error) {
 	return "", errors.New("too many symbolic links")
 }
 
-// createTemp differs from os.CreateTemp in leaving the permissions to the umask.
-func (t *Target) createTemp() (*os.File, error) {
-	name := filepath.Join(filepath.Dir(t.path), fmt.Sprintf(".%016x.tmp", rand.Uint64()))
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-}
+// Direct reports whether the target is a device, a pipe or a descriptor. Writing one may block. For
+// any other target, the writer of [Target.Write] is an [io.WriterAt] too.
+func (t *Target) Direct() bool { return t.direct }
 
 // Is reports whether the target is the existing file that info describes.
 func (t *Target) Is(info fs.FileInfo) bool { return t.info != nil && os.SameFile(t.info, info) }
@@ -141,7 +139,7 @@ func (t *Target) WriteDurably(fill func(io.Writer) error) error {
 		if err := fill(w); err != nil {
 			return err
 		}
-		return sync(w.(*os.File))
+		return syncFile(w.(*os.File))
 	})
 	if err != nil {
 		return err
@@ -152,7 +150,7 @@ func (t *Target) WriteDurably(fill func(io.Writer) error) error {
 	return nil
 }
 
-func sync(f *os.File) error {
+func syncFile(f *os.File) error {
 	if err := f.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
 		return err
 	}
@@ -160,20 +158,18 @@ func sync(f *os.File) error {
 }
 
 func (t *Target) replace(fill func(io.Writer) error) error {
-	f, err := t.createTemp()
+	temp, err := newTemporary(filepath.Dir(t.path))
 	if err != nil {
 		return err
 	}
+	defer temp.discard()
 	if t.info != nil {
-		_ = f.Chmod(t.info.Mode().Perm()) // some file systems have no permissions to keep
+		_ = temp.file.Chmod(t.info.Mode().Perm()) // some file systems have no permissions to keep
 	}
-	if err = fillAndClose(f, fill); err == nil {
-		err = os.Rename(f.Name(), t.path)
+	if err := fill(temp.file); err != nil {
+		return err
 	}
-	if err != nil {
-		_ = os.Remove(f.Name()) // the first error is the one to report
-	}
-	return err
+	return temp.moveTo(t.path)
 }
 
 func fillAndClose(f *os.File, fill func(io.Writer) error) error {

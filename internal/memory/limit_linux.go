@@ -5,37 +5,55 @@ import (
 	"math"
 	"os"
 	"path"
-	"runtime/metrics"
 	"strconv"
 	"strings"
 
 	"golang.org/x/sys/unix"
 )
 
-// systemLimit is the least of physical memory, the control group's limit, and what
-// is left of a limited address space.
+// The fields of /proc/self/statm, which counts pages.
+const (
+	statmSize     = 0
+	statmResident = 1
+	statmShared   = 2
+	statmData     = 5
+)
+
+// systemLimit is the least of the machine's memory with its swap, the control group's limit, and
+// what the limits on data and on address space leave for the heap.
 func systemLimit() int64 {
 	root := os.DirFS("/")
 	most := uint64(assumed)
 	var info unix.Sysinfo_t
 	if unix.Sysinfo(&info) == nil {
-		most = uint64(info.Totalram) * uint64(info.Unit)
+		most = (uint64(info.Totalram) + uint64(info.Totalswap)) * uint64(info.Unit)
 	}
-	var space unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil {
-		most = min(most, space.Cur-min(space.Cur, reserved(root)))
+	for resource, field := range map[int]int{unix.RLIMIT_AS: statmSize, unix.RLIMIT_DATA: statmData} {
+		var allowed unix.Rlimit
+		if unix.Getrlimit(resource, &allowed) == nil {
+			most = min(most, allowed.Cur-min(allowed.Cur, reserved(root, field)))
+		}
 	}
 	return int64(min(most, groupLimit(root), math.MaxInt))
 }
 
-// reserved returns the address space that is taken but can never hold data. The Go
-// runtime reserves about a gigabyte for its own tables.
-func reserved(root fs.FS) uint64 {
-	pages, _ := firstNumber(root, "proc/self/statm")
-	taken := pages * uint64(os.Getpagesize())
-	usable := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
-	metrics.Read(usable)
-	return taken - min(taken, usable[0].Value.Uint64())
+// reserved returns the bytes that a field of statm counts, but that can never hold data. The Go
+// runtime reserves about a gigabyte of address space for its own tables.
+func reserved(root fs.FS, field int) uint64 {
+	taken := statm(root, field)
+	usable := readMetric("/memory/classes/total:bytes")
+	return taken - min(taken, usable)
+}
+
+// statm returns a field of /proc/self/statm in bytes, or 0 if it is unknown.
+func statm(root fs.FS, field int) uint64 {
+	text, _ := fs.ReadFile(root, "proc/self/statm")
+	fields := strings.Fields(string(text))
+	if field >= len(fields) {
+		return 0
+	}
+	pages, _ := strconv.ParseUint(fields[field], 10, 64)
+	return pages * uint64(os.Getpagesize())
 }
 
 // groupLimit returns the least limit of the process's control group and its ancestors.

@@ -2,6 +2,7 @@ package memory
 
 import (
 	"math"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -18,5 +19,17 @@ func TestCheck(t *testing.T) {
 	}
 	if Product(3, 5) != 15 || Product(math.MaxInt64, 2, 0) != 0 {
 		t.Error("wrong product")
+	}
+}
+
+func TestCheckMoreCountsWhatIsHeldButNotGarbage(t *testing.T) {
+	const size = 64 << 20
+	held := make([]byte, size)
+	if err := CheckMore(Limit()-size/2, "a row"); err == nil || !strings.Contains(err.Error(), "is left of") {
+		t.Errorf("beside %d bytes: got %v", len(held), err)
+	}
+	runtime.KeepAlive(held)
+	if err := CheckMore(Limit()-size/2, "a row"); err != nil {
+		t.Error(err)
 	}
 }

@@ -5,7 +5,6 @@ package live
 
 import (
 	"io"
-	"os"
 	"strings"
 	"sync"
 	"time"
@@ -41,7 +40,7 @@ type Line struct {
 
 // Open returns a line on w, or nil if w is not a terminal.
 func Open(w io.Writer) *Line {
-	f, ok := w.(*os.File)
+	f, ok := w.(interface{ Fd() uintptr })
 	if !ok || !term.IsTerminal(int(f.Fd())) {
 		return nil
 	}

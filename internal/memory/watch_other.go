@@ -1,0 +1,6 @@
+//go:build !linux
+
+package memory
+
+// AwaitExhaustion never returns, since only Linux is watched.
+func AwaitExhaustion() { select {} }
