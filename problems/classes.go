@@ -26,7 +26,7 @@ func classify(st spec, set *rows.Set, most int, byLabel map[float64]float64, bal
 		return nil, err
 	}
 	if len(labels) == 1 {
-		return nil, badData(-1, "only one class: every label is %v", labels[0])
+		return nil, onlyOneClass(st, set, labels[0])
 	}
 	c := &labelled{labels: labels, of: make([]int32, set.Len), weights: st.weights, totals: vec.New(len(labels))}
 	for i, label := range st.targets {
@@ -35,10 +35,18 @@ func classify(st spec, set *rows.Set, most int, byLabel map[float64]float64, bal
 		c.totals[k] += kernel.ValueAt(st.weights, i)
 	}
 	set.Reducer.Sum(c.totals)
-	if k := slices.Index(c.totals, 0); k >= 0 {
-		return nil, badClass("Weights", labels[k], "every row of class %s has weight zero")
-	}
 	return c, c.reweigh(byLabel, balanced)
+}
+
+// onlyOneClass returns the error of labels that are all the same, or the same in all the rows with weight.
+func onlyOneClass(st spec, set *rows.Set, label float64) error {
+	given, _ := classes.Distinct(set.Reducer, st.givenTargets, 1)
+	for _, other := range given {
+		if other != label {
+			return badClass("Weights", other, "every row of class %s has weight zero")
+		}
+	}
+	return badData(-1, "only one class: every label is %v", label)
 }
 
 // signs returns −1 for each row of the lesser of two classes, and +1 for the others.

@@ -5,11 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/folds"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
@@ -199,11 +202,36 @@ func (s *prepared) split(f Folds) (foldOf []int, err error) {
 			return nil, err
 		}
 	}
-	foldOf, err = split.Deal(s.given.rows)
+	foldOf, err = dealWeighted(split, s.given.rows)
 	if lone, ok := errors.AsType[*folds.LoneClassError](err); ok {
 		return nil, badClass("", classes[lone.Class], "class %s has all its rows in one fold, so the fit without that fold would never see it")
 	} else if err != nil {
 		return nil, badData(-1, "%v", err)
+	}
+	return foldOf, nil
+}
+
+// dealWeighted deals the rows that have weight as if there were no others. Those stay in fold 0.
+func dealWeighted(split folds.Split, set *rows.Set) ([]int, error) {
+	weights := split.Weights
+	if split.Groups != nil || comm.First(set.Reducer, slices.Contains(weights, 0)) < 0 {
+		return split.Deal(set)
+	}
+	var weighted []int32
+	for i, w := range weights {
+		if w > 0 {
+			weighted = append(weighted, int32(i))
+		}
+	}
+	split.Labels = vec.Gather(split.Labels, weighted)
+	split.Weights = nil
+	dealt, err := split.Deal(set.Resized(len(weighted)))
+	if err != nil {
+		return nil, err
+	}
+	foldOf := make([]int, set.Len)
+	for k, i := range weighted {
+		foldOf[i] = dealt[k]
 	}
 	return foldOf, nil
 }

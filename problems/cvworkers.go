@@ -25,7 +25,7 @@ func (c *validator) maxWorkers() int {
 	_, smooth := s.scaled.problem.Loss.(loss.Smooth)
 	bounded := s.spec.perColumn.Lower != nil || s.spec.perColumn.Upper != nil
 	lasso := slices.ContainsFunc(c.penalties, func(p penalty.Strength) bool { return p.L1 > 0 })
-	return tune.WorkersFor(size, s.settings.Threads, smooth && (lasso || bounded))
+	return min(tune.WorkersFor(size, s.settings.Threads, smooth && (lasso || bounded)), s.fitsWithRoom())
 }
 
 // fitConcurrently fits the folds from first up to end. Each worker has a fixed share of the

@@ -2,18 +2,21 @@ package problems
 
 import (
 	"math"
-	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
-// checkTargets returns an error for the first target that is outside a loss's range. The fault
-// follows the target in the message.
+// checkTargets returns an error for the first target with weight that is outside a loss's range. The
+// fault follows the target in the message.
 func (st spec) checkTargets(set *rows.Set, outside func(b float64) bool, fault string) error {
 	var first *DataError
-	if i := slices.IndexFunc(st.targets, outside); i >= 0 {
-		first = badData(i, "%s %v %s", st.noun, st.targets[i], fault)
+	for i, b := range st.targets {
+		if outside(b) && kernel.ValueAt(st.weights, i) > 0 {
+			first = badData(i, "%s %v %s", st.noun, b, fault)
+			break
+		}
 	}
 	return agree(set.Reducer, first.orNil())
 }

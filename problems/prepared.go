@@ -60,6 +60,8 @@ func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *pr
 	} else if s.rows.Total == 0 {
 		return nil, badData(-1, "the matrix has no rows")
 	}
+	s.spec.givenTargets = s.spec.targets
+	s.spec.targets = rows.StandIn(s.rows.Reducer, s.spec.targets, s.spec.weights)
 	if err := s.spec.check(s.rows, &s.settings); err != nil {
 		return nil, err
 	}
@@ -79,6 +81,9 @@ func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *pr
 	s.matrix.Offsets, s.matrix.Indices, s.matrix.Values = given.Raw()
 	s.cols = d
 	if err := s.merge(); err != nil {
+		return nil, err
+	}
+	if err := agree(s.settings.Comm, s.checkMemory()); err != nil {
 		return nil, err
 	}
 	s.makeWorkspace()

@@ -19,7 +19,8 @@ const weightRange = 1e50
 // Problem is a loss with its targets and penalty: one of the types of this package.
 //
 // The types share these fields, where they apply. Weights gives each row a weight wᵢ ≥ 0;
-// nil means all 1. Offsets is added to the scores, z = Ax + c + offsets; nil means all 0.
+// nil means all 1. A row of weight 0 counts for nothing, so it may have any target or label.
+// Offsets is added to the scores, z = Ax + c + offsets; nil means all 0.
 // L1 and L2 add the penalty L1·‖x‖₁ + (L2/2)·‖x‖², and [PerColumn] has its factors and the
 // bounds on x.
 type Problem interface {
@@ -29,6 +30,8 @@ type Problem interface {
 // spec is a problem in a form common to all the types.
 type spec struct {
 	targets, weights, offsets []float64
+	// givenTargets are the user's. In targets, a row of weight 0 has the target of another row.
+	givenTargets []float64
 	// noun is what the targets are called. It is empty if there are none.
 	noun      string
 	penalty   Penalty
@@ -51,7 +54,7 @@ func sumOf(row loss.Row, st spec, set *rows.Set) *scaled {
 	return &scaled{problem: solve.Problem{Loss: g, Outputs: 1, Unit: 1}}
 }
 
-// DataError reports data that no fit can be made of.
+// DataError reports data that no fit can be made of, or none in the memory that the process may use.
 type DataError struct {
 	Row    int    // counted from 0, or −1 if no one row is at fault
 	Field  string // "Weights", "Offsets", "Factors" or "Lower" (for both bounds) if the fault is there, and otherwise empty
