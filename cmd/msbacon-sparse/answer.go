@@ -21,7 +21,7 @@ type answer struct {
 	*problems.Result
 	model               *model.Model // of the result
 	in                  *input
-	data                *dataset.Data
+	data                *dataset.Data // as it was read, but with the labels of the model
 	history             []problems.Iteration
 	readTime, solveTime time.Duration
 	rowScores, targets  []float64 // of all rows, for the page
@@ -52,14 +52,18 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	if err := j.cluster.agree(err); err != nil {
 		return nil, err
 	}
+	data := j.dataAsRead(in)
 	for _, o := range j.outputs {
-		if o.unindexed && in.data.Indices != nil {
+		if o.unindexed && data.Indices != nil {
 			return nil, usagef("%s %s: an array cannot hold hashed indices; write a .txt", o.flag, o.path)
 		}
 	}
+	if err := j.cluster.agree(j.checkRoomForOutputs(in)); err != nil {
+		return nil, err
+	}
 	defer saveMemory(in.data.X.NNZ())()
 	loaded := time.Now()
-	a.in, a.data, a.readTime, show = in, in.data, loaded.Sub(start), shown.solve()
+	a.in, a.data, a.readTime, show = in, &data, loaded.Sub(start), shown.solve()
 	result, err := j.solve(ctx, a)
 	if err != nil {
 		return nil, err
@@ -69,6 +73,7 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	}
 	result.Warnings = append(in.warnings, result.Warnings...)
 	a.Result, a.model, a.solveTime = result, in.estimator.Model(result), time.Since(loaded)
+	data.Labels = a.model.Labels
 	a.findTerms(ctx)
 	if a.model.Loss.Name != j.objective.Loss.Name {
 		in.notes = slices.Insert(in.notes, 0, fmt.Sprintf("the target has %d classes, so the loss is %s", len(a.Classes), a.model.Loss.Name))

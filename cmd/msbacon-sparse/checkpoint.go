@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"math"
 	"time"
 
@@ -43,7 +44,7 @@ func (c *checkpoint) update(a *answer, it problems.Iteration, con *console) {
 	if start.Before(c.due) || math.IsInf(it.Objective, 0) {
 		return
 	}
-	err := c.fill(a.in.estimator.Model(it.Best()).Write)
+	err := c.fill(func(w io.Writer) error { return a.writeJSON(w, a.in.estimator.Model(it.Best())) })
 	if err != nil && !c.warned {
 		con.say("warning: %v", err)
 		c.warned = true

@@ -56,7 +56,7 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 			for _, s := range v.Scores {
 				tried.Penalties = append(tried.Penalties, s.Penalty)
 			}
-			a.validation.path, _, err = a.followPath(ctx, tried, true)
+			a.validation.path, _, err = a.followPath(ctx, tried, keptForPage)
 		}
 		return v.Fit, err
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
@@ -58,7 +57,11 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 	}
 	j.inputs, j.dropMissing = c.Table.files(c.Data), c.Table.DropMissing
 	j.read = func(ctx context.Context, opts *dataset.Options) (*input, error) {
-		return c.Table.readTraining(ctx, cl, opts, c.Data)
+		in, err := c.Table.readTraining(ctx, cl, opts, c.Data)
+		if err != nil {
+			return nil, err
+		}
+		return in, j.leaveOutEmptyColumns(in)
 	}
 	switch {
 	case c.Output == "" && c.ModelFormat != "json":
@@ -68,13 +71,16 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 		return nil, usagef("-o %s: a model is written as plain text, not %s", c.Output, extension(c.Output))
 	case c.ModelFormat == "liblinear":
 		j.prepare = func(in *input) error {
-			if err := checkLIBLINEAR(in.estimator.Model(nil)); err != nil {
+			blank, err := j.wholeModel(in.estimator.Model(nil))
+			if err != nil {
+				return fmt.Errorf("%s: %w", c.Output, err)
+			}
+			if err := checkLIBLINEAR(blank); err != nil {
 				return fmt.Errorf("%s: %w; leave out --model-format", c.Output, err)
 			}
 			return nil
 		}
-		write := func(w io.Writer, a *answer) error { return a.model.WriteLIBLINEAR(w) }
-		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: write})
+		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeLIBLINEAR})
 	default:
 		j.outputs, j.savesModel = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel}), true
 	}

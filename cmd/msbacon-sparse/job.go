@@ -49,6 +49,9 @@ type job struct {
 	factors, lower, upper    columnList
 	dropMissing              bool
 
+	// withEmptyColumns is the data as it was read, if the fit leaves out its empty columns.
+	withEmptyColumns *dataset.Data
+
 	start      string
 	checkpoint *checkpoint // may be nil
 

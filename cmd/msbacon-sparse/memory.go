@@ -2,9 +2,11 @@ package main
 
 import (
 	"os"
+	"reflect"
 	"runtime/debug"
 
 	"github.com/msbacon/msbacon-sparse/internal/memory"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 // guardMemory keeps garbage from filling the memory, and ends the process with a message if its
@@ -22,4 +24,31 @@ func guardMemory(con *console) {
 
 func outOfMemory() string {
 	return "out of memory: this needs more than the " + memory.Format(memory.Limit()) + " that the process may use"
+}
+
+// checkRoomForOutputs refuses, before a solve is spent, the outputs that are larger than a fit may be.
+func (j *job) checkRoomForOutputs(in *input) error {
+	if !j.cluster.leads() || !j.needsTerms && !j.keepPath && !j.savesModel {
+		return nil
+	}
+	data := j.dataAsRead(in)
+	_, cols := data.X.Dims()
+	outputs := int64(len(in.estimator.Model(nil).Intercept))
+	for _, o := range []struct {
+		wanted         bool
+		what           string
+		bytesPerOutput int64
+	}{
+		{j.needsTerms, "--table", int64(reflect.TypeFor[estimator.Term]().Size()) * int64(cols)},
+		{j.keepPath, "--report", 8 * int64(in.rows)},
+		{j.savesModel, "the model", 8 * int64(cols)},
+	} {
+		if !o.wanted {
+			continue
+		}
+		if err := memory.CheckMore(memory.Product(o.bytesPerOutput, outputs), o.what); err != nil {
+			return j.locateError(in, err)
+		}
+	}
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -17,6 +18,9 @@ func readModel(path string) (m *model.Model, err error) {
 		if f, err = os.Open(path); err == nil {
 			defer f.Close()
 		}
+	}
+	if err == nil {
+		err = checkRoomForModel(f)
 	}
 	if err == nil {
 		if m, err = model.Read(f); err == nil {
@@ -32,6 +36,15 @@ func readModel(path string) (m *model.Model, err error) {
 	return nil, located
 }
 
+// checkRoomForModel refuses a file that cannot be read, which takes its text twice at the least.
+func checkRoomForModel(f *os.File) error {
+	info, err := f.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return nil // its size is unknown
+	}
+	return memory.CheckMore(2*info.Size(), "reading the model")
+}
+
 // modelFault returns the cause of a [model.Error], to be given a place by the caller.
 func modelFault(err error) error {
 	if e, ok := errors.AsType[*model.Error](err); ok {
@@ -40,7 +53,24 @@ func modelFault(err error) error {
 	return err
 }
 
-func writeModel(w io.Writer, a *answer) error { return a.model.Write(w) }
+func writeModel(w io.Writer, a *answer) error { return a.writeJSON(w, a.model) }
+
+// writeJSON writes a model of the job's estimator.
+func (j *job) writeJSON(w io.Writer, m *model.Model) error {
+	whole, err := j.wholeModel(m)
+	if err != nil {
+		return err
+	}
+	return whole.Write(w)
+}
+
+func writeLIBLINEAR(w io.Writer, a *answer) error {
+	whole, err := a.wholeModel(a.model)
+	if err != nil {
+		return err
+	}
+	return whole.WriteLIBLINEAR(w)
+}
 
 // checkWritable finds, before a solve is spent, whether the names of its result can be written. It takes a model of
 // the result's shape, and changes it.

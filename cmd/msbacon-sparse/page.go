@@ -23,7 +23,7 @@ func (j *job) addPage(path string) error {
 	}
 	j.keepHistory, j.keepPath = true, true
 	j.gathers = append(j.gathers, func(a *answer) {
-		a.rowScores, a.targets = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result)), comm.Concat(j.cluster, a.in.targets)
+		a.rowScores, a.targets = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result)), comm.Concat(j.cluster, a.in.estimator.Targets())
 		a.rowWeights = comm.Concat(j.cluster, a.in.estimator.Weights())
 	})
 	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
@@ -38,11 +38,11 @@ func (a *answer) page() *page.Data {
 		Summary:  a.facts(),
 		Tol:      a.options.Settings.Tol,
 		Coef:     a.Coef,
-		Name:     a.data.ColumnName,
+		Name:     a.in.data.ColumnName,
 		Scores:   a.rowScores,
 		Targets:  a.targets,
 		Classes:  classNames(a.model),
-		Path:     a.path.curves(),
+		Path:     a.path.curves(len(a.Coef), len(a.Intercept)),
 	}
 	if len(a.rowWeights) > 0 {
 		d.Weights = a.rowWeights
@@ -55,7 +55,7 @@ func (a *answer) page() *page.Data {
 	}
 	steps := a.steps()
 	if a.validation != nil {
-		d.Validation, d.Path = a.validation.curve(), a.validation.path.curves()
+		d.Validation, d.Path = a.validation.curve(), a.validation.path.curves(len(a.Coef), len(a.Intercept))
 	}
 	if a.validation != nil || a.path != nil {
 		steps = nil // they belong to many objectives
@@ -70,9 +70,6 @@ func (a *answer) page() *page.Data {
 	}
 	if len(a.Intercept) == 2 { // the page takes one score for two classes
 		d.Coef, d.Scores = differences(d.Coef), differences(d.Scores)
-		for k := 0; d.Path != nil && k < len(d.Path.Coef); k++ {
-			d.Path.Coef[k] = differences(d.Path.Coef[k])
-		}
 	}
 	if a.options.Errors != estimator.NoErrors && a.Status == problems.Converged && a.termsErr == nil {
 		a.addIntervals(d)

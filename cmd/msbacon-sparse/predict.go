@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -20,7 +19,7 @@ type predictCommand struct {
 	Weights  string   `group:"Input" placeholder:"FILE|COLUMN" help:"How much each row counts in the metrics."`
 	NoTarget bool     `group:"Input" xor:"target" help:"Ignore the targets, as when they are blank or stand-ins."`
 
-	Output string `short:"o" group:"Output" placeholder:"FILE" help:"Write one label or value a line (default: standard output)."`
+	Output string `short:"o" group:"Output" placeholder:"FILE" help:"Write one label or value a line, or an array for a .npy (default: standard output)."`
 	Scores bool   `group:"Output" xor:"kind" help:"Write the scores z instead."`
 	Proba  bool   `group:"Output" xor:"kind" help:"Write probabilities instead: of the greater of two labels, or of each class."`
 	JSON   bool   `group:"Output" help:"Print the metrics as one JSON object, and nothing else, on standard output."`
@@ -50,32 +49,37 @@ func (c *predictCommand) Run(ctx context.Context, con *console, cl *cluster) err
 	if err != nil {
 		return err
 	}
-	lines, err := c.newLineWriter(m)
+	predictions, err := c.newPredictionWriter(m)
 	if err != nil {
 		return err
 	}
-	s, err := c.newStream(m, opts)
+	s, err := c.newStream(ctx, m, opts)
 	if err != nil {
 		return err
 	}
 
 	// A fault in the data must keep its own words, not become a failure to write.
-	stopped := errors.New("stopped")
 	var fault error
-	err = out.fill(func(w io.Writer) (err error) {
-		fault = s.run(ctx, func(z []float64) error {
-			err = lines.write(w, z)
+	err = out.fill(func(w io.Writer) error {
+		if err := predictions.begin(w); err != nil {
 			return err
-		})
-		if err != nil {
-			fault = nil
-		} else if fault != nil {
-			err = stopped
 		}
-		return err
+		var writeErr error
+		runErr := s.run(ctx, func(z []float64) error {
+			writeErr = predictions.write(w, z)
+			return writeErr
+		})
+		if writeErr != nil {
+			return writeErr
+		}
+		if runErr != nil {
+			fault = runErr
+			return runErr
+		}
+		return predictions.finish(w)
 	})
 	if fault != nil && ctx.Err() != nil {
-		return exitError{exitUnproved, fmt.Errorf("interrupted after %s", phrase.Count(s.rows, "row"))}
+		return exitError{exitUnproved, fmt.Errorf("interrupted after %s", phrase.Count(max(s.rows, predictions.rows), "row"))}
 	}
 	if err := cmp.Or(fault, err); err != nil {
 		return err
@@ -100,10 +104,14 @@ func (c *predictCommand) checkFiles(con *console) (out *output, reportTo io.Writ
 		}
 		return &output{stream: io.Discard}, con.stdout, nil
 	}
-	if ext := extension(c.Output); promisesBinary(c.Output) || ext == ".json" || ext == ".mtx" {
-		return nil, nil, usagef("-o %s: predictions are written as .txt, .csv or .tsv, not %s", c.Output, ext)
+	ext := extension(c.Output)
+	if promisesBinary(c.Output) && ext != ".npy" || ext == ".json" || ext == ".mtx" {
+		return nil, nil, usagef("-o %s: predictions are written as .txt, .csv, .tsv or .npy, not %s", c.Output, ext)
 	}
 	out = &output{flag: "-o", path: cmp.Or(c.Output, standardStream)}
 	reportTo, err = checkOutputs(con, inputs, []*output{out}, c.JSON)
+	if err == nil && ext == ".npy" && out.mayBlock() {
+		err = usagef("-o %s: an array begins with its length, so it has to go to a plain file", c.Output)
+	}
 	return out, reportTo, err
 }

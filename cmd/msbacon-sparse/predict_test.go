@@ -178,7 +178,7 @@ func TestModelsAndTablesRefused(t *testing.T) {
 	if _, err := os.Stat("out"); err == nil {
 		t.Error("a failed run left its output")
 	}
-	for _, line := range []string{"predict m d --scores --proba", "predict m d -o p.npy", "info d --separator ab", "info d --decimal x", "fit d --target y --labels y.txt"} {
+	for _, line := range []string{"predict m d --scores --proba", "predict m d -o p.npz", "info d --separator ab", "info d --decimal x", "fit d --target y --labels y.txt"} {
 		invoke(t, exitUsage, line)
 	}
 }

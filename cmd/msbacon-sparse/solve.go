@@ -42,7 +42,11 @@ func (c *solveCommand) Run(ctx context.Context, con *console, cl *cluster) error
 			return nil, err
 		}
 		opts.NoTarget = true
-		return readInput(ctx, cl, opts, []string{c.A}, c.B)
+		in, err := readInput(ctx, cl, opts, []string{c.A}, c.B)
+		if err != nil {
+			return nil, err
+		}
+		return in, j.leaveOutEmptyColumns(in)
 	}
 	if ext := extension(c.Output); ext != "" && ext != ".txt" && ext != ".mtx" && ext != ".npy" {
 		return usagef("-o %s: x is written as .txt, .mtx or .npy, not %s", c.Output, ext)

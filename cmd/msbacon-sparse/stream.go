@@ -33,12 +33,25 @@ type vectorFile struct {
 }
 
 // newStream has the data read as the model's own was, and otherwise as opts says.
-func (c *predictCommand) newStream(m *model.Model, opts *dataset.Options) (*stream, error) {
+func (c *predictCommand) newStream(ctx context.Context, m *model.Model, opts *dataset.Options) (*stream, error) {
+	s := &stream{flags: c}
 	offsets, weights := newRowVector("--offset", c.Offset), newRowVector("--weights", c.Weights)
 	predicting := &estimator.PredictOptions{Offsets: estimator.Vector{Name: c.Offset}, Weights: estimator.Vector{Name: c.Weights}}
 	if v, err := strconv.ParseFloat(offsets.column, 64); err == nil && finiteAmount(math.Abs(v)) {
-		if opts.Fallbacks = map[string]float64{c.Offset: v}; m.Columns == nil {
-			offsets, predicting.Offsets, predicting.Offset = rowVector{}, estimator.Vector{}, &v
+		own, warning := c.namesOwnOffsets(ctx, m, *opts)
+		if warning != "" {
+			s.warnings = append(s.warnings, warning)
+		}
+		switch {
+		case own:
+			offsets.column = m.Offset
+			predicting.Offsets.Name = m.Offset
+		case m.Columns != nil: // a column may have the number for its name
+			opts.Fallbacks = map[string]float64{c.Offset: v}
+		default:
+			offsets = rowVector{}
+			predicting.Offsets = estimator.Vector{}
+			predicting.Offset = &v
 		}
 	}
 	predictor, err := estimator.NewPredictor(m, predicting)
@@ -54,12 +67,12 @@ func (c *predictCommand) newStream(m *model.Model, opts *dataset.Options) (*stre
 	if opts = estimator.ReadOptions(m, opts); c.Offset != "" {
 		opts.Aside = nil // the flag replaces the model's own column
 	}
-	s := &stream{flags: c, reading: opts, predictor: predictor}
+	s.reading, s.predictor = opts, predictor
 	s.labels.path, s.offsets.path, s.weights.path = c.Rows.Labels, offsets.file, weights.file
 	return s, cmp.Or(offsets.request(opts), weights.request(opts))
 }
 
-// run passes the scores of each batch to emit.
+// run passes the scores to emit, some rows at a time.
 func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err error) {
 	for _, v := range []*vectorFile{&s.offsets, &s.weights} {
 		if v.path == "" {
@@ -73,15 +86,15 @@ func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err err
 			return err
 		}
 	}
-	var z []float64
 	for d, err := range dataset.Batches(ctx, s.reading, s.flags.Data...) {
 		if err != nil {
 			return err
 		}
-		if z, err = s.appendScores(z[:0], *d); err != nil {
+		batch := *d // the reader may still look at its own
+		if err := s.attachVectors(&batch); err != nil {
 			return err
 		}
-		if err := emit(z); err != nil {
+		if err := s.score(ctx, &batch, emit); err != nil {
 			return err
 		}
 	}
@@ -93,40 +106,55 @@ func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err err
 	return nil
 }
 
-// appendScores gives a batch the targets and offsets that the flags ask for, and scores it.
-func (s *stream) appendScores(dst []float64, d dataset.Data) (z []float64, err error) {
+// attachVectors gives a batch the targets, offsets and weights that the flags ask for.
+func (s *stream) attachVectors(d *dataset.Data) (err error) {
 	c := s.flags
 	rows, _ := d.X.Dims()
 	switch {
 	case c.Rows.Target != "" && d.Y == nil && rows > 0:
-		return nil, fmt.Errorf("%s: there is no column %q for --target", displayNames(c.Data), c.Rows.Target)
+		return fmt.Errorf("%s: there is no column %q for --target", displayNames(c.Data), c.Rows.Target)
 	case c.NoTarget:
 		d.Y = nil
 	case s.labels.path != "":
 		d.Labels = s.labelNames
 		if d.Y, err = s.next(s.labels, rows); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for _, v := range []vectorFile{s.offsets, s.weights} {
 		if v.path != "" { // the file stands in for a column
 			values, err := s.next(v, rows)
 			if err != nil {
-				return nil, err
+				return err
 			}
 			d.Aside, d.AsideNames = append(slices.Clip(d.Aside), values), append(slices.Clip(d.AsideNames), v.path)
 		}
 	}
-	z, err = s.predictor.AppendScores(dst, &d)
-	if e, ok := errors.AsType[*estimator.DataError](err); ok {
-		place := displayNames(c.Data)
-		if e.Row >= 0 {
-			place = position(&d, e.Row)
+	return nil
+}
+
+// score passes the scores of a batch to emit.
+func (s *stream) score(ctx context.Context, d *dataset.Data, emit func(z []float64) error) error {
+	for z, err := range s.predictor.Scores(d) {
+		if e, ok := errors.AsType[*estimator.DataError](err); ok {
+			place := displayNames(s.flags.Data)
+			if e.Row >= 0 {
+				place = position(d, e.Row)
+			}
+			return fmt.Errorf("%s: %s", place, e.Reason)
 		}
-		return nil, fmt.Errorf("%s: %s", place, e.Reason)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if err := emit(z); err != nil {
+			return err
+		}
 	}
-	s.rows, s.dropped, s.warnings = s.rows+rows, s.dropped+d.Dropped, append(s.warnings, d.Warnings...)
-	return z, err
+	rows, _ := d.X.Dims()
+	s.rows += rows
+	s.dropped += d.Dropped
+	s.warnings = append(s.warnings, d.Warnings...)
+	return nil
 }
 
 // next returns the entries of v for the next rows.

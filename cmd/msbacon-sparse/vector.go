@@ -22,21 +22,31 @@ const (
 	dual
 )
 
-// table is a row-major block of numbers, with one column for each output of the model.
+// table is a block of numbers, with one column for each output of the model.
 type table struct {
-	values  []float64
-	width   int
-	indices []uint64 // the hashed index of each row, or nil
+	rows, width int
+	at          func(i, j int) float64 // called concurrently
+	indices     []uint64               // the hashed index of each row, or nil
 }
 
 func (v vector) of(a *answer) table {
+	outputs := len(a.Intercept)
 	if v == dual {
-		return table{values: a.Dual, width: len(a.Intercept)}
+		return table{rows: len(a.Dual) / outputs, width: outputs, at: func(i, j int) float64 { return a.Dual[i*outputs+j] }}
 	}
-	if a.path != nil {
-		return a.path.coefficients(a.data.Indices)
+	t := table{width: outputs * max(len(a.path), 1), indices: a.data.Indices}
+	_, t.rows = a.data.X.Dims()
+	t.at = func(i, j int) float64 {
+		col, fitted := a.fittedColumn(i)
+		switch {
+		case !fitted:
+			return 0
+		case a.path != nil: // its fits stand side by side
+			return a.path[j/outputs].coef.at(col*outputs + j%outputs)
+		}
+		return a.Coef[col*outputs+j]
 	}
-	return table{values: a.Coef, width: len(a.Intercept), indices: a.data.Indices}
+	return t
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
@@ -73,12 +83,12 @@ func (j *job) addVector(flag, path string, v vector) error {
 }
 
 func (t table) writeText(w io.Writer, separator byte) error {
-	return chunks.Write(w, len(t.values)/t.width, func(buf []byte, i int) []byte {
+	return chunks.WriteRows(w, t.rows, t.width, func(buf []byte, i int) []byte {
 		if t.indices != nil {
 			buf = append(strconv.AppendUint(buf, t.indices[i], 10), separator)
 		}
-		for _, v := range t.values[i*t.width : (i+1)*t.width] {
-			buf = append(chunks.AppendFloat(buf, v), separator)
+		for j := range t.width {
+			buf = append(chunks.AppendFloat(buf, t.at(i, j)), separator)
 		}
 		buf[len(buf)-1] = '\n'
 		return buf
@@ -86,16 +96,15 @@ func (t table) writeText(w io.Writer, separator byte) error {
 }
 
 func (t table) writeMatrixMarket(w io.Writer) error {
-	rows := len(t.values) / t.width
-	if _, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d %d\n", rows, t.width); err != nil {
+	if _, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d %d\n", t.rows, t.width); err != nil {
 		return err
 	}
-	return chunks.Write(w, len(t.values), func(buf []byte, k int) []byte {
-		i, j := k%rows, k/rows // the format goes column by column
-		return append(chunks.AppendFloat(buf, t.values[i*t.width+j]), '\n')
+	return chunks.Write(w, t.rows*t.width, func(buf []byte, k int) []byte {
+		i, j := k%t.rows, k/t.rows // the format goes column by column
+		return append(chunks.AppendFloat(buf, t.at(i, j)), '\n')
 	})
 }
 
 func (t table) writeNPY(w io.Writer) error {
-	return npy.Write(w, t.values, len(t.values)/t.width, t.width)
+	return npy.WriteFunc(w, t.rows, t.width, t.at)
 }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// size is the number of items in a chunk: enough to hide a system call and a
+	// size is how many numbers a chunk has: enough to hide a system call and a
 	// hand-over between threads, few enough for the text to stay in cache.
 	size = 4096
 	// itemBytes is room for the longest float64 and a separator.
@@ -22,7 +22,13 @@ const (
 // Write writes items 0 to n−1 to w in order. item appends the text of item i to buf,
 // and is called concurrently. Memory use does not grow with n.
 func Write(w io.Writer, n int, item func(buf []byte, i int) []byte) error {
-	count := (n + size - 1) / size
+	return WriteRows(w, n, 1, item)
+}
+
+// WriteRows is [Write] for items of width numbers each. Memory use grows only with the size of one item.
+func WriteRows(w io.Writer, n, width int, item func(buf []byte, i int) []byte) error {
+	items := max(1, size/max(width, 1)) // of a chunk
+	count := (n + items - 1) / items
 	workers := max(1, min(team.Threads(0), maxWorkers, count))
 
 	// The right to write goes round the workers, and carries the first error.
@@ -32,10 +38,10 @@ func Write(w io.Writer, n int, item func(buf []byte, i int) []byte) error {
 	}
 	turns[0] <- nil
 	team.Run(workers, func(p int) {
-		buf := make([]byte, 0, min(n, size)*itemBytes)
+		buf := make([]byte, 0, min(n, items)*width*itemBytes)
 		for c := p; c < count; c += workers {
 			buf = buf[:0]
-			for i := c * size; i < min(n, (c+1)*size); i++ {
+			for i := c * items; i < min(n, (c+1)*items); i++ {
 				buf = item(buf, i)
 			}
 			err := <-turns[p]

@@ -2,11 +2,15 @@ package estimator
 
 import (
 	"cmp"
+	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -118,39 +122,103 @@ func NewPredictor(m *model.Model, opts *PredictOptions) (*Predictor, error) {
 // AppendScores appends the scores of the rows of d to dst, as in [Predictions.Scores], and adds
 // the rows to the evaluation. After an error it has added none of them.
 func (p *Predictor) AppendScores(dst []float64, d *dataset.Data) ([]float64, error) {
-	m := p.model
+	b, err := p.match(d)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := d.X.Dims()
+	outputs := len(p.model.Intercept)
+	if rows*outputs > cap(dst)-len(dst) {
+		what := fmt.Sprintf("scoring %s × %s at once", phrase.Count(rows, "row"), phrase.Count(outputs, "output"))
+		if err := memory.CheckMore(memory.Product(8, int64(rows), int64(outputs)), what); err != nil {
+			return nil, badData("%v", err)
+		}
+	}
+	return p.appendRows(dst, b, 0, rows)
+}
+
+// scoresAtOnce, which take 8 MiB, are enough to keep the threads that write them busy.
+const scoresAtOnce = 1 << 20
+
+// Scores is [Predictor.AppendScores] in little memory, however many rows and classes there are. It
+// yields the scores of some rows at a time, in order, and uses the slice again for the next. It
+// stops after an error, and has then added the earlier rows to the evaluation.
+func (p *Predictor) Scores(d *dataset.Data) iter.Seq2[[]float64, error] {
+	return func(yield func([]float64, error) bool) {
+		b, err := p.match(d)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		rows, _ := d.X.Dims()
+		step := max(1, scoresAtOnce/len(p.model.Intercept))
+		var z []float64
+		for first := 0; first < rows; first += step {
+			z, err = p.appendRows(z[:0], b, first, min(first+step, rows))
+			if !yield(z, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// A batch is some rows that have been matched with the model.
+type batch struct {
+	data             *dataset.Data
+	feature          featureMap
+	offsets, weights []float64 // nil if there are none
+	ignored          int       // the entries in a table's columns that the model does not use
+}
+
+// match checks the rows of d, and finds what the model needs to score them.
+func (p *Predictor) match(d *dataset.Data) (b batch, err error) {
 	if err := checkData(d); err != nil {
-		return nil, err
+		return b, err
 	}
-	feature, err := matchColumns(m, d)
-	if err != nil {
-		return nil, badData("%v", err)
+	if b.feature, err = matchFeatures(p.model, d); err != nil {
+		return b, badData("%v", err)
 	}
-	ignored, err := checkTable(m, d)
-	if err != nil {
-		return nil, err
+	if b.ignored, err = checkTable(p.model, d); err != nil {
+		return b, err
 	}
-	offsets, errOffsets := p.next(p.opts.Offsets, "Offsets", d)
-	weights, errWeights := p.next(p.opts.Weights, "Weights", d)
-	if err := cmp.Or(errOffsets, errWeights); err != nil {
-		return nil, err
-	} else if i := slices.IndexFunc(weights, func(w float64) bool { return w < 0 || notFinite(w) }); i >= 0 {
-		return nil, badField("Weights", "weight %v is negative or not finite", weights[i]).at(d, i)
+	if b.offsets, err = p.next(p.opts.Offsets, "Offsets", d); err != nil {
+		return b, err
+	}
+	if b.weights, err = p.next(p.opts.Weights, "Weights", d); err != nil {
+		return b, err
+	}
+	if i := slices.IndexFunc(b.weights, func(w float64) bool { return w < 0 || notFinite(w) }); i >= 0 {
+		return b, badField("Weights", "weight %v is negative or not finite", b.weights[i]).at(d, i)
 	}
 	if rows, _ := d.X.Dims(); p.opts.Offset != nil {
-		offsets = slices.Repeat([]float64{*p.opts.Offset}, rows)
+		b.offsets = slices.Repeat([]float64{*p.opts.Offset}, rows)
 	}
-	all, unseen := appendScores(dst, m, d.X, feature, offsets)
+	if p.model.Classes == nil && d.Labels != nil && len(d.Y) > 0 {
+		return b, badData("the model predicts numbers, but the target holds %s; --no-target ignores it", phrase.Sample(d.Labels)).at(d, 0)
+	}
+	b.data = d
+	return b, nil
+}
+
+// appendRows appends the scores of the rows of b from first up to end, and adds them to the evaluation.
+func (p *Predictor) appendRows(dst []float64, b batch, first, end int) ([]float64, error) {
+	m, d := p.model, b.data
+	all, unseen := appendScoresOfRows(dst, m, d.X, b.feature, b.offsets, first, end)
 	z := all[len(dst):]
-	if err := checkPredictions(m, d, z); err != nil {
-		return nil, err
+	if i := firstOverflow(m, z); i >= 0 {
+		return nil, badData("the prediction is too large for a float64").at(d, first+i)
 	}
-	p.metrics.add(d, z, weights)
-	p.counts.Rows += len(z) / len(m.Intercept)
+	targets := *d
+	targets.Y = csr.Window(d.Y, first, end)
+	p.metrics.add(&targets, z, csr.Window(b.weights, first, end))
+	p.counts.Rows += end - first
 	if d.Columns == nil {
 		p.counts.UnseenFeatures += unseen
-	} else {
-		p.counts.UnseenCategories += d.Unseen + unseen - ignored
+		return all, nil
+	}
+	p.counts.UnseenCategories += unseen
+	if rows, _ := d.X.Dims(); end == rows { // these two are counts of the whole batch
+		p.counts.UnseenCategories += d.Unseen - b.ignored
 	}
 	return all, nil
 }
@@ -175,19 +243,15 @@ func (p *Predictor) next(v Vector, field string, d *dataset.Data) ([]float64, er
 	return values[first:][:rows], nil
 }
 
-// checkPredictions checks that the scores z of d give finite predictions, of the kind that its
-// targets are.
-func checkPredictions(m *model.Model, d *dataset.Data, z []float64) error {
+// firstOverflow returns the first row of the scores z whose prediction is not finite, or −1.
+func firstOverflow(m *model.Model, z []float64) int {
 	outputs := len(m.Intercept)
 	for i := range len(z) / outputs {
 		if row := z[i*outputs:][:outputs]; slices.ContainsFunc(row, notFinite) || notFinite(m.Predict(row)) {
-			return badData("the prediction is too large for a float64").at(d, i)
+			return i
 		}
 	}
-	if m.Classes == nil && d.Labels != nil && len(d.Y) > 0 {
-		return badData("the model predicts numbers, but the target holds %s; --no-target ignores it", phrase.Sample(d.Labels)).at(d, 0)
-	}
-	return nil
+	return -1
 }
 
 // Evaluation returns the counts and metrics of all the rows so far.

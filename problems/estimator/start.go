@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
@@ -21,8 +22,8 @@ type start struct {
 // setStart has every process start from the model of rank 0, if that has one.
 func (e *Estimator) setStart(old *model.Model) error {
 	var s *start
-	var err error
-	if old != nil && e.settings.Comm.Rank() == 0 {
+	err := e.checkRoomForCoefficients()
+	if err == nil && old != nil && e.settings.Comm.Rank() == 0 {
 		if s, err = e.startFrom(old); err != nil {
 			err = badField("Start", "%v", err)
 		}
@@ -40,6 +41,17 @@ func (e *Estimator) setStart(old *model.Model) error {
 	return nil
 }
 
+// checkRoomForCoefficients refuses a fit for which even a start or a blank model is too large.
+func (e *Estimator) checkRoomForCoefficients() error {
+	_, cols := e.data.X.Dims()
+	_, outputs := e.objective.Family.Shape(len(e.classes))
+	what := fmt.Sprintf("a model of %s × %s", phrase.Count(cols, "column"), phrase.Count(outputs, "output"))
+	if err := memory.CheckMore(memory.Product(8, int64(cols), int64(outputs)), what); err != nil {
+		return badData("%v", err)
+	}
+	return nil
+}
+
 func (e *Estimator) startFrom(old *model.Model) (*start, error) {
 	next := e.Model(nil)
 	cols, outputs := next.Dims()
@@ -50,7 +62,7 @@ func (e *Estimator) startFrom(old *model.Model) (*start, error) {
 	if outputs > 1 && !(slices.Equal(old.Classes, next.Classes) && slices.Equal(old.Labels, next.Labels)) {
 		return nil, errors.New("the model's classes are not those of the target")
 	}
-	feature, err := matchColumns(old, e.data)
+	feature, err := matchFeatures(old, e.data)
 	if err != nil {
 		return nil, err
 	}

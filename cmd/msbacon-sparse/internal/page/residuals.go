@@ -2,10 +2,13 @@ package page
 
 import "math"
 
-// residuals returns each row's fitted value and residual.
+// residuals returns the fitted value and residual of each row that has weight.
 func (d *Data) residuals() []point {
 	points := make([]point, 0, len(d.Targets))
 	for i, y := range d.Targets {
+		if d.Weights != nil && d.Weights[i] == 0 {
+			continue
+		}
 		if r := y - d.Scores[i]; math.Abs(r) <= huge {
 			points = append(points, point{d.Scores[i], r})
 		}

@@ -137,7 +137,7 @@ func (l *List[T]) parseFile(ctx context.Context, src *text.Source, n int, f Form
 	for k, b := range l.Blocks {
 		b.window, total = total, total.plus(bounds[k])
 	}
-	if err := memory.Check(total.bytes(), "the matrix"); err != nil {
+	if err := memory.CheckMore(total.bytes(), "the matrix"); err != nil {
 		return err
 	}
 	l.shared = newArrays(total)

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/memory"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
+	"github.com/msbacon/msbacon-sparse/problems/model"
+)
+
+// leaveOutEmptyColumns has the job fit only the columns of in that have entries, if most have none.
+// Their coefficients are 0, and the outputs put them back.
+func (j *job) leaveOutEmptyColumns(in *input) error {
+	byColumn := j.factors.text != "" || j.lower.text != "" || j.upper.text != ""
+	if byColumn || j.needsTerms || j.options.Errors != estimator.NoErrors {
+		return nil // these have something of their own for every column
+	}
+	if err := j.cluster.agree(nil); err != nil {
+		return err
+	}
+	narrow, err := in.data.WithoutEmptyColumns(j.cluster)
+	if err != nil {
+		return err
+	}
+	if narrow != in.data {
+		j.withEmptyColumns = in.data
+		in.data = narrow
+	}
+	return nil
+}
+
+// dataAsRead returns the data of in with all its columns.
+func (j *job) dataAsRead(in *input) dataset.Data {
+	if j.withEmptyColumns != nil {
+		return *j.withEmptyColumns
+	}
+	return *in.data
+}
+
+// fittedColumn returns the place of one of the input's columns among those that were fitted.
+func (a *answer) fittedColumn(col int) (place int, fitted bool) {
+	if a.withEmptyColumns == nil {
+		return col, true
+	}
+	return slices.BinarySearch(a.in.data.Indices, a.data.Index(col))
+}
+
+// wholeModel returns a model of the job's estimator with a coefficient for every column of the input.
+func (j *job) wholeModel(m *model.Model) (*model.Model, error) {
+	if j.withEmptyColumns == nil {
+		return m, nil
+	}
+	_, cols := j.withEmptyColumns.X.Dims()
+	outputs := len(m.Intercept)
+	if err := memory.CheckMore(memory.Product(8, int64(cols), int64(outputs)), "the model"); err != nil {
+		return nil, err
+	}
+	whole := *m
+	whole.Indices = nil
+	whole.Coef = make([]float64, cols*outputs)
+	for k, index := range m.Indices {
+		col := int(index) - m.IndexBase
+		copy(whole.Coef[col*outputs:], m.Coef[k*outputs:][:outputs])
+	}
+	return &whole, nil
+}
