@@ -7,8 +7,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
-	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
@@ -60,7 +58,7 @@ func (c *coding) centring(penalized bool) *effects.Centring {
 	if len(free) == 0 {
 		return nil
 	}
-	return effects.NewCentring(c.layout, free, !e.settings.NoIntercept, e.outputs(), e.outcomes())
+	return effects.NewCentring(c.layout, free, e.freeNumeric(penalized), !e.settings.NoIntercept, e.outputs(), e.outcomes())
 }
 
 // settings returns the estimator's, with the coding applied to the checkpoints.
@@ -165,80 +163,4 @@ func (e *Estimator) harmlessRounding(r *problems.Result, rounding float64) bool 
 	e.settings.Comm.Sum(sums)
 	e.settings.Comm.Max(negated)
 	return rounding <= harmless*max(sums[0]/sums[1], -negated[0])
-}
-
-// textColumns returns the columns of the matrix that each of the table's text columns takes.
-func (e *Estimator) textColumns() []effects.Field {
-	var fields []effects.Field
-	first := 0
-	for _, c := range e.data.Columns {
-		end := first + onehot.Width(c.Categories)
-		if c.Categories != nil {
-			fields = append(fields, effects.Field{First: first, End: end})
-		}
-		first = end
-	}
-	return fields
-}
-
-// layout reads the categories of the rows. All processes must call it together.
-func (e *Estimator) layout() *effects.Layout {
-	_, cols := e.data.X.Dims()
-	return effects.NewLayout(e.matrix(), cols, e.weights, e.textColumns(), e.settings.Comm)
-}
-
-func (e *Estimator) matrix() kernel.CSR {
-	offsets, indices, values := e.data.X.Raw()
-	return kernel.CSR{Offsets: offsets, Indices: indices, Values: values}
-}
-
-// isFree reports whether no category of a text column has a bound, or a share of the penalty if there is one.
-func (e *Estimator) isFree(f effects.Field, penalized bool) bool {
-	bounds := penalty.Separable{Lower: e.perColumn.Lower, Upper: e.perColumn.Upper}
-	for j := f.First; j < f.End; j++ {
-		lower, upper := bounds.Interval(j)
-		if vec.Finite(lower) || vec.Finite(upper) || penalized && kernel.ValueAt(e.perColumn.Factors, j) != 0 {
-			return false
-		}
-	}
-	return true
-}
-
-// outputs returns the number of a row's scores.
-func (e *Estimator) outputs() int {
-	if e.objective.Family.Classes == family.Many {
-		return len(e.classes)
-	}
-	return 1
-}
-
-// target returns that of row i or, for a classifier, the position of its class.
-func (e *Estimator) target(i int) float64 {
-	if e.classes == nil {
-		return e.data.Y[i]
-	}
-	class, _ := slices.BinarySearch(e.classes, e.data.Y[i])
-	return float64(class)
-}
-
-// outcomes says which way the loss of each row can fall for ever.
-func (e *Estimator) outcomes() effects.Outcomes {
-	if k := e.outputs(); k > 1 {
-		class := func(i int) int { return min(int(e.target(i)), k-1) } // a label of NaN is not yet refused
-		return effects.Outcomes{Count: k, Of: class}
-	}
-	moments := e.objective.Family.Moments
-	if moments == nil || moments.Recedes == nil {
-		return effects.Outcomes{}
-	}
-	side := func(i int) int {
-		switch moments.Recedes(e.target(i)) {
-		case -1:
-			return 0
-		case +1:
-			return 1
-		}
-		return effects.AllOutcomes
-	}
-	return effects.Outcomes{Count: 2, Of: side}
 }

@@ -216,3 +216,32 @@ func TestColumnThatIsNotOneHotIsLeftAlone(t *testing.T) {
 	must(t, err)
 	near(t, "the coefficients", slices.Concat(r.Intercept, r.Coef), []float64{4, -3, -2}, 1e-6)
 }
+
+func TestColumnThatACategoryDeterminesHasNoSlope(t *testing.T) {
+	// On each of two processes, the shift has one value for each firm, but not the same one.
+	text := "y,w,founded,shift,firm\n"
+	for i := range 12 {
+		firm, shift := i%3, i/6
+		text += fmt.Sprintf("%d,1,%d,%d,f%d\n", 10+3*firm+2*shift+i/3%2, 1990+7*firm*firm, shift, firm)
+	}
+	for ranks := 1; ranks <= 2; ranks++ {
+		onRanks(t, ranks, text, Options{Loss: model.Loss{Name: "squared"}}, func(e *Estimator) {
+			r, err := e.Fit(t.Context())
+			must(t, err)
+			near(t, "the coefficients", slices.Concat(r.Intercept, r.Coef), []float64{13.5, 0, 2, -3, 0, 3}, 1e-6)
+		})
+	}
+}
+
+// Two crossed columns and their interaction have the effects of an analysis of variance.
+func TestInteractionIsCentredWithinBothItsColumns(t *testing.T) {
+	text := "y,w,a,b,ab\n1,1,p,u,pu\n4,5,p,v,pv\n2,3,q,u,qu\n9,2,q,v,qv\n"
+	onRanks(t, 3, text, Options{Loss: model.Loss{Name: "squared"}}, func(e *Estimator) {
+		r, err := e.Fit(t.Context())
+		must(t, err)
+		// The residuals of the additive fit are ± the contrast of the cells, shared out inversely to their weights.
+		unit := (1.0 - 4 - 2 + 9) / (1 + 1.0/5 + 1.0/3 + 1.0/2)
+		near(t, "the interaction", r.Coef[4:], []float64{unit, -unit / 5, -unit / 3, unit / 2}, 1e-6)
+		near(t, "the intercept", r.Intercept, []float64{45.0 / 11}, 1e-6)
+	})
+}

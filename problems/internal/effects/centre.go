@@ -19,25 +19,29 @@ const (
 // A Centring chooses, among the coefficients that give the rows the same predictions, those in which each field's
 // effects have the weighted mean 0. So a new level, whose effect is 0, is predicted as an average one. Where a field is
 // nested in another, that holds within each level of the other: a new city is an average one of its region.
-// Separated effects are left out of the means.
+// Separated effects are left out of the means. Beside an intercept, a numeric column that a field determines gets the
+// slope 0, since any other would be arbitrary too.
 type Centring struct {
 	layout  *Layout
 	fields  []Field
 	outputs int
 	weights []float64 // of each column and output in the means
 	// moves has, for each field in the order in which they are centred, the components that its means move within.
-	moves [][]Components
+	moves      [][]Components
+	attributes []attribute
 }
 
-// NewCentring returns the centring of some of the layout's fields, which must have no penalty and no bounds. Without
-// an intercept, the first of them takes the constant. Several outputs are the scores of a softmax.
-func NewCentring(l *Layout, fields []Field, intercept bool, outputs int, o Outcomes) *Centring {
+// NewCentring returns the centring of some of the layout's fields and numeric columns, which must have no penalty and
+// no bounds. Without an intercept, the first field takes the constant. Several outputs are the scores of a softmax.
+func NewCentring(l *Layout, fields []Field, numeric []int, intercept bool, outputs int, o Outcomes) *Centring {
 	c := &Centring{layout: l, fields: fields, outputs: outputs, weights: make([]float64, l.cols*outputs)}
 	for k, finite := range l.finiteWeights(fields, outputs, o) {
 		c.weights[k] = finite + separatedShare*l.totals[k/outputs]
 	}
 	constant := l.intercept()
-	if !intercept {
+	if intercept {
+		c.attributes = l.attributes(fields, numeric)
+	} else {
 		constant, fields = fields[0], fields[1:]
 	}
 	// Means move from finer fields to coarser ones, and of two equal fields from the later to the earlier.
@@ -63,9 +67,13 @@ func NewCentring(l *Layout, fields []Field, intercept bool, outputs int, o Outco
 }
 
 // Apply centres x, which has the outputs of one column after another, and then the intercepts. Levels that do not occur
-// become 0, as new ones are. It returns the size of the largest effect. It does not read the rows, so one process
-// may call it alone.
+// become 0, as new ones are. It returns the size of the largest number that it has rounded. It does not read the
+// rows, so one process may call it alone.
 func (c *Centring) Apply(x []float64) (largest float64) {
+	for _, a := range c.attributes {
+		c.moveSlope(x, a)
+		largest = max(largest, vec.MaxAbs(c.of(x, a.field)))
+	}
 	for _, moves := range c.moves {
 		f := moves[0].Fine
 		for range maxSweeps {
@@ -92,6 +100,16 @@ func (c *Centring) Apply(x []float64) (largest float64) {
 
 // of returns the entries of x that belong to a field.
 func (c *Centring) of(x []float64, f Field) []float64 { return x[f.First*c.outputs : f.End*c.outputs] }
+
+// moveSlope moves an attribute's part of the scores into the effects of its field.
+func (c *Centring) moveSlope(x []float64, a attribute) {
+	slopes := c.of(x, Field{a.column, a.column + 1})
+	for j := range c.layout.occurring(a.field) {
+		own := c.of(x, Field{j, j + 1})
+		vec.AddScaled(own, own, a.values[j-a.field.First], slopes)
+	}
+	clear(slopes)
+}
 
 // centreClasses subtracts from each level's effects their mean over the classes, which a softmax ignores. Otherwise a
 // class that runs to −∞ would push up the level's effects on the others.
