@@ -88,6 +88,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"1 9223372036854775809:1", `:1: index "9223372036854775809" is above the limit`},
 		{"1 qid:a", `:1: qid "a"`},
 		{"% a comment\n", ":1: expected a banner"},
+		{banner + "matrix array real general by me\n", `:1: the banner goes on after its five words, with "by"`},
 		{banner + "matrix array complex general\n", ":1: complex matrices are not supported"},
 		{banner + "matrix sparse real general\n", `:1: format "sparse" is not one of`},
 		{banner + "vector array real symmetric\n", ":1: a vector cannot be symmetric"},

@@ -56,8 +56,11 @@ func (h *header) parseBanner(words []string) error {
 	for k := range words {
 		words[k] = strings.ToLower(words[k])
 	}
-	if len(words) != 5 || strings.TrimLeft(words[0], "%") != "matrixmarket" {
+	if len(words) < 5 || strings.TrimLeft(words[0], "%") != "matrixmarket" {
 		return errors.New(`expected a banner such as "%%MatrixMarket matrix coordinate real general"`)
+	}
+	if len(words) > 5 {
+		return fmt.Errorf("the banner goes on after its five words, with %s; a comment needs a line of its own", text.Quote(words[5]))
 	}
 	object, layout, field, symmetry := words[1], words[2], words[3], words[4]
 	if field == "complex" {
