@@ -137,8 +137,9 @@ func onRelayedInterrupt(cancel func()) {
 var (
 	// crashStart matches the first line of the runtime's last report.
 	crashStart = regexp.MustCompile(`^(runtime[:/]|fatal error:|SIGSEGV:)`)
-	// lackOfMemory matches the ways in which that report says that a mapping was refused.
-	lackOfMemory = regexp.MustCompile(`out of memory|cannot allocate memory|cannot map pages|failed to (reserve|allocate)|pthread_create failed`)
+	// lackOfMemory matches the ways in which that report says that a mapping was refused. The
+	// runtime does not check every mapping of its own, and a fault in our code would begin with "panic:".
+	lackOfMemory = regexp.MustCompile(`^SIGSEGV:|out of memory|cannot allocate memory|cannot map pages|failed to (reserve|allocate)|pthread_create failed`)
 )
 
 // relayUntilCrash copies lines to w, since the child may have been told to write to /dev/stderr. It
