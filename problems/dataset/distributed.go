@@ -3,6 +3,7 @@ package dataset
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
@@ -23,18 +24,27 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 		return nil, err
 	}
 	var empty []string
+	var rows, dropped int
 	for file, total := range totals(len(paths), cuts) {
-		if total.Rows == 0 {
+		rows += total.Rows
+		dropped += total.Dropped
+		if total.Rows+total.Dropped == 0 {
 			empty = append(empty, displayName(paths[file]))
 		}
 	}
-	if len(empty) == len(paths) {
-		return nil, locate(paths[0], text.ErrEmpty)
+	if rows == 0 {
+		return nil, locate(paths[0], errNoRows(dropped))
 	} else if len(paths) == 1 && c.Size() == 1 {
 		return files[0], nil
 	}
 	byRank := comm.Gather(c, outlines(files))
-	d, err := join(c, files, slices.Concat(byRank...))
+	all := slices.Concat(byRank...)
+	if opts.Schema == nil {
+		if err := agree(c, retypeBlanks(files, all)); err != nil {
+			return nil, err
+		}
+	}
+	d, err := join(c, files, all)
 	if err := agree(c, err); err != nil {
 		return nil, err
 	}
@@ -43,6 +53,14 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 	}
 	d.Empty = empty
 	return d, nil
+}
+
+// errNoRows explains why a table has no rows, if so many were dropped.
+func errNoRows(dropped int) error {
+	if dropped == 0 {
+		return text.ErrEmpty
+	}
+	return fmt.Errorf("all %d rows have a missing value; --drop leaves out a column, and --fill-missing fills it", dropped)
 }
 
 // readShares returns the data of each share, up to an error.
@@ -73,11 +91,11 @@ func noRows(aside int) *Data {
 }
 
 // cut is what one process has read of a file. Lines is 0 if it scanned the lines of others too.
-type cut struct{ File, Rows, Lines int }
+type cut struct{ File, Rows, Dropped, Lines int }
 
 func cutsOf(shares []share, files []*Data) (cuts []cut) {
 	for k, d := range files {
-		cuts = append(cuts, cut{shares[k].file, d.rows(), d.lines})
+		cuts = append(cuts, cut{shares[k].file, d.rows(), d.Dropped, d.lines})
 	}
 	return cuts
 }
@@ -87,6 +105,7 @@ func totals(files int, byRank [][]cut) []cut {
 	sums := make([]cut, files)
 	for _, c := range slices.Concat(byRank...) {
 		sums[c.File].Rows += c.Rows
+		sums[c.File].Dropped += c.Dropped
 		sums[c.File].Lines += c.Lines
 	}
 	return sums

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/csr"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/onehot"
@@ -11,31 +10,59 @@ import (
 
 // fillMissing takes a table in which each numeric column is followed by its indicator, and is 0 where that is 1. It puts
 // the column's mean over all processes there, and removes the indicators that are 0 throughout.
-func (d *Data) fillMissing(c comm.Comm) (err error) {
-	offsets, indices, values := d.X.Raw()
+func (d *Data) fillMissing(c comm.Comm) error {
 	_, cols := d.X.Dims()
-	rows, sums := float64(comm.Total(c, d.rows())), make([]float64, 2*cols)
-	for k, j := range indices {
-		sums[j] += kernel.ValueAt(values, k) / rows // which cannot overflow
-		sums[cols+int(j)]++
-	}
-	c.Sum(sums)
-	place, fill, kept := make([]int32, cols), make([]float64, cols), d.Columns[:0]
+	rows, totals := comm.Total(c, d.rows()), columnTotals(c, d.X)
+	// fill has, for each indicator, the mean of the column before it.
+	place, fill := make([]int32, cols), make([]float64, cols)
+	kept := d.Columns[:0]
 	j, width := 0, 0
 	for _, column := range d.Columns {
-		missing := sums[cols+j]
 		if column.MissingOf != "" {
-			fill[j] = sums[j-1] * (rows / max(rows-missing, 1))
-			if kept[len(kept)-1].Mean = fill[j]; missing == 0 {
+			missing := totals[j].Count
+			fill[j] = totals[j-1].over(rows - missing)
+			kept[len(kept)-1].Mean = fill[j]
+			if missing == 0 {
 				j++
 				continue
 			}
 		}
 		for range onehot.Width(column.Categories) {
-			place[j], j, width = int32(width), j+1, width+1
+			place[j] = int32(width)
+			j++
+			width++
 		}
 		kept = append(kept, column)
 	}
+	x, err := withMeans(d.X, fill, place, width)
+	d.Columns, d.X = kept, x
+	return err
+}
+
+// columnTotals sums the entries of each column over all processes.
+func columnTotals(c comm.Comm, x *sparse.Matrix) []total {
+	_, cols := x.Dims()
+	_, indices, values := x.Raw()
+	own := make([]total, cols)
+	for k, j := range indices {
+		own[j].add(kernel.ValueAt(values, k))
+	}
+	if c.Size() == 1 {
+		return own
+	}
+	all := make([]total, cols)
+	for rank := range c.Size() {
+		for j, t := range comm.Share(c, rank, own) {
+			all[j].merge(t)
+		}
+	}
+	return all
+}
+
+// withMeans returns x with column j moved to place[j], and with fill[j] before each entry of that column.
+func withMeans(x *sparse.Matrix, fill []float64, place []int32, cols int) (*sparse.Matrix, error) {
+	rows, _ := x.Dims()
+	offsets, indices, values := x.Raw()
 	size := len(indices)
 	for _, j := range indices {
 		if fill[j] != 0 {
@@ -43,20 +70,20 @@ func (d *Data) fillMissing(c comm.Comm) (err error) {
 		}
 	}
 	if err := memory.Check(12*int64(len(indices)+size), "filling the table"); err != nil {
-		return err
+		return nil, err
 	}
 	ends, filledIndices, filled := make([]int64, len(offsets)), make([]int32, 0, size), make([]float64, 0, size)
-	for i := range d.rows() {
-		lo, hi := int(offsets[i]), int(offsets[i+1])
-		for k, j := range indices[lo:hi] {
+	for i := range rows {
+		for k := int(offsets[i]); k < int(offsets[i+1]); k++ {
+			j := indices[k]
 			if fill[j] != 0 {
-				filledIndices, filled = append(filledIndices, place[j]-1), append(filled, fill[j])
+				filledIndices = append(filledIndices, place[j]-1)
+				filled = append(filled, fill[j])
 			}
-			filledIndices, filled = append(filledIndices, place[j]), append(filled, kernel.ValueAt(csr.Window(values, lo, hi), k))
+			filledIndices = append(filledIndices, place[j])
+			filled = append(filled, kernel.ValueAt(values, k))
 		}
 		ends[i+1] = int64(len(filled))
 	}
-	d.Columns = kept
-	d.X, err = sparse.New(d.rows(), width, ends, filledIndices, filled)
-	return err
+	return sparse.New(rows, cols, ends, filledIndices, filled)
 }

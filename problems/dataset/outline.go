@@ -20,6 +20,7 @@ type outline struct {
 	Target                               string
 	Labels                               []string
 	Columns                              []Column
+	Blank                                []string // the filled columns that have no value
 	RowLabels                            bool
 	Warnings                             []string
 }
@@ -30,7 +31,7 @@ func outlines(files []*Data) []outline {
 		o := outline{
 			File: d.file, Format: d.Format, Entries: d.X.NNZ(), Dropped: d.Dropped, Unseen: d.Unseen, IndexBase: d.IndexBase,
 			IsTable: d.Columns != nil, HasTargets: d.Y != nil, Target: d.Target, Labels: d.Labels, Columns: d.Columns,
-			RowLabels: d.RowLabels, Warnings: d.Warnings,
+			RowLabels: d.RowLabels, Warnings: d.Warnings, Blank: d.blankColumns(),
 		}
 		if o.Rows, o.Cols = d.X.Dims(); o.Cols > 0 {
 			o.Largest = d.Index(o.Cols - 1)

@@ -66,8 +66,9 @@ func (d *Data) complete(c comm.Comm, opts *Options) error {
 	if d.Columns == nil || opts.Schema != nil {
 		return nil
 	}
-	d.Warnings = append(d.Warnings, oddCategories(d.Columns, comm.Total(c, d.rows()), opts.Categorical)...)
-	if opts.FillMissing {
+	rows := comm.Total(c, d.rows())
+	d.Warnings = append(d.Warnings, oddCategories(d.Columns, rows, opts.Categorical)...)
+	if opts.FillMissing && rows > 0 {
 		return d.fillMissing(c)
 	}
 	return nil
@@ -100,7 +101,26 @@ func batches(ctx context.Context, opts *Options, paths []string, size int) iter.
 	if err != nil {
 		return func(yield func(*Data, error) bool) { yield(nil, err) }
 	}
-	return results(ctx, &own, paths, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
+	return func(yield func(*Data, error) bool) {
+		var rows, dropped int
+		for d, err := range results(ctx, &own, paths, inBatches(size)) {
+			if err == nil {
+				rows += d.rows()
+				dropped += d.Dropped
+			}
+			if !yield(d, err) || err != nil {
+				return
+			}
+		}
+		if rows == 0 && dropped > 0 {
+			yield(nil, locate(paths[0], errNoRows(dropped)))
+		}
+	}
+}
+
+// inBatches returns a parser that emits complete data from about size bytes at a time.
+func inBatches(size int) parser[*Data] {
+	return func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
 		err := in.parse(ctx, opts, size, in.signing(opts, func(d *Data) error {
 			if err := d.complete(comm.Alone{}, opts); err != nil {
 				return err
@@ -111,7 +131,7 @@ func batches(ctx context.Context, opts *Options, paths []string, size int) iter.
 			return nil
 		}
 		return err
-	})
+	}
 }
 
 // signing returns an emit that first says in the data how its file was written.

@@ -14,6 +14,9 @@ import (
 // indicatorSuffix follows a column's name in that of its indicator of missing values.
 const indicatorSuffix = " (missing)"
 
+// Indicator returns the column that is 1 where the named one has a missing value.
+func Indicator(name string) Column { return Column{Name: name + indicatorSuffix, MissingOf: name} }
+
 // chooser lays out the columns of a builder.
 type chooser struct {
 	*Builder
@@ -153,7 +156,7 @@ func (c chooser) addFeatures(chosen, leftOut []int) error {
 		}
 		added.kind = cmp.Or(added.kind, Number)
 		indicator := c.addFeature(j, nil)
-		indicator.Column, indicator.kind = Column{Name: name + indicatorSuffix, MissingOf: name}, Number
+		indicator.Column, indicator.kind = Indicator(name), Number
 	}
 	return nil
 }

@@ -22,6 +22,7 @@ type placement struct {
 }
 
 // Join returns the table of some chunks of b and its forks, with the categories that they have. It empties the chunks.
+// If every row was dropped, the table has none, since other parts of the whole may have some.
 func (b *Builder) Join(chunks []*Chunk, threads int) (*Table, error) {
 	b.held.Store(0)
 	t := &Table{RowLabels: b.rowLabels}
@@ -35,9 +36,7 @@ func (b *Builder) Join(chunks []*Chunk, threads int) (*Table, error) {
 		}
 	}
 	rows, entries := firstRow[len(chunks)], firstEntry[len(chunks)]
-	if rows == 0 && t.Dropped > 0 {
-		return nil, fmt.Errorf("all %d rows have a missing value; --drop leaves out a column, and --fill-missing fills it", t.Dropped)
-	} else if rows == 0 {
+	if rows == 0 && t.Dropped == 0 {
 		return nil, text.ErrEmpty
 	}
 	places := markUsed(chunks)
