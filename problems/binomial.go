@@ -48,10 +48,10 @@ func scaleBinomial(st spec, set *rows.Set, intercept bool) (*scaled, error) {
 	t, typical := sumOf(loss.Binomial{}, st, set), set.Typical(st.weights, variance)
 	t.problem.Exact = solve.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },
-		Holds: func(i int, z, terms float64) bool {
+		Miss: func(i int, z, terms float64) solve.Miss {
 			z = st.withOffset(i, z)
 			residual := b[i]/(1+math.Exp(z)) - (1-b[i])/(1+math.Exp(-z)) // b − 1/(1 + e⁻ᶻ), accurate near 1 too
-			return math.Abs(residual) <= solve.ExactResidual*(typical+variance(i)*(1+terms))
+			return solve.Miss{Residual: math.Abs(residual), Target: b[i], Scale: max(typical, variance(i)*(1+terms))}
 		},
 		Weights: st.weights,
 	}

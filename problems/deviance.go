@@ -47,8 +47,9 @@ func (st spec) exactMeans(set *rows.Set, k float64) solve.ExactFit {
 	typical := set.Typical(st.weights, func(i int) float64 { return st.targets[i] })
 	return solve.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },
-		Holds: func(i int, z, terms float64) bool {
-			return math.Abs(st.targets[i]-math.Exp(st.withOffset(i, z))) <= solve.ExactResidual*(typical+st.targets[i]*(1+terms))
+		Miss: func(i int, z, terms float64) solve.Miss {
+			b := st.targets[i]
+			return solve.Miss{Residual: math.Abs(b - math.Exp(st.withOffset(i, z))), Target: b, Scale: max(typical, b*(1+terms))}
 		},
 		Weights: st.weights,
 	}

@@ -34,8 +34,8 @@ func (p SquaredHinge) spec() spec {
 		t.classes = c.labels
 		t.problem.Exact = solve.ExactFit{
 			Level: func(relative float64) float64 { return relative * relative * total },
-			Holds: func(i int, z, terms float64) bool {
-				return 1-st.targets[i]*st.withOffset(i, z) <= solve.ExactResidual*(1+terms)
+			Miss: func(i int, z, terms float64) solve.Miss {
+				return solve.Miss{Residual: max(0, 1-st.targets[i]*st.withOffset(i, z)), Target: 1, Scale: 1 + terms}
 			},
 			Weights: st.weights,
 		}

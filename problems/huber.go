@@ -49,9 +49,7 @@ func (p Huber) spec() spec {
 			Level: func(relative float64) float64 {
 				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.Negligible(i, relative)) })
 			},
-			Holds: func(i int, z, terms float64) bool {
-				return math.Abs(b.Centred[i]-z) <= b.NegligibleInRow(i)+solve.ExactResidual*terms
-			},
+			Miss:    b.Miss,
 			Weights: st.weights,
 		}
 		return t, nil

@@ -3,7 +3,6 @@ package problems
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/design"
@@ -95,8 +94,8 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 					return allowed
 				})
 			},
-			Holds: func(i int, z, terms float64) bool {
-				return math.Abs(b[i]-z) <= factor(i)*t.NegligibleInRow(i)+solve.ExactResidual*terms
+			Miss: func(i int, z, terms float64) solve.Miss {
+				return t.Miss(i, z/factor(i), terms/factor(i))
 			},
 			Weights: st.weights,
 		},

@@ -175,7 +175,7 @@ func (s *prepared) fit(ctx context.Context, path *solve.Path, p penalty.Strength
 func (s *prepared) export(r *solve.Result) *Result {
 	res := &Result{
 		Coefficients: Coefficients(r.Coefficients), Classes: s.scaled.classes, Penalty: Penalty(r.Strength), Status: Status(r.Status),
-		Objective: r.Summary.Objective, LowerBound: r.Summary.LowerBound, Gap: r.Summary.Gap, Dual: r.Dual,
+		Objective: r.Summary.Objective, LowerBound: r.Summary.LowerBound, Gap: r.Summary.Gap, Exact: r.Summary.Exact, Dual: r.Dual,
 		Stats: Stats(r.Summary.Stats), Precond: r.Precond, Warnings: r.Warnings,
 	}
 	if s.merged != nil && r.Dual != nil {

@@ -33,6 +33,10 @@ type Result struct {
 	Proof Proof
 	// Gap is (Objective − LowerBound)/Objective, or 0 for an exact fit.
 	Gap float64
+	// Exact says that the fit reproduces every target, so that the optimum cannot be told from 0 and no relative gap
+	// can be proved. Each residual is then within the rounding of its target and its score, or else within both 1e-12
+	// of the centred targets and 1e-6 of its own target, if that is not 0.
+	Exact bool
 	// Dual estimates ∂loss/∂z, with one entry for each row and output.
 	Dual []float64
 
@@ -98,8 +102,7 @@ type Iteration struct {
 type Status int
 
 const (
-	// Converged means that the gap is within the tolerance, or that the fit is exact: every
-	// residual is within 1e-12 of the centred targets, or within the rounding of its target.
+	// Converged means that the gap is within the tolerance, or that the fit is [Result.Exact].
 	Converged Status = iota + 1
 	// IterationLimit means that [Settings.MaxIter] was reached.
 	IterationLimit
@@ -107,8 +110,8 @@ const (
 	TimeLimit
 	// Stalled means that rounding stopped progress short of the tolerance.
 	Stalled
-	// Separable means that an unpenalised classifier puts every row on the right side,
-	// so the loss has no minimiser.
+	// Separable means that the loss has no minimiser, and that no gap to its infimum could be proved. Columns
+	// without a penalty separate the classes, or can take the means of some zero counts to 0. A warning names them.
 	Separable
 	// Interrupted means that the context was cancelled.
 	Interrupted

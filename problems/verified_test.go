@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/ablation"
 	"github.com/msbacon/msbacon-sparse/problems"
@@ -95,9 +96,12 @@ func judge(ctx context.Context, seed uint64) (v verdict) {
 	v.outcome = fmt.Sprint(res.Status, " ", res.Proof)
 	v.about += fmt.Sprintf(": condition %.1e, %s at a gap of %.1e, %.1e above the optimum", condition, v.outcome, res.Gap, above)
 
+	if strings.Contains(fmt.Sprint(res.Warnings), "withdrawn") {
+		v.fault("withdrawn proof: %q", res.Warnings)
+	}
 	value, _ := got.Value.Float64()
 	var level float64
-	if res.Gap == 0 {
+	if res.Exact {
 		level = p.ExactLevel(got, exactResidual, exactRounding)
 	}
 	exact := max(value, res.Objective) <= level
@@ -199,4 +203,16 @@ func TestVerifiedBoundsAreTrue(t *testing.T) {
 	if verified := outcomes["converged verified"]; 2*verified < total.due {
 		t.Errorf("only %d fits converged with a verified bound, of %d that should", verified, total.due)
 	}
+}
+
+// referenceOptimum returns the least value that extended precision finds, from a fit with no intercept.
+func referenceOptimum(t *testing.T, a *mat.Dense, problem problems.Problem, res *problems.Result) float64 {
+	t.Helper()
+	p := reference.New(a, problem, false)
+	best, err := p.Minimize(t.Context(), p.At(res.Coefficients))
+	if err != nil {
+		t.Fatal(err)
+	}
+	value, _ := best.Value.Float64()
+	return value
 }

@@ -18,6 +18,7 @@ import (
 // report is what --json prints. Scripts rely on it: fields are added, never changed.
 type report struct {
 	model.Certificate
+	ExactFit       bool             `json:"exact_fit,omitempty"` // The gap is 0 by the rule for exact fits, not by a bound.
 	Schedule       string           `json:"schedule"`
 	Loss           model.Loss       `json:"loss"`
 	Penalty        model.Penalty    `json:"penalty"`
@@ -64,6 +65,7 @@ func countsOf(s problems.Stats) counts {
 func (a *answer) report(w io.Writer) error {
 	r := report{
 		Certificate:    a.model.Certificate,
+		ExactFit:       a.Exact,
 		Validation:     a.validation,
 		Path:           a.path,
 		Schedule:       a.schedule,
@@ -129,7 +131,11 @@ func (a *answer) facts() (facts []page.Fact) {
 	line("status", "%s", a.Status)
 	line("objective", "%.10g", a.Objective)
 	line("lower bound", "%.10g (%s)", a.LowerBound, describeProof(a.Proof))
-	line("gap", "%.2g (asked for %g)", a.Gap, a.options.Settings.Tol)
+	if a.Exact {
+		line("gap", "0 (an exact fit: the residuals are too near rounding for a relative gap)")
+	} else {
+		line("gap", "%.2g (asked for %g)", a.Gap, a.options.Settings.Tol)
+	}
 	if a.Penalty.L1 > 0 {
 		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(len(a.Coef), "coefficient"))
 	}
@@ -206,7 +212,7 @@ func (a *answer) shortfall() string {
 	why := "interrupted"
 	switch a.Status {
 	case problems.Separable:
-		return "not converged: the classes are separable, so the loss has no minimum; add a penalty with --l2"
+		return "not converged: the data are separable, so the loss has no minimum; give every column a penalty, as with --l2"
 	case problems.IterationLimit:
 		why = "the iteration limit was reached"
 	case problems.TimeLimit:

@@ -1,8 +1,6 @@
 package design
 
 import (
-	"math"
-
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/team"
@@ -140,33 +138,4 @@ func (m *Matrix) copyByColumn(columns []int32) kernel.CSR {
 		picked.Indices, picked.Values = append(picked.Indices, rows...), append(picked.Values, values...)
 	}
 	return transpose(picked, m.rows.Len, Cut(picked, scatterParts(m.Team(), picked.NNZ(), m.rows.Len)), m.Team())
-}
-
-// Deviations returns the weighted standard deviation of each stored column, dividing by the total
-// weight. Nil weights are all 1. Rows of weight 0 have to be empty.
-func (m *Matrix) Deviations(weights []float64) []float64 {
-	d, total := m.stored, m.rows.TotalWeight(weights)
-	live := m.rows.WeightedSum(weights, func(i int) float64 { return 1 / kernel.ValueAt(weights, i) })
-	sums, squares := vec.New(2*d), vec.New(d)
-	each := func(dst []float64, add func(dst []float64, j int32, w, v float64)) {
-		m.accumulate(dst, func(sum []float64, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				indices, values := m.csr.Row(i)
-				for k, j := range indices {
-					add(sum, j, kernel.ValueAt(weights, i), kernel.ValueAt(values, k))
-				}
-			}
-		})
-	}
-	each(sums, func(sum []float64, j int32, w, v float64) { sum[2*j], sum[2*j+1] = sum[2*j]+w*v, sum[2*j+1]+w })
-	each(squares, func(sum []float64, j int32, w, v float64) {
-		sum[j] += w * (v - sums[2*j]/total) * (v - sums[2*j]/total)
-	})
-	for j := range d {
-		if mean := sums[2*j] / total; m.MaxEntries(j) < live-0.5 { // the rows in which it is 0
-			squares[j] += max(total-sums[2*j+1], 0) * mean * mean
-		}
-		squares[j] = math.Sqrt(squares[j] / total)
-	}
-	return squares
 }

@@ -20,6 +20,9 @@ const (
 	// safeMagnitude bounds the entries, and their reciprocals, that can be squared
 	// and weighted with no danger of overflow or underflow.
 	safeMagnitude = 0x1p100
+	// roundingRange is the range, relative to their size, of numbers that differ only by rounding. It is about the last
+	// digit of a number printed to 15, and covers a sum of a hundred shares.
+	roundingRange = 16 * vec.Eps
 )
 
 // Basis relates the solver's columns to the user's. Column k of the solver is
@@ -33,6 +36,8 @@ type Basis struct {
 	Source []int32   // leaves out the empty columns
 	Scale  []float64 // nil for all 1
 	Shift  []float64 // nil for all 0
+	// NearlyConstant lists the solver's columns that differ from a multiple of the intercept's, but only by rounding.
+	NearlyConstant []int32
 
 	undo []func() // the changes in place
 }
@@ -206,6 +211,9 @@ func (b *Basis) fit(a kernel.CSR, full []bool, maxScale float64, set *rows.Set) 
 			lo, hi = 0, 0
 		} else if full[k] {
 			shift[k] = ExactShift(lo, hi)
+			if lo < hi && hi-lo <= roundingRange*math.Abs(shift[k]) {
+				b.NearlyConstant = append(b.NearlyConstant, int32(k))
+			}
 		}
 		scale[k] = 1
 		if size := max(hi-shift[k], shift[k]-lo); size > safeMagnitude || size > 0 && size < 1/safeMagnitude {

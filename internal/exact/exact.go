@@ -6,6 +6,8 @@ import "math"
 
 // TwoSum returns a + b as a rounded sum and its error.
 func TwoSum(a, b float64) (sum, err float64) {
+	// The conversions keep the compiler from fusing a caller's product into these sums.
+	a, b = float64(a), float64(b)
 	sum = a + b
 	taken := sum - a
 	return sum, (a - (sum - taken)) + (b - taken)

@@ -92,7 +92,7 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 		return err
 	}
 	system := newNormalEquations(b, p, thorough)
-	system.mayFactorRows, system.mostWork = m.system.mayFactorRows, m.system.mostWork
+	system.mayFactorRows, system.mostWork, system.floor = m.system.mayFactorRows, m.system.mostWork, m.system.floor
 	m.system, m.pairs = system, newComplementarity(b.Rows(), m.pairs.s, m.pairs.y)
 
 	curvature := m.dr

@@ -57,6 +57,10 @@ type normalEquations struct {
 	solver   *normal.Solver
 	diagonal []float64
 	rhs, dw  []float64
+	// floor times a column's squared norm is added to the diagonal. It is ε times the mean weight of the first system.
+	// Where the optimum is not a vertex, all of a column's weights tend to 0, while the rounding error of the
+	// right-hand side stays. Without the floor their ratio would carry x ever further along the null space of A.
+	floor float64
 
 	// mayFactorRows says that byRows may replace precond. It does so once a solve has cost more than
 	// its factor would: mostWork, in the units of package gram.
@@ -70,27 +74,31 @@ type normalEquations struct {
 func newNormalEquations(a *design.Matrix, p *precond.Preconditioner, thorough bool) normalEquations {
 	d, solver := a.Cols(), normal.New(a, p)
 	solver.LightDamping = thorough
-	return normalEquations{a: a, precond: p, solver: solver, diagonal: vec.New(d), rhs: vec.New(d), dw: vec.New(d)}
+	return normalEquations{a: a, precond: p, solver: solver, diagonal: vec.New(d), ridge: vec.New(d), rhs: vec.New(d), dw: vec.New(d)}
 }
 
-// set moves to the system Aᵀ diag(weights) A + diag(ridge).
+// set moves to the system Aᵀ diag(weights) A + diag(ridge), with the floor added.
 func (s *normalEquations) set(ctx context.Context, weights, ridge []float64) error {
-	s.a.Diagonal(s.diagonal, weights)
-	for j, v := range ridge {
-		s.diagonal[j] += v
+	if set := s.a.Rows(); s.floor == 0 && !s.solver.LightDamping {
+		s.floor = vec.Eps * set.TotalWeight(weights) / float64(set.Total)
 	}
-	if s.weights, s.ridge = weights, ridge; s.mayFactorRows && s.byRows == nil {
+	s.weights = weights
+	vec.Scale(s.ridge, s.floor, s.a.ColumnNorms(nil).Squares)
+	vec.AddScaled(s.ridge[:len(ridge)], s.ridge, 1, ridge)
+	s.a.Diagonal(s.diagonal, weights)
+	vec.AddScaled(s.diagonal, s.diagonal, 1, s.ridge)
+	if s.mayFactorRows && s.byRows == nil {
 		if cost, ok := woodburyCost(s.a); ok && s.mostWork > cost {
 			s.byRows, s.a.Tally().FacePrecond = newWoodbury(s.a), int(precond.Dense)
 		}
 	}
 	if s.byRows != nil {
-		if err := s.byRows.update(ctx, weights, ridge, s.diagonal); !errors.Is(err, cholesky.ErrIndefinite) {
+		if err := s.byRows.update(ctx, weights, s.ridge, s.diagonal); !errors.Is(err, cholesky.ErrIndefinite) {
 			return err
 		}
 		s.byRows, s.mayFactorRows = nil, false
 	}
-	return s.solver.Set(ctx, precond.System{Weights: weights, Ridge: ridge, Diagonal: s.diagonal}, nil)
+	return s.solver.Set(ctx, precond.System{Weights: weights, Ridge: s.ridge, Diagonal: s.diagonal}, nil)
 }
 
 // Apply sets dst to the product of the system and x.

@@ -83,11 +83,18 @@ func (h Separable) Clamp(x []float64) {
 	}
 }
 
-// Recession returns the nearest direction to v along which no bound is ever met.
+// Recedes reports whether coefficient j can go on for ever in the given direction, with h staying as it is.
+func (h *Separable) Recedes(j int, direction float64) bool {
+	lo, hi := h.Interval(j)
+	unbounded := direction > 0 && hi == infinity || direction < 0 && lo == negativeInfinity
+	return unbounded && h.LassoOf(j) == 0 && h.RidgeOf(j) == 0
+}
+
+// Recession returns the nearest direction to v along which h stays as it is for ever.
 func (h Separable) Recession(v []float64) []float64 {
 	ray := vec.New(len(v))
 	for j, t := range v {
-		if lo, hi := h.Interval(j); t > 0 && hi == infinity || t < 0 && lo == negativeInfinity {
+		if h.Recedes(j, t) {
 			ray[j] = t
 		}
 	}

@@ -131,14 +131,23 @@ func (b *Bound) Settle(enough float64) {
 	}
 }
 
-// Reconcile lowers a bound that exceeds the objective at some point. One of the two is then
-// off by rounding of at least that much, so the bound is put as far below.
-func (b *Bound) Reconcile(objective float64) {
+// objectiveError is ten times the relative error that a reported objective may have.
+const objectiveError = 1e-10
+
+// Reconcile compares the bound with the objective at some point. If it is higher by no more than the rounding of
+// that objective, it is put as far below. If it is higher still, it is false: it is withdrawn, and Reconcile reports
+// whether it was a verified one, which would be a fault of this package.
+func (b *Bound) Reconcile(objective float64) (refuted bool) {
+	refuted = b.verified.value > (1+objectiveError)*objective
 	for _, p := range []*dualPoint{&b.verified, &b.conditional} {
-		if p.value > objective {
-			p.value = max(0, 2*objective-p.value)
+		switch {
+		case refuted || p.value > (1+objectiveError)*objective:
+			*p = dualPoint{}
+		case p.value > objective:
+			p.value = 2*objective - p.value
 		}
 	}
+	return refuted
 }
 
 // Transfer replaces the bound by the conditional one that its vector gives for the loss g, which

@@ -16,8 +16,9 @@ import (
 const (
 	// newtonRounds is enough for iterative refinement to reach the rounding of u itself.
 	newtonRounds = 3
-	// roundingMargin times ε‖a‖‖u‖ covers what the prover and the verification allow for rounding in aᵀu.
-	roundingMargin = 12
+	// roundingMargin times ε‖a‖‖u‖ covers what the prover and the verification allow for rounding in aᵀu. That is a few
+	// units where the weights are even, and grows with the root of their spread.
+	roundingMargin = 200
 )
 
 // ProveByNewton is [Smooth.Prove] from the dual point of a Newton step, in place of the gradient.
@@ -37,9 +38,34 @@ func (c *Smooth) ProveByNewton(ctx context.Context, x, z []float64, d *trustregi
 		metric: func(m *trustregion.Derivatives, u []float64) { c.loss.Metric(m, u, d.Diagonal) },
 		clip:   c.loss.Clip,
 	}
+	// Freeing a column whose product the step has not aimed at 0 would disturb all the others.
+	marked, k := c.unpenalised(x), c.problem.A.Width()
+	for j, margin := range c.margins(d.Gradient) {
+		h := &c.problem.Penalty
+		if lasso := h.LassoOf(j); lasso > 0 && margin == lasso && h.RidgeOf(j) == 0 && h.Differentiable(j, x[j]) {
+			marked[j/k] = true
+		}
+	}
 	return c.correctOnFace(ctx, x, d.Gradient, how, func(u []float64) error {
+		if !slices.Equal(marked, c.unpenalised(x)) {
+			if err := c.prove(ctx, slices.Clone(marked), x, u, how); err != nil {
+				return err
+			}
+		}
 		return c.Prove(ctx, x, z, &trustregion.Derivatives{Gradient: u, Diagonal: d.Diagonal})
 	})
+}
+
+// margins returns by how much each product aᵀu should fall short of its lasso weight, which is at most that weight.
+// Rounding must not carry it beyond, or all of u would have to shrink. Falling short costs only that column's share.
+func (c *prover) margins(u []float64) []float64 {
+	a := c.problem.A
+	margins := vec.New(a.Cols())
+	rounding := roundingMargin * vec.Eps * a.Rows().Norm(u, 2)
+	for j, length := range a.ColumnNorms(nil).Lengths() {
+		margins[j] = min(c.problem.Penalty.LassoOf(j), rounding*length)
+	}
+	return margins
 }
 
 // correctOnFace takes Newton steps from the estimate u towards Aᵀu + ∇h(x) = 0 on the face of x, with
@@ -59,13 +85,17 @@ func (c *prover) correctOnFace(ctx context.Context, x, u []float64, how projecti
 	p, n := newProjector(a, pre, nil), a.Cols()
 	gradient, radius := vec.New(n), vec.New(n)
 	p.ridge, p.solver.Free = vec.New(n), vec.New(n)
-	// Rounding must not carry a product beyond its lasso weight, or all of u would have to shrink. Aiming
-	// short of the weight costs only that column's share.
-	rounding, lengths := roundingMargin*vec.Eps*a.Rows().Norm(u, 2), a.ColumnNorms(nil).Lengths()
+	margins := c.margins(u)
 	for at, j := range face.coefficients {
 		if j := int(j); moves(j) {
-			margin := math.Copysign(min(h.LassoOf(j), rounding*lengths[at]), x[j])
+			margin := math.Copysign(margins[j], x[j])
 			p.ridge[at], p.solver.Free[at], gradient[at] = h.RidgeOf(j), 1, h.Derivative(j, x[j])-margin
+		}
+	}
+	for outputs := range slices.Chunk(p.solver.Free, k) {
+		// The products of a column's outputs add up to 0, so the last one would only make the system singular.
+		if k > 1 && h.Ridge == nil && !slices.Contains(outputs, 0) {
+			outputs[k-1] = 0
 		}
 	}
 	u = slices.Clone(u)

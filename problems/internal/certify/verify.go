@@ -9,6 +9,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/gram"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/rows"
@@ -21,6 +22,9 @@ const (
 	maxRefinements = 3
 	// mostOfRoom is the share of its room that a row may give to all the corrections together.
 	mostOfRoom = 0.49
+	// A multiple of u has an uncertainty of its own, of about the same size. It is aimed shrinkMargin times that
+	// far inside a lasso's constraints, and is shrunk again if that was too little, up to maxShrinks times.
+	shrinkMargin, maxShrinks = 2, 3
 )
 
 // saturated lists the sizes, relative to the largest, below which entries of u are set to 0 in
@@ -54,12 +58,50 @@ type verification struct {
 	origin, residuals []float64
 
 	ceiling   float64 // the greatest bound for which the proof holds
-	leak      float64 // η, times the root of the greatest w
+	leak      float64 // the uncertainty of u's product with a column of A, over the norm of that column
 	dependent []int32
+	// safeMultiple, unless it is 0, is a t < 1 for which tu would meet a lasso's constraints that u does not.
+	safeMultiple float64
+	// thorough says that u is to be refined, however little η itself costs.
+	thorough bool
 }
 
 // run reports whether it has replaced the value by a verified one. It may change u.
+//
+// The uncertainty in Aᵀu may put u just outside a lasso's constraints. Concavity then proves t times the loss's term
+// for tu, which loses far more than need be where the lasso is a small part of the objective. So u is then refined to make
+// that uncertainty smaller, and if that is too little, tu is verified in its turn.
 func (v *verification) run(ctx context.Context) (ok bool, err error) {
+	wanted := (1 - v.effort.Slack) * v.value
+	ok, err = v.once(ctx)
+	next := *v
+	for round := 0; round <= maxShrinks && ok && err == nil && v.value < wanted && next.safeMultiple > 0; round++ {
+		if round > 0 && !next.shrink() {
+			break
+		}
+		next.value, next.safeMultiple, next.thorough = next.dual-next.cost, 0, true
+		var verified bool
+		if verified, err = next.once(ctx); !verified {
+			break
+		}
+		if next.value > v.value {
+			v.dualPoint = next.dualPoint
+		}
+	}
+	return ok, err
+}
+
+// shrink moves to a multiple of u that is safely within the lasso's constraints. It reports whether that promises
+// more than the bound just verified.
+func (v *verification) shrink() bool {
+	u := vec.New(len(v.u))
+	vec.Scale(u, v.safeMultiple, v.u)
+	v.u, v.e, v.dual = u, penalty.Enclosure{}, v.free.problem.Loss.Dual(u)
+	return v.dual-v.cost > (1+v.effort.Slack)*v.value
+}
+
+// once is run for the vector as it stands.
+func (v *verification) once(ctx context.Context) (ok bool, err error) {
 	g := v.free.problem.Loss
 	v.ceiling = math.Inf(1)
 	switch {
@@ -67,7 +109,7 @@ func (v *verification) run(ctx context.Context) (ok bool, err error) {
 		ok, err = v.bySplit(ctx)
 	case v.free.columns == nil:
 		v.value, ok = v.dual, true
-	case v.byFewRows():
+	case !v.thorough && v.byFewRows():
 		ok = true
 	case vec.Finite(g.Radius(0)):
 		v.u = slices.Clone(v.u)
@@ -100,11 +142,7 @@ func (v *verification) byFewRows() bool {
 	if !isSum || len(v.free.numbers) != 1 || !p.A.Intercept() {
 		return false
 	}
-	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
-		copy(b.Scratch(0), b.Of(v.u))
-		return rows.Sums{vec.FoldSum(b.Scratch(0)), vec.SumAbs(b.Of(v.u))}
-	})
-	residual := math.Abs(sums[0]) + float64(8+g.Rows.Reducer.Size())*vec.Eps*sums[1]
+	residual := boundOnSum(g.Rows, v.u)
 	head := g.Head(fewRows)
 	room := vec.New(head.Rows.Len)
 	lipschitz := head.Room(room, v.u[:len(room)])
@@ -115,6 +153,20 @@ func (v *verification) byFewRows() bool {
 	}
 	v.value, v.leak = v.dual-eta*lipschitz, eta*v.rootOfGreatest(room)
 	return true
+}
+
+// boundOnSum returns an upper bound on |Σ uᵢ|. Each process's part is compensated, so its error is of the second order
+// but for the last rounding, and the parts may cancel.
+func boundOnSum(set *rows.Set, u []float64) float64 {
+	var sum, lost float64
+	for _, v := range u {
+		next, err := exact.TwoSum(sum, v)
+		sum = next
+		lost += err
+	}
+	sum += lost
+	secondOrder := math.Pow(float64(len(u))*vec.Eps, 2) * vec.SumAbs(u)
+	return math.Abs(set.SumOf(sum)) + set.SumOf(float64(set.Reducer.Size())*vec.Eps*math.Abs(sum)+secondOrder)
 }
 
 var errTooCostly = errors.New("certify: no factor is affordable")
@@ -155,7 +207,7 @@ func (v *verification) residual(rank *gram.Rank, u []float64, price float64, ref
 	a, weights := rank.Matrix()
 	e, radius := vec.New(a.Cols()), vec.New(a.Cols())
 	a.MulTransEnclosed(e, radius, u)
-	if eta = rank.InverseNorm(e, radius); !refine || !(eta*price > v.effort.Slack*v.value) {
+	if eta = rank.InverseNorm(e, radius); !refine || !v.thorough && !(eta*price > v.effort.Slack*v.value) {
 		return eta, nil
 	}
 	s, correction := radius, vec.New(len(u))
@@ -195,7 +247,10 @@ func (v *verification) byRadius(ctx context.Context) (ok bool, err error) {
 		vec.Mul(given[:len(p.RowScale)], v.u, p.RowScale)
 		eta, correction := v.residual(v.free.rank, given, radius, round < maxRefinements)
 		if correction == nil {
-			v.value, v.leak = dual-eta*radius, eta*v.rootOfGreatest(weights)
+			v.value, v.leak = dual-eta*radius, eta
+			if p.RowScale == nil { // Otherwise the norms of A's columns include the weights already.
+				v.leak *= v.rootOfGreatest(weights)
+			}
 			return true, nil
 		}
 		for i, scale := range p.RowScale {
@@ -307,6 +362,11 @@ func (v *verification) chargePenalty() {
 			t := h.Shrinkage(e, nil)
 			// The loss's term is concave, and at 0 it is the infimum of the loss.
 			bound = max(bound, t*dual+h.Dual(e, t))
+			if t < 1 {
+				vec.Scale(e.Radius, shrinkMargin, e.Radius)
+				vec.AddScaled(e.Radius, e.Radius, vec.Eps*a.Rows().Norm(v.u, 2), a.ColumnNorms(nil).Lengths())
+				v.safeMultiple = h.Shrinkage(e, nil)
+			}
 		}
 		return bound - 32*vec.Eps*(math.Abs(dual)+math.Abs(bound)) // which covers the rounding of the penalty's weights too
 	}

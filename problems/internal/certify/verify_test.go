@@ -31,3 +31,18 @@ func TestNegativeLossTermIsCharged(t *testing.T) {
 		t.Errorf("the bound %v against the optimum %v: %v", bound.Value(), optimum, err)
 	}
 }
+
+func TestBoundAboveTheObjectiveIsWithdrawn(t *testing.T) {
+	within := Bound{verified: dualPoint{value: 1 + 1e-13}}
+	if within.Reconcile(1) || !(within.Value() < 1 && within.Value() > 1-2e-13) {
+		t.Errorf("a bound within rounding of the objective 1 became %v", within.Value())
+	}
+	beyond := Bound{verified: dualPoint{value: 1.009}}
+	if !beyond.Reconcile(1) || beyond.Value() != 0 {
+		t.Errorf("a false bound became %v in silence", beyond.Value())
+	}
+	conditional := Bound{verified: dualPoint{value: 0.5}, conditional: dualPoint{value: 1.009}}
+	if conditional.Reconcile(1) || conditional.Value() != 0.5 {
+		t.Errorf("a false conditional bound gave way to %v, not to the verified one", conditional.Value())
+	}
+}

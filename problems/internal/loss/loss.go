@@ -57,6 +57,13 @@ type OfResidual interface {
 	WithTargets(b []float64) Loss
 }
 
+// Receding is a loss that may fall for ever along a ray.
+type Receding interface {
+	// Asymptotes sets the sign of the direction in which each score lowers the loss for ever, or 0 if there
+	// is none. For a [Contrasting] loss the scores are measured from the reference class.
+	Asymptotes(signs []float64)
+}
+
 // Contrasting is a loss that sees only the differences among each row's scores. In a dual vector
 // the entry of a row's reference class stands for minus the sum of the others, and has no room.
 type Contrasting interface {

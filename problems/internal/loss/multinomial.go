@@ -192,6 +192,8 @@ func (g *Multinomial) Separates(z []float64) bool {
 	}) <= 0
 }
 
+func (*Multinomial) Asymptotes(signs []float64) { vec.Fill(signs, -1) }
+
 func (g *Multinomial) Diverges(dz []float64) bool { return g.Rows.MaxOf(vec.MaxAbs(dz)) > 0.45 }
 
 func (g *Multinomial) Reweighted(f func([]float64) []float64) Loss {

@@ -32,7 +32,9 @@ func (r PenaltyRow) Weight(scale float64) float64 { return r.Ridge + r.Lasso*(r.
 // excess returns how far u is beyond the lasso weight, which allows for the rounding of that weight.
 func (r PenaltyRow) excess(u float64) float64 { return max(0, math.Abs(u)-r.limit()) }
 
-func (r PenaltyRow) limit() float64 { return r.Lasso * (1 - 4*vec.Eps) }
+// limit returns the greatest |u| that costs nothing. The conversion rounds it before any subtraction, which the
+// compiler could otherwise fuse with the product: the excess of the limit itself has to be exactly 0.
+func (r PenaltyRow) limit() float64 { return float64(r.Lasso * (1 - 4*vec.Eps)) }
 
 func (r PenaltyRow) value(z float64) float64 { return r.Lasso*math.Abs(z) + r.Ridge*z*z/2 }
 
@@ -157,6 +159,13 @@ func (g *Stacked) Expand(z []float64) {
 
 func (g *Stacked) Start(intercept []float64) { g.top.Start(intercept) }
 
-func (*Stacked) Diverges([]float64) bool { return false }
+func (g *Stacked) Asymptotes(signs []float64) {
+	clear(signs)
+	if top, ok := g.top.(Receding); ok {
+		top.Asymptotes(signs[:g.split])
+	}
+}
+
+func (g *Stacked) Diverges(dz []float64) bool { return g.top.Diverges(dz[:g.split]) }
 
 func (*Stacked) Separates([]float64) bool { return false }

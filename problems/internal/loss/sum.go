@@ -232,6 +232,25 @@ func (g *Sum) Separates(z []float64) bool {
 	}) <= 0
 }
 
+// Asymptotes reads the signs off the range of ℓ′: a loss falls for ever where that range ends at 0, unless it gets there.
+func (g *Sum) Asymptotes(signs []float64) {
+	clear(signs)
+	if !g.Row.Traits().Exponential {
+		return
+	}
+	g.Rows.Each(func(b rows.Block) {
+		lo, hi := g.domain(b)
+		signs := b.Of(signs)
+		for i := range signs {
+			if lo[i] == 0 && hi[i] > 0 {
+				signs[i] = -1
+			} else if hi[i] == 0 && lo[i] < 0 {
+				signs[i] = 1
+			}
+		}
+	})
+}
+
 // Diverges relies on Newton's method: its steps shrink towards a minimiser, but down an
 // exponential tail each has a length of at least 1.
 func (g *Sum) Diverges(dz []float64) bool {

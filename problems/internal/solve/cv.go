@@ -25,12 +25,12 @@ func (w *Workspace) AsWorker(n int) Worker {
 }
 
 // Join counts the work of workers that have finished as that of earlier fits in w. The time of
-// its next fit counts from now.
+// its next fit leaves out theirs.
 func (w *Workspace) Join(workers []Worker) {
 	for _, worker := range workers {
 		w.count(worker.space.reported.plus(-1, Stats{MatrixPasses: worker.reserved}))
 	}
-	w.since = time.Now()
+	w.since = time.Time{}
 }
 
 // count adds work that no later fit is to report as its own.

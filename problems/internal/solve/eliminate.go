@@ -1,12 +1,37 @@
 package solve
 
 import (
+	"math"
+	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 // leastEliminated is the number of columns, and half of them all, whose removal repays a copy of the matrix.
 const leastEliminated = 1000
+
+// dropNearlyConstant removes the columns that are constant but for rounding, unless a penalty or bounds keep their
+// coefficients small. A fit would otherwise magnify that rounding until it looked like data.
+func (w *Workspace) dropNearlyConstant(strength penalty.Strength, c PerColumn) {
+	bounds := penalty.Separable{Lower: c.Lower, Upper: c.Upper}
+	var kept []int32
+	for k, j := range w.basis.Source {
+		_, constant := slices.BinarySearch(w.basis.NearlyConstant, int32(k))
+		lo, hi := bounds.Interval(int(j))
+		penalised := strength != (penalty.Strength{}) && kernel.ValueAt(c.Factors, int(j)) > 0 && !c.Standardize
+		if constant && !penalised && lo <= 0 && hi >= 0 && math.IsInf(hi-lo, 1) {
+			w.constant = append(w.constant, j)
+		} else {
+			kept = append(kept, int32(k))
+		}
+	}
+	if w.constant != nil {
+		w.columns, w.basis = w.columns.Restricted(kept), w.basis.Restricted(kept)
+	}
+}
 
 // Eliminate removes the columns that no fit of p with at least the given lasso can use. It has to come before
 // the first fit.

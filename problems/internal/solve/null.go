@@ -18,7 +18,9 @@ const (
 	// allows for.
 	nullTol, nullMargin = 1e-11, 1 + 1e-5
 	// balanced is the relative slope in the intercept below which a constant needs no fit.
-	balanced = 1e-10
+	balanced = 1e-12
+	// balancedMargin allows for that slope, and for rounding, so that no column enters at the strongest penalty.
+	balancedMargin = 1 + 1e-9
 )
 
 // Strongest returns the lasso at which the first column enters, or the ridge that matches the curvature of the
@@ -59,6 +61,7 @@ func (w *Workspace) atNullModel(ctx context.Context, p *Problem) (gradient, curv
 		g.Eval(&d, w.nullScores(p))
 		w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
 		if vec.MaxAbs(gradient[w.coefficients():]) <= balanced*w.a.Rows().Norm(d.Gradient, 1) {
+			vec.Scale(gradient, balancedMargin, gradient)
 			return gradient, curvature, nil
 		}
 	}

@@ -36,7 +36,7 @@ func (d *smoothDriver) paper() {
 	constants := d.loss.(loss.Regular).Regularity()
 	record := func() {
 		d.fit.best.update(d.oracle.Center(), d.oracle.Value())
-		d.checkSeparable()
+		d.watchDivergence(trustregion.Step{})
 	}
 	newPaperStage(d.fit, d.oracle, record, d.certify).restarted(func(float64) loss.Regularity { return constants })
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -43,6 +44,9 @@ func (w *Workspace) Path(p *Problem, start *Coefficients) *Path {
 
 // Fit fits the next penalty.
 func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, error) {
+	if p.space.since.IsZero() {
+		p.space.since = time.Now()
+	}
 	s, err := p.space.newState(p.problem, strength, p.zero, p.start)
 	if err != nil {
 		return nil, err

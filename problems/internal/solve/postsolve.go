@@ -42,7 +42,7 @@ func (s *state) postsolve() (*Result, error) {
 	}
 	s.warnOfDependence(s.status == Converged && res.Status == Stalled)
 	res.Warnings = s.warnings
-	w.reported, w.since = w.reported.plus(1, res.Summary.Stats), time.Now()
+	w.reported, w.since = w.reported.plus(1, res.Summary.Stats), time.Time{}
 	return res, nil
 }
 
@@ -62,7 +62,9 @@ func (s *state) dual() []float64 {
 // settle chooses between the verified and the conditional bound, and keeps it below the objective.
 func (s *state) settle() {
 	s.bound.Settle(s.best.value * (1 - s.space.options.Tol))
-	s.bound.Reconcile(s.best.value)
+	if s.bound.Reconcile(s.best.value) {
+		s.warn("the lower bound exceeded the objective by more than rounding, so the proof was withdrawn; this is a fault of the solver")
+	}
 }
 
 // evaluate returns the incumbent in the user's terms, and replaces its value by that of the
@@ -88,6 +90,9 @@ func (s *state) evaluate() *Result {
 // that the fit had converged before its coefficients were rounded.
 func (s *state) warnOfDependence(rounded bool) {
 	const maxWarnings = 5
+	for _, j := range s.space.constant[:min(len(s.space.constant), maxWarnings)] {
+		s.warn(s.space.options.ColumnName(int(j)) + " is constant but for rounding: it was given the coefficient 0, and the proof is conditional")
+	}
 	if basis := s.form.basis; basis != nil {
 		for _, set := range basis.Dropped[:min(len(basis.Dropped), maxWarnings)] {
 			s.warn(fmt.Sprintf("%s are dependent to within rounding, but not exactly: %s was given the coefficient 0, and the proof is conditional",
@@ -106,13 +111,13 @@ func (s *state) warnOfDependence(rounded bool) {
 }
 
 func (s *state) summary() Summary {
-	user, dropped := s.problem.UserValue, s.form.basis != nil && s.form.basis.Dropped != nil
+	user, dropped := s.problem.UserValue, s.space.constant != nil || s.form.basis != nil && s.form.basis.Dropped != nil
 	if s.winsorized != nil { // its bound is that of another problem
 		return Summary{Objective: user(s.best.value + s.winsorized.excess), Gap: 1, Verified: true, Stats: s.meter.total()}
 	}
 	return Summary{
 		Objective: user(s.best.value), LowerBound: user(min(s.bound.Value(), s.best.value)), Gap: s.gap(),
-		Verified: s.bound.Verified() && !dropped, Stats: s.meter.total(),
+		Verified: s.bound.Verified() && !dropped, Exact: s.exact, Stats: s.meter.total(),
 	}
 }
 

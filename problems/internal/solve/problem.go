@@ -87,7 +87,7 @@ type Coefficients struct{ Coef, Intercept []float64 }
 // Summary is how far a fit has come, in the user's units.
 type Summary struct {
 	Objective, LowerBound, Gap float64
-	Verified                   bool
+	Verified, Exact            bool
 	Stats                      Stats
 }
 

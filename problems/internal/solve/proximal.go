@@ -48,9 +48,10 @@ func (d *smoothDriver) descendProximally() {
 		s.best.replace(o.Center(), d.loss.Value(d.scores())+s.form.Penalty.Value(o.Center()))
 	})
 	estimate, passes := 0.0, s.meter.tally.Passes
-	visit := func(trustregion.Step) bool {
+	visit := func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
-		if d.checkSeparable(); s.ended() {
+		d.watchDivergence(step)
+		if s.ended() {
 			return false
 		}
 		estimate = d.estimateGap()

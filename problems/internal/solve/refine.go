@@ -35,8 +35,8 @@ func (s *state) refine(first *Result) *Result {
 	}
 	before, correction := *s, *p
 	correction.Loss, correction.Median, correction.Spread = g.WithTargets(r), 0, typical
-	correction.Exact.Holds = func(i int, z, terms float64) bool {
-		return p.Exact.Holds(i, z+(b[i]-r[i]), terms+w.a.Terms(i, origin))
+	correction.Exact.Miss = func(i int, z, terms float64) Miss {
+		return p.Exact.Miss(i, z+(b[i]-r[i]), terms+w.a.Terms(i, origin))
 	}
 	s.problem, s.form.Loss, s.form.origin = &correction, correction.Loss, origin
 	s.best, s.bound, s.polish, s.status, s.warm, s.exact = newIncumbent(len(origin)), certify.Bound{}, polishing{}, running, false, false

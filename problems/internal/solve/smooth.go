@@ -28,13 +28,19 @@ type smoothDriver struct {
 	prover *certify.Smooth // made on first use
 	// projectedAt is the complementary slackness at the last bound by projection.
 	projectedAt float64
+	// mayRecede says that some coefficient other than the intercept can grow without bound at no cost.
+	mayRecede bool
 }
 
 func newSmoothDriver(s *state, g loss.Smooth) *smoothDriver {
 	if !s.warm && s.space.options.Intercept {
 		g.Start(s.best.x[s.space.coefficients():])
 	}
-	return &smoothDriver{fit: s, loss: g, check: newGapCheck(s), projectedAt: math.Inf(1)}
+	d := &smoothDriver{fit: s, loss: g, check: newGapCheck(s), projectedAt: math.Inf(1)}
+	for j := range s.space.coefficients() {
+		d.mayRecede = d.mayRecede || s.form.Penalty.Recedes(j, 1) || s.form.Penalty.Recedes(j, -1)
+	}
+	return d
 }
 
 func (d *smoothDriver) minimize() {
@@ -100,19 +106,15 @@ func (d *smoothDriver) continuation(record func()) {
 
 // descendFreely minimises the loss alone, which may have no minimiser.
 func (d *smoothDriver) descendFreely() {
-	s, o, diverges := d.fit, d.oracle, false
+	s, o := d.fit, d.oracle
 	s.descend(o, d.tighten, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
-		diverges = d.loss.Diverges(step.Move[len(s.best.x):])
-		s.polish.unwanted = diverges // it would only push them further
-		if d.checkSeparable(); !s.ended() {
+		d.watchDivergence(step)
+		if !s.ended() {
 			d.check.consider(step.Decrease/o.Value(), d.certify)
 		}
 		return false
 	})
-	if diverges && s.converged() {
-		s.warn("some coefficients grow without bound, so the gap is to the infimum: an L2 penalty would keep them finite")
-	}
 }
 
 // descendWithRidge uses that ‖∇f‖²/(2·l2) bounds the gap, once the intercept is exact. CG's
@@ -142,6 +144,10 @@ func (d *smoothDriver) descendWithRidge() {
 	}
 	s.descend(o, rule, func(step trustregion.Step) bool {
 		s.best.replace(o.Center(), o.Value())
+		d.watchDivergence(step)
+		if s.ended() {
+			return false
+		}
 		if gain = step.Decrease / (d.check.level * o.Value()); step.Dual != nil && gain <= lastStep && !local {
 			d.loss.Clip(step.Dual)
 			if d.proveFrom(step.Dual, d.scores(), o.Derivatives().Diagonal); s.confirm() {
@@ -158,14 +164,21 @@ func (d *smoothDriver) descendWithRidge() {
 	})
 }
 
-// checkSeparable ends the fit if the oracle's centre shows that there is no minimiser: it separates
-// the classes, and so does the part of it that no bound keeps from growing.
-func (d *smoothDriver) checkSeparable() {
+// watchDivergence notes whether the step that led to the oracle's centre shows coefficients that grow without bound.
+// It ends the fit if the part of the centre that can grow at no cost separates the classes.
+func (d *smoothDriver) watchDivergence(step trustregion.Step) {
 	s, h := d.fit, d.fit.form.Penalty
-	if h.Lasso != nil || h.Ridge != nil || !d.loss.Separates(d.scores()) {
+	if !d.mayRecede {
 		return
 	}
-	if !h.Bounded() || d.loss.Separates(s.form.scores(h.Recession(d.oracle.Center()[:len(s.best.x)]))) {
+	if step.Move != nil {
+		s.diverges = d.loss.Diverges(step.Move[len(s.best.x):])
+		s.polish.unwanted = s.diverges // It would only push them further.
+	}
+	if !d.loss.Separates(d.scores()) {
+		return
+	}
+	if h.Absent() || d.loss.Separates(s.form.scores(h.Recession(d.oracle.Center()[:len(s.best.x)]))) {
 		s.best.replace(d.oracle.Center(), d.oracle.Value())
 		s.end(Separable)
 	}
@@ -191,7 +204,7 @@ func (d *smoothDriver) certify() error {
 	s := d.fit
 	defer s.meter.enter(s.meter.enter(stageCertificate))
 	err := d.smoothProver().Prove(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
-	if err == nil && !s.converged() && !s.form.Penalty.Absent() && (s.status == Stalled || d.check.failures >= patientFailures) {
+	if err == nil && !s.form.Penalty.Absent() && (s.status == Stalled || d.check.failures >= patientFailures) && !s.confirm() {
 		err = d.prover.ProveByNewton(s.ctx, s.best.x, d.scores(), d.oracle.Derivatives())
 	}
 	return err

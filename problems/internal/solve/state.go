@@ -54,6 +54,7 @@ type state struct {
 	bound    certify.Bound
 	estimate []float64 // of the dual solution, from which proveOnFace last started
 	exact    bool      // the incumbent was an exact fit when that was last checked
+	diverges bool      // the last step showed scores that tend to infinity
 	polish   polishing
 	meter    meter
 	warnings []string
@@ -101,6 +102,7 @@ func (s *state) run(ctx context.Context) (*Result, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
+	s.explainDivergence()
 	return s.postsolve()
 }
 
@@ -129,6 +131,7 @@ func (s *state) drive() {
 		d.minimize()
 	}
 	s.end(Stalled) // unless it has ended for another reason
+	s.checkExact()
 	if s.err == nil && s.status != Converged && s.status != Separable {
 		s.withGrace(func() {
 			_ = d.certify() // if it fails, the earlier bound stands

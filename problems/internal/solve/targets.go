@@ -11,12 +11,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
-const (
-	// farFromZero is the multiple of their spread beyond which the targets' median is subtracted.
-	farFromZero = 16
-	// targetRounding is the relative error that a target may have from being computed and stored.
-	targetRounding = 4 * vec.Eps
-)
+// farFromZero is the multiple of their spread beyond which the targets' median is subtracted.
+const farFromZero = 16
 
 // Targets are those of a loss of the residual.
 type Targets struct {
@@ -68,14 +64,18 @@ func (t *Targets) Constant(intercept bool) float64 {
 // Negligible returns the residual of row i that has the given size relative to the centred
 // targets, or is within the rounding of the target as given.
 func (t *Targets) Negligible(i int, relative float64) float64 {
-	var size float64
+	return relative*math.Abs(t.Centred[i]-t.Median)/2 + rowRounding*t.size(i)
+}
+
+// size returns the magnitude of target i as given, with that of its offset.
+func (t *Targets) size(i int) (size float64) {
 	for _, v := range t.Addends {
 		size += math.Abs(v[i])
 	}
-	return relative*math.Abs(t.Centred[i]-t.Median)/2 + targetRounding*size
+	return size
 }
 
-// NegligibleInRow is what one row may be left with in an exact fit. It allows for a target at the median.
-func (t *Targets) NegligibleInRow(i int) float64 {
-	return t.Negligible(i, ExactResidual) + ExactResidual*t.Spread
+// Miss returns that of row i for the score z, whose terms have the given magnitudes in all.
+func (t *Targets) Miss(i int, z, terms float64) Miss {
+	return Miss{Residual: math.Abs(t.Centred[i] - z), Target: t.size(i), Scale: max(math.Abs(t.Centred[i]-t.Median), t.Spread, terms)}
 }

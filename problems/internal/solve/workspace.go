@@ -26,9 +26,11 @@ type Workspace struct {
 	basis   *design.Basis
 
 	penalty penalty.Separable // at a strength of 1
+	// constant lists the user's columns that were left out for being constant but for rounding.
+	constant []int32
 
 	reported Stats     // the work in earlier results
-	since    time.Time // when the last of them was made, or the set-up began
+	since    time.Time // when the set-up or the fit in progress began; zero between two fits
 }
 
 // NewWorkspace prepares the matrix a, which has the given rows and columns, for fits of p with
@@ -46,6 +48,7 @@ func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength pe
 	w.columns, w.basis = design.Standardize(a, cols, set, design.Standardizing{
 		Weights: p.Weights, Intercept: o.Intercept, MaxScale: maxScale, Keep: excludesZero, InPlace: o.InPlace,
 	})
+	w.dropNearlyConstant(strength, c)
 	w.a, w.scale = solverMatrix(w.columns, p), p.RowScale
 	w.penalty = w.unitPenalty(p, c)
 	return w
