@@ -9,9 +9,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
-
-const defaultTol = 1e-6
 
 // Settings controls a fit. The zero value, like a nil pointer, gives the defaults.
 type Settings struct {
@@ -83,6 +82,6 @@ func (s *Settings) withDefaults() (Settings, error) {
 	case c.Threads < 0 || c.MaxIter < 0 || c.TimeLimit < 0:
 		return c, fmt.Errorf("problems: Threads (%d), MaxIter (%d) and TimeLimit (%v) must not be negative", c.Threads, c.MaxIter, c.TimeLimit)
 	}
-	c.Tol, c.Threads = cmp.Or(c.Tol, defaultTol), team.Threads(c.Threads)
+	c.Tol, c.Threads = cmp.Or(c.Tol, solve.DefaultTol), team.Threads(c.Threads)
 	return c, nil
 }
