@@ -65,6 +65,10 @@ func TestEmptyColumnsKeepTheirPlaces(t *testing.T) {
 	}
 	invoke(t, exitOK, "solve w.mtx b.txt -o x.txt")
 	checkWideSolution(t, "solve", numbers(t, "x.txt"))
+	if code, _, stderr := inGoroutines(t, 4, "solve w.mtx b.txt -o ranks.txt"); code != exitOK {
+		t.Fatalf("on 4 ranks: %s", stderr)
+	}
+	checkWideSolution(t, "on 4 ranks", numbers(t, "ranks.txt"))
 }
 
 func TestPathOfEmptyColumns(t *testing.T) {

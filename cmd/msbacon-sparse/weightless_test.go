@@ -77,3 +77,18 @@ func TestBadTargetIsBlamedOnARowWithWeight(t *testing.T) {
 		t.Errorf("got %s", stderr)
 	}
 }
+
+func TestRanksAgreeOnRowsOfWeightZero(t *testing.T) {
+	// The first rank gets only rows of weight 0.
+	enter(t, map[string]string{"d.csv": "a,w,y\n" + strings.Repeat("1,0,maybe\n", 4) + strings.Repeat("1,1,no\n2,1,yes\n3,2,no\n4,1,yes\n", 2)})
+	for _, line := range []string{"fit d.csv", "cv d.csv --folds 2 --penalties 1"} {
+		line += " --target y --weights w --tol 1e-9 --json"
+		want := outcomeOf(t, line)
+		code, stdout, stderr := inGoroutines(t, 3, line)
+		var got outcome
+		if err := json.Unmarshal([]byte(stdout), &got); err != nil || code != exitOK || !slices.Equal(got.Labels, []string{"no", "yes"}) {
+			t.Fatalf("%s: exit %d: %s%s", line, code, stdout, stderr)
+		}
+		near(t, line, got.Objective, want.Objective, 1e-8*want.Objective)
+	}
+}
