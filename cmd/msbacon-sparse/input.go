@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
@@ -64,7 +66,7 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	name := displayNames(paths)
 	in := &input{data: data, targets: data.Y, warnings: data.Warnings}
 	if data.RowLabels {
-		in.notes = append(in.notes, "the first column labels the rows, so it was left out; --columns can name it as 1")
+		in.notes = append(in.notes, "the unnamed columns at the start label the rows, so they were left out; --columns can name the first as 1")
 	}
 	rows, _ := data.X.Dims()
 	in.rows, in.entries = comm.Total(cl, rows), comm.Total(cl, data.X.NNZ())
@@ -86,14 +88,18 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	if labels == "" {
 		return in, nil
 	}
-	all, names, err := readLabels(ctx, opts, labels)
+	all, names, err := readTexts(ctx, opts, labels)
 	if err != nil {
 		return nil, err
 	}
 	if in.targets, err = in.ownPart(all, labels, name); err != nil {
 		return nil, err
 	}
-	data.Labels = names
+	data.Labels, data.Codes = names, nil
+	if values := valuesOf(names); values != nil { // they are codes, which only a classifier takes for text
+		data.Labels, data.Codes = nil, lookUp(names, in.targets)
+		in.targets = lookUp(values, in.targets)
+	}
 	if data.Y != nil {
 		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
 	}
@@ -114,8 +120,42 @@ func (in *input) readVector(ctx context.Context, opts *dataset.Options, path, na
 	return in.ownPart(all, path, name)
 }
 
-func readLabels(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
+// readTexts reads labels or groups, with codes such as 007 as text.
+func readTexts(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
 	return dataset.ReadLabels(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+}
+
+// readLabels reads the targets that a model of any kind is judged by. Codes become numbers where that loses nothing,
+// since a regression needs numbers, and a classifier finds its label by their value.
+func readLabels(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
+	y, labels, err = readTexts(ctx, opts, path)
+	values := valuesOf(labels)
+	isInexact := func(v float64) bool { return math.Abs(v) >= 1<<53 }
+	if values == nil || cell.MatchOf(labels) != cell.MatchNumber || slices.ContainsFunc(values, isInexact) {
+		return y, labels, err
+	}
+	return lookUp(values, y), nil, nil
+}
+
+// valuesOf returns the number that each label spells, or nil unless all are numbers.
+func valuesOf(labels []string) (values []float64) {
+	for _, label := range labels {
+		v, err := cell.ParseNumber(label)
+		if err != nil {
+			return nil
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+// lookUp returns the entries of list at the given positions.
+func lookUp[T any](list []T, positions []float64) []T {
+	entries := make([]T, len(positions))
+	for i, position := range positions {
+		entries[i] = list[int(position)]
+	}
+	return entries
 }
 
 // ownPart returns this process's part of the vector from path, which has an entry for each row of the named data.

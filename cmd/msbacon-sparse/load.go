@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/msbacon/msbacon-sparse/internal/classes"
+	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
@@ -68,7 +70,7 @@ func (j *job) readGroups(ctx context.Context, reading *dataset.Options, in *inpu
 	if j.groups.file == "" {
 		return nil
 	}
-	all, _, err := readLabels(ctx, reading, j.groups.file)
+	all, _, err := readTexts(ctx, reading, j.groups.file)
 	if err == nil {
 		in.data.Groups, err = in.ownPart(all, j.groups.file, in.locate(-1))
 	}
@@ -84,6 +86,7 @@ func (j *job) setEstimator(in *input, opts *estimator.Options) (err error) {
 	if in.estimator, err = estimator.New(&data, opts); err != nil {
 		return j.locateError(in, err)
 	}
+	in.adoptLabels(j.cluster)
 	if j.savesModel {
 		if err := checkWritable(in.estimator.Model(nil)); err != nil {
 			return fmt.Errorf("%s: no model of this can be saved: %w", in.locate(-1), err)
@@ -93,6 +96,13 @@ func (j *job) setEstimator(in *input, opts *estimator.Options) (err error) {
 		return nil
 	}
 	return j.prepare(in)
+}
+
+// adoptLabels makes the targets text, as the estimator's are, if that has taken codes for classes.
+func (in *input) adoptLabels(c comm.Comm) {
+	if comm.First(c, in.data.Codes != nil) >= 0 && in.estimator.Model(nil).Labels != nil {
+		in.targets, in.data.Labels = classes.Spell(c, in.targets, in.data.Codes)
+	}
 }
 
 // locateError gives an error of the estimator the place in the input that caused it.

@@ -164,3 +164,16 @@ func (s *scanner) zone() (minutes int, ok bool) {
 	}
 	return sign * (60*hours + minutes), digits == 2 && hours < 24 && minutes < 60
 }
+
+// OrderOf returns the order that a date shows, or "" if it shows none.
+func OrderOf(text string) string {
+	_, dayFirst := Days(text, DayFirst)
+	_, monthFirst := Days(text, MonthFirst)
+	switch {
+	case dayFirst == nil && monthFirst != nil:
+		return DayFirst
+	case monthFirst == nil && dayFirst != nil:
+		return MonthFirst
+	}
+	return ""
+}

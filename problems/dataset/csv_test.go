@@ -149,7 +149,7 @@ func FuzzCSV(f *testing.F) {
 			if err != nil {
 				return counts, err
 			}
-			err = parseCSV(t.Context(), src, &Options{Target: "1", DropMissing: drop}, batch, func(d *Data) error {
+			err = parseCSV(t.Context(), "-", src, &Options{Target: "1", DropMissing: drop}, batch, func(d *Data) error {
 				rows, cols := d.X.Dims()
 				for _, c := range d.Columns {
 					cols -= max(1, len(c.Categories))

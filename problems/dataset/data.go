@@ -68,13 +68,18 @@ type Data struct {
 	Dropped int         // the rows that Options.DropMissing dropped
 	Unseen  int         // the cells whose category is not in Options.Schema
 
+	// Codes is nil unless Y holds numbers of which some are written as identifiers: with a leading zero, as 007 is, or
+	// with more digits than a float64 keeps. Then it has the text of each such row's target, and "" for the other rows.
+	// Package estimator takes its classes from that text.
+	Codes []string
+
 	// AsideNames is Options.Aside: the name by which each of Aside was asked for.
 	AsideNames []string
 
 	// Groups has a number for each row, which is the same where the cells of Options.Groups are.
 	Groups []float64
 
-	// RowLabels says that a CSV file's first column names its rows, as R and pandas write them, and was left out.
+	// RowLabels says that a CSV file has unnamed columns that label its rows, as R and pandas write them, which were left out.
 	RowLabels bool
 	// Warnings lists the signs that the file may have been misread, or is not what was meant.
 	Warnings []string
@@ -118,6 +123,14 @@ type Column struct {
 	Mean   float64
 	// MissingOf, if not empty, makes this an indicator: 1 where the column of that name has a missing value.
 	MissingOf string
+	// Decimal is the decimal mark, "." or ",", of a numeric column that was read from text and showed one. It decides
+	// what a number such as 12.500 means in new rows that do not show their own.
+	Decimal string
+	// Currency is the one that its amounts were in, if they named one. New amounts in another are refused.
+	Currency string
+	// Match says which other spellings of a number stand for a category. With "text", only 3003.0 stands for 3003.
+	// With "number", any spelling of the same value does. If it is empty, a number is looked for in its shortest form.
+	Match string
 }
 
 // Index returns the index that a column of X has in the file.

@@ -15,7 +15,7 @@ import (
 func readShared(ctx context.Context, opts *Options, paths []string) (*Data, error) {
 	c := opts.Comm
 	shares := sharesOf(len(paths), c.Rank(), c.Size())
-	files, err := readShares(ctx, opts, paths, shares)
+	files, err := readSurveyed(ctx, opts, paths, shares)
 	cuts := comm.Gather(c, cutsOf(shares, files))
 	if len(shares) > 0 {
 		renumber(files, err, totals(len(paths), cuts[:c.Rank()])[shares[0].file].Lines)
@@ -37,12 +37,26 @@ func readShared(ctx context.Context, opts *Options, paths []string) (*Data, erro
 	} else if len(paths) == 1 && c.Size() == 1 {
 		return files[0], nil
 	}
+	hasLabels := slices.ContainsFunc(files, func(d *Data) bool { return d.Labels != nil })
+	if comm.First(c, hasLabels) >= 0 {
+		for _, d := range files {
+			d.spellTargets(opts.codes)
+		}
+	}
+	for k, d := range files {
+		if len(paths) > 1 && shares[k].whole() && opts.Schema == nil {
+			d.warnOfTotal(comm.Alone{})
+		}
+	}
 	byRank := comm.Gather(c, outlines(files))
 	all := slices.Concat(byRank...)
 	if opts.Schema == nil {
 		if err := agree(c, retypeBlanks(files, all)); err != nil {
 			return nil, err
 		}
+	}
+	if err := shareNotation(all); err != nil {
+		return nil, err
 	}
 	d, err := join(c, files, all)
 	if err := agree(c, err); err != nil {

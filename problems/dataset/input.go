@@ -62,10 +62,15 @@ func withInput(path string, opts *Options, m *meter, use func(*input) error) (er
 		stream, file, in.compression = buffered, nil, name
 	}
 	found, _ := recogniseBinary(head)
-	if in.format = cmp.Or(opts.Format, found); in.format != NPY && in.format != NPZ && in.format != Parquet {
+	in.format = cmp.Or(opts.Format, found)
+	if in.format != NPY && in.format != NPZ && in.format != Parquet {
 		in.text, err = openText(stream, file, opts.Encoding)
-	} else if in.binary = file; file == nil {
+	} else if opts.textOnly {
+		return nil
+	} else if file == nil {
 		in.binary, err = hold(stream)
+	} else {
+		in.binary = file
 	}
 	if err != nil {
 		return err
@@ -102,6 +107,15 @@ func openText(stream io.Reader, file *io.SectionReader, encoding string) (*text.
 
 // hold reads a stream into memory, for a format that needs random access.
 func hold(r io.Reader) (*io.SectionReader, error) {
+	b, err := readAll(r)
+	if err != nil {
+		return nil, err
+	}
+	return io.NewSectionReader(bytes.NewReader(b), 0, int64(len(b))), nil
+}
+
+// readAll is [io.ReadAll] within the memory that the process may use.
+func readAll(r io.Reader) ([]byte, error) {
 	for b := []byte(nil); ; {
 		if len(b) == cap(b) {
 			more := len(b)/2 + magicSize
@@ -111,8 +125,9 @@ func hold(r io.Reader) (*io.SectionReader, error) {
 			b = slices.Grow(b, more)
 		}
 		n, err := r.Read(b[len(b):cap(b)])
-		if b = b[:len(b)+n]; err == io.EOF {
-			return io.NewSectionReader(bytes.NewReader(b), 0, int64(len(b))), nil
+		b = b[:len(b)+n]
+		if err == io.EOF {
+			return b, nil
 		} else if err != nil {
 			return nil, err
 		}

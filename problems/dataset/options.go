@@ -3,6 +3,7 @@ package dataset
 import (
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/csv"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
@@ -96,6 +97,9 @@ type Options struct {
 	// partitions has an entry for each file that was found in a folder, and constants is that of the file at hand.
 	partitions map[string][]table.Constant
 	constants  []table.Constant
+	textOnly   bool       // a binary file is not to be opened
+	survey     csv.Survey // of the CSV files
+	codes      *table.Codes
 }
 
 // aside returns the columns that are read beside X. The groups are the last of them until the table is complete.
@@ -111,7 +115,7 @@ func tableOptions(o *Options) table.Options {
 	t := table.Options{
 		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing, InfiniteTarget: o.infiniteTarget,
 		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.aside(), KeyLast: o.Groups != "",
-		FillMissing: o.FillMissing, Dates: o.Dates, DateOrder: o.DateOrder, Constants: o.constants,
+		FillMissing: o.FillMissing, Dates: o.Dates, DateOrder: o.DateOrder, Constants: o.constants, Codes: o.codes,
 	}
 	for _, name := range o.Aside {
 		if v, ok := o.Fallbacks[name]; ok {
@@ -125,6 +129,14 @@ func tableOptions(o *Options) table.Options {
 		}
 	}
 	return t
+}
+
+func dialect(o *Options) csv.Dialect {
+	d := csv.Dialect{Separator: o.Separator, Decimal: o.Decimal, Strict: o.Encoding != ""}
+	if o.Header != HeaderAuto {
+		d.Header = new(o.Header == HeaderYes)
+	}
+	return d
 }
 
 func fromTable(t *table.Table, f Format) *Data {

@@ -1,8 +1,10 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -64,6 +66,28 @@ func (o outline) follows(first outline) error {
 				return fmt.Errorf("column %s is text in %s but numeric in %s; --categorical reads it as text", text.Quote(c.Name), pair[0].File, pair[1].File)
 			} else if c.Dates == cell.DayFirst && pair[1].Columns[k].Dates == cell.MonthFirst {
 				return fmt.Errorf("column %s has the day first in %s but the month in %s", text.Quote(c.Name), pair[0].File, pair[1].File)
+			}
+		}
+	}
+	return nil
+}
+
+// shareNotation gives the columns of the first file with rows, which become those of the whole, the currency and the
+// decimal mark that any file has. It refuses amounts in two currencies.
+func shareNotation(all []outline) error {
+	first := all[slices.IndexFunc(all, func(o outline) bool { return o.Rows > 0 })]
+	place := places(first.Columns)
+	for _, o := range all {
+		for _, c := range o.Columns {
+			k, shared := place[c.Name]
+			if !shared || first.Columns[k].Categories != nil {
+				continue
+			}
+			own := &first.Columns[k]
+			own.Currency = cmp.Or(own.Currency, c.Currency)
+			own.Decimal = cmp.Or(own.Decimal, c.Decimal)
+			if c.Currency != "" && c.Currency != own.Currency {
+				return &Error{File: o.File, Err: fmt.Errorf("column %s is in %s here, but in %s in an earlier file; convert it", text.Quote(c.Name), c.Currency, own.Currency)}
 			}
 		}
 	}

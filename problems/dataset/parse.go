@@ -3,7 +3,6 @@ package dataset
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -53,7 +52,7 @@ func (in *input) parse(ctx context.Context, opts *Options, batch int, emit func(
 	case in.binary != nil:
 		d, err = readBinary(ctx, format, in.binary, in.binary.Size(), opts)
 	case format == CSV:
-		return parseCSV(ctx, in.text, opts, batch, emit)
+		return parseCSV(ctx, in.path, in.text, opts, batch, emit)
 	case format == LIBSVM && batch > 0:
 		return streamLIBSVM(ctx, in.text, opts.Threads, batch, emit)
 	default:
@@ -103,12 +102,8 @@ func streamLIBSVM(ctx context.Context, src *text.Source, threads, batch int, emi
 	return outcome
 }
 
-func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, emit func(*Data) error) error {
-	dialect := csv.Dialect{Separator: opts.Separator, Decimal: opts.Decimal, Strict: opts.Encoding != ""}
-	if opts.Header != HeaderAuto {
-		dialect.Header = new(opts.Header == HeaderYes)
-	}
-	r, err := csv.Open(src, dialect, tableOptions(opts))
+func parseCSV(ctx context.Context, path string, src *text.Source, opts *Options, batch int, emit func(*Data) error) error {
+	r, err := csv.Open(ctx, path, src, dialect(opts), tableOptions(opts), &opts.survey)
 	if err != nil {
 		return err
 	}
@@ -133,51 +128,4 @@ func parseCSV(ctx context.Context, src *text.Source, opts *Options, batch int, e
 			return err
 		}
 	}
-}
-
-// vector is a number for each row. If it has labels, the numbers are positions among those.
-type vector struct {
-	values []float64
-	labels []string
-}
-
-func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool) (v vector, err error) {
-	if in.binary != nil && in.format == Parquet && mayBeText {
-		return onlyColumn(readBinary(ctx, Parquet, in.binary, in.binary.Size(), &Options{Target: "1"}))
-	} else if in.binary != nil {
-		v.values, err = readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts.Infinite)
-		return v, err
-	}
-	head, err := in.text.Head()
-	if err != nil {
-		return v, err
-	} else if market.Recognise(head) {
-		v.values, err = market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
-		return v, err
-	} else if market.RecogniseList(head) {
-		v.values, err = market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
-		return v, err
-	}
-	// No row may be dropped, as the values belong to the rows of another file.
-	column := &Options{Target: "1", Header: opts.Header, Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding, infiniteTarget: opts.Infinite}
-	err = parseCSV(ctx, in.text, column, 0, func(d *Data) (err error) {
-		if v, err = onlyColumn(d, nil); err == nil && v.labels != nil && !mayBeText {
-			return errors.New("expected numbers, found text such as " + text.Quote(d.Labels[len(d.Labels)-1]))
-		}
-		return err
-	})
-	return v, err
-}
-
-// onlyColumn returns the target of a table that should have no other column.
-func onlyColumn(d *Data, err error) (vector, error) {
-	switch {
-	case err != nil:
-		return vector{}, err
-	case len(d.Columns) > 0 && d.Format == CSV:
-		return vector{}, fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
-	case len(d.Columns) > 0:
-		return vector{}, fmt.Errorf("expected one column, found %d", len(d.Columns)+1)
-	}
-	return vector{d.Y, d.Labels}, nil
 }

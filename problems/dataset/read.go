@@ -14,6 +14,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
@@ -41,6 +42,7 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 	if own.Comm == nil {
 		own.Comm = comm.Alone{}
 	}
+	own.codes = &table.Codes{Limit: maxCodes}
 	paths, err := own.openFolders(paths)
 	if err := agreeOnFiles(own.Comm, paths, err); err != nil {
 		return nil, err
@@ -48,6 +50,9 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 	d, err := readShared(ctx, &own, paths)
 	if err != nil {
 		return nil, err
+	}
+	if own.Schema == nil {
+		d.warnOfTotal(own.Comm)
 	}
 	if err := agree(own.Comm, d.complete(own.Comm, &own)); err != nil {
 		return nil, err
@@ -63,8 +68,17 @@ func (d *Data) complete(c comm.Comm, opts *Options) error {
 	if len(d.Aside) > 0 {
 		d.AsideNames = slices.Clone(opts.Aside)
 	}
-	if d.Columns == nil || opts.Schema != nil {
+	if d.Columns == nil {
 		return nil
+	}
+	d.settleTargets(opts.codes)
+	if opts.Schema != nil {
+		return nil
+	}
+	for k, column := range d.Columns {
+		if column.Categories != nil {
+			d.Columns[k].Match = cell.MatchOf(column.Categories)
+		}
 	}
 	rows := comm.Total(c, d.rows())
 	d.Warnings = append(d.Warnings, oddCategories(d.Columns, rows, opts.Categorical)...)
@@ -102,6 +116,12 @@ func batches(ctx context.Context, opts *Options, paths []string, size int) iter.
 		return func(yield func(*Data, error) bool) { yield(nil, err) }
 	}
 	return func(yield func(*Data, error) bool) {
+		own := own
+		own.codes = &table.Codes{Limit: maxCodes}
+		if len(paths) > 1 {
+			own.survey = surveyFiles(ctx, comm.Alone{}, own, paths, true)
+			own.survey.Provisional = false // no batch can be taken back
+		}
 		var rows, dropped int
 		for d, err := range results(ctx, &own, paths, inBatches(size)) {
 			if err == nil {
@@ -146,41 +166,6 @@ func (in *input) signing(opts *Options, emit func(*Data) error) func(*Data) erro
 		}
 		return emit(d)
 	}
-}
-
-// ReadVector reads a Matrix Market or NumPy vector, a matrix of one column or one row,
-// or text with one number a line, perhaps below a header. Of the options for tables
-// it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read], and
-// [Options.Comm] is ignored.
-func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
-	own := *cmp.Or(opts, new(Options))
-	own.Header = HeaderAuto // it describes the matrix
-	v, err := readVector(ctx, own, path, false)
-	return v.values, err
-}
-
-// ReadLabels is [ReadVector] for targets, which may be text. It returns them as [Data.Y] and [Data.Labels] hold
-// them. It also uses [Options.Header], since a first word may be a name or a label.
-func ReadLabels(ctx context.Context, opts *Options, path string) (y []float64, labels []string, err error) {
-	v, err := readVector(ctx, *cmp.Or(opts, new(Options)), path, true)
-	return v.values, v.labels, err
-}
-
-func readVector(ctx context.Context, opts Options, path string, mayBeText bool) (v vector, err error) {
-	opts.Format = 0 // it describes the matrix
-	parse := func(ctx context.Context, in *input, opts *Options, emit func(vector) error) error {
-		v, err := in.parseVector(ctx, opts, mayBeText)
-		if err != nil {
-			return err
-		}
-		return emit(v)
-	}
-	for v, err = range results(ctx, &opts, []string{path}, parse) {
-		if err != nil {
-			return vector{}, err
-		}
-	}
-	return v, nil
 }
 
 // parser gives emit what it finds in an input.

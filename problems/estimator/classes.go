@@ -7,10 +7,12 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/internal/classes"
 	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
 const (
@@ -32,13 +34,23 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 		return nil
 	}
 	rows := comm.Total(e.settings.Comm, len(d.Y))
-	if e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max); len(e.classes) > classes.Max {
+	e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max)
+	numbers := e.classes // as they are before any code is taken for text
+	if d.Labels != nil {
+		numbers = nil
+	}
+	if len(e.classes) <= classes.Max && comm.First(e.settings.Comm, hasCodes(d)) >= 0 {
+		d = withCodesAsLabels(e.settings.Comm, d)
+		e.data = d
+		e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max)
+	}
+	if len(e.classes) > classes.Max {
 		return badData("the target has over %d values, so it looks continuous; choose a --loss such as %s", classes.Max, regressionsFor(e.classes))
 	}
 	found := len(e.classes)
 	if found > 2 && opts.Loss.Name == "" {
-		if d.Labels == nil && looksContinuous(e.classes, rows) {
-			return badData("the target looks continuous, with %d values in %d rows; choose a --loss such as %s, or multinomial if they are classes", found, rows, regressionsFor(e.classes))
+		if looksContinuous(numbers, rows) {
+			return badData("the target looks continuous, with %d values in %d rows; choose a --loss such as %s, or multinomial if they are classes", found, rows, regressionsFor(numbers))
 		} else if found > maxGuessedClasses && 2*found > rows {
 			return badData("the target has %d labels in %d rows; give --loss multinomial if they are classes", found, rows)
 		}
@@ -49,12 +61,42 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 	if e.objective.Loss.Name == family.Binary && found == 2 && classes.AreProportions(e.classes) {
 		e.warnings = append(e.warnings, fmt.Sprintf("the targets %v and %v were taken for two classes; give --loss binomial if they are proportions", e.classes[0], e.classes[1]))
 	}
+	if a, b, found := cell.Twins(d.Labels); found {
+		e.warnings = append(e.warnings, fmt.Sprintf("the labels %q and %q differ only in case, width or a final point, but were taken for two classes", a, b))
+	}
 	// Numeric labels are left to the solver, which can say in which row they go wrong.
 	if want, _ := e.objective.Family.Shape(found); d.Labels != nil && found != want {
 		return badData("the %s loss needs two labels, but the target %q has %d: %s", e.objective.Loss.Name, d.Target, len(d.Labels), phrase.Sample(d.Labels))
 	}
 	e.classWeights, err = e.matchClassWeights(opts.ClassWeights)
 	return err
+}
+
+// hasCodes reports whether d has codes that spell its targets. They do not if a program has replaced those.
+func hasCodes(d *dataset.Data) bool {
+	if d.Codes == nil || d.Labels != nil || len(d.Codes) != len(d.Y) {
+		return false
+	}
+	for i, code := range d.Codes {
+		if code == "" {
+			continue
+		}
+		if v, err := cell.ParseNumber(code); err != nil || v != d.Y[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// withCodesAsLabels returns a copy of d whose targets are text, as they were written.
+func withCodesAsLabels(c comm.Comm, d *dataset.Data) *dataset.Data {
+	spelled := *d
+	if !hasCodes(d) {
+		spelled.Codes = nil
+	}
+	spelled.Y, spelled.Labels = classes.Spell(c, d.Y, spelled.Codes)
+	spelled.Codes = nil
+	return &spelled
 }
 
 // looksContinuous reports whether more than two numbers are measurements, not classes.
@@ -77,7 +119,7 @@ func (e *Estimator) matchClassWeights(byLabel map[string]float64) (map[float64]f
 	for _, label := range slices.Sorted(maps.Keys(byLabel)) {
 		class, err := strconv.ParseFloat(label, 64)
 		if e.data.Labels != nil {
-			class, err = float64(slices.Index(e.data.Labels, label)), nil
+			class, err = float64(findLabel(e.data.Labels, label)), nil
 		}
 		if err != nil || !slices.Contains(e.classes, class) {
 			return nil, badData("--class-weight names %q, which is no label of the target", label)

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -45,24 +46,26 @@ func sameColumn(a model.Column, b dataset.Column) bool {
 // matchByName gives each column the feature of m with the same name and category, or noFeature.
 func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 	type place struct {
-		first      int
-		categories []string
+		first  int
+		column model.Column
 	}
 	places, first := map[string]place{}, m.IndexBase
 	for _, c := range m.Columns {
-		places[c.Name] = place{first, c.Categories}
+		places[c.Name] = place{first, c}
 		first += onehot.Width(c.Categories)
 	}
 	var features []uint64
 	for _, c := range columns {
 		p, known := places[c.Name]
 		for i := range onehot.Width(c.Categories) {
-			k, found := 0, known && p.categories == nil
-			if c.Categories != nil {
-				k, found = cell.Find(p.categories, c.Categories[i])
+			k := -1
+			if c.Categories != nil && known {
+				k = positionOf(p.column, c.Categories[i])
+			} else if known && p.column.Categories == nil {
+				k = 0
 			}
 			feature := uint64(noFeature)
-			if found {
+			if k >= 0 {
 				feature = uint64(p.first + k)
 			}
 			features = append(features, feature)
@@ -71,10 +74,22 @@ func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 	return func(col int) uint64 { return features[col] }
 }
 
+// positionOf returns the position among a column's categories of one that other data has, or −1.
+func positionOf(c model.Column, category string) int {
+	rule, in := cell.Column(c).Rule(), cell.Notation{}.Read([]byte(category))
+	if in.Kind == cell.Missing { // the data has taken it for a word
+		in.Kind = cell.Text
+	}
+	if c.Categories == nil || rule.Take(&in) != nil {
+		return -1
+	}
+	return rule.Position()
+}
+
 // checkTable checks that d has every column of m, read as the same kind. It returns how many
 // entries of d's matrix lie in other columns, which a prediction ignores.
 func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
-	if err := checkMeans(m, d); err != nil {
+	if err := cmp.Or(checkMeans(m, d), checkCurrencies(m, d)); err != nil {
 		return 0, err
 	}
 	if slices.EqualFunc(m.Columns, d.Columns, sameColumn) {
@@ -115,6 +130,22 @@ func checkMeans(m *model.Model, d *dataset.Data) error {
 		source := d.Columns[k-1]
 		if at := slices.IndexFunc(m.Columns, func(own model.Column) bool { return own.Name == source.Name }); at >= 0 && m.Columns[at].Mean != source.Mean {
 			return badData("column %q was filled with another mean than the model's; read the data with estimator.ReadOptions", source.Name)
+		}
+	}
+	return nil
+}
+
+// checkCurrencies refuses data whose amounts are in another currency than the model's.
+func checkCurrencies(m *model.Model, d *dataset.Data) error {
+	currencies := map[string]string{}
+	for _, c := range m.Columns {
+		if c.Currency != "" {
+			currencies[c.Name] = c.Currency
+		}
+	}
+	for _, c := range d.Columns {
+		if want := currencies[c.Name]; want != "" && c.Currency != "" && c.Currency != want {
+			return badData("column %q is in %s, but was in %s for the fit", c.Name, c.Currency, want)
 		}
 	}
 	return nil

@@ -49,7 +49,14 @@ type accumulator struct {
 // add judges the scores z of the rows of d, if they have targets. Nil weights are all 1.
 func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 	m, f, outputs := a.model, a.family, len(a.model.Intercept)
+	coded := m.Labels != nil && hasCodes(d)
 	for i, y := range d.Y {
+		var text string
+		if d.Labels != nil {
+			text = d.Labels[int(y)]
+		} else if coded {
+			text = d.Codes[i]
+		}
 		row, w, known := z[i*outputs:][:outputs], kernel.ValueAt(weights, i), true
 		if a.weight += w; w == 0 {
 			continue
@@ -57,7 +64,7 @@ func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 		if m.Classes == nil {
 			a.addResidual(y-m.Predict(row), w)
 			known = f.Domain == nil || f.Domain(y)
-		} else if k := classOf(m, d.Labels, y); k >= 0 {
+		} else if k := classOf(m, text, y); k >= 0 {
 			a.addClass(row, k, w)
 			y = float64(k)
 		} else {
@@ -94,29 +101,46 @@ func labelValue(label string) (v float64, ok bool) {
 	return cell.Truth(label)
 }
 
-// classOf returns the position of a target among the model's classes, or −1. Whether labels are
-// text is settled batch by batch, so either side may hold the other kind.
-func classOf(m *model.Model, labels []string, y float64) int {
-	k, found := 0, false
-	switch {
-	case m.Labels != nil && labels != nil:
-		k, found = cell.Find(m.Labels, labels[int(y)])
-	case m.Labels != nil:
-		return slices.IndexFunc(m.Labels, func(label string) bool {
-			v, ok := labelValue(label)
-			return ok && v == y
-		})
-	case labels != nil:
-		if v, ok := labelValue(labels[int(y)]); ok {
-			k, found = slices.BinarySearch(m.Classes, v)
-		}
-	default:
-		k, found = slices.BinarySearch(m.Classes, y)
+// findLabel returns the position of a label among ascending ones, or −1. Failing its own spelling, a number
+// stands for the only label that has its value, unless a float64 is too coarse to tell.
+func findLabel(labels []string, label string) int {
+	if k, found := cell.Find(labels, label); found {
+		return k
 	}
-	if !found {
+	v, err := strconv.ParseFloat(label, 64)
+	if err != nil || math.Abs(v) >= 1<<53 {
+		return -1
+	}
+	hasValue := func(other string) bool {
+		w, ok := labelValue(other)
+		return ok && w == v
+	}
+	k := slices.IndexFunc(labels, hasValue)
+	if k < 0 || slices.ContainsFunc(labels[k+1:], hasValue) {
 		return -1
 	}
 	return k
+}
+
+// classOf returns the position of a target among the model's classes, or −1. Its text is "" if it is a plain number.
+// Whether labels are text is settled batch by batch, so either side may hold the other kind.
+func classOf(m *model.Model, text string, y float64) int {
+	if m.Labels != nil && text != "" {
+		return findLabel(m.Labels, text)
+	} else if m.Labels != nil {
+		return findLabel(m.Labels, cell.Format(y))
+	}
+	if text != "" {
+		v, ok := labelValue(text)
+		if !ok {
+			return -1
+		}
+		y = v
+	}
+	if k, found := slices.BinarySearch(m.Classes, y); found {
+		return k
+	}
+	return -1
 }
 
 // values returns the metrics by name.

@@ -56,6 +56,14 @@ type Column struct {
 	Mean   float64 `json:"mean,omitzero"`
 	// MissingOf, if not empty, makes this an indicator: 1 where the column of that name has a missing value.
 	MissingOf string `json:"missing_of,omitzero"`
+	// Decimal is the decimal mark, "." or ",", of a numeric column that was read from text and showed one. It decides
+	// what a number such as 12.500 means in new rows that do not show their own.
+	Decimal string `json:"decimal,omitzero"`
+	// Currency is the one that its amounts were in, if they named one. New amounts in another are refused.
+	Currency string `json:"currency,omitzero"`
+	// Match says which other spellings of a number stand for a category. With "text", only 3003.0 stands for 3003.
+	// With "number", any spelling of the same value does. If it is empty, a number is looked for in its shortest form.
+	Match string `json:"match,omitzero"`
 }
 
 // Loss is the loss that a model minimises, with its parameters.

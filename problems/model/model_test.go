@@ -106,7 +106,7 @@ func TestNumbersReadBackExactly(t *testing.T) {
 
 func TestReadRefuses(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{`"version": 1`, `"version": 3, "tree": {}`, "version 3, and this program reads up to version 2"},
+		{`"version": 1`, `"version": 4, "tree": {}`, "version 4, and this program reads up to version 3"},
 		{`"version": 1,`, ``, "version is missing"},
 		{`msbacon-sparse model`, `other`, "not a saved model"},
 		{"-2]\n}\n", "-", "line 11"},

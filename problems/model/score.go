@@ -1,14 +1,8 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
-
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
 )
 
 // Score overwrites dst with the scores z = aᵀx + c of one row a. It allocates nothing,
@@ -40,65 +34,6 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 		m.addColumn(dst, j, v)
 	}
 	return unseen, nil
-}
-
-// ScoreRecord is [Model.Score] for one row of a table, given as the text of each cell
-// by its column's name. Every one of m.Columns must be there, unless the fit filled its missing values; other
-// cells are ignored. Dates are read as they were in the fit.
-// A category that the fit never saw adds nothing, and is counted in unseen.
-func (m *Model) ScoreRecord(dst []float64, cells map[string]string) (unseen int, err error) {
-	m.checkScores(dst)
-	if m.Columns == nil {
-		return 0, errorf("it was not fitted to a table, so its columns have no names")
-	}
-	copy(dst, m.Intercept)
-	first := 0
-	for _, c := range m.Columns {
-		k, v, err := c.value(strings.TrimSpace(cells[cmp.Or(c.MissingOf, c.Name)]))
-		if err != nil {
-			return unseen, err
-		} else if k < 0 {
-			unseen++
-		} else {
-			m.addColumn(dst, first+k, v)
-		}
-		first += onehot.Width(c.Categories)
-	}
-	return unseen, nil
-}
-
-// value returns the entry that a cell stands for, and its position among the column's own, or −1 for an unseen category.
-func (c Column) value(text string) (k int, v float64, err error) {
-	k, known := cell.Find(c.Categories, text)
-	missing := cell.IsMissing(text) && !known
-	switch {
-	case c.MissingOf != "" && missing:
-		return 0, 1, nil
-	case c.MissingOf != "":
-		return 0, 0, nil
-	case missing && c.Filled && c.Categories == nil:
-		return 0, c.Mean, nil
-	case missing && c.Filled:
-		k, known = cell.Find(c.Categories, cell.MissingCategory)
-	case text == "":
-		return 0, 0, errorf("column %q has no value", c.Name)
-	case c.Dates != "":
-		if v, err = cell.Days(text, c.Dates); err != nil {
-			return 0, 0, errorf("column %q: %q %v", c.Name, text, err)
-		}
-		return 0, v, nil
-	case c.Categories == nil:
-		if v, isTruth := cell.Truth(text); isTruth {
-			return 0, v, nil
-		} else if v, err = strconv.ParseFloat(text, 64); err == nil && !notFinite(v) {
-			return 0, v, nil
-		}
-		return 0, 0, errorf("column %q: %q is not a finite number", c.Name, text)
-	}
-	if !known {
-		k = -1
-	}
-	return k, 1, nil
 }
 
 func (m *Model) checkScores(z []float64) {

@@ -118,10 +118,14 @@ func (m *Model) validateColumns() error {
 			return fmt.Errorf("column %q has the mean %v, which is not finite or fills nothing", c.Name, c.Mean)
 		case c.Categories != nil && c.Dates+c.MissingOf != "":
 			return fmt.Errorf("column %q has categories, so it cannot hold dates or be an indicator", c.Name)
+		case c.Decimal != "" && c.Decimal != "." && c.Decimal != ",":
+			return fmt.Errorf("column %q has the decimal mark %q, want a point or a comma", c.Name, c.Decimal)
+		case c.Match != "" && c.Match != cell.MatchText && c.Match != cell.MatchNumber:
+			return fmt.Errorf("column %q has the match %q, want text or number", c.Name, c.Match)
 		case c.MissingOf != "" && !seen[c.MissingOf]:
 			return fmt.Errorf("column %q is the indicator of %q, which does not come before it", c.Name, c.MissingOf)
 		}
-		if err := cmp.Or(validText(c.Name), validText(c.Categories...)); err != nil {
+		if err := cmp.Or(validText(c.Name, c.Currency), validText(c.Categories...)); err != nil {
 			return fmt.Errorf("column %q: %w", c.Name, err)
 		}
 		seen[c.Name] = true

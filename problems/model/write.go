@@ -14,7 +14,7 @@ const (
 	formatName = "msbacon-sparse model"
 	// version is the version written, and the newest read. It rises with any change
 	// that an older reader would refuse or misread.
-	version = 2
+	version = 3
 	// perLine is the number of entries on a line of a long array, for editors' sake.
 	perLine = 4
 )

@@ -91,16 +91,16 @@ func (s *splitter) take(b []byte, end int) (block []byte, before int, err error)
 
 // quotes is the state of a search through a growing text that starts with a record.
 type quotes struct {
-	at   int // where it goes on
-	open bool
+	at    int // where it goes on
+	open  bool
+	style quoting // of the field that is open
 }
 
 // lastRecordEnd returns the end of the last whole record that it has not seen before, or 0.
 func (q *quotes) lastRecordEnd(b, separator []byte) (end int) {
-	// What a last quote or CR means depends on the byte after it.
-	if b = bytes.TrimSuffix(b, []byte("\r")); bytes.HasSuffix(b, []byte(`"`)) {
-		b = b[:max(len(bytes.TrimRight(b, `"`)), q.at)]
-	}
+	// What a quote means may depend on the rest of its line, and a last CR may be half of a line ending.
+	b = bytes.TrimSuffix(b, []byte("\r"))
+	b = b[:q.at+bytes.LastIndexAny(b[q.at:], "\r\n")+1]
 	// Most records are short, so that only the last bytes need a search for line breaks.
 	const tail = 1 << 10
 	start := *q
@@ -113,7 +113,7 @@ func (q *quotes) lastRecordEnd(b, separator []byte) (end int) {
 
 // follow goes to the end of b. It returns the end of the last record on its way, or 0 if that is not beyond from.
 func (q *quotes) follow(b, separator []byte, from int) (end int) {
-	at, open := q.at, q.open
+	at, open, style := q.at, q.open, q.style
 	for at < len(b) {
 		next := nextQuote(b, at)
 		for i := next - 1; i >= max(at, from) && !open; i-- {
@@ -122,17 +122,23 @@ func (q *quotes) follow(b, separator []byte, from int) (end int) {
 				break
 			}
 		}
-		switch at = min(next+1, len(b)); {
+		at = min(next+1, len(b))
+		switch {
 		case next == len(b):
 		case !open:
 			open = next > 0 && len(separator) == 1 && b[next-1] == separator[0] || startsField(b[:next], separator)
-		case at < len(b) && b[at] == '"':
-			at++
-		default:
+			style = undecided
+		case b[next-1] != '\\' && b[at] != '"': // the common case, without a call
 			open = false
+		default:
+			meaning := style.meaning(b, next, separator)
+			open = meaning != closing
+			if meaning == doubled {
+				at++
+			}
 		}
 	}
-	q.at, q.open = at, open
+	q.at, q.open, q.style = at, open, style
 	return end
 }
 

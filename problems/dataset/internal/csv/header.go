@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
@@ -68,12 +69,12 @@ func isHeader(first record, rest []record, c *converter, named map[string]bool) 
 	}
 	for j, kind := range kinds(rest, len(first.fields), c) {
 		f := first.fields[j]
-		cell := c.cell(f)
+		value := c.cell(f)
 		counting = counting && string(f) == strconv.Itoa(j)
 		switch {
-		case cell.Kind == table.Missing:
-		case cell.Kind != table.Text:
-			if named[string(f)] && cell.Value > float64(len(first.fields)) { // which is the number of no column
+		case value.Kind == table.Missing:
+		case value.Kind != table.Text:
+			if named[string(f)] && value.Value > float64(len(first.fields)) { // which is the number of no column
 				return true, nil
 			}
 			numbers++
@@ -99,12 +100,13 @@ func isHeader(first record, rest []record, c *converter, named map[string]bool) 
 
 // isNumberedByPandas recognises the header of a frame with no names: nothing above the row labels, then 0, 1, ….
 func isNumberedByPandas(r record) bool {
-	for j, f := range r.fields[1:] {
+	levels := slices.IndexFunc(r.fields, func(f []byte) bool { return len(f) > 0 })
+	for j, f := range r.fields[levels:] {
 		if string(f) != strconv.Itoa(j) {
 			return false
 		}
 	}
-	return len(r.fields) > 2 && len(r.fields[0]) == 0
+	return levels > 0 && len(r.fields) > levels+1
 }
 
 // hasYears reports whether the numbers of a record are two or more years at even steps, and those below them are not.
@@ -122,7 +124,7 @@ func hasYears(first record, rest []record) bool {
 			if years = append(years, y); len(rest) == 0 || j < len(rest[0].fields) && year(rest[0].fields[j]) > 0 {
 				below++
 			}
-		} else if len(f) > 0 && !isLetter(f[0]) && f[0] < utf8.RuneSelf {
+		} else if len(f) > 0 && !cell.IsLetter(f[0]) && f[0] < utf8.RuneSelf {
 			return false
 		}
 	}
@@ -175,6 +177,17 @@ func name(fields []table.Field, header record) {
 			f = bytes.TrimPrefix(f, []byte("# ")) // as numpy.savetxt writes
 		}
 		fields[j].Name = string(bytes.ToValidUTF8(f, nil))
+	}
+}
+
+// markRowLabels marks the unnamed levels of the index that R or pandas wrote before the columns. They are the leading
+// fields with no name, or the second field if only the first level has a name.
+func markRowLabels(fields []table.Field, target string) {
+	for j := 0; j < len(fields) && fields[j].Name == ""; j++ {
+		fields[j].RowLabels = true
+	}
+	if len(fields) > 2 && fields[1].Name == "" && fields[2].Name != "" && fields[0].Name != target {
+		fields[1].RowLabels = true
 	}
 }
 

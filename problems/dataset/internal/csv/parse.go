@@ -1,18 +1,14 @@
 package csv
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"sync"
 
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
 // Read returns the next rows, from about limit bytes, or io.EOF. Neither they nor a fault depend on the threads.
@@ -42,11 +38,18 @@ func (r *Reader) Read(ctx context.Context, limit, threads int) (*table.Table, er
 	return r.workers[0].builder.Join(chunks, threads)
 }
 
+// parsed is what became of a block.
+type parsed struct {
+	chunk  *table.Chunk
+	ending ending
+	err    error
+}
+
 // parse adds the chunks of about limit bytes, or up to the end.
 func (r *Reader) parse(ctx context.Context, limit, threads int) {
 	var mu sync.Mutex // held while reading
-	var faults []error
-	first, read := len(r.chunks), 0
+	var blocks []parsed
+	read := 0
 	// step parses a block, and reports whether there may be more.
 	step := func(w *worker) bool {
 		mu.Lock()
@@ -55,93 +58,91 @@ func (r *Reader) parse(ctx context.Context, limit, threads int) {
 			return false
 		}
 		block, before, err := r.blocks.next(w.buf)
-		if r.end = cmp.Or(ctx.Err(), err); r.end != nil {
+		r.end = cmp.Or(ctx.Err(), err)
+		if r.end != nil {
 			return false
 		}
-		k := len(faults)
-		w.buf, read, faults, r.chunks = block, read+len(block), append(faults, nil), append(r.chunks, nil)
+		k := len(blocks)
+		blocks = append(blocks, parsed{})
+		w.buf = block
+		read += len(block)
 		mu.Unlock()
 		chunk, err := w.parse(block, before)
 		mu.Lock()
-		r.chunks[first+k], faults[k], r.end = chunk, err, cmp.Or(r.end, err)
+		blocks[k] = parsed{chunk, w.ending, err}
+		r.end = cmp.Or(r.end, err)
 		return true
 	}
-	// The first value of a column may have to decide its kind. A small file needs no second thread.
+	// A small file needs no second thread.
 	root := r.workers[0]
-	for step(root) && !root.builder.Decided() {
-	}
-	if r.end == nil && !r.blocks.ended && root.builder.Decided() {
-		for len(r.workers) < threads {
-			r.workers = append(r.workers, r.newWorker(root.builder.Fork()))
-		}
+	step(root)
+	for r.end == nil && !r.blocks.ended && len(r.workers) < threads {
+		r.workers = append(r.workers, r.newWorker(root.builder.Fork()))
 	}
 	team.Run(len(r.workers), func(p int) {
 		for step(r.workers[p]) {
 		}
 	})
-	if k := slices.IndexFunc(faults, func(err error) bool { return err != nil }); k >= 0 {
-		r.chunks, r.end = r.chunks[:first+k], faults[k]
+	if err := r.accept(blocks); err != nil {
+		r.end = err
+	} else if r.end == io.EOF {
+		r.end = cmp.Or(r.finish(), io.EOF)
 	}
 }
 
-// worker is one thread's part of a reader.
-type worker struct {
-	reader  *Reader
-	scan    *scanner
-	convert converter
-	builder *table.Builder
-	row     []table.Cell
-	buf     []byte
-}
-
-func (r *Reader) newWorker(b *table.Builder) *worker {
-	w := &worker{reader: r, scan: newScanner(r.Separator), convert: r.convert, builder: b, row: b.NewRow()}
-	w.scan.strict, w.convert.buf = r.Strict, nil
-	return w
-}
-
-// parse returns the rows of a block that follows so many lines.
-func (w *worker) parse(block []byte, before int) (*table.Chunk, error) {
-	w.scan.reset(block, before)
-	kinds, zeros := w.builder.Kinds(), bytes.IndexByte(block, 0) >= 0
-	for {
-		if err := w.scan.next(); err == io.EOF {
-			return w.builder.Seal()
-		} else if err != nil {
-			return nil, err
-		} else if w.scan.line < w.reader.first {
-			continue
-		}
-		err := w.convertRow(kinds, zeros)
-		if err == nil {
-			err = w.builder.Add(w.row, w.scan.line)
-		}
-		if err != nil {
-			return nil, &text.Error{Line: w.scan.line, Err: err}
-		}
-	}
-}
-
-// convertRow converts the record at hand, whose fields are read as the given kinds and may hold zero bytes.
-func (w *worker) convertRow(kinds []table.Kind, zeros bool) error {
-	fields, r := w.scan.fields, w.reader
-	if len(fields) < r.width || slices.ContainsFunc(fields[r.width:], func(f []byte) bool { return len(f) > 0 }) {
-		return fmt.Errorf("expected %d fields separated by %q, found %d; quote a field that holds the separator, or check --separator", r.width, r.Separator, len(fields))
-	} else if zeros && slices.ContainsFunc(fields, func(f []byte) bool { return bytes.IndexByte(f, 0) >= 0 }) {
-		return errors.New("this is not text: it holds zero bytes")
-	}
-	// Semicolons go with the languages that group thousands by points.
-	watch := w.convert.guessed && r.Separator == ';' && w.scan.seen.doubtful == 0
-	for j, f := range fields[:r.width] {
-		if kinds[j] == table.Text {
-			w.convert.convertWord(&w.row[j], f)
-		} else if v, ok := smallInteger(f); ok {
-			w.row[j] = table.Cell{Kind: table.Number, Value: v, Text: f}
-		} else if w.builder.Used(j) {
-			if w.convert.convert(&w.row[j], f); watch && isNumber(w.row[j]) && isDoubtful(bytes.TrimFunc(f, isDress)) {
-				note(&w.scan.seen.doubtful, w.scan.line)
+// accept takes the chunks of some blocks in order, up to a fault. Empty rows at the end of a block wait until a later
+// block shows that they are within the table.
+func (r *Reader) accept(blocks []parsed) error {
+	for _, b := range blocks {
+		if b.ending.hasValues {
+			if err := r.addEmptyRows(r.ending.empty); err != nil {
+				return err
 			}
 		}
+		if b.err != nil {
+			return b.err
+		}
+		r.ending.append(b.ending)
+		r.addChunk(b.chunk)
 	}
+	return nil
+}
+
+// finish deals with the end of the file. Blank lines there are no rows. Rows of empty cells may be a spreadsheet's
+// padding, so they count only if every cell can be filled.
+func (r *Reader) finish() error {
+	if r.provisional && 2*r.worded > r.rows {
+		return errMostlyWords
+	}
+	empty := r.ending.empty
+	for len(empty) > 0 && empty[len(empty)-1].blank {
+		empty = empty[:len(empty)-1]
+	}
+	if len(empty) == 0 || !r.workers[0].builder.TakesEmptyRow() {
+		return nil
+	}
+	r.ending.kept = empty[0].line
+	return r.addEmptyRows(empty)
+}
+
+func (r *Reader) addChunk(c *table.Chunk) {
+	r.chunks = append(r.chunks, c)
+	r.rows += c.Rows() + c.Dropped()
+	r.worded += c.Worded()
+}
+
+func (r *Reader) addEmptyRows(rows []emptyRow) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	root := r.workers[0]
+	if err := root.addEmptyRows(rows); err != nil {
+		return err
+	}
+	chunk, err := root.builder.Seal()
+	if err != nil {
+		return err
+	}
+	r.addChunk(chunk)
 	return nil
 }

@@ -40,6 +40,7 @@ type scanner struct {
 
 	read   int      // lines so far
 	line   int      // where the record starts
+	first  []byte   // that line
 	fields [][]byte // trimmed; each is followed by a byte that ends a number, and by number.Padding
 	buf    []byte
 	ends   []int
@@ -53,6 +54,8 @@ type signs struct {
 	doubleByte int // and may have another encoding
 	merged     int // a quote joins lines that each have as many separators as a row
 	doubtful   int // the mark of a number may separate thousands
+	total      int // the row is called a total
+	blankRow   int // a blank line was taken for a row
 }
 
 func note(first *int, line int) { *first = cmp.Or(min(*first, line), *first, line) }
@@ -62,6 +65,8 @@ func (s *signs) add(t signs) {
 	note(&s.doubleByte, t.doubleByte)
 	note(&s.merged, t.merged)
 	note(&s.doubtful, t.doubtful)
+	note(&s.total, t.total)
+	note(&s.blankRow, t.blankRow)
 }
 
 func newScanner(separator rune) *scanner {
@@ -105,23 +110,45 @@ func (s *scanner) nextLine() ([]byte, error) {
 	return append(slices.Grow(decoded, 1+number.Padding), 0)[:len(decoded)], nil
 }
 
-// next reads the next record that is not blank, or returns io.EOF.
+// next reads the next record, or returns io.EOF.
 func (s *scanner) next() error {
+	line, err := s.nextLine()
+	if err != nil {
+		return err
+	}
+	s.line, s.first, s.fields = s.read, line, s.fields[:0]
+	if s.inPlace && len(line) < table.MaxColumns && s.cut(line) {
+		return nil
+	}
+	return s.split(line)
+}
+
+// nextFilled is next for the records that have a value.
+func (s *scanner) nextFilled() error {
 	for {
-		line, err := s.nextLine()
-		if err != nil {
+		if err := s.next(); err != nil || !s.isEmpty() {
 			return err
-		}
-		if s.line, s.fields = s.read, s.fields[:0]; !s.inPlace || len(line) >= table.MaxColumns || !s.cut(line) {
-			if err := s.split(line); err != nil {
-				return err
-			}
-		}
-		if slices.ContainsFunc(s.fields, func(f []byte) bool { return len(f) > 0 }) {
-			return nil
 		}
 	}
 }
+
+// isEmpty reports whether no field of the record has a value.
+func (s *scanner) isEmpty() bool { return !slices.ContainsFunc(s.fields, isFilled) }
+
+// isBlankLine reports whether an empty record has neither a separator nor a quote.
+func (s *scanner) isBlankLine() bool { return len(s.fields) < 2 && bytes.IndexByte(s.first, '"') < 0 }
+
+// isAtEnd reports whether nothing but empty records follow in the text.
+func (s *scanner) isAtEnd() bool {
+	for _, b := range s.rest {
+		if b > ' ' && b != '"' && b != s.separator[0] {
+			return false
+		}
+	}
+	return true
+}
+
+func isFilled(field []byte) bool { return len(field) > 0 }
 
 // matches returns the top bit of each of the eight bytes from b[at] on that is c. The last may be in the padding.
 func matches(b []byte, at int, c byte) uint64 {
@@ -213,21 +240,31 @@ func (s *scanner) looksLikeRows(first, others []byte) bool {
 }
 
 // quoted copies text up to the closing quote, and returns the rest of that line.
-func (s *scanner) quoted(rest []byte) (_ []byte, err error) {
+func (s *scanner) quoted(rest []byte) ([]byte, error) {
+	var style quoting
 	for opened := s.read; len(s.buf) < maxRecord; {
-		inside, after, closed := bytes.Cut(rest, []byte{'"'})
-		s.buf = append(s.buf, inside...)
-		if !closed {
-			s.buf = append(s.buf, '\n')
-			if rest, err = s.nextLine(); err == io.EOF {
+		at := bytes.IndexByte(rest, '"')
+		if at < 0 {
+			s.buf = append(append(s.buf, rest...), '\n')
+			line, err := s.nextLine()
+			if err == io.EOF {
 				return nil, &text.Error{Line: opened, Err: errOpen}
 			} else if err != nil {
 				return nil, err
 			}
-		} else if len(after) > 0 && after[0] == '"' {
-			s.buf, rest = append(s.buf, '"'), after[1:]
-		} else {
-			return after, nil
+			rest = line
+			continue
+		}
+		s.buf = append(s.buf, rest[:at]...)
+		switch style.meaning(rest, at, s.separator) {
+		case escaped:
+			s.buf[len(s.buf)-1] = '"'
+			rest = rest[at+1:]
+		case doubled:
+			s.buf = append(s.buf, '"')
+			rest = rest[at+2:]
+		default:
+			return rest[at+1:], nil
 		}
 	}
 	return nil, &text.Error{Line: s.line, Err: errLong}

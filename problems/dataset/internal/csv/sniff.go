@@ -4,14 +4,15 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"net/netip"
+	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 
-// The start of a file decides its dialect and its types: at most sampleRows rows, from
+// The start of a file decides its dialect, and as a rule its types: at most sampleRows rows, from
 // sampleSize bytes, or from as many more as sampleLines lines take.
 const (
 	sampleRows  = 10_000
@@ -59,7 +60,7 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 	scan.reset(head, 0)
 	// The cap on cells bounds the memory that the sample of a very wide table takes.
 	for cells := 0; len(s.records) < sampleRows && cells < 4*table.MaxColumns; cells += len(scan.fields) {
-		if err := scan.next(); err != nil && len(s.records) > 0 {
+		if err := scan.nextFilled(); err != nil && len(s.records) > 0 {
 			break
 		} else if err == io.EOF {
 			return nil, text.ErrEmpty
@@ -77,7 +78,7 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 
 // numbers returns the share of cells that are numbers, with either decimal mark.
 func (s *sample) numbers() float64 {
-	point, comma, found, cells := converter{}, converter{comma: true}, 0, 0
+	point, comma, found, cells := converter{}, converter{Notation: cell.Notation{Comma: true}}, 0, 0
 	for _, r := range s.records {
 		for _, f := range r.fields {
 			if cells++; point.cell(f).Kind == table.Number || comma.cell(f).Kind == table.Number {
@@ -121,44 +122,17 @@ func chooseSeparator(head []byte, whole bool) (*sample, error) {
 	return split(head, whole, ',')
 }
 
-// chooseDecimal takes the mark that more numbers can only be read with. guessed says that none showed it.
-func (s *sample) chooseDecimal() (mark rune, guessed bool, err error) {
-	point, comma, points, commas := converter{}, converter{comma: true}, 0, 0
-	var doubtful []byte // with a comma
-	for _, r := range s.records {
+// likelyNotation returns the notation that the first records suggest. It serves to find the header, after which the
+// columns that are in use decide.
+func (s *sample) likelyNotation() cell.Notation {
+	var point converter
+	var marks cell.Marks
+	for _, r := range s.records[:min(len(s.records), sampleLines)] {
 		for _, f := range r.fields {
-			if !bytes.ContainsAny(f, ".,") || isAddress(f) {
-				continue
-			}
-			switch p, c := isNumber(point.cell(f)), isNumber(comma.cell(f)); {
-			case p && c && bytes.Contains(f, []byte(",")):
-				doubtful = f
-			case p == c:
-			case p:
-				points++
-			case s.separator != ',' || bytes.Contains(f, []byte(",")): // 1.234.567 between commas is likely a code
-				commas++
-			}
+			marks.Add(point.cell(f))
 		}
 	}
-	switch {
-	case commas > points, points == 0 && doubtful != nil && s.separator == ';':
-		return ',', commas == 0, nil
-	case points == 0 && doubtful != nil && !bytes.ContainsAny(doubtful, "$£¥₹"): // these are written with a point
-		return 0, false, fmt.Errorf("the comma in %q may mark decimals or thousands; give --decimal , for the one or --decimal . for the other", doubtful)
-	}
-	return '.', points == 0 && doubtful == nil, nil
-}
-
-func isNumber(c table.Cell) bool { return c.Kind == table.Number || c.Kind == table.Dressed }
-
-// isAddress recognises an IPv4 address, which may pass for a number with grouped digits.
-func isAddress(field []byte) bool {
-	if bytes.Count(field, []byte(".")) != 3 {
-		return false
-	}
-	_, err := netip.ParseAddr(string(field))
-	return err == nil
+	return cell.Notation{Comma: marks.Shown(s.separator) == ','}
 }
 
 // column returns the cells of column j.
@@ -171,36 +145,42 @@ func column(records []record, j int) (cells []string) {
 	return cells
 }
 
-// currencies returns the first currency in each column.
-func currencies(records []record, width int, c *converter) []string {
-	first := make([]string, width)
-	for _, r := range records {
-		for j, f := range r.fields[:min(width, len(r.fields))] {
-			if first[j] == "" {
-				first[j] = string(c.cell(f).Currency)
-			}
-		}
-	}
-	return first
-}
-
 // kinds returns the type of each column: Number unless most of its values are words.
 func kinds(records []record, width int, c *converter) []table.Kind {
-	kinds, lead := make([]table.Kind, width), make([]int, width)
+	values, words := make([]int, width), make([]int, width)
 	for _, r := range records {
 		for j, f := range r.fields[:min(width, len(r.fields))] {
-			switch kind := c.cell(f).Kind; {
-			case kind == table.Missing:
-				continue
-			case kind == table.Text, kind != table.Number && isAddress(f):
-				lead[j]++
-			default:
-				lead[j]--
+			value := c.cell(f)
+			if value.Kind != table.Missing {
+				values[j]++
 			}
-			if kinds[j] = table.Number; lead[j] > 0 {
-				kinds[j] = table.Text
+			if isWord(value) {
+				words[j]++
 			}
 		}
 	}
+	kinds := make([]table.Kind, width)
+	for j := range kinds {
+		kinds[j] = kindOf(values[j], words[j])
+	}
 	return kinds
+}
+
+// kindOf returns the type of a column with so many values, of which so many are words.
+func kindOf(values, words int) table.Kind {
+	switch {
+	case values == 0:
+		return table.Missing
+	case 2*words > values:
+		return table.Text
+	}
+	return table.Number
+}
+
+// isWord reports whether a cell speaks for a column of text. A code such as 12e999 does, being too large for a number.
+func isWord(c table.Cell) bool {
+	if c.Kind == table.Number {
+		return math.IsInf(c.Value, 0) && !cell.IsLetter(c.Text[len(c.Text)-1])
+	}
+	return c.Kind == table.Text || cell.IsAddress(c.Text)
 }

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 )
 
 // padded ends s with a space, followed by digits that must not be read.
@@ -87,7 +89,7 @@ func TestParse(t *testing.T) {
 	}
 	for s, want := range map[string]error{
 		"": ErrSyntax, ".": ErrSyntax, "1e": ErrSyntax, "1_0": ErrSyntax, "0x1p2": ErrSyntax,
-		"1,5": ErrComma, "NaN": ErrInfinite, "-inf": ErrInfinite, "1e309": ErrRange,
+		"1,5": cell.ErrComma, "NaN": cell.ErrInfinite, "-inf": cell.ErrInfinite, "1e309": cell.ErrRange,
 	} {
 		if _, err := Parse([]byte(s)); !errors.Is(err, want) {
 			t.Errorf("Parse(%q): error %v, want %v", s, err, want)

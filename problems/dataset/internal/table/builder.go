@@ -22,6 +22,7 @@ type Builder struct {
 	constants      []Cell
 	dropMissing    bool
 	rowLabels      bool
+	codes          *Codes        // nil if there is no target
 	terms, labels  []term        // by id
 	held           *atomic.Int64 // the bytes that the chunks of all forks will take, until they are joined
 
@@ -56,6 +57,7 @@ type Chunk struct {
 
 	runs            []run
 	dropped, unseen int
+	worded          int // the rows that were dropped for a word
 }
 
 // run starts a stretch of rows on consecutive lines.
@@ -67,9 +69,12 @@ func (c *Chunk) Rows() int { return len(c.ends) }
 // Dropped returns the number of the others.
 func (c *Chunk) Dropped() int { return c.dropped }
 
+// Worded returns the number of those that had a word in a numeric column.
+func (c *Chunk) Worded() int { return c.worded }
+
 func (b *Builder) features() []column { return b.columns[b.targets+b.aside:] }
 
-// Fork returns a builder for other rows of the same table. b has to be sealed, and [Builder.Decided].
+// Fork returns a builder for other rows of the same table. b has to be sealed.
 func (b *Builder) Fork() *Builder {
 	f := *b
 	f.columns, f.terms, f.labels = slices.Clone(b.columns), slices.Clone(b.terms), slices.Clone(b.labels)
@@ -80,25 +85,15 @@ func (b *Builder) Fork() *Builder {
 	return &f
 }
 
-// Decided reports whether the kind of every column is known.
-func (b *Builder) Decided() bool {
-	for k := range b.columns {
-		if b.columns[k].kind == Missing {
-			return false
-		}
-	}
-	return true
-}
-
 // Used reports whether Add looks at a field.
 func (b *Builder) Used(field int) bool { return b.used[field] }
 
-// Kinds returns the kind as which each field is read, or Missing if it is not used or not decided.
+// Kinds returns the kind as which each field is read, or Missing if it is not used or its kind is not known.
 func (b *Builder) Kinds() []Kind {
 	kinds := make([]Kind, len(b.used))
 	for _, c := range b.columns {
 		if c.MissingOf == "" {
-			kinds[c.field] = c.kind
+			kinds[c.field] = c.Kind
 		}
 	}
 	return kinds
@@ -112,30 +107,59 @@ func (b *Builder) NewRow() []Cell {
 // Entries returns the number of entries and rows since the last Seal.
 func (b *Builder) Entries() int { return len(b.rows.ids) + len(b.rows.ends) + b.rows.dropped }
 
-// Add takes a row. line is 0 if the format has no lines. An error names the column, but not the row.
-func (b *Builder) Add(row []Cell, line int) error {
-	drop := false
+// TakesEmptyRow reports whether every column has a value for a missing one.
+func (b *Builder) TakesEmptyRow() bool {
+	own := len(b.used) - len(b.constants)
+	return !slices.ContainsFunc(b.columns, func(c column) bool { return c.field < own && !c.Filled && c.MissingOf == "" })
+}
+
+// take gives each column its value in a row, and reports whether the row is kept.
+func (b *Builder) take(row []Cell) (kept bool, err error) {
+	var missing, worded bool
 	for k := range b.columns {
 		c := &b.columns[k]
-		if in := &row[c.field]; in.Kind == Number && c.kind == Number && in.Value-in.Value == 0 && c.MissingOf == "" {
-			c.number = in.Value // the common case, without a call
-		} else if why := c.take(in); why != nil {
-			if drop = true; !b.dropMissing || why != errMissing && why != errWord {
-				return c.fault(&row[c.field], why)
-			}
+		in := &row[c.field]
+		if in.Kind == Number && c.Kind == Number && in.Value-in.Value == 0 && c.MissingOf == "" {
+			c.Number = in.Value // the common case, without a call
+			continue
+		}
+		switch why := c.Take(in); {
+		case why == nil:
+		case !b.dropMissing || !c.mayDrop(why):
+			return false, c.fault(in, why)
+		case why == cell.ErrWord:
+			worded = true
+		default:
+			missing = true
 		}
 	}
+	if worded {
+		b.rows.worded++
+	}
+	return !missing && !worded, nil
+}
+
+// Add takes a row. line is 0 if the format has no lines. An error names the column, but not the row.
+func (b *Builder) Add(row []Cell, line int) error {
 	r := &b.rows
-	if drop {
+	if kept, err := b.take(row); err != nil {
+		return err
+	} else if !kept {
 		r.dropped++
 		return nil
 	}
+	if b.codes != nil {
+		target := &b.columns[0]
+		if spelling := row[target.field].Text; target.Kind != Text && target.Kind != Date && cell.IsCode(spelling, target.Number) {
+			target.Number = b.codes.encode(spelling, target.Number)
+		}
+	}
 	for k := range b.columns {
 		c := &b.columns[k]
-		id, v := c.id, c.number
+		id, v := c.id, c.Number
 		if c.keyed {
-			v = key(c.category)
-		} else if c.kind == Text {
+			v = key(c.Category)
+		} else if c.Kind == Text {
 			var err error
 			if id, err = b.idOf(k); err != nil {
 				return err
@@ -171,11 +195,11 @@ func key(category []byte) float64 {
 // idOf returns the id of the category that column k has taken, or −1 if its schema lacks it.
 func (b *Builder) idOf(k int) (id int32, err error) {
 	c, slot, entry := &b.columns[k], new(recentID), recentID{}
-	if len(c.category) <= 8 {
-		for _, letter := range c.category {
+	if len(c.Category) <= 8 {
+		for _, letter := range c.Category {
 			entry.spelling = entry.spelling<<8 | uint64(letter)
 		}
-		if entry.tag = int32(k<<4 + len(c.category) + 1); b.recent == nil {
+		if entry.tag = int32(k<<4 + len(c.Category) + 1); b.recent == nil {
 			b.recent = new([1 << recentBits]recentID)
 		}
 		const golden = 0x9e3779b97f4a7c15
@@ -184,7 +208,7 @@ func (b *Builder) idOf(k int) (id int32, err error) {
 		}
 	}
 	var known bool
-	if entry.id, known = c.ids[string(c.category)]; !known {
+	if entry.id, known = c.ids[string(c.Category)]; !known {
 		if entry.id, err = b.learn(k); err != nil {
 			return 0, err
 		}
@@ -196,13 +220,13 @@ func (b *Builder) idOf(k int) (id int32, err error) {
 // learn returns the id of a spelling that column k has not had before, or −1 if its schema lacks the category.
 func (b *Builder) learn(k int) (id int32, err error) {
 	c := &b.columns[k]
-	spelling := string(c.category)
+	spelling := string(c.Category)
 	if c.ids == nil {
 		c.ids = map[string]int32{}
 	}
-	if c.fixed {
-		at, found := cell.Find(c.Categories, spelling)
-		if !found {
+	if c.Fixed {
+		at := c.Position()
+		if at < 0 {
 			return -1, nil // not remembered, as there may be no end of them
 		}
 		c.ids[spelling] = c.id + int32(at)
@@ -234,7 +258,7 @@ func (b *Builder) Seal() (*Chunk, error) {
 	if err := memory.Check(b.held.Add(int64(24*len(r.ids)+(12+16*len(r.others))*len(r.ends))), "the table"); err != nil {
 		return nil, err
 	}
-	c := &Chunk{builder: b, ends: slices.Clone(r.ends), ids: slices.Clone(r.ids), runs: r.runs, dropped: r.dropped, unseen: r.unseen}
+	c := &Chunk{builder: b, ends: slices.Clone(r.ends), ids: slices.Clone(r.ids), runs: r.runs, dropped: r.dropped, unseen: r.unseen, worded: r.worded}
 	for k, values := range r.others {
 		c.others, r.others[k] = append(c.others, slices.Clone(values)), values[:0]
 	}

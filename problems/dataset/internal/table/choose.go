@@ -56,13 +56,15 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	b.used, b.aside = make([]bool, len(fields)), len(aside)
 	c := chooser{b, fields, n, opts, marks(len(fields), categorical), marks(len(fields), dates)}
 	if target >= 0 {
-		c.use(target).infinite, b.targets, drop = opts.InfiniteTarget, 1, append(drop, target)
+		c.use(target).Infinite = opts.InfiniteTarget
+		b.targets, b.codes = 1, opts.Codes
+		drop = append(drop, target)
 	}
 	for k, j := range aside {
-		if column := c.use(j); column.kind != Date && opts.KeyLast && k == len(aside)-1 {
-			column.kind, column.keyed = Text, true
-		} else if column.kind != Date {
-			column.kind, column.literal = Number, false
+		if column := c.use(j); column.Kind != Date && opts.KeyLast && k == len(aside)-1 {
+			column.Kind, column.keyed = Text, true
+		} else if column.Kind != Date {
+			column.Kind, column.Literal = Number, false
 		}
 	}
 	b.rows.others = make([][]float64, len(b.columns))
@@ -75,15 +77,19 @@ func New(fields []Field, opts Options) (*Builder, error) {
 // use adds a column for field j. The result holds until the next call.
 func (c chooser) use(j int) *column {
 	f := c.fields[j]
-	added := column{Column: Column{Name: c.names.list[j]}, field: j, kind: f.Kind, currency: f.Currency}
+	added := column{Rule: cell.Rule{Column: Column{Name: c.names.list[j], Decimal: f.Decimal}, Kind: f.Kind, Numeric: f.Kind != Text}, field: j}
 	switch {
 	case c.categorical[j]:
-		added.kind, added.literal = Text, f.Kind == Text
+		added.Kind, added.Literal = Text, f.Kind == Text
 	case c.dates[j]:
-		added.kind, added.Dates = Date, c.orderOfDates(j, "")
+		added.Kind, added.Dates = Date, c.orderOfDates(j, "")
 	case f.Kind == Date:
-		added.kind = Number // which the format's reader refuses
+		added.Kind = Number // which the format's reader refuses
 	}
+	if added.Kind == Text || added.Kind == Date {
+		added.Decimal = ""
+	}
+	added.AllowCurrency(f.Currency)
 	c.used[j], c.columns = true, append(c.columns, added)
 	return &c.columns[len(c.columns)-1]
 }
@@ -95,10 +101,8 @@ func (c chooser) orderOfDates(j int, earlier string) string {
 		return c.opts.DateOrder
 	case earlier == cell.DayFirst || earlier == cell.MonthFirst:
 		return earlier
-	case c.fields[j].Sample != nil:
-		return orderOfDates(c.fields[j].Sample())
 	}
-	return cell.YearFirst
+	return cmp.Or(c.fields[j].DateOrder, cell.YearFirst)
 }
 
 // addFeature is use for a column of the matrix, which has ids for the given categories, or else one.
@@ -125,10 +129,10 @@ func (c chooser) followSchema() error {
 			return fmt.Errorf("several columns are named %s", text.Quote(name))
 		}
 		added := c.addFeature(j, want.Categories)
-		if added.Column, added.fixed, added.kind = want, true, Number; want.Categories != nil {
-			added.kind = Text
-		} else if want.Dates != "" {
-			added.kind, added.Dates = Date, c.orderOfDates(j, want.Dates)
+		added.Rule = want.Rule()
+		added.AllowCurrency(c.fields[j].Currency)
+		if added.Kind == Date {
+			added.Dates = c.orderOfDates(j, want.Dates)
 		}
 	}
 	return nil
@@ -148,15 +152,15 @@ func (c chooser) addFeatures(chosen, leftOut []int) error {
 			return fmt.Errorf("several columns are named %s: rename them, or leave them out with --drop", text.Quote(name))
 		}
 		added := c.addFeature(j, nil)
-		if added.Filled = c.opts.FillMissing; !added.Filled || added.kind == Text {
+		added.Filled = c.opts.FillMissing
+		if !added.Filled || added.Kind == Text {
 			continue
 		}
 		if _, taken := c.names.place[name+indicatorSuffix]; taken {
 			return fmt.Errorf("column %s has the name that --fill-missing gives an indicator; rename it", text.Quote(name+indicatorSuffix))
 		}
-		added.kind = cmp.Or(added.kind, Number)
 		indicator := c.addFeature(j, nil)
-		indicator.Column, indicator.kind = Indicator(name), Number
+		indicator.Column, indicator.Kind = Indicator(name), Number
 	}
 	return nil
 }

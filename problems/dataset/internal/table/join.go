@@ -2,7 +2,6 @@ package table
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"sort"
 
@@ -10,12 +9,11 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/pages"
 	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
-	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// placement holds, for each id of one builder, its column or its label's value. At first it only marks those in use.
+// placement holds, for each id of one builder, its column or its label's position. At first it only marks those in use.
 type placement struct {
 	columns []int32
 	labels  []float64
@@ -94,7 +92,7 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 	first, categories := make([]int, len(b.columns)), make([][]string, len(b.columns))
 	for fork, p := range places {
 		for id, term := range fork.terms {
-			if c := &b.columns[term.column]; c.kind == Text && !c.fixed && p.columns[id] != 0 {
+			if c := &b.columns[term.column]; c.Kind == Text && !c.Fixed && p.columns[id] != 0 {
 				categories[term.column] = append(categories[term.column], term.category)
 			}
 		}
@@ -102,7 +100,7 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 	t.Columns = make([]Column, 0, len(b.features()))
 	for k := b.targets + b.aside; k < len(b.columns); k++ {
 		c := b.columns[k].Column
-		if slices.Sort(categories[k]); !b.columns[k].fixed {
+		if slices.Sort(categories[k]); !b.columns[k].Fixed {
 			c.Categories = slices.Compact(categories[k])
 		}
 		if categories[k] = c.Categories; len(c.Categories) > MaxCategories {
@@ -121,28 +119,21 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 	return cols, nil
 }
 
-// placeLabels returns the labels in use, and gives each id its position among them. If all of them are numbers, it
-// gives each id its number instead, and returns nil.
-func placeLabels(places map[*Builder]placement) []string {
-	values, numeric := map[string]float64{}, true
+// placeLabels returns the labels in use, ascending, and gives each id its position among them.
+func placeLabels(places map[*Builder]placement) (labels []string) {
 	for fork, p := range places {
 		for id, label := range fork.labels {
 			if p.labels[id] != 0 {
-				v, err := number.Parse([]byte(label.category))
-				values[label.category], numeric = v, numeric && err == nil
+				labels = append(labels, label.category)
 			}
 		}
 	}
-	var labels []string
-	if !numeric {
-		labels = slices.Sorted(maps.Keys(values))
-	}
-	for k, label := range labels {
-		values[label] = float64(k)
-	}
+	slices.Sort(labels)
+	labels = slices.Compact(labels)
 	for fork, p := range places {
 		for id, label := range fork.labels {
-			p.labels[id] = values[label.category]
+			position, _ := slices.BinarySearch(labels, label.category)
+			p.labels[id] = float64(position)
 		}
 	}
 	return labels

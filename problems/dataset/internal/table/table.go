@@ -6,7 +6,10 @@
 // [Builder.Join] on the chunks that come of that. Each of its threads has a [Builder.Fork].
 package table
 
-import "github.com/msbacon/msbacon-sparse/sparse"
+import (
+	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/sparse"
+)
 
 const (
 	// MaxColumns bounds what is kept for each column before any row is seen.
@@ -15,18 +18,22 @@ const (
 	MaxCategories = 1 << 22
 )
 
-// Kind is what a cell, or a field as a whole, holds.
-type Kind uint8
+// These are the types of package cell, in which a reader gives its rows.
+type (
+	Kind   = cell.Kind
+	Cell   = cell.Cell
+	Column = cell.Column
+)
 
-// The kinds. A field is Number or Text, Date if its format says so, or Missing if its first value is to decide.
+// The kinds. A field is Number or Text, Date if its format says so, or Missing if it has no value.
 const (
-	Missing Kind = iota
-	Number
-	Text
-	Malformed // text that is meant as a number, such as 5%; its row is never dropped
-	Dressed   // a number whose text is its name as a category, such as $1,200
-	Boolean   // the number 0 or 1, whose text is false or true
-	Date      // a number of days
+	Missing   = cell.Missing
+	Number    = cell.Number
+	Text      = cell.Text
+	Malformed = cell.Malformed
+	Dressed   = cell.Dressed
+	Boolean   = cell.Boolean
+	Date      = cell.Date
 )
 
 // Field describes a column of the file.
@@ -37,32 +44,16 @@ type Field struct {
 	RowLabels bool
 	// Currency is the one that its numbers may have.
 	Currency string
-	// Sample, if not nil, returns its first cells, which may show the order of its dates.
-	Sample func() []string
-}
-
-// Cell is one value. A Number that is NaN is missing.
-type Cell struct {
-	Kind     Kind
-	Value    float64 // unless the kind is Missing, Text or Malformed
-	Text     []byte  // as written; optional for a Number or a Date. It is not retained
-	Currency []byte  // the part of Text, if it is Dressed, that names one
+	// Decimal is the decimal mark of its text, if that is known.
+	Decimal string
+	// DateOrder is the order that its dates show, if they show one.
+	DateOrder string
 }
 
 // Constant is a column that has one value in all the rows of a file.
 type Constant struct {
 	Field Field
 	Cell  Cell
-}
-
-// Column is a column of the file that the matrix uses. Package dataset describes the fields, and has the same ones.
-type Column struct {
-	Name       string
-	Categories []string
-	Dates      string
-	Filled     bool
-	Mean       float64
-	MissingOf  string
 }
 
 // Options has the meaning of the same fields of dataset.Options.
@@ -76,6 +67,8 @@ type Options struct {
 	KeyLast bool
 	// InfiniteTarget lets the target hold infinities.
 	InfiniteTarget bool
+	// Codes, if not nil, keeps the spelling of the targets that are written as codes.
+	Codes *Codes
 	// Constants follow the file's own fields, but for those whose names it has too.
 	Constants []Constant
 }

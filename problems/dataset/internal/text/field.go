@@ -3,9 +3,9 @@ package text
 import (
 	"fmt"
 	"strconv"
-	"unicode"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 )
 
@@ -14,7 +14,7 @@ const maxQuoted = 40
 
 // IsSpace reports whether r separates fields. Beside white space, that is true of the
 // byte-order marks inside joined files and of the mark that ends a DOS file.
-func IsSpace(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\x1a' }
+func IsSpace(r rune) bool { return cell.IsSpace(r) }
 
 // IsEnd reports whether c is one of the usual bytes that end a field.
 func IsEnd(c byte) bool { return c == ' ' || c == '\n' || c == '\t' }

@@ -1,4 +1,4 @@
-package csv
+package cell
 
 import (
 	"bytes"
@@ -140,9 +140,9 @@ func ungroup(b []byte) (digits []byte, grouped bool) {
 	return append(bytes.Join(groups, nil), b[len(whole):]...), true
 }
 
-// isDoubtful reports whether the one mark of a number may as well separate thousands as decimals.
-func isDoubtful(b []byte) bool {
-	b = bytes.TrimLeft(b, "+-")
+// IsDoubtful reports whether the one mark of a number or an amount may as well separate thousands as decimals.
+func IsDoubtful(field []byte) bool {
+	b := bytes.TrimFunc(field, isDress)
 	mark := len(b) - 4
 	return 1 <= mark && mark <= 3 && (b[mark] == '.' || b[mark] == ',') && b[0] != '0' &&
 		!bytes.ContainsFunc(b[:mark], isDress) && !bytes.ContainsFunc(b[mark+1:], isDress)
