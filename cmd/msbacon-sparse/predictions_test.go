@@ -52,6 +52,21 @@ func TestManyClassesArePredictedInLittleMemory(t *testing.T) {
 	}
 }
 
+func TestCodesStayWithTheirRowsAmongManyClasses(t *testing.T) {
+	const classes = 1000
+	labels := make([]string, classes)
+	for k := range labels {
+		labels[k] = fmt.Sprintf(`"%d"`, 1<<60+int64(k)) // a float64 cannot tell neighbours apart
+	}
+	table := "a,y\n"
+	for i := range 3 * classes {
+		table += fmt.Sprintf("%d,%d\n", i%classes, 1<<60+int64(i%classes))
+	}
+	fields := `"target":"y","columns":[{"name":"a"}],"labels":[` + strings.Join(labels, ",") + `],"cols"`
+	enter(t, map[string]string{"m.json": strings.Replace(ladderModel(classes), `"cols"`, fields, 1), "d.csv": table})
+	near(t, "accuracy", metricsOf(t, "predict m.json d.csv").Metrics["accuracy"], 1, 0)
+}
+
 func TestPredictWritesAnArray(t *testing.T) {
 	enter(t, map[string]string{"m.json": ladderModel(3), "d.svm": "0 1:2\n0 1:1\n", "t.csv": "a,y\n1,é\n2,é\n8,long\n9,long\n"})
 	for _, flag := range []string{"", "--scores", "--proba"} {

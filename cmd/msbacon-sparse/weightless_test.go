@@ -21,6 +21,8 @@ func TestRowOfWeightZeroMayHoldAnyTarget(t *testing.T) {
 		{"", "0 1", "0.5"},
 		{"--loss multinomial", "1 2 3", "0"},
 		{"", "b c d", "a"},
+		{"", "007 7 08", "09"},
+		{"", "2 10", "09"},
 		{"--loss squared", "0 1 4", "1e300"},
 		{"--loss huber", "0 1 4", "1e300"},
 		{"--loss quantile", "0 1 4", "-1e300"},

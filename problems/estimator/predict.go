@@ -210,6 +210,9 @@ func (p *Predictor) appendRows(dst []float64, b batch, first, end int) ([]float6
 	}
 	targets := *d
 	targets.Y = csr.Window(d.Y, first, end)
+	if len(d.Codes) == len(d.Y) && d.Codes != nil {
+		targets.Codes = d.Codes[first:end]
+	}
 	p.metrics.add(&targets, z, csr.Window(b.weights, first, end))
 	p.counts.Rows += end - first
 	if d.Columns == nil {

@@ -17,6 +17,7 @@ func withoutWeightlessTargets(c comm.Comm, d *dataset.Data, weights []float64) *
 	own := *d
 	own.Y = rows.StandIn(c, d.Y, weights)
 	if d.Labels == nil {
+		own.Codes = standInCodes(c, d, weights)
 		return &own
 	}
 	used := make([]float64, len(d.Labels))
@@ -41,6 +42,31 @@ func withoutWeightlessTargets(c comm.Comm, d *dataset.Data, weights []float64) *
 		own.Y[i] = position[int(y)]
 	}
 	return &own
+}
+
+// standInCodes returns the codes of d that go with the targets of [rows.StandIn].
+func standInCodes(c comm.Comm, d *dataset.Data, weights []float64) []string {
+	if comm.First(c, hasCodes(d)) < 0 {
+		return nil
+	}
+	codes := make([]string, len(weights))
+	if hasCodes(d) {
+		copy(codes, d.Codes)
+	}
+	var own []string
+	if i := slices.IndexFunc(weights, func(w float64) bool { return w != 0 }); i >= 0 {
+		own = codes[i : i+1]
+	}
+	firsts := slices.Concat(comm.Gather(c, own)...)
+	for i, w := range weights {
+		if w == 0 && len(firsts) > 0 {
+			codes[i] = firsts[0]
+		}
+	}
+	if !slices.ContainsFunc(codes, func(code string) bool { return code != "" }) {
+		return nil
+	}
+	return codes
 }
 
 // Targets returns the target of each of the estimator's rows: a number, or a position in the Labels of
