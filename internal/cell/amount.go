@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/currency"
 )
 
-// amount is a number as accounts show it: with grouped digits, a currency, or brackets for a minus.
+// amount is a number as accounts show it: with grouped digits, a currency, or brackets or a last sign for a minus.
 type amount struct {
 	value    float64
 	from, to int // the bytes of its currency
@@ -29,15 +29,17 @@ type amountParser struct {
 func parseAmount(field []byte) (_ amount, ok bool) {
 	p := amountParser{field: field, hi: len(field)}
 	p.sign()
-	if p.currency(); !p.negative {
+	p.currency()
+	if !p.negative {
 		p.sign()
 	}
 	digits, grouped := ungroup(field[p.lo:p.hi])
-	if digits == nil || !grouped && p.to == 0 && field[0] != '(' {
+	if digits == nil || !grouped && p.hi == len(field) && p.to == 0 {
 		return amount{}, false
 	}
 	v, err := strconv.ParseFloat(string(digits), 64)
-	if p.value = v; p.negative {
+	p.value = v
+	if p.negative {
 		p.value = -v
 	}
 	return p.amount, err == nil
@@ -52,6 +54,8 @@ func (p *amountParser) sign() {
 		p.lo, p.hi, p.negative = p.lo+1, p.hi-1, true
 	case r == '-' || r == '−' || r == '+':
 		p.lo, p.negative = p.lo+size, r != '+'
+	case bytes.HasSuffix(p.rest(), []byte("-")): // as SAP and mainframes write
+		p.hi, p.negative = p.hi-1, true
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math"
 	"regexp"
+
+	"golang.org/x/text/width"
 )
 
 // numberLike matches what is meant as a number, with a unit or marks that cannot be read. Taken
@@ -39,6 +41,11 @@ func (n Notation) Read(field []byte) Cell {
 	if IsMissing(string(field)) {
 		return Cell{Kind: Missing, Text: field}
 	}
+	if bytes.Contains(field, []byte(fullWidthPrefix)) {
+		if number, ok := n.readFullWidth(field); ok {
+			return number
+		}
+	}
 	digits := field // with a decimal point
 	if n.Comma && bytes.ContainsAny(field, ".,") {
 		digits = bytes.Clone(field)
@@ -68,6 +75,19 @@ func (n Notation) Read(field []byte) Cell {
 		return Cell{Kind: Malformed, Text: field}
 	}
 	return word
+}
+
+// fullWidthPrefix starts the digits, signs and marks of East Asian text in UTF-8.
+const fullWidthPrefix = "\xef\xbc"
+
+// readFullWidth reads a number such as １２．５.
+func (n Notation) readFullWidth(field []byte) (number Cell, ok bool) {
+	narrow := width.Fold.Bytes(field)
+	if bytes.Contains(narrow, []byte(fullWidthPrefix)) {
+		return Cell{}, false
+	}
+	c := n.Read(narrow)
+	return Cell{Kind: Dressed, Value: c.Value, Text: field, Currency: c.Currency}, c.IsNumber()
 }
 
 // IsLetter reports whether b is a letter of ASCII.

@@ -63,7 +63,7 @@ const maxExact = 1 << 53
 // IsCode reports whether a whole number with the given value is written as an identifier is: with a leading zero, or
 // with more digits than a float64 keeps.
 func IsCode[T string | []byte](text T, value float64) bool {
-	return len(text) > 1 && (text[0] == '0' || math.Abs(value) >= maxExact) && isInteger(text)
+	return len(text) > 1 && (text[0] == '0' && text[1] != '.' || math.Abs(value) >= maxExact) && isInteger(text)
 }
 
 // Format writes a number with no exponent and no digit to spare.

@@ -94,3 +94,15 @@ func TestLevelsOfAnIndex(t *testing.T) {
 		{",,a,y\np,5,1,2\np,6,3,4", Options{Target: "y", Columns: []string{"2", "a"}}, "[{2 []} {a []}] [2 4] [] [[5 1] [6 3]]"},
 	})
 }
+
+func TestFormsThatExportsHave(t *testing.T) {
+	y, schema := Options{Target: "y"}, []Column{{Name: "age"}, {Name: "price"}}
+	checkTables(t, []tableCase{
+		{"y,a\n1,2.5-\n1,$3-\n1,4", y, "[{a []}] [1 1 1] [] [[-2.5] [-3] [4]]"},
+		{"y,a\n1,１２．５\n1,－３", y, "[{a []}] [1 1] [] [[12.5] [-3]]"},
+		{"Details,,Values\ng,a,y\np,1,2", y, "[{g [p]} {a []}] [2] [] [[1 1]]"},
+		{",Values,\ng,a,y\np,1,2", y, "[{g [p]} {a []}] [2] [] [[1 1]]"},
+		{"PRICE,Age,Y\n1,2,3", Options{Target: "y", Schema: schema}, "[{age []} {price []}] [3] [] [[2 1]]"},
+		{"age,Price\n1,2", Options{Target: "Price", Schema: schema}, `: the model's column "price" is absent`},
+	})
+}

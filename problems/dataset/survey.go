@@ -47,14 +47,17 @@ func readSurveyed(ctx context.Context, opts *Options, paths []string, shares []s
 	c := opts.Comm
 	hasStream := slices.ContainsFunc(paths, func(path string) bool { return !isRepeatable(path) })
 	repeatable := comm.First(c, hasStream) < 0
-	if !repeatable && len(paths) == 1 {
-		return readShares(ctx, opts, paths, shares)
+	opts.survey = csv.Survey{Provisional: repeatable}
+	if len(paths) > 1 { // a single file is surveyed as it is opened
+		opts.survey = surveyFiles(ctx, c, *opts, paths, repeatable)
 	}
-	opts.survey = surveyFiles(ctx, c, *opts, paths, repeatable)
 	files, err := readShares(ctx, opts, paths, shares)
-	if !repeatable || len(opts.survey.Files) == 0 || comm.First(c, csv.NeedsSurvey(err)) < 0 {
+	if !repeatable || comm.First(c, csv.NeedsSurvey(err)) < 0 {
 		return files, err
 	}
 	opts.survey = surveyFiles(ctx, c, *opts, paths, false)
+	if len(opts.survey.Files) == 0 { // the fault is not in CSV
+		return files, err
+	}
 	return readShares(ctx, opts, paths, shares)
 }

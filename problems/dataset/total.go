@@ -28,10 +28,7 @@ func (d *Data) warnOfTotal(c comm.Comm) {
 	rows := comm.Total(c, d.rows())
 	for _, candidate := range []int{rows - 1, 0} {
 		own := candidate - d.FirstRow // which is out of range on all processes but one
-		target := make(balances, balanceSize)
-		for i, y := range d.Y {
-			target.add(0, y, i == own)
-		}
+		target := balanceOf(d.Y, own)
 		c.Sum(target)
 		if !target.isTotal(0) || !d.hasTotals(c, own) {
 			continue
@@ -82,6 +79,23 @@ func (d *Data) hasTotals(c comm.Comm, row int) bool {
 type balances []float64
 
 const balanceSize = 3
+
+// balanceOf returns the balance of one column, given a row that may be out of its range.
+func balanceOf(values []float64, row int) balances {
+	var own, sum float64
+	var terms int
+	for i, v := range values {
+		if i == row {
+			own = v
+			continue
+		}
+		sum += v
+		if v != 0 {
+			terms++
+		}
+	}
+	return balances{own, sum, float64(terms)}
+}
 
 func (b balances) add(column int, v float64, inRow bool) {
 	own := b[balanceSize*column:]

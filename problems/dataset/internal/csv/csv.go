@@ -51,7 +51,6 @@ func Open(ctx context.Context, name string, src io.Reader, d Dialect, opts table
 	}
 	provisional := survey.Provisional
 	if _, seen := survey.Files[name]; !seen {
-		provisional = false
 		survey, err = survey.including(ctx, name, l, d, opts)
 		if err != nil {
 			return nil, err
@@ -61,7 +60,7 @@ func Open(ctx context.Context, name string, src io.Reader, d Dialect, opts table
 	if err != nil {
 		return nil, err
 	}
-	builder, err := table.New(survey.typed(name, l.fields, notation), opts)
+	builder, err := table.New(survey.typed(name, l, notation), opts)
 	if err != nil {
 		return nil, err
 	}

@@ -24,20 +24,20 @@ func NeedsSurvey(err error) bool {
 }
 
 // including returns the survey with a file added that it has not seen, such as a pipe. Where a blank cell is no
-// error, it reads ahead until each column has a value that shows its type, and leaves those bytes for l to give again.
+// error and the survey is final, it reads ahead until each column has a value that shows its type, and leaves those
+// bytes for l to give again.
 func (s *Survey) including(ctx context.Context, name string, l *layout, d Dialect, opts table.Options) (*Survey, error) {
 	c, err := newCounter(l, opts)
 	if err != nil {
 		return nil, err
 	}
-	keys := keysOf(l.fields)
 	hasBlank := func() bool {
 		return slices.ContainsFunc(c.columns, func(column counted) bool {
-			return column.kind == table.Missing && column.Values == 0 && s.Columns[keys[column.field]].Values == 0
+			return column.kind == table.Missing && column.Values == 0 && s.Columns[l.keys[column.field]].Values == 0
 		})
 	}
 	c.addSample()
-	if (opts.DropMissing || opts.FillMissing) && hasBlank() {
+	if !s.Provisional && (opts.DropMissing || opts.FillMissing) && hasBlank() {
 		for k := range c.columns {
 			c.columns[k].Tally, c.columns[k].marks = Tally{}, cell.Marks{}
 		}
@@ -49,9 +49,13 @@ func (s *Survey) including(ctx context.Context, name string, l *layout, d Dialec
 			l.rest = ahead.again()
 		}
 	}
+	own := c.survey(name, d.Decimal)
+	if len(s.Files) == 0 {
+		return &own, nil
+	}
 	both := new(Survey)
 	both.Merge(*s)
-	both.Merge(c.survey(name, d.Decimal))
+	both.Merge(own)
 	return both, nil
 }
 
@@ -91,18 +95,14 @@ func (s *Survey) notation(name string, given rune, schema []table.Column) (n cel
 		return cell.Notation{Comma: given == ','}, false, nil
 	}
 	f := s.Files[name]
-	certain := f.Marks.Shown(f.Separator)
-	if certain == 0 {
-		certain = s.usualMark(f.Separator)
-	}
-	if certain != 0 {
+	if certain := cmp.Or(f.Marks.Shown(f.Separator), s.Shown[f.Separator]); certain > 0 {
 		return cell.Notation{Comma: certain == ','}, false, nil
 	}
 	var usual rune
 	for _, c := range schema {
 		usual = cmp.Or(usual, c.Mark())
 	}
-	n, err = f.Marks.Notation(f.Separator, cmp.Or(usual, s.usualMark(-1)))
+	n, err = f.Marks.Notation(f.Separator, cmp.Or(usual, s.usualMark()))
 	if err != nil {
 		return n, false, fmt.Errorf("%w; give --decimal , for the one or --decimal . for the other", err)
 	}
@@ -111,13 +111,13 @@ func (s *Survey) notation(name string, given rune, schema []table.Column) (n cel
 }
 
 // typed returns the fields of a file with what the survey knows of each.
-func (s *Survey) typed(name string, fields []table.Field, n cell.Notation) []table.Field {
+func (s *Survey) typed(name string, l *layout, n cell.Notation) []table.Field {
 	var decimal string
 	if !n.Guessed || s.Files[name].Marks != (cell.Marks{}) {
 		decimal = string(n.Mark())
 	}
-	fields = slices.Clone(fields)
-	for j, key := range keysOf(fields) {
+	fields := slices.Clone(l.fields)
+	for j, key := range l.keys {
 		f, t := &fields[j], s.Columns[key]
 		f.Kind, f.Currency, f.DateOrder, f.Decimal = t.kind(n), t.Currency, t.DateOrder, decimal
 	}

@@ -38,7 +38,7 @@ type ending struct {
 // addRecord takes a record that has a value.
 func (e *ending) addRecord(fields [][]byte, line int) {
 	e.hasValues = true
-	if isNote(fields) {
+	if len(fields[len(fields)-1]) == 0 && isNote(fields) {
 		e.notes = cmp.Or(e.notes, line)
 		return
 	}

@@ -28,6 +28,9 @@ func (r record) errorf(format string, args ...any) error {
 // rows, or that a spreadsheet has padded to the width of one.
 func (s *sample) titles(c *converter, named map[string]bool) int {
 	for k, r := range s.records[:len(s.records)-1] {
+		if isAboveNames(s.records[k:], c, named) {
+			continue
+		}
 		short := len(r.fields) < s.width || len(r.fields) > s.width && r.filled() > s.width
 		padded := r.filled() == 1 && s.width > 1 && !named[string(r.fields[0])]
 		// A title with separators in it may happen to be as wide as the table.
@@ -39,11 +42,21 @@ func (s *sample) titles(c *converter, named map[string]bool) int {
 	return len(s.records) - 1
 }
 
+// isAboveNames reports whether a record is the upper row of a header of two, which groups the columns: the options
+// name none of its fields but some of the next, which are all words, and a row with other values follows.
+func isAboveNames(r []record, c *converter, named map[string]bool) bool {
+	return len(r) > 2 && r[0].filled() < len(r[1].fields) && !r[0].mentions(named) && r[1].mentions(named) && allWords(r[1], c) && !allWords(r[2], c)
+}
+
+// mentions reports whether a field is one of the given names.
+func (r record) mentions(named map[string]bool) bool {
+	return slices.ContainsFunc(r.fields, func(f []byte) bool { return len(f) > 0 && named[string(f)] })
+}
+
 // isAboveHeader reports whether a record that no option names is set off by a blank
 // line from a row of words, which a row with other values follows at once.
 func isAboveHeader(r []record, c *converter, named map[string]bool) bool {
-	return len(r) > 2 && r[1].line > r[0].line+1 && r[2].line == r[1].line+1 && allWords(r[1], c) && !allWords(r[2], c) &&
-		!slices.ContainsFunc(r[0].fields, func(f []byte) bool { return len(f) > 0 && named[string(f)] })
+	return len(r) > 2 && r[1].line > r[0].line+1 && r[2].line == r[1].line+1 && allWords(r[1], c) && !allWords(r[2], c) && !r[0].mentions(named)
 }
 
 func allWords(r record, c *converter) bool {
@@ -144,10 +157,7 @@ func (s *sample) lacksRowLabels(c *converter, named map[string]bool) bool {
 		!slices.ContainsFunc(rows, func(r record) bool { return len(r.fields[s.width-1]) > 0 }) {
 		return false
 	}
-	mentions := func(r record) bool {
-		return slices.ContainsFunc(r.fields, func(f []byte) bool { return named[string(f)] })
-	}
-	if second, err := isHeader(rows[0], rows[1:], c, named); (second || err != nil) && (!mentions(header) || mentions(rows[0])) {
+	if second, err := isHeader(rows[0], rows[1:], c, named); (second || err != nil) && (!header.mentions(named) || rows[0].mentions(named)) {
 		return false // it is a title
 	}
 	labels, counts := column(rows, 0), true

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
@@ -14,6 +15,7 @@ type layout struct {
 	separator rune
 	header    bool
 	fields    []table.Field // with their names, but no types
+	keys      []string      // by which a survey knows the fields
 	first     int           // the line on which rows may start
 	rows      []record      // of the sample
 	head      []byte        // the bytes that have been read
@@ -55,15 +57,16 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 		l.first = top.line
 	}
 	l.fields = make([]table.Field, width(top, l.rows))
-	if !l.header {
+	if l.header {
+		name(l.fields, top)
+		markRowLabels(l.fields, opts.Target)
+	} else {
 		nameByOrder(l.fields, opts.Schema)
-		if titles == 0 {
-			return l, nil
-		}
+	}
+	l.keys = keysOf(l.fields)
+	if !l.header && titles > 0 {
 		return l, checkTitles(s.records[:titles], kinds(l.rows, len(l.fields), c))
 	}
-	name(l.fields, top)
-	markRowLabels(l.fields, opts.Target)
 	return l, nil
 }
 
@@ -109,4 +112,17 @@ func (l *layout) fieldSeparator() rune {
 		return 0
 	}
 	return l.separator
+}
+
+// keysOf returns the name under which each field is tallied: its own, or its number if it has none or shares it.
+func keysOf(fields []table.Field) []string {
+	keys, seen := make([]string, len(fields)), make(map[string]bool, len(fields))
+	for j, f := range fields {
+		keys[j] = f.Name
+		if f.Name == "" || seen[f.Name] {
+			keys[j] = "\x00" + strconv.Itoa(j)
+		}
+		seen[f.Name] = true
+	}
+	return keys
 }

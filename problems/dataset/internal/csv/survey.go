@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"maps"
-	"strconv"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
@@ -16,6 +15,8 @@ import (
 type Survey struct {
 	Columns map[string]Tally
 	Files   map[string]Source
+	// Shown has, for each separator, the decimal mark of the files that show one, or conflict.
+	Shown map[rune]rune
 	// Provisional says that only the start of each file was seen, and that the files can be read again. A reader
 	// then need not look ahead, since after an error that [NeedsSurvey] a survey of all the rows can decide anew.
 	Provisional bool
@@ -53,7 +54,10 @@ func (t Tally) kind(n cell.Notation) table.Kind {
 // Merge adds the survey of later files.
 func (s *Survey) Merge(other Survey) {
 	if s.Files == nil {
-		s.Columns, s.Files = map[string]Tally{}, map[string]Source{}
+		s.Columns, s.Files, s.Shown = map[string]Tally{}, map[string]Source{}, map[rune]rune{}
+	}
+	for separator, mark := range other.Shown {
+		s.Shown[separator] = common(s.Shown[separator], mark)
 	}
 	maps.Copy(s.Files, other.Files)
 	for name, t := range other.Columns {
@@ -82,144 +86,21 @@ func (s *Survey) Add(ctx context.Context, name string, src io.Reader, d Dialect,
 	return nil
 }
 
-// usualMark returns the decimal mark on which the files agree that show one, or 0. Only files with the given
-// separator count, unless that is negative.
-func (s *Survey) usualMark(separator rune) (mark rune) {
-	for _, f := range s.Files {
-		shown := f.Marks.Shown(f.Separator)
-		if shown == 0 || separator >= 0 && f.Separator != separator {
-			continue
-		} else if mark != 0 && mark != shown {
-			return 0
-		}
-		mark = shown
+// conflict stands for the decimal mark of files that differ in it.
+const conflict = -1
+
+// common returns the mark that two sets of files have in common, of which either may show none.
+func common(a, b rune) rune {
+	if a != 0 && b != 0 && a != b {
+		return conflict
 	}
-	return mark
+	return cmp.Or(a, b)
 }
 
-// counter tallies the cells of one file.
-type counter struct {
-	layout  *layout
-	columns []counted
-	point   converter
-}
-
-// counted is a field that is in use.
-type counted struct {
-	Tally
-	field int
-	kind  table.Kind // that the options give it, or Missing
-	marks cell.Marks
-}
-
-func newCounter(l *layout, opts table.Options) (*counter, error) {
-	opts.FillMissing = false // which columns get an indicator depends on their types
-	b, err := table.New(l.fields, opts)
-	if err != nil {
-		return nil, err
+// usualMark returns the decimal mark on which all the files agree that show one, or 0.
+func (s *Survey) usualMark() (mark rune) {
+	for _, shown := range s.Shown {
+		mark = common(mark, shown)
 	}
-	c := &counter{layout: l}
-	for j, kind := range b.Kinds()[:len(l.fields)] {
-		if b.Used(j) {
-			c.columns = append(c.columns, counted{field: j, kind: kind})
-		}
-	}
-	return c, nil
-}
-
-func (c *counter) addRecord(fields [][]byte) {
-	for k := range c.columns {
-		if column := &c.columns[k]; column.field < len(fields) {
-			column.add(c.point.cell(fields[column.field]))
-		}
-	}
-}
-
-// add takes a cell that was read with a decimal point.
-func (c *counted) add(byPoint table.Cell) {
-	if byPoint.Kind == table.Missing {
-		return
-	}
-	c.Values++
-	if c.kind == table.Date {
-		if c.DateOrder == "" {
-			c.DateOrder = cell.OrderOf(string(byPoint.Text))
-		}
-		return
-	}
-	byComma := c.marks.Add(byPoint)
-	if isWord(byPoint) {
-		c.WordsByPoint++
-	}
-	if isWord(byComma) {
-		c.WordsByComma++
-	}
-	if c.Currency == "" {
-		c.Currency = cmp.Or(string(byPoint.Currency), string(byComma.Currency))
-	}
-}
-
-func (c *counter) addSample() {
-	for _, r := range c.layout.rows {
-		c.addRecord(r.fields)
-	}
-}
-
-// addBlocks adds the rows from the start of the file on, a block at a time while more says so. It stops at a fault,
-// which is the reader's to report.
-func (c *counter) addBlocks(ctx context.Context, rest io.Reader, more func() bool) {
-	blocks, scan := c.layout.blocks(rest), newScanner(c.layout.separator)
-	var buf []byte
-	for ctx.Err() == nil && more() {
-		block, before, err := blocks.next(buf)
-		if err != nil {
-			return
-		}
-		buf = block
-		scan.reset(block, before)
-		for err = scan.next(); err == nil; err = scan.next() {
-			if scan.line >= c.layout.first {
-				c.addRecord(scan.fields)
-			}
-		}
-		if err != io.EOF {
-			return
-		}
-	}
-}
-
-// survey returns what has been counted, given the file's name and any decimal mark that an option sets.
-func (c *counter) survey(name string, decimal rune) Survey {
-	source := Source{Separator: c.layout.fieldSeparator()}
-	for _, column := range c.columns {
-		isNumeric := kindOf(column.Values, min(column.WordsByPoint, column.WordsByComma)) == table.Number
-		if column.kind == table.Number || column.kind == table.Missing && isNumeric {
-			source.Marks.Merge(column.marks)
-		}
-	}
-	s := Survey{Columns: map[string]Tally{}, Files: map[string]Source{name: source}}
-	keys := keysOf(c.layout.fields)
-	for _, column := range c.columns {
-		switch cmp.Or(decimal, source.Marks.Shown(source.Separator)) {
-		case '.':
-			column.WordsByComma = column.WordsByPoint
-		case ',':
-			column.WordsByPoint = column.WordsByComma
-		}
-		s.Columns[keys[column.field]] = column.Tally
-	}
-	return s
-}
-
-// keysOf returns the name under which each field is tallied: its own, or its number if it has none or shares it.
-func keysOf(fields []table.Field) []string {
-	keys, seen := make([]string, len(fields)), make(map[string]bool, len(fields))
-	for j, f := range fields {
-		keys[j] = f.Name
-		if f.Name == "" || seen[f.Name] {
-			keys[j] = "\x00" + strconv.Itoa(j)
-		}
-		seen[f.Name] = true
-	}
-	return keys
+	return max(mark, 0)
 }

@@ -76,11 +76,16 @@ func (w *worker) addEmptyRows(rows []emptyRow) error {
 func (w *worker) addRow(kinds []table.Kind, zeros bool) error {
 	fields, line := w.scan.fields, w.scan.line
 	w.ending.addRecord(fields, line)
-	if err := w.addEmptyRows(w.ending.empty); err != nil {
-		return err
+	if w.ending.empty != nil {
+		if err := w.addEmptyRows(w.ending.empty); err != nil {
+			return err
+		}
+		w.ending.empty = nil
 	}
-	w.ending.empty = nil
-	w.watchForTotal()
+	// Nearly all rows are ruled out here, without a call.
+	if first := fields[0]; len(first) == 0 || totalEndings[first[len(first)-1]] || w.scan.isAtEnd() {
+		w.watchForTotal()
+	}
 	err := w.convertRow(kinds, zeros)
 	if err == nil {
 		err = w.builder.Add(w.row, line)

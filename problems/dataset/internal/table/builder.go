@@ -150,7 +150,8 @@ func (b *Builder) Add(row []Cell, line int) error {
 	}
 	if b.codes != nil {
 		target := &b.columns[0]
-		if spelling := row[target.field].Text; target.Kind != Text && target.Kind != Date && cell.IsCode(spelling, target.Number) {
+		spelling := row[target.field].Text
+		if cell.IsCode(spelling, target.Number) && target.Kind != Text && target.Kind != Date {
 			target.Number = b.codes.encode(spelling, target.Number)
 		}
 	}

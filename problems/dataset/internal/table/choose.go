@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
@@ -54,6 +55,7 @@ func New(fields []Field, opts Options) (*Builder, error) {
 		return nil, fmt.Errorf("column %s is named by both --dates and --categorical", text.Quote(n.list[dates[k]]))
 	}
 	b.used, b.aside = make([]bool, len(fields)), len(aside)
+	b.columns = make([]column, 0, cmp.Or(len(opts.Schema), len(chosen), len(fields))+1+len(aside))
 	c := chooser{b, fields, n, opts, marks(len(fields), categorical), marks(len(fields), dates)}
 	if target >= 0 {
 		c.use(target).Infinite = opts.InfiniteTarget
@@ -120,9 +122,17 @@ func (c chooser) addFeature(j int, categories []string) *column {
 }
 
 func (c chooser) followSchema() error {
+	taken := map[string]bool{c.opts.Target: true}
+	for _, want := range c.opts.Schema {
+		taken[want.Name] = true
+	}
 	for _, want := range c.opts.Schema {
 		name := cmp.Or(want.MissingOf, want.Name)
 		j, ok := c.names.place[name]
+		if !ok {
+			j, ok = c.names.findAlike(name)
+			ok = ok && !taken[c.names.list[j]]
+		}
 		if !ok {
 			return fmt.Errorf("the model's column %s is absent; the columns are %v", text.Quote(name), c.names)
 		} else if j < 0 {
@@ -175,8 +185,11 @@ func (n names) target(opts Options) (int, error) {
 	}
 	j, err := n.find(opts.Target)
 	if opts.Schema != nil {
-		// A number may point at a feature once the target itself is gone.
-		if err != nil || slices.ContainsFunc(opts.Schema, func(c Column) bool { return c.Name == n.list[j] }) {
+		// A number, or a name in another case, may point at a feature once the target itself is gone.
+		isFeature := func(c Column) bool {
+			return c.Name == n.list[j] || n.list[j] != opts.Target && strings.EqualFold(c.Name, n.list[j])
+		}
+		if err != nil || slices.ContainsFunc(opts.Schema, isFeature) {
 			return -1, nil
 		}
 	} else if err != nil {

@@ -3,9 +3,11 @@ package table
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
+	"sync"
+
+	"golang.org/x/text/cases"
 
 	"github.com/msbacon/msbacon-sparse/internal/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -16,12 +18,14 @@ const maxListed = 30
 
 // names finds columns by name or number.
 type names struct {
-	list  []string
-	place map[string]int // −1 for a name that is repeated
+	list   []string
+	place  map[string]int        // −1 for a name that is repeated
+	folded func() map[string]int // the same for folded names, made when first needed
 }
 
 func newNames(fields []Field) names {
-	n := names{make([]string, len(fields)), make(map[string]int, len(fields))}
+	n := names{list: make([]string, len(fields)), place: make(map[string]int, len(fields))}
+	n.folded = sync.OnceValue(func() map[string]int { return foldAll(n.list) })
 	for j, f := range fields {
 		name := cmp.Or(f.Name, strconv.Itoa(j+1))
 		n.list[j] = name
@@ -55,11 +59,31 @@ func (n names) find(name string) (int, error) {
 	if j, err := strconv.Atoi(name); err == nil && 1 <= j && j <= len(n.list) {
 		return j - 1, nil
 	}
-	alike := func(other string) bool { return strings.EqualFold(cell.Canonical(name), cell.Canonical(other)) }
-	if j := slices.IndexFunc(n.list, alike); j >= 0 && !slices.ContainsFunc(n.list[j+1:], alike) {
+	if j, ok := n.findAlike(name); ok {
 		return j, nil
 	}
 	return 0, fmt.Errorf("there is no column %s; the columns are %v", text.Quote(name), n)
+}
+
+// findAlike returns the only column that has the name in another case or Unicode form.
+func (n names) findAlike(name string) (j int, found bool) {
+	j, found = n.folded()[fold(name)]
+	return j, found && j >= 0
+}
+
+func fold(name string) string { return cases.Fold().String(cell.Canonical(name)) }
+
+// foldAll returns the place of each folded name, or −1 if several have it.
+func foldAll(list []string) map[string]int {
+	place := make(map[string]int, len(list))
+	for j, name := range list {
+		key := fold(name)
+		if _, repeated := place[key]; repeated {
+			j = -1
+		}
+		place[key] = j
+	}
+	return place
 }
 
 func (n names) findAll(flag string, list []string) ([]int, error) {
