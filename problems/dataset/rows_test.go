@@ -30,6 +30,11 @@ func TestEmptyRowsKeepTheirPlace(t *testing.T) {
 		{"a\n1\n\n3\n", Options{NoTarget: true, FillMissing: true}, "[{a []} {a (missing) []}] [] [] [[1 0] [2 1] [3 0]]"},
 		{"a,y\n1,2\n,\n3,4\n", Options{Target: "y", FillMissing: true}, "[{a []}] [2 4] [] [[1] [3]]"},
 	})
+	for content, want := range map[string]string{"a\n1\n\n3\n": ":3: in a table of one", "a\n1\n\n": ":3: the blank lines", "a\n1\n\"\"\n": ":3: the empty rows"} {
+		if d, err := Read(t.Context(), &single, write(t, content)); err != nil || len(d.Warnings) != 1 || !strings.Contains(d.Warnings[0], want) {
+			t.Errorf("%q: got %+v, %v, want the warning %q", content, d, err, want)
+		}
+	}
 	if d, err := Read(t.Context(), &dropping, write(t, "a,b\n1,2\n,\n3,4\n,\n")); err != nil || d.Dropped != 1 {
 		t.Errorf("got %+v, %v, want one row dropped", d, err)
 	}
@@ -77,6 +82,8 @@ func TestRowsAndColumnsThatAreNoData(t *testing.T) {
 		"a,g,y\n1,p,2\n3,q,5\n2,TOTAL:,3\n,,\n":     ":4: this row looks like a total",
 		"g,a,y\n" + body + "\nSource: sales,,\n":    ":9: this line looks like a footer",
 		"g,a,y\nNew York,,\n" + body + "La Paz,,\n": "",
+		"g,y\np,1\nq,-1\np,1\nq,-1\np,1\nq,1\n":     "",
+		"g,y\np,1\nq,2\np,1\nq,3\np,1\nr,8\n":       ":7: this row looks like a total",
 		column(".", ".", ".", "2.5", "."):           `column "g" looks numeric, as in "2.5", but was read as 2 categories because of "."`,
 		column("None", "1", "None", "0", "None"):    `because of "None"`,
 		column("12 kg", "7 kg", "9.5 kg"):           `column "g" looks numeric`,

@@ -30,7 +30,14 @@ func (d *Data) warnOfTotal(c comm.Comm) {
 		own := candidate - d.FirstRow // which is out of range on all processes but one
 		target := balanceOf(d.Y, own)
 		c.Sum(target)
-		if !target.isTotal(0) || !d.hasTotals(c, own) {
+		if !target.isTotal(0) {
+			continue
+		}
+		// Targets of both signs, such as the labels ±1, often sum to one of themselves, and so prove nothing alone.
+		isOpposite := func(y float64) bool { return y*target[0] < 0 }
+		mixed := comm.First(c, slices.ContainsFunc(d.Y, isOpposite)) >= 0
+		totals, numeric := d.countTotals(c, own)
+		if 2*totals < numeric || mixed && totals == 0 {
 			continue
 		}
 		var warning string
@@ -49,8 +56,8 @@ func (d *Data) warnOfTotal(c comm.Comm) {
 	}
 }
 
-// hasTotals reports whether a row holds the sum of the others in at least half of the numeric columns.
-func (d *Data) hasTotals(c comm.Comm, row int) bool {
+// countTotals counts the numeric columns in which a row holds the sum of the others, and all those in which it has a value.
+func (d *Data) countTotals(c comm.Comm, row int) (totals, numeric int) {
 	_, cols := d.X.Dims()
 	offsets, indices, values := d.X.Raw()
 	columns := make(balances, balanceSize*cols)
@@ -60,9 +67,8 @@ func (d *Data) hasTotals(c comm.Comm, row int) bool {
 		}
 	}
 	c.Sum(columns)
-	var j, numeric, totals int
+	j := 0
 	for _, column := range d.Columns {
-		// A column that is empty in the row, as that of an identifier may be, says nothing.
 		if column.Categories == nil && column.MissingOf == "" && columns[balanceSize*j] != 0 {
 			numeric++
 			if columns.isTotal(j) {
@@ -71,7 +77,7 @@ func (d *Data) hasTotals(c comm.Comm, row int) bool {
 		}
 		j += onehot.Width(column.Categories)
 	}
-	return 2*totals >= numeric
+	return totals, numeric
 }
 
 // balances holds three numbers for each column: its value in one row, the sum of its other values, and how many of

@@ -98,6 +98,7 @@ func (r *Reader) Doubts() (doubts []text.Error) {
 		{Line: seen.total, Err: ErrTotal},
 		{Line: footer, Err: errFooter},
 		{Line: seen.blankRow, Err: errors.New("in a table of one column, a blank line was taken for a row with a missing value")},
+		{Line: r.ending.passed, Err: errors.New(`the blank lines from here to the end were not taken for rows; in a table of one column, "" or NA is a missing value`)},
 		{Line: r.ending.kept, Err: errors.New("the empty rows from here to the end were taken for rows with missing values; if they are padding, remove them")},
 	} {
 		if d.Line > 0 {

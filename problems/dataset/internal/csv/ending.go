@@ -32,7 +32,8 @@ type ending struct {
 	hasOthers  bool // some record with a value is no note
 	innerNotes bool // such a record follows a note, so that notes are ordinary rows here
 
-	kept int // the line of the first empty record at the end of the file, if those were taken for rows
+	kept   int // the line of the first empty record at the end of the file, if those were taken for rows
+	passed int // the line of the first blank line there, if those could have been rows
 }
 
 // addRecord takes a record that has a value.

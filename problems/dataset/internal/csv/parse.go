@@ -114,11 +114,15 @@ func (r *Reader) finish() error {
 	if r.provisional && 2*r.worded > r.rows {
 		return errMostlyWords
 	}
-	empty := r.ending.empty
+	root, empty := r.workers[0].builder, r.ending.empty
+	if !root.TakesEmptyRow() {
+		return nil
+	}
 	for len(empty) > 0 && empty[len(empty)-1].blank {
+		r.ending.passed = empty[len(empty)-1].line
 		empty = empty[:len(empty)-1]
 	}
-	if len(empty) == 0 || !r.workers[0].builder.TakesEmptyRow() {
+	if len(empty) == 0 {
 		return nil
 	}
 	r.ending.kept = empty[0].line
