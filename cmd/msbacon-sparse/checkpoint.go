@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"math"
 	"time"
 
@@ -44,7 +43,7 @@ func (c *checkpoint) update(a *answer, it problems.Iteration, con *console) {
 	if start.Before(c.due) || math.IsInf(it.Objective, 0) {
 		return
 	}
-	err := c.fill(func(w io.Writer) error { return a.writeJSON(w, a.in.estimator.Model(it.Best())) })
+	err := c.fill(a.in.estimator.Model(it.Best()).Write)
 	if err != nil && !c.warned {
 		con.say("warning: %v", err)
 		c.warned = true

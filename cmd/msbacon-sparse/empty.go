@@ -3,10 +3,8 @@ package main
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
-	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 // leaveOutEmptyColumns has the job fit only the columns of in that have entries, if most have none.
@@ -44,24 +42,4 @@ func (a *answer) fittedColumn(col int) (place int, fitted bool) {
 		return col, true
 	}
 	return slices.BinarySearch(a.in.data.Indices, a.data.Index(col))
-}
-
-// wholeModel returns a model of the job's estimator with a coefficient for every column of the input.
-func (j *job) wholeModel(m *model.Model) (*model.Model, error) {
-	if j.withEmptyColumns == nil {
-		return m, nil
-	}
-	_, cols := j.withEmptyColumns.X.Dims()
-	outputs := len(m.Intercept)
-	if err := memory.CheckMore(memory.Product(8, int64(cols), int64(outputs)), "the model"); err != nil {
-		return nil, err
-	}
-	whole := *m
-	whole.Indices = nil
-	whole.Coef = make([]float64, cols*outputs)
-	for k, index := range m.Indices {
-		col := int(index) - m.IndexBase
-		copy(whole.Coef[col*outputs:], m.Coef[k*outputs:][:outputs])
-	}
-	return &whole, nil
 }

@@ -91,8 +91,17 @@ func TestEmptyColumnsTakeNoMemory(t *testing.T) {
 		fmt.Fprintf(&rows, "%d %d:1\n", i%20, (i+1)*800000)
 	}
 	must(t, os.WriteFile("w.svm", []byte(rows.String()), 0o666))
-	if got := allocatedBy(func() { invoke(t, exitOK, "fit w.svm --loss multinomial") }); got > 64<<20 {
+	if got := allocatedBy(func() { invoke(t, exitOK, "fit w.svm --loss multinomial -o m.json") }); got > 64<<20 {
 		t.Errorf("40 entries took %d MiB", got>>20)
+	}
+	if size := len(contents(t, "m.json")); size > 40*20*30 {
+		t.Errorf("the model has %d bytes", size)
+	}
+	if got := allocatedBy(func() { invoke(t, exitOK, "predict m.json w.svm") }); got > 64<<20 {
+		t.Errorf("predicting took %d MiB", got>>20)
+	}
+	if got, _ := invoke(t, exitOK, "info m.json --json"); !strings.Contains(got, `"cols":32000000,`) {
+		t.Errorf("info gives %s", got)
 	}
 }
 

@@ -71,11 +71,7 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 		return nil, usagef("-o %s: a model is written as plain text, not %s", c.Output, extension(c.Output))
 	case c.ModelFormat == "liblinear":
 		j.prepare = func(in *input) error {
-			blank, err := j.wholeModel(in.estimator.Model(nil))
-			if err != nil {
-				return fmt.Errorf("%s: %w", c.Output, err)
-			}
-			if err := checkLIBLINEAR(blank); err != nil {
+			if err := checkLIBLINEAR(in.estimator.Model(nil)); err != nil {
 				return fmt.Errorf("%s: %w; leave out --model-format", c.Output, err)
 			}
 			return nil

@@ -28,11 +28,10 @@ func outOfMemory() string {
 
 // checkRoomForOutputs refuses, before a solve is spent, the outputs that are larger than a fit may be.
 func (j *job) checkRoomForOutputs(in *input) error {
-	if !j.cluster.leads() || !j.needsTerms && !j.keepPath && !j.savesModel {
+	if !j.cluster.leads() || !j.needsTerms && !j.keepPath {
 		return nil
 	}
-	data := j.dataAsRead(in)
-	_, cols := data.X.Dims()
+	_, cols := in.data.X.Dims()
 	outputs := int64(len(in.estimator.Model(nil).Intercept))
 	for _, o := range []struct {
 		wanted         bool
@@ -41,7 +40,6 @@ func (j *job) checkRoomForOutputs(in *input) error {
 	}{
 		{j.needsTerms, "--table", int64(reflect.TypeFor[estimator.Term]().Size()) * int64(cols)},
 		{j.keepPath, "--report", 8 * int64(in.rows)},
-		{j.savesModel, "the model", 8 * int64(cols)},
 	} {
 		if !o.wanted {
 			continue

@@ -56,7 +56,8 @@ func describeModel(m *model.Model) *modelInfo {
 		Format: "model", Loss: m.Loss, Penalty: m.Penalty, Certificate: m.Certificate, Target: m.Target, Offset: m.Offset,
 		Nonzeros: nonzeros(m.Coef), Intercept: m.Intercept, Largest: []termInfo{}, model: m,
 	}
-	r.Cols, _ = m.Dims()
+	stored, _ := m.Dims()
+	r.Cols = cmp.Or(m.Width, stored)
 	seen := 0
 	for t := range estimator.Terms(m) {
 		if seen++; seen <= len(m.Intercept) || t.Estimate == 0 {

@@ -23,7 +23,7 @@ func readModel(path string) (m *model.Model, err error) {
 		err = checkRoomForModel(f)
 	}
 	if err == nil {
-		if m, err = model.Read(f); err == nil {
+		if m, err = model.ReadCompact(f); err == nil {
 			return m, nil
 		}
 	}
@@ -53,24 +53,9 @@ func modelFault(err error) error {
 	return err
 }
 
-func writeModel(w io.Writer, a *answer) error { return a.writeJSON(w, a.model) }
+func writeModel(w io.Writer, a *answer) error { return a.model.Write(w) }
 
-// writeJSON writes a model of the job's estimator.
-func (j *job) writeJSON(w io.Writer, m *model.Model) error {
-	whole, err := j.wholeModel(m)
-	if err != nil {
-		return err
-	}
-	return whole.Write(w)
-}
-
-func writeLIBLINEAR(w io.Writer, a *answer) error {
-	whole, err := a.wholeModel(a.model)
-	if err != nil {
-		return err
-	}
-	return whole.WriteLIBLINEAR(w)
-}
+func writeLIBLINEAR(w io.Writer, a *answer) error { return a.model.WriteLIBLINEAR(w) }
 
 // checkWritable finds, before a solve is spent, whether the names of its result can be written. It takes a model of
 // the result's shape, and changes it.
@@ -96,6 +81,10 @@ func hasItsClasses(m *model.Model) bool {
 func checkLIBLINEAR(blank *model.Model) error {
 	if !hasItsClasses(blank) {
 		return nil
+	}
+	blank, err := blank.WithEmptyColumns()
+	if err != nil {
+		return modelFault(err)
 	}
 	if blank.Columns == nil && blank.Indices == nil {
 		blank.Coef, blank.PerColumn = nil, model.PerColumn{} // the coefficients play no part

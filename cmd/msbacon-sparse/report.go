@@ -137,7 +137,7 @@ func (a *answer) facts() (facts []page.Fact) {
 		line("gap", "%.2g (asked for %g)", a.Gap, a.options.Settings.Tol)
 	}
 	if a.Penalty.L1 > 0 {
-		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(len(a.Coef), "coefficient"))
+		line("nonzero", "%d of %s", nonzeros(a.Coef), phrase.Count(cols*len(a.Intercept), "coefficient"))
 	}
 	if !a.options.Settings.NoIntercept {
 		line("intercept", "%.7g", interceptOf(a.Intercept))

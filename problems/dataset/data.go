@@ -58,6 +58,8 @@ type Data struct {
 	// Where the indices are too large for that, as hashed features are, X has only
 	// the columns that occur, and Indices holds the file's index of each, ascending.
 	Indices []uint64
+	// Width is 0 but in the result of [Data.WithoutEmptyColumns], where it is the number of columns that there were.
+	Width int
 
 	// Columns is nil unless the file is a table. X has one column for each numeric
 	// column, and one for each category of the others, in this order.

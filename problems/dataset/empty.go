@@ -45,6 +45,7 @@ func (d *Data) WithoutEmptyColumns(c Communicator) (*Data, error) {
 	}
 
 	narrow := *d
+	narrow.Width = cols
 	narrow.Indices = []uint64{}
 	before := make([]int32, len(occupied)) // the occupied columns in earlier words
 	for w, word := range occupied {

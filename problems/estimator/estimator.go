@@ -62,6 +62,7 @@ func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 	if err := e.agree(e.setObjective(opts)); err != nil {
 		return nil, err
 	}
+	e.data = withoutWeightlessTargets(e.settings.Comm, e.data, e.weights)
 	if err := e.agree(e.setPerColumn(opts)); err != nil {
 		return nil, err
 	}
@@ -196,7 +197,7 @@ func (e *Estimator) Model(r *problems.Result) *model.Model {
 		PerColumn: model.PerColumn(e.perColumn),
 		Classes:   e.classes, Labels: d.Labels,
 		Columns: convertColumns[model.Column](d.Columns), Target: d.Target, Offset: e.offsetName,
-		IndexBase: d.IndexBase, Indices: d.Indices,
+		IndexBase: d.IndexBase, Indices: d.Indices, Width: d.Width,
 	}
 	if r == nil {
 		_, cols := d.X.Dims()

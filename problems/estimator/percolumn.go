@@ -72,7 +72,6 @@ func (o listOption) badColumn(j int, format string, args ...any) error {
 
 // setPerColumn matches the penalty factors and the bounds with the data's columns.
 func (e *Estimator) setPerColumn(opts *Options) (err error) {
-	e.data = withoutWeightlessTargets(e.settings.Comm, e.data, e.weights) // before the classes are found
 	c := &e.perColumn
 	c.Standardize = opts.Standardize
 	if c.Factors, err = factorsOption.resolve(opts.PenaltyFactors, e.data); err != nil {

@@ -9,10 +9,15 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// matchFeatures is matchColumns for data that may be a matrix without its empty columns. Such a
-// column goes by the position that it had.
+// matchFeatures is matchColumns for a model and data that may leave out empty columns. A column of a
+// matrix goes by the position that it had.
 func matchFeatures(m *model.Model, d *dataset.Data) (featureMap, error) {
-	if d.Indices == nil || d.Format == dataset.LIBSVM {
+	if m.Width > 0 {
+		unhashed := *m
+		unhashed.Indices = nil
+		m = &unhashed
+	}
+	if d.Width == 0 || d.Format == dataset.LIBSVM {
 		return matchColumns(m, d)
 	}
 	whole := *d

@@ -15,6 +15,10 @@ import (
 // from it. The penalty, the bounds and the certificate are lost. It writes nothing if the
 // format cannot hold the model: it has only integer labels, and features numbered from 1.
 func (m *Model) WriteLIBLINEAR(w io.Writer) error {
+	m, err := m.WithEmptyColumns()
+	if err != nil {
+		return err
+	}
 	if err := m.validate(); err != nil {
 		return &Error{Err: err}
 	}

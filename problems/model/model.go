@@ -30,6 +30,9 @@ type Model struct {
 	// Indices is nil unless the features are hashed. Then it holds the feature index
 	// of each column, in ascending order, and IndexBase plays no part.
 	Indices []uint64
+	// Width is 0 unless the model leaves out empty columns, which one from [Read] never does. Then it
+	// is the number of all the columns, from IndexBase on, and those not in Indices have the coefficient 0.
+	Width int
 
 	// Coef is x, a columns × outputs matrix in row-major order.
 	Coef []float64

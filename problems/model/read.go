@@ -19,6 +19,16 @@ import (
 // which it tells apart by content. Its error is an [*Error]. A model in a newer
 // version of the format is refused with one that says so.
 func Read(r io.Reader) (*Model, error) {
+	m, err := ReadCompact(r)
+	if err != nil {
+		return nil, err
+	}
+	return m.WithEmptyColumns()
+}
+
+// ReadCompact is [Read], but does not put back the empty columns that the file leaves out. The model
+// scores every row alike, in less memory; see [Model.Width].
+func ReadCompact(r io.Reader) (*Model, error) {
 	// Editors and shells on Windows add a byte-order mark, or turn text into UTF-16.
 	m, err := read(bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))))
 	if _, located := errors.AsType[*Error](err); err != nil && !located {
@@ -96,9 +106,13 @@ func decode(text []byte) (*Model, error) {
 		Columns:     file.Columns,
 		IndexBase:   *file.IndexBase,
 		Indices:     file.Indices,
+		Width:       file.Width,
 		Coef:        file.Coef,
 		Intercept:   file.Intercept,
 		Certificate: file.Certificate,
+	}
+	if m.Width > 0 && m.Indices == nil {
+		m.Indices = []uint64{} // every column is empty
 	}
 	if err := m.validate(); err != nil {
 		return nil, err

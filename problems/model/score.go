@@ -27,11 +27,11 @@ func (m *Model) Score(dst []float64, indices []uint64, values []float64) (unseen
 			return unseen, errorf("feature %d: %v is not finite", index, v)
 		}
 		j, ok := m.column(index, cols)
-		if !ok {
+		if ok {
+			m.addColumn(dst, j, v)
+		} else if !m.withinWidth(index) {
 			unseen++
-			continue
 		}
-		m.addColumn(dst, j, v)
 	}
 	return unseen, nil
 }

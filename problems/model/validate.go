@@ -15,7 +15,7 @@ import (
 // validate checks all that Score and the file format rely on.
 func (m *Model) validate() error {
 	cols, _ := m.Dims()
-	if err := cmp.Or(m.validateLoss(), m.validateLabels(), m.validateColumns(), m.PerColumn.validate(cols)); err != nil {
+	if err := cmp.Or(m.validateLoss(), m.validateLabels(), m.validateColumns(), m.validateWidth(), m.PerColumn.validate(cols)); err != nil {
 		return err
 	}
 	c := m.Certificate

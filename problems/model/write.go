@@ -39,6 +39,7 @@ type header struct {
 	Columns     []Column    `json:"columns,omitzero"`
 	IndexBase   *int        `json:"index_base"`
 	Cols        *int        `json:"cols"`
+	Width       int         `json:"width,omitzero"`
 	Intercept   floats      `json:"intercept"`
 }
 
@@ -61,6 +62,7 @@ func (m *Model) Write(w io.Writer) error {
 		Columns:     m.Columns,
 		IndexBase:   &m.IndexBase,
 		Cols:        &cols,
+		Width:       m.Width,
 		Intercept:   m.Intercept,
 	}, "", "  ")
 	if err != nil {
