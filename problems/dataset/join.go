@@ -108,7 +108,9 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 	for _, o := range all {
 		for _, c := range o.Columns {
 			own := &d.Columns[place[c.Name]]
-			if own.Categories = union(own.Categories, c.Categories); own.Dates == cell.YearFirst {
+			own.Categories = union(own.Categories, c.Categories)
+			// A file that is blank in a column of durations does not mark it as days.
+			if c.Dates != "" && (own.Dates == "" || own.Dates == cell.YearFirst) {
 				own.Dates = c.Dates
 			}
 		}

@@ -64,7 +64,7 @@ func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool)
 		column.codes = &table.Codes{Limit: table.MaxCategories}
 	}
 	if in.binary != nil && in.format == Parquet && mayBeText {
-		d, err := readBinary(ctx, Parquet, in.binary, in.binary.Size(), column)
+		d, err := readBinaryColumn(ctx, Parquet, in.binary, in.binary.Size(), column)
 		if err != nil {
 			return v, err
 		}

@@ -99,7 +99,7 @@ func parquetEqualsItsTwin(t *testing.T) {
 		{name: "years"}, {name: "falling"}, {name: "numbered"}, {name: "stored"}, {name: "unnamed"}, {name: "repeated"},
 		{"years", dataset.Options{Categorical: []string{"year"}, Drop: []string{"x"}}},
 		{"years", dataset.Options{Columns: []string{"x"}}},
-		{"words", drop}, {"words", fill}, {"numbers", drop}, {"numbers", fill}, {"waits", drop},
+		{"words", drop}, {"words", fill}, {"numbers", drop}, {"numbers", fill}, {"waits", drop}, {"waits", fill},
 	} {
 		want := readTwin(t, c.opts, c.name+".csv")
 		for _, path := range twinFiles(t, c.name+"-*") {
@@ -173,6 +173,10 @@ func rangeIndexIsNotInvented(t *testing.T) {
 	v, err := dataset.ReadVector(t.Context(), nil, "vector.parquet")
 	if err != nil || len(v) != 60 || v[59] != 59 {
 		t.Errorf("a vector with an index: got %v, %v", v, err)
+	}
+	y, _, err := dataset.ReadLabels(t.Context(), nil, "vector.parquet")
+	if err != nil || !slices.Equal(y, v) {
+		t.Errorf("labels with an index: got %v, %v", y, err)
 	}
 }
 
