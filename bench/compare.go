@@ -18,7 +18,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/race"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 )
 
 type compareCommand struct {

@@ -12,9 +12,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/glmnet"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/folds"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/internal/schema/folds"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 

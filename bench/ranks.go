@@ -9,8 +9,8 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/comm/commtest"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm/commtest"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -39,7 +39,7 @@ type Adaptive struct {
 func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
 	m := momentum{
 		o: o, wait: 3, // until then v − x lies along the last step
-		off: !ablation.On(ctx, ablation.Momentum),
+		off: !route.On(ctx, route.Momentum),
 	}
 	steps := 0
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -94,7 +94,7 @@ func TestMomentumMovesTheCenterTowardsV(t *testing.T) {
 		t.Errorf("the centre moved in %d of %d steps", moves, count)
 	}
 
-	steps, plainValue := adaptiveSteps(ablation.Without(t.Context(), ablation.Momentum), t, a, loss, count)
+	steps, plainValue := adaptiveSteps(route.Without(t.Context(), route.Momentum), t, a, loss, count)
 	if k := slices.IndexFunc(steps, adaptiveStep.moved); k >= 0 {
 		t.Errorf("step %d: the centre moved without momentum", k)
 	}

@@ -5,12 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -82,7 +82,7 @@ func solveSequence(t *testing.T, a *sparse.Matrix, ridge float64, kind precond.K
 	n, d := a.Dims()
 	var stored kernel.CSR
 	stored.Offsets, stored.Indices, stored.Values = a.Raw()
-	m, _ := design.Standardize(stored, d, rows.New(n, 1, comm.Alone{}), design.Standardizing{MaxScale: 1})
+	m, _ := matrix.Standardize(stored, d, rows.New(n, 1, comm.Alone{}), matrix.Standardizing{MaxScale: 1})
 	p, err := precond.New((*sparse.Operator)(m), kind)
 	if err != nil {
 		t.Fatal(err)

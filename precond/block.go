@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -25,10 +25,10 @@ const (
 // block is a dense factor of the columns with the most entries, and the diagonal for
 // the rest. In one-hot data those few columns hold the strong correlations.
 type block struct {
-	a       *design.Matrix
+	a       *matrix.Matrix
 	rest    diagonal
 	columns []int32 // in the block
-	densest *design.Matrix
+	densest *matrix.Matrix
 	share   float64 // of the rows, that form the block
 	factor  *dense
 	r, x    []float64

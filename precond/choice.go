@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 )
 
 // Costs are in the units of package gram.

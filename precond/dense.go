@@ -3,8 +3,8 @@ package precond
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 )
 
 // dense is a Cholesky factor of the whole system.
@@ -14,7 +14,7 @@ type dense struct {
 	shift    shift
 }
 
-func newDense(a *design.Matrix) *dense {
+func newDense(a *matrix.Matrix) *dense {
 	return &dense{factor: gram.NewDense(a), estimate: gram.DenseCost(a)}
 }
 

@@ -3,8 +3,8 @@ package precond
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/gram"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

@@ -4,21 +4,21 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // perOutput serves a widened matrix with one factor for each output.
 type perOutput struct {
-	a       *design.Matrix // narrow
+	a       *matrix.Matrix // narrow
 	factors []method
 	system  System // of the output at hand
 	r, x    []float64
 }
 
 // forEachOutput returns the method for a, given how to make it for one output.
-func forEachOutput(a *design.Matrix, build func() method) method {
+func forEachOutput(a *matrix.Matrix, build func() method) method {
 	if a.Width() == 1 {
 		return build()
 	}

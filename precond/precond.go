@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -30,7 +30,7 @@ type System struct {
 // Preconditioner approximates the inverse of a [System]. It is the identity until
 // its first update. It is not safe for concurrent use.
 type Preconditioner struct {
-	a          *design.Matrix
+	a          *matrix.Matrix
 	requested  Kind
 	analysis   *gram.Analysis
 	current    method
@@ -46,7 +46,7 @@ type Preconditioner struct {
 // in a budget of 2 GiB. If one that was asked for by name does not, New or the first
 // update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
-	m := (*design.Matrix)(a)
+	m := (*matrix.Matrix)(a)
 	return newPreconditioner(m, kind, gram.AnalysisOf(m.Narrow()))
 }
 
@@ -55,7 +55,7 @@ func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 // and Fork cannot fail. If they are in another, taken to be related, the new one inherits
 // the work recorded by p, and so changes to a stronger kind as early as p would.
 func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
-	if (*design.Matrix)(a) == p.a {
+	if (*matrix.Matrix)(a) == p.a {
 		return newPreconditioner(p.a, p.requested, p.analysis)
 	}
 	q, err := New(a, p.requested)
@@ -68,7 +68,7 @@ func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 	return q, nil
 }
 
-func newPreconditioner(a *design.Matrix, kind Kind, analysis *gram.Analysis) (*Preconditioner, error) {
+func newPreconditioner(a *matrix.Matrix, kind Kind, analysis *gram.Analysis) (*Preconditioner, error) {
 	p := &Preconditioner{a: a, requested: kind, analysis: analysis}
 	one := a.Narrow()
 	all := [...]method{

@@ -3,7 +3,7 @@ package precond
 import (
 	"errors"
 
-	"github.com/msbacon/msbacon-sparse/internal/cholesky"
+	"github.com/msbacon/msbacon-sparse/internal/factor/cholesky"
 )
 
 const (

@@ -3,7 +3,7 @@ package precond
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 )
 
 // incompleteShift is small enough to keep an incomplete factor's worth, and large enough to keep

@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/classes"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/internal/schema/classes"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

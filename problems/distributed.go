@@ -4,9 +4,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/cpu"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 )
 
 // Communicator joins the processes over which the rows are spread, as an MPI communicator

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
@@ -77,7 +77,7 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 	if p == 1 { // an outlier must not leave the other targets too small to square
 		size = max(min(size, 0x1p100*spread), 0x1p-900*size)
 	}
-	unit := design.PowerOfTwo(cmp.Or(size, 1))
+	unit := matrix.PowerOfTwo(cmp.Or(size, 1))
 	vec.Scale(b, 1/unit, b)
 	factor := func(i int) float64 { return kernel.ValueAt(st.weights, i) / unit }
 	return &scaled{problem: solve.Problem{

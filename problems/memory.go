@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/msbacon/msbacon-sparse/internal/memory"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 )
 
 // A vectorCount says how many vectors a fit holds at once: with an entry for each row and output,

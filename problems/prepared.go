@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/merge"
+	"github.com/msbacon/msbacon-sparse/problems/internal/reform/merge"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/internal/reference"
 )
@@ -75,7 +75,7 @@ func judge(ctx context.Context, seed uint64) (v verdict) {
 	n, _ := c.a.Dims()
 	c.settings.TimeLimit = patience + time.Duration(n)*patiencePerRow
 	if seed%3 == 0 { // small fits then take the ways of large ones
-		ctx = ablation.Without(ctx, ablation.Polishing)
+		ctx = route.Without(ctx, route.Polishing)
 	}
 	res, err := problems.Fit(ctx, c.a, c.problem, &c.settings)
 	if err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 )
 
 // Builder assembles a [Matrix] one row at a time, in the arrays that the matrix then

@@ -8,7 +8,7 @@ import (
 	bowman "github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 )
 
 // FromTriplets returns the rows × cols matrix with the entry v[k] in row i[k] and

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 )
 
 // maxDim is the most rows or columns of a matrix: indices are 32 bits wide, and

@@ -1,11 +1,11 @@
 package sparse
 
 import (
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 )
 
 // Operator multiplies by a [Matrix] on several threads. It holds the threads'
@@ -14,7 +14,7 @@ import (
 //
 // Each product overwrites dst, which must not overlap its operands, and panics if
 // a length does not match the matrix.
-type Operator design.Matrix
+type Operator matrix.Matrix
 
 // NewOperator returns an operator for a that uses at most the given number of
 // threads; 0 means all that the process may use.
@@ -22,20 +22,20 @@ func NewOperator(a *Matrix, threads int) *Operator {
 	n, d := a.Dims()
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = a.Raw()
-	return (*Operator)(design.New(csr, d, false, rows.New(n, team.Threads(threads), comm.Alone{})))
+	return (*Operator)(matrix.New(csr, d, false, rows.New(n, team.Threads(threads), comm.Alone{})))
 }
 
 // Dims returns the numbers of rows and columns.
 func (o *Operator) Dims() (rows, cols int) {
-	m := (*design.Matrix)(o)
+	m := (*matrix.Matrix)(o)
 	return m.Rows().Len, m.Cols()
 }
 
 // MulVec sets dst = Ax.
-func (o *Operator) MulVec(dst, x []float64) { (*design.Matrix)(o).Mul(dst, x) }
+func (o *Operator) MulVec(dst, x []float64) { (*matrix.Matrix)(o).Mul(dst, x) }
 
 // MulTransVec sets dst = Aᵀu.
-func (o *Operator) MulTransVec(dst, u []float64) { (*design.Matrix)(o).MulTrans(dst, u) }
+func (o *Operator) MulTransVec(dst, u []float64) { (*matrix.Matrix)(o).MulTrans(dst, u) }
 
 // MulGram sets dst = Aᵀ diag(w) A x, in one sweep over the matrix.
-func (o *Operator) MulGram(dst, w, x []float64) { (*design.Matrix)(o).MulGram(dst, w, x) }
+func (o *Operator) MulGram(dst, w, x []float64) { (*matrix.Matrix)(o).MulGram(dst, w, x) }

@@ -3,16 +3,16 @@ package trustregion
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/proximal"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
 // iterate is an objective at one point, with what is known of its derivatives there.
 type iterate struct {
-	a       *design.Matrix
+	a       *matrix.Matrix
 	loss    Loss
 	penalty penalty.Separable
 
@@ -31,7 +31,7 @@ type iterate struct {
 }
 
 func newIterate(f Objective, x []float64) *iterate {
-	a := (*design.Matrix)(f.A)
+	a := (*matrix.Matrix)(f.A)
 	n, d := a.Rows().Len, a.Cols()
 	p := &iterate{
 		a: a, loss: f.Loss, penalty: penalty.Separable{Lasso: f.Lasso, Ridge: f.Ridge, Lower: f.Lower, Upper: f.Upper},

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
@@ -32,7 +32,7 @@ func searchShift(ctx context.Context, dst []float64, h *pencil, ball region, uni
 	r, least := ball.radius, leastShift*unit
 	lo, hi, lambda := 0.0, math.Inf(1), max(ball.shift*unit, least)
 	for trial := 1; ; trial++ {
-		rule.Warm = trial > 1 && ablation.On(ctx, ablation.WarmStarts)
+		rule.Warm = trial > 1 && route.On(ctx, route.WarmStarts)
 		if step.Solve, err = h.solve(ctx, dst, h.rhs, lambda, rule); err != nil {
 			return step, err
 		}

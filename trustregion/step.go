@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
@@ -58,7 +58,7 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	if o.nonlinear != nil {
 		o.nonlinear.observe(t)
 	}
-	if ablation.On(ctx, ablation.Ball) {
+	if route.On(ctx, route.Ball) {
 		o.region.update(step.Shift/unit, step.Length, t)
 	}
 	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.at.value

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/comm/commtest"
-	"github.com/msbacon/msbacon-sparse/internal/mpi"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm/commtest"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/mpi"
 )
 
 // A launcher runs a command line on several ranks, and returns all that they print.

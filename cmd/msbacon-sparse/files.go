@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 )
 
 // standardStream as a file name is standard input, or standard output.

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 

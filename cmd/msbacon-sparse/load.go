@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/msbacon/msbacon-sparse/internal/classes"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/schema/classes"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )

@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 )
 
 // lossFlags choose the objective. A nil field is a flag that was not given.

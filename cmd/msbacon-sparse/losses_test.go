@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 )
 
 // Column x is 0 throughout, so each fit is an intercept with a closed form.

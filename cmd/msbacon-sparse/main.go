@@ -23,8 +23,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/mpi"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/mpi"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 

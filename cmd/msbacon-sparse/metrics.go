@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

@@ -8,7 +8,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 )
 
 // testMPI is the variable that turns on the tests under mpirun, which take half a minute.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/npy"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/npy"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
-	"github.com/msbacon/msbacon-sparse/internal/npy"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/npy"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/record"
+	"github.com/msbacon/msbacon-sparse/internal/dev/record"
 )
 
 func TestFlagsAreKept(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
-	"github.com/msbacon/msbacon-sparse/internal/family"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

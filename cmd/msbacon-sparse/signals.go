@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 )
 
 // patience is how long an interrupted command waits for a reader that takes nothing.

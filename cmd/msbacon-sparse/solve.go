@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 

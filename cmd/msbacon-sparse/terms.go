@@ -12,8 +12,8 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )

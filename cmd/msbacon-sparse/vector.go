@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/npy"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/npy"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 )
 
 // A vector is a part of the answer that can be written on its own.

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"github.com/msbacon/msbacon-sparse/internal/mpi"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/mpi"
 )
 
 // version is set by the linker in a release archive. Other builds take theirs from the module.

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/msbacon/msbacon-sparse/internal/cpu"
+import "github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 
 func addTile(tile []float64, stride int, a, b []float64) {
 	if !cpu.AVX2 {

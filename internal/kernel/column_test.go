@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 )
 
 // compressRows returns the nonzeros of a, in ascending order. It leaves out the values if they are binary.

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/msbacon/msbacon-sparse/internal/cpu"
+import "github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 
 func (p panels) add(z, x []float64) {
 	switch {

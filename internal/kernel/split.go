@@ -3,8 +3,8 @@ package kernel
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/pages"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

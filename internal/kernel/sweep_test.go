@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

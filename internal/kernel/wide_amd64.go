@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/msbacon/msbacon-sparse/internal/cpu"
+import "github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 
 // vectorized reports whether the kernels may take row i. They read 8 indices past its end,
 // and gain nothing with fewer outputs than lanes.

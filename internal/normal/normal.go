@@ -6,8 +6,8 @@ package normal
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -44,19 +44,19 @@ type Solver struct {
 	// right-hand side has to be 0 there.
 	Free []float64
 
-	a       *design.Matrix
+	a       *matrix.Matrix
 	precond *precond.Preconditioner
 	cg      krylov.CG
 	product func(dst, x []float64)
-	dropper design.RowDropper
-	kept    *design.Matrix // a, its copy in single precision, or the rows of it that carry weight
+	dropper matrix.RowDropper
+	kept    *matrix.Matrix // a, its copy in single precision, or the rows of it that carry weight
 	drops   bool
 	weights []float64
 	ridge   []float64 // damping included
 }
 
 // New returns a solver for systems in a, which p must have been made for.
-func New(a *design.Matrix, p *precond.Preconditioner) *Solver {
+func New(a *matrix.Matrix, p *precond.Preconditioner) *Solver {
 	return &Solver{a: a, precond: p, ridge: vec.New(a.Cols())}
 }
 

@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -26,7 +26,7 @@ const (
 // from 0, or a whole one-hot field, would otherwise move in tiny steps against it.
 type columnHessian struct {
 	*faceSystem
-	a      *design.Matrix
+	a      *matrix.Matrix
 	random *rand.Rand // a fresh order for each sweep converges far faster on correlated columns
 
 	residual        []float64 // ∇g + ∇²g·A(x − X)

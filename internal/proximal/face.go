@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -29,12 +29,12 @@ const (
 
 // faceSystem solves on the face by CG, over a copy by rows of the working set's columns.
 type faceSystem struct {
-	whole   *design.Matrix
+	whole   *matrix.Matrix
 	precond *precond.Preconditioner // for the last copy
 	model   Model
 
 	columns  []int32
-	a        *design.Matrix // nil until it is needed
+	a        *matrix.Matrix // nil until it is needed
 	solver   *normal.Solver
 	diagonal []float64 // of H; nil until it is needed
 	scores   []float64 // ∇²g·Av, for the last product
@@ -62,7 +62,7 @@ func (f *faceSystem) prepare(columns []int32, m Model) (index []int32) {
 	return index
 }
 
-func (f *faceSystem) matrix() *design.Matrix {
+func (f *faceSystem) matrix() *matrix.Matrix {
 	if f.a == nil {
 		f.a, f.solver = f.whole.Columns(f.columns), nil
 	}

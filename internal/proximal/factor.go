@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cholesky"
+	"github.com/msbacon/msbacon-sparse/internal/factor/cholesky"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

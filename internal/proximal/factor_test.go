@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/team"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
 )
 
 func rowsOf(a *mat.Dense) (rows [][]float64) {

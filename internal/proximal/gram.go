@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -31,8 +31,8 @@ const (
 // grows with the rows. While the weights stay the same, as on a path of squared loss, it only gains
 // rows, and the factor of the face is updated, not rebuilt.
 type gramHessian struct {
-	a     *design.Matrix
-	whole *design.Gram // if not nil, the entries come from there
+	a     *matrix.Matrix
+	whole *matrix.Gram // if not nil, the entries come from there
 
 	index     []int32     // the coefficients, in the order in which they came
 	slot      []int32     // of each coefficient in index, or −1

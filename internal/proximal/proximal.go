@@ -16,7 +16,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -47,7 +47,7 @@ type Model struct {
 
 // Solver minimises a sequence of models in one matrix, and keeps what can serve the next.
 type Solver struct {
-	a       *design.Matrix
+	a       *matrix.Matrix
 	penalty penalty.Separable
 
 	gram    gramHessian
@@ -59,7 +59,7 @@ type Solver struct {
 }
 
 // New returns a solver for a. Its preconditioners are forks of like.
-func New(a *design.Matrix, h penalty.Separable, like *precond.Preconditioner) *Solver {
+func New(a *matrix.Matrix, h penalty.Separable, like *precond.Preconditioner) *Solver {
 	s := &Solver{a: a, penalty: h, gram: gramHessian{a: a}, face: faceSystem{whole: a, precond: like}}
 	s.columns = columnHessian{a: a, faceSystem: &s.face, random: rand.New(rand.NewPCG(0, 0))}
 	return s
@@ -67,7 +67,7 @@ func New(a *design.Matrix, h penalty.Separable, like *precond.Preconditioner) *S
 
 // NewQuadratic returns a solver for models whose Hessian is g. Of a [Model] it needs only X and Gradient, and
 // it makes no pass over the matrix. It has no penalty yet.
-func NewQuadratic(a *design.Matrix, g *design.Gram) *Solver {
+func NewQuadratic(a *matrix.Matrix, g *matrix.Gram) *Solver {
 	s := New(a, penalty.Separable{}, nil)
 	s.gram.whole, s.whole = g, newSparseGramHessian(a, g, s.columns.random)
 	return s

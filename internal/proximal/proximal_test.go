@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -83,7 +83,7 @@ func (p planted) solver(t *testing.T) *Solver {
 	}
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = stored.Raw()
-	a := design.New(csr, d, p.intercept, rows.New(n, 1, comm.Alone{}))
+	a := matrix.New(csr, d, p.intercept, rows.New(n, 1, comm.Alone{}))
 	like, err := precond.New((*sparse.Operator)(a), precond.Auto)
 	if err != nil {
 		t.Fatal(err)

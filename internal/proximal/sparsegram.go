@@ -5,16 +5,16 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
 
 // sparseGramHessian works on all of H, where that is given. As in [columnHessian], the intercept is eliminated.
 type sparseGramHessian struct {
-	a      *design.Matrix
-	gram   *design.Gram
+	a      *matrix.Matrix
+	gram   *matrix.Gram
 	random *rand.Rand
 
 	index, order    []int32
@@ -23,7 +23,7 @@ type sparseGramHessian struct {
 	cg              krylov.CG
 }
 
-func newSparseGramHessian(a *design.Matrix, g *design.Gram, random *rand.Rand) *sparseGramHessian {
+func newSparseGramHessian(a *matrix.Matrix, g *matrix.Gram, random *rand.Rand) *sparseGramHessian {
 	d := a.Cols()
 	h := &sparseGramHessian{a: a, gram: g, random: random, index: make([]int32, d), sums: vec.New(d), curvature: vec.New(d)}
 	if a.Intercept() {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/msbacon/msbacon-sparse/internal/cpu"
+	"github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 )
 
 // The elementary functions are accurate to two units in the last place.

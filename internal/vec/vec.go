@@ -12,8 +12,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cpu"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
+	"github.com/msbacon/msbacon-sparse/internal/vec/cpu"
 )
 
 // Eps is the spacing of float64 at 1.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 )
 
 // A slice of one entry never reaches a kernel, so entry by entry is the Go twin.

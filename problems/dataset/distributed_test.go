@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/comm/commtest"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm/commtest"
 )
 
 // listing spells out what all processes have in common, and each row.

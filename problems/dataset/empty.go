@@ -3,8 +3,8 @@ package dataset
 import (
 	"math/bits"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

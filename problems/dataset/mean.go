@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/msbacon/msbacon-sparse/internal/exact"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 )
 
 // Values from hugeValue on are summed apart, divided by hugeScale, so that no sum of 2⁶³ of them overflows.

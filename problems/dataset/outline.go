@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 

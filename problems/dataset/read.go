@@ -11,9 +11,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )

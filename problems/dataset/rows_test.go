@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/comm/commtest"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm/commtest"
 )
 
 func TestEmptyRowsKeepTheirPlace(t *testing.T) {

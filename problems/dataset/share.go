@@ -7,7 +7,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/market"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"

@@ -5,7 +5,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/csv"
 )
 

@@ -3,9 +3,9 @@ package dataset
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/internal/classes"
-	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/classes"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 

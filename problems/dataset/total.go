@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/csv"
 )
 

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 

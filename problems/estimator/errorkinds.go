@@ -1,7 +1,7 @@
 package estimator
 
 import (
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 	"github.com/msbacon/msbacon-sparse/problems/internal/infer"
 )
 

@@ -13,14 +13,14 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 )
 
 var generate = flag.Bool("generate", false, "write "+generatedFile+" anew")
 
 const generatedFile = "problem_gen.go"
 
-const generatedText = `// Code generated from the table of internal/family by "go generate"; DO NOT EDIT.
+const generatedText = `// Code generated from the table of internal/schema/family by "go generate"; DO NOT EDIT.
 
 package estimator
 
@@ -66,7 +66,7 @@ func TestProblemsAreGenerated(t *testing.T) {
 	}
 	for name, lacksRow := range unused {
 		if lacksRow {
-			t.Errorf("problems.%s has no row in internal/family", name)
+			t.Errorf("problems.%s has no row in internal/schema/family", name)
 		}
 	}
 	want, err := format.Source(fmt.Appendf(nil, generatedText, &cases))

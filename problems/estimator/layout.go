@@ -3,10 +3,10 @@ package estimator
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
 )

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
-	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/roc"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/roc"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

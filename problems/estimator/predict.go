@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
-	"github.com/msbacon/msbacon-sparse/internal/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )

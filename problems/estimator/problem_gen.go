@@ -1,4 +1,4 @@
-// Code generated from the table of internal/family by "go generate"; DO NOT EDIT.
+// Code generated from the table of internal/schema/family by "go generate"; DO NOT EDIT.
 
 package estimator
 

@@ -3,7 +3,7 @@ package estimator
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 	"github.com/msbacon/msbacon-sparse/sparse"

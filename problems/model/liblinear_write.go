@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 )
 
 // WriteLIBLINEAR writes the model so that LIBLINEAR predicts the same labels or values

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
 )
 
 // PerColumn records the part of the problem that differed from column to column. It plays no part

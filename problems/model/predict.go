@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 )
 
 // Predict returns what the scores z of a row predict: the best of m.Classes for a

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/chunks"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 )
 
 // The size suits a page of Markdown.

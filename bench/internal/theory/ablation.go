@@ -8,7 +8,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/chart"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
 	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
@@ -61,8 +61,8 @@ func trials() []trial {
 
 // ablate switches off each part of the adaptive schedule in turn. It claims nothing.
 func ablate(ctx context.Context) (*Report, error) {
-	ctx = ablation.Without(ctx, ablation.Polishing) // the table counts the work to the tolerance
-	parts := []ablation.Part{ablation.Momentum, ablation.Ball, ablation.WarmStarts}
+	ctx = route.Without(ctx, route.Polishing) // the table counts the work to the tolerance
+	parts := []route.Route{route.Momentum, route.Ball, route.WarmStarts}
 	series := []chart.Series{
 		{Name: "no momentum", Style: chart.Marks}, {Name: "no ball", Style: chart.Marks}, {Name: "no warm starts", Style: chart.Marks},
 	}
@@ -75,7 +75,7 @@ func ablate(ctx context.Context) (*Report, error) {
 		whole := trial.measure(ctx, problems.Adaptive, adaptiveBudget)
 		row := []any{trial.name, whole}
 		for k, part := range parts {
-			without := trial.measure(ablation.Without(ctx, part), problems.Adaptive, adaptiveBudget)
+			without := trial.measure(route.Without(ctx, part), problems.Adaptive, adaptiveBudget)
 			row = append(row, without)
 			if s := &series[k]; whole.failure == nil && without.failure == nil {
 				s.X, s.Y = append(s.X, without.passes/whole.passes), append(s.Y, float64(height))

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/atomicfile"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 

@@ -13,8 +13,8 @@ package certify
 import (
 	"context"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -24,7 +24,7 @@ import (
 type Problem struct {
 	// A is the method's matrix: Columns with its rows times RowScale, if that is not nil, and
 	// widened to all the outputs.
-	A, Columns *design.Matrix
+	A, Columns *matrix.Matrix
 	RowScale   []float64
 	Loss       loss.Loss
 	Penalty    penalty.Separable

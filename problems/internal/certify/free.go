@@ -1,8 +1,8 @@
 package certify
 
 import (
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -11,13 +11,13 @@ import (
 type freeColumns struct {
 	problem      Problem
 	coefficients []int32        // of all the outputs
-	columns      *design.Matrix // for one output, with unscaled rows; nil if there are none
+	columns      *matrix.Matrix // for one output, with unscaled rows; nil if there are none
 	numbers      []int32        // of those in the problem's matrix
 	rank         *gram.Rank     // for a coercive loss, once it is known
 }
 
 // numbersOf lists the marked columns of a, and the intercept if it is implicit.
-func numbersOf(marked []bool, a *design.Matrix) (numbers []int32) {
+func numbersOf(marked []bool, a *matrix.Matrix) (numbers []int32) {
 	for j, free := range marked {
 		if free || j >= a.Cols()-a.Implicit() {
 			numbers = append(numbers, int32(j))
@@ -49,7 +49,7 @@ func (f *freeColumns) all() bool { return len(f.numbers) == f.problem.Columns.Co
 func (f *freeColumns) gather(x []float64) []float64 { return vec.Gather(x, f.coefficients) }
 
 // methodMatrix returns the free columns as the method has them: with scaled rows, for all the outputs.
-func (f *freeColumns) methodMatrix() *design.Matrix {
+func (f *freeColumns) methodMatrix() *matrix.Matrix {
 	if f.problem.RowScale != nil {
 		return f.columns.Scaled(f.problem.RowScale)
 	}

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -17,9 +17,9 @@ import (
 // linear or quadratic in δ. In the norm of W, each moment uᵀWv is off by at most γ‖u‖‖v‖, so the errors
 // grow with Σ‖aⱼ‖|δⱼ|. A new anchor removes them.
 type Moments struct {
-	a                *design.Matrix
+	a                *matrix.Matrix
 	targets, weights []float64
-	gram             *design.Gram
+	gram             *matrix.Gram
 	gamma            float64
 	norms            []float64 // of the columns
 	targetNorm       float64
@@ -32,7 +32,7 @@ type Moments struct {
 
 // NewMoments returns the moments of ½Σ wᵢ(z − b)ᵢ², anchored at x. Nil weights are all 1. It returns nil if G
 // would not be much smaller than the matrix.
-func NewMoments(a *design.Matrix, targets, weights, x []float64) *Moments {
+func NewMoments(a *matrix.Matrix, targets, weights, x []float64) *Moments {
 	set := a.Rows()
 	if weights == nil {
 		weights = vec.New(set.Len)
@@ -53,7 +53,7 @@ func NewMoments(a *design.Matrix, targets, weights, x []float64) *Moments {
 }
 
 // Gram returns G.
-func (m *Moments) Gram() *design.Gram { return m.gram }
+func (m *Moments) Gram() *matrix.Gram { return m.gram }
 
 func (m *Moments) products(v []float64) []float64 {
 	weighted, products := vec.New(len(v)), vec.New(m.a.Cols())

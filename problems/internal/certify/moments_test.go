@@ -5,12 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
 )
 
 // With one column and an intercept the lasso has a closed form, here in rational numbers. The bound has to
@@ -42,7 +42,7 @@ func TestMomentsNeverOverstateTheOptimum(t *testing.T) {
 		for _, distance := range []float64{0, 1e-6, 1} {
 			anchor := []float64{x[0] + distance*src.NormFloat64(), x[1] + distance*src.NormFloat64()}
 			var bound Bound
-			m := NewMoments(design.New(a, 1, true, rows.New(n, 1, comm.Alone{})), b, nil, anchor)
+			m := NewMoments(matrix.New(a, 1, true, rows.New(n, 1, comm.Alone{})), b, nil, anchor)
 			m.At(x, 0).Prove(&bound, penalty.Separable{Lasso: []float64{lasso, 0}}, x)
 			if testmat.Rat(bound.Value()).Cmp(optimum) > 0 || far == 0 && !testmat.Within(bound.Value(), optimum, 1e-8*bound.Value()) {
 				t.Errorf("seed %d, from %g away: the bound is %v, and the optimum %v", seed, distance, bound.Value(), optimum.FloatString(15))

@@ -5,13 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/interior"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method/interior"
 	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
@@ -24,7 +24,7 @@ const weightFloor = 1e-10
 // estimate of the dual solution onto Aᵀu = 0, and takes the best point known, x. Their error is the
 // context's or a preconditioner's.
 type Norm struct {
-	a     *design.Matrix
+	a     *matrix.Matrix
 	loss  *loss.Norm
 	bound *Bound
 	free  *freeColumns

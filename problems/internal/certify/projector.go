@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -32,7 +32,7 @@ const (
 
 // projector moves dual vectors onto Aᵀu = 0.
 type projector struct {
-	a        *design.Matrix
+	a        *matrix.Matrix
 	solver   *normal.Solver
 	scalings []scaling
 
@@ -47,13 +47,13 @@ type projector struct {
 // the entries of a light row if it is even, and by a heavy row whose uᵢ is small if it is not.
 type scaling struct {
 	weights []float64 // nil for all 1
-	columns *design.ColumnNorms
+	columns *matrix.ColumnNorms
 	size    float64 // of u
 }
 
 // newProjector returns a projector that tests Aᵀu = 0 with equal weights, and with the given
 // ones too unless they are nil.
-func newProjector(a *design.Matrix, p *precond.Preconditioner, weights []float64) *projector {
+func newProjector(a *matrix.Matrix, p *precond.Preconditioner, weights []float64) *projector {
 	n, d := a.Rows().Len, a.Cols()
 	scalings := []scaling{{columns: a.ColumnNorms(nil)}}
 	if weights != nil {

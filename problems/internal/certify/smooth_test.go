@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -32,7 +32,7 @@ func TestUnpenalisedColumnGetsATrueBound(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	a := (*design.Matrix)(sparse.NewOperator(m, 1))
+	a := (*matrix.Matrix)(sparse.NewOperator(m, 1))
 	g := &loss.Sum{Row: loss.Huber{Delta: math.Inf(1)}, Rows: a.Rows(), Targets: b}
 	var bound Bound
 	prover := NewSmooth(&bound, Problem{A: a, Columns: a, Loss: g, Penalty: h}, nil)
@@ -65,7 +65,7 @@ func TestProjectionProvesMoreThanShrinking(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	a := (*design.Matrix)(sparse.NewOperator(m, 1))
+	a := (*matrix.Matrix)(sparse.NewOperator(m, 1))
 	g := &loss.Sum{Row: loss.Huber{Delta: math.Inf(1)}, Rows: a.Rows(), Targets: b}
 	at := &trustregion.Derivatives{Gradient: testmat.NaNs(d), Diagonal: testmat.NaNs(d)}
 	g.Eval(at, x)

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
@@ -49,7 +49,7 @@ func (s *splitVector) rounded() []float64 {
 }
 
 // products encloses the products of u with the scaled columns, given the unscaled ones.
-func (s *splitVector) products(columns *design.Matrix) (mid, radius []float64) {
+func (s *splitVector) products(columns *matrix.Matrix) (mid, radius []float64) {
 	d := columns.Cols()
 	mid, radius, low, lowRadius := vec.New(d), vec.New(d), vec.New(d), vec.New(d)
 	columns.MulTransEnclosed(mid, radius, s.high)

@@ -7,13 +7,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/exact"
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
@@ -173,7 +173,7 @@ var errTooCostly = errors.New("certify: no factor is affordable")
 
 // rankOf proves that the columns of a are independent, but for some that depend exactly on the
 // others in the live rows. It returns nil if it cannot.
-func (v *verification) rankOf(ctx context.Context, a *design.Matrix, weights, live []float64) (rank *gram.Rank, err error) {
+func (v *verification) rankOf(ctx context.Context, a *matrix.Matrix, weights, live []float64) (rank *gram.Rank, err error) {
 	o := gram.RankOptions{Budget: v.effort.Budget, Analysis: v.effort.Analysis}
 	if known := v.free.problem.Rank; known != nil {
 		if same, w := known.Matrix(); same == a && comm.First(a.Rows().Reducer, !slices.Equal(w, weights)) < 0 {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -21,7 +21,7 @@ func TestNegativeLossTermIsCharged(t *testing.T) {
 	}
 	// The residuals are x₀ + x₁ − 3 and x₀ − x₁ + 3, for x₁ ≥ 4.
 	const optimum = 2
-	a, inf := (*design.Matrix)(sparse.NewOperator(m, 1)), math.Inf(1)
+	a, inf := (*matrix.Matrix)(sparse.NewOperator(m, 1)), math.Inf(1)
 	g := &loss.Norm{Residuals: loss.Residuals{Rows: a.Rows(), Targets: []float64{3, -3}}, P: 1, Costs: loss.EvenCosts}
 	h := penalty.Separable{Lower: []float64{-inf, 4}, Upper: []float64{inf, inf}}
 	var bound Bound

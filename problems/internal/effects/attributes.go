@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 )
 
 // An attribute is a numeric column that has one value for each level of a field, as the year of founding has for

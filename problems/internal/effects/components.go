@@ -3,7 +3,7 @@ package effects
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 )
 
 // MaxPaired is the most fields that are compared in pairs, since each pair can cost a pass over the rows.

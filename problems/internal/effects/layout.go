@@ -10,8 +10,8 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 )
 
 // A Field is the columns from First up to End. Each row has a 1 in exactly one of them.

@@ -3,7 +3,7 @@ package infer
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
@@ -17,14 +17,14 @@ const (
 
 // hessian is Σ aᵢhᵢaᵢᵀ for some outputs. A vector has all the columns of one output after another.
 type hessian struct {
-	a         *design.Matrix
+	a         *matrix.Matrix
 	curvature [][][]float64 // by pair of outputs; those off the diagonal are negated
 	blocks    [][][]float64 // the lower triangle of the Gram matrix of each
 	z         [][]float64
 	scratch   []float64
 }
 
-func newHessian(a *design.Matrix, outputs int, curvature Curvature) *hessian {
+func newHessian(a *matrix.Matrix, outputs int, curvature Curvature) *hessian {
 	width, n := a.Cols(), a.Rows().Len
 	h := &hessian{a: a, curvature: make([][][]float64, outputs), blocks: make([][][]float64, outputs), scratch: vec.New(n)}
 	diagonal := vec.New(width)

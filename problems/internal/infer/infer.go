@@ -13,9 +13,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
 )
@@ -130,8 +130,8 @@ type analysis struct {
 	ctx    context.Context
 	x      [][]float64
 	result *Result
-	matrix *design.Matrix
-	basis  *design.Basis
+	matrix *matrix.Matrix
+	basis  *matrix.Basis
 	place  []int // in matrix, of each column and the intercept; −1 for one that is empty
 	// absorbed has the fields that the numeric columns are regressed on, where there is no factor.
 	absorbed []effects.Field
@@ -139,7 +139,7 @@ type analysis struct {
 
 func newAnalysis(ctx context.Context, f *Fit, x [][]float64) *analysis {
 	a := &analysis{Fit: f, ctx: ctx, x: x, result: new(Result)}
-	a.matrix, a.basis = design.Standardize(f.A, f.Cols, f.Rows, design.Standardizing{Weights: f.Weights, Intercept: f.Intercept, MaxScale: math.Inf(1)})
+	a.matrix, a.basis = matrix.Standardize(f.A, f.Cols, f.Rows, matrix.Standardizing{Weights: f.Weights, Intercept: f.Intercept, MaxScale: math.Inf(1)})
 	a.place = slices.Repeat([]int{-1}, f.Cols+1)
 	for k, j := range a.basis.Source {
 		a.place[j] = k

@@ -3,7 +3,7 @@ package infer
 import (
 	"errors"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -26,7 +26,7 @@ type projector struct {
 	// levels has the standardised columns of the fields. It includes the references, since CG is faster on the
 	// singular system.
 	levels            []int32
-	fields            *design.Matrix
+	fields            *matrix.Matrix
 	solver            *normal.Solver
 	weights, diagonal []float64
 	weight            float64 // of all the rows

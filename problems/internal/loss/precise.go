@@ -3,8 +3,8 @@ package loss
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 )
 
 // nearLink is the distance of a score from the link of its target below which the rounding of either shows in the loss.

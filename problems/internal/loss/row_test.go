@@ -4,9 +4,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
-	"github.com/msbacon/msbacon-sparse/internal/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/dev/testmat"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 )
 
 // rowCases are rows with targets at the edges of their range, and at scales far from 1.

@@ -13,8 +13,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/normal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
@@ -45,7 +45,7 @@ const (
 // Problem describes the rows of a loss.
 type Problem struct {
 	// A has the columns whose coefficients may grow without a penalty, for one output.
-	A *design.Matrix
+	A *matrix.Matrix
 	// Signs is 1 for a row whose loss falls for ever as its score rises, −1 for one whose loss does so as its score
 	// falls, and 0 for any other.
 	Signs []float64

@@ -3,7 +3,7 @@ package solve
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/interior"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method/interior"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/trustregion"
@@ -34,7 +34,7 @@ const (
 // evaluated for all rows at once, between two epochs. The intercept has a proximal term in place of the ridge, whose
 // centre follows it, as in the method of multipliers.
 type dualAscent struct {
-	a       *design.Matrix
+	a       *matrix.Matrix
 	loss    *loss.Sum
 	ridge   float64
 	workers float64

@@ -3,12 +3,12 @@ package solve
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/exact"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/rebase"
+	"github.com/msbacon/msbacon-sparse/problems/internal/reform/rebase"
 )
 
 // form is the objective g(Ax) + h(x) that a driver minimises. It is the user's, in the columns
@@ -62,7 +62,7 @@ func (s *state) penaltyRow(column int) loss.PenaltyRow {
 }
 
 // solverMatrix returns the matrix that a method works with, given the columns for one output.
-func solverMatrix(columns *design.Matrix, p *Problem) *design.Matrix {
+func solverMatrix(columns *matrix.Matrix, p *Problem) *matrix.Matrix {
 	if p.RowScale != nil {
 		columns = columns.Scaled(p.RowScale)
 	}

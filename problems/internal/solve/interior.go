@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/interior"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method/interior"
 )
 
 const (

@@ -3,7 +3,7 @@ package solve
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
 
@@ -37,7 +37,7 @@ const stageCertificate = "certificate"
 
 // meter divides the work of one fit among its stages.
 type meter struct {
-	tally      *design.Tally
+	tally      *matrix.Tally
 	earlier    Stats // of other fits, in the tally
 	iterations int
 

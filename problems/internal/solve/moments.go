@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/proximal"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"

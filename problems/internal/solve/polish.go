@@ -3,7 +3,7 @@ package solve
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/ablation"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 )
@@ -41,12 +41,12 @@ func (s *state) isCheap() bool {
 
 // mayPolish reports whether the fit could be polished after so many further passes.
 func (s *state) mayPolish(passes float64) bool {
-	return (s.meter.tally.Passes+passes)*s.space.a.Work()*float64(s.problem.Outputs) <= cheapWork && ablation.On(s.ctx, ablation.Polishing)
+	return (s.meter.tally.Passes+passes)*s.space.a.Work()*float64(s.problem.Outputs) <= cheapWork && route.On(s.ctx, route.Polishing)
 }
 
 // startPolishing reports whether a fit that has converged is to go on.
 func (s *state) startPolishing() bool {
-	if !s.isCheap() || s.polish.unwanted || s.exact || s.space.options.Paper || s.atIterationLimit() || !ablation.On(s.ctx, ablation.Polishing) {
+	if !s.isCheap() || s.polish.unwanted || s.exact || s.space.options.Paper || s.atIterationLimit() || !route.On(s.ctx, route.Polishing) {
 		return false
 	}
 	s.polish.active, s.polish.value, s.polish.until = true, s.best.value, s.workDone()+cheapWork

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/gram"
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/rebase"
+	"github.com/msbacon/msbacon-sparse/problems/internal/reform/rebase"
 	"github.com/msbacon/msbacon-sparse/sparse"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )

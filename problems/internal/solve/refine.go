@@ -3,8 +3,8 @@ package solve
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/certify"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -54,7 +54,7 @@ func (s *state) refine(first *Result) *Result {
 
 // residuals returns the solver's residuals b − Ax to full relative accuracy. The matrix a has the
 // workspace's columns with unscaled rows, and the intercept is low more than x says.
-func (p *Problem) residuals(a *design.Matrix, x []float64, low float64) []float64 {
+func (p *Problem) residuals(a *matrix.Matrix, x []float64, low float64) []float64 {
 	r, negated := vec.New(a.Rows().Len), vec.New(len(x))
 	vec.Scale(negated, -p.Unit, x)
 	vec.Fill(r, -low*p.Unit)

@@ -3,7 +3,7 @@ package solve
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/comm"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 

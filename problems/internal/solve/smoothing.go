@@ -3,9 +3,9 @@ package solve
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/interior"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method/interior"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
 

@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
-	"github.com/msbacon/msbacon-sparse/internal/exact"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
 )
 
 // farFromZero is the multiple of their spread beyond which the targets' median is subtracted.
@@ -37,7 +37,7 @@ func Centre(set *rows.Set, given, offsets, weights []float64, intercept bool) *T
 	t.Median = set.Median(func(i int) (float64, bool) { return b[i], kernel.ValueAt(weights, i) > 0 })
 	t.Spread = set.Typical(weights, func(i int) float64 { return b[i] - t.Median })
 	if intercept {
-		if t.Shift = design.ExactShift(set.Extent(b, weights)); math.Abs(t.Median-t.Shift) > farFromZero*t.Spread {
+		if t.Shift = matrix.ExactShift(set.Extent(b, weights)); math.Abs(t.Median-t.Shift) > farFromZero*t.Spread {
 			t.Shift = t.Median
 		}
 	}

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/msbacon/msbacon-sparse/internal/design"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
-	"github.com/msbacon/msbacon-sparse/internal/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
@@ -20,10 +20,10 @@ import (
 type Workspace struct {
 	options Options
 	rows    *rows.Set      // one for each row of the user's matrix
-	columns *design.Matrix // standardised, for one output
-	a       *design.Matrix // the same with its rows scaled, for all the outputs
+	columns *matrix.Matrix // standardised, for one output
+	a       *matrix.Matrix // the same with its rows scaled, for all the outputs
 	scale   []float64      // of the rows of a
-	basis   *design.Basis
+	basis   *matrix.Basis
 
 	penalty penalty.Separable // at a strength of 1
 	// constant lists the user's columns that were left out for being constant but for rounding.
@@ -45,7 +45,7 @@ func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength pe
 		lo, hi := bounds.Interval(j)
 		return lo > 0 || hi < 0
 	}
-	w.columns, w.basis = design.Standardize(a, cols, set, design.Standardizing{
+	w.columns, w.basis = matrix.Standardize(a, cols, set, matrix.Standardizing{
 		Weights: p.Weights, Intercept: o.Intercept, MaxScale: maxScale, Keep: excludesZero, InPlace: o.InPlace,
 	})
 	w.dropNearlyConstant(strength, c)

@@ -1,6 +1,6 @@
 package tune
 
-import "github.com/msbacon/msbacon-sparse/internal/team"
+import "github.com/msbacon/msbacon-sparse/internal/parallel/team"
 
 // The size of a fit is its stored entries, and VectorEntries for each score and coefficient.
 const (

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/family"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
-	"github.com/msbacon/msbacon-sparse/internal/roc"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/internal/schema/roc"
 )
 
 // A curve is the ROC curve of one class against the rest.

@@ -12,7 +12,7 @@ import (
 	"sync"
 
 	"github.com/msbacon/msbacon-sparse/internal/memory"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 )
 
 // List is the blocks of a source, in order.

@@ -3,7 +3,7 @@ package csv
 import (
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/number"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )

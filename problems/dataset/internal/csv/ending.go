@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unicode"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 )
 
 // ErrTotal is the doubt about a row that seems to sum up the others.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 

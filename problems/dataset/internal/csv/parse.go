@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"

@@ -1,7 +1,7 @@
 package market
 
 import (
-	"github.com/msbacon/msbacon-sparse/internal/pages"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 )
 
 // padded ends s with a space, followed by digits that must not be read.

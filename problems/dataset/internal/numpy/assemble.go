@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/msbacon/msbacon-sparse/internal/csr"
+	"github.com/msbacon/msbacon-sparse/internal/kernel/csr"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/msbacon/msbacon-sparse/internal/npy"
+	"github.com/msbacon/msbacon-sparse/internal/fileio/npy"
 )
 
 func fixtures(t testing.TB, pattern string) (files [][]byte) {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/msbacon/msbacon-sparse/internal/onehot"
-	"github.com/msbacon/msbacon-sparse/internal/pages"
-	"github.com/msbacon/msbacon-sparse/internal/team"
+	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
+	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"

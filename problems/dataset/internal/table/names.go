@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/cases"
 
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 )
 

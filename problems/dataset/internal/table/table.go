@@ -7,7 +7,7 @@
 package table
 
 import (
-	"github.com/msbacon/msbacon-sparse/internal/cell"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
