@@ -63,11 +63,11 @@ func readBinaryColumn(ctx context.Context, f Format, r io.ReaderAt, size int64, 
 }
 
 // readBinaryVector reads a matrix of one column or one row, or a table of one numeric column.
-func readBinaryVector(ctx context.Context, f Format, r io.ReaderAt, size int64, infinite bool) ([]float64, error) {
+func readBinaryVector(ctx context.Context, f Format, r io.ReaderAt, size int64, opts *Options) ([]float64, error) {
 	if f == NPY {
-		return numpy.ReadVector(ctx, r, size, infinite)
+		return numpy.ReadVector(ctx, r, size, opts.Infinite)
 	}
-	d, err := readBinaryColumn(ctx, f, r, size, &Options{NoTarget: true})
+	d, err := readBinaryColumn(ctx, f, r, size, &Options{NoTarget: true, RawDurations: opts.RawDurations})
 	if err != nil {
 		return nil, err
 	}

@@ -48,13 +48,13 @@ func TestBinaryVectors(t *testing.T) {
 		"bool": {1, 0}, "u8": {1 << 63, 1}, "f2": {0x1p-24, -65504, 0.5}, "f8": {0.1, -2, 0},
 	} {
 		f, r := binaryFixture(t, "vector_"+name+".npy")
-		if got, err := readBinaryVector(t.Context(), f, r, r.Size(), false); err != nil || !slices.Equal(got, want) {
+		if got, err := readBinaryVector(t.Context(), f, r, r.Size(), new(Options)); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v", name, got, err)
 		}
 	}
 	for _, name := range []string{"matrix_f8.npy", "matrix_csr.npz"} {
 		f, r := binaryFixture(t, name)
-		if _, err := readBinaryVector(t.Context(), f, r, r.Size(), false); err == nil || !strings.Contains(err.Error(), "4 × 6") {
+		if _, err := readBinaryVector(t.Context(), f, r, r.Size(), new(Options)); err == nil || !strings.Contains(err.Error(), "4 × 6") {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

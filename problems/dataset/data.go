@@ -72,7 +72,7 @@ type Data struct {
 
 	// Codes is nil unless Y holds numbers of which some are written as identifiers: with a leading zero, as 007 is, or
 	// with more digits than a float64 keeps. Then it has the text of each such row's target, and "" for the other rows.
-	// Package estimator takes its classes from that text.
+	// In a file of targets alone, a last zero as in 3.10 counts too. Package estimator takes its classes from that text.
 	Codes []string
 
 	// AsideNames is Options.Aside: the name by which each of Aside was asked for.
@@ -133,6 +133,9 @@ type Column struct {
 	// Match says which other spellings of a number stand for a category. With "text", only 3003.0 stands for 3003.
 	// With "number", any spelling of the same value does. If it is empty, a number is looked for in its shortest form.
 	Match string
+	// Unit is "days" if the numbers were durations, and is otherwise empty. Only such a column takes the durations
+	// of new rows as days; any other takes the integers that their file stores.
+	Unit string
 }
 
 // Index returns the index that a column of X has in the file.

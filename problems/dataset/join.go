@@ -109,7 +109,7 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 		for _, c := range o.Columns {
 			own := &d.Columns[place[c.Name]]
 			own.Categories = union(own.Categories, c.Categories)
-			// A file that is blank in a column of durations does not mark it as days.
+			own.Unit = cmp.Or(own.Unit, c.Unit) // A file that is blank in the column has none.
 			if c.Dates != "" && (own.Dates == "" || own.Dates == cell.YearFirst) {
 				own.Dates = c.Dates
 			}

@@ -71,6 +71,10 @@ type Options struct {
 	// matched by name, and those categories. The target may then be absent.
 	Schema []Column
 
+	// RawDurations reads Parquet's durations as the integers that the file stores, and not as days. A model with
+	// the field of that name needs it.
+	RawDurations bool
+
 	// These describe CSV, and are by default recognised by content. A space as the
 	// Separator stands for any run of spaces. Decimal is '.' or ','.
 	Header             Header
@@ -93,6 +97,7 @@ type Options struct {
 	// negative if unknown. It is never called concurrently, nor after reading ends.
 	Progress func(done, total int64)
 
+	vector         bool // the table is a file of one vector
 	infiniteTarget bool // the target is a vector that Infinite applies to
 	// partitions has an entry for each file that was found in a folder, and constants is that of the file at hand.
 	partitions map[string][]table.Constant
@@ -116,6 +121,7 @@ func tableOptions(o *Options) table.Options {
 		Target: o.Target, NoTarget: o.NoTarget, DropMissing: o.DropMissing, InfiniteTarget: o.infiniteTarget,
 		Columns: o.Columns, Drop: o.Drop, Categorical: o.Categorical, Aside: o.aside(), KeyLast: o.Groups != "",
 		FillMissing: o.FillMissing, Dates: o.Dates, DateOrder: o.DateOrder, Constants: o.constants, Codes: o.codes,
+		RawDurations: o.RawDurations, Vector: o.vector,
 	}
 	for _, name := range o.Aside {
 		if v, ok := o.Fallbacks[name]; ok {

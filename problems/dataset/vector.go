@@ -17,26 +17,44 @@ import (
 
 // ReadVector reads a Matrix Market or NumPy vector, a matrix of one column or one row,
 // or text with one number a line, perhaps below a header. Of the options for tables
-// it uses only Separator, Decimal and Encoding. Paths and errors are as in [Read], and
+// it uses only Separator, Decimal, Encoding and RawDurations. Paths and errors are as in [Read], and
 // [Options.Comm] is ignored.
 func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
 	own := *cmp.Or(opts, new(Options))
 	own.Header = HeaderAuto // it describes the matrix
 	v, err := readVector(ctx, own, path, false)
-	return v.values, err
+	return v.Y, err
 }
 
 // ReadLabels is [ReadVector] for targets, which may be text. It returns them as [Data.Y] and [Data.Labels] hold
 // them. Numbers are text too if any is written as an identifier, as [Data.Codes] describes.
 // It also uses [Options.Header], since a first word may be a name or a label.
 func ReadLabels(ctx context.Context, opts *Options, path string) (y []float64, labels []string, err error) {
-	v, err := readVector(ctx, *cmp.Or(opts, new(Options)), path, true)
-	return v.values, v.labels, err
+	t, err := ReadTargets(ctx, opts, path)
+	if t.Codes != nil {
+		y, labels = classes.Spell(comm.Alone{}, t.Y, t.Codes)
+		if classes.NeedText(labels) {
+			return y, labels, nil
+		}
+	}
+	return t.Y, t.Labels, err
 }
 
-func readVector(ctx context.Context, opts Options, path string, mayBeText bool) (v vector, err error) {
+// Targets is a target for each row. The fields are as in [Data].
+type Targets struct {
+	Y      []float64
+	Labels []string
+	Codes  []string
+}
+
+// ReadTargets is [ReadLabels], but also returns the spelling of the numbers that may be names, such as 007 and 3.10.
+func ReadTargets(ctx context.Context, opts *Options, path string) (Targets, error) {
+	return readVector(ctx, *cmp.Or(opts, new(Options)), path, true)
+}
+
+func readVector(ctx context.Context, opts Options, path string, mayBeText bool) (v Targets, err error) {
 	opts.Format = 0 // it describes the matrix
-	parse := func(ctx context.Context, in *input, opts *Options, emit func(vector) error) error {
+	parse := func(ctx context.Context, in *input, opts *Options, emit func(Targets) error) error {
 		v, err := in.parseVector(ctx, opts, mayBeText)
 		if err != nil {
 			return err
@@ -45,23 +63,20 @@ func readVector(ctx context.Context, opts Options, path string, mayBeText bool) 
 	}
 	for v, err = range results(ctx, &opts, []string{path}, parse) {
 		if err != nil {
-			return vector{}, err
+			return Targets{}, err
 		}
 	}
 	return v, nil
 }
 
-// vector is a number for each row. If it has labels, the numbers are positions among those.
-type vector struct {
-	values []float64
-	labels []string
-}
-
-func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool) (v vector, err error) {
+func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool) (v Targets, err error) {
 	// No row may be dropped, as the values belong to the rows of another file.
-	column := &Options{Target: "1", Header: opts.Header, Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding, infiniteTarget: opts.Infinite}
+	column := &Options{
+		Target: "1", Header: opts.Header, Separator: opts.Separator, Decimal: opts.Decimal, Encoding: opts.Encoding,
+		RawDurations: opts.RawDurations, vector: true, infiniteTarget: opts.Infinite,
+	}
 	if mayBeText {
-		column.codes = &table.Codes{Limit: table.MaxCategories}
+		column.codes = &table.Codes{Limit: table.MaxCategories, Fractions: true}
 	}
 	if in.binary != nil && in.format == Parquet && mayBeText {
 		d, err := readBinaryColumn(ctx, Parquet, in.binary, in.binary.Size(), column)
@@ -70,30 +85,30 @@ func (in *input) parseVector(ctx context.Context, opts *Options, mayBeText bool)
 		}
 		return d.onlyColumn(column.codes)
 	} else if in.binary != nil {
-		v.values, err = readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts.Infinite)
+		v.Y, err = readBinaryVector(ctx, in.format, in.binary, in.binary.Size(), opts)
 		return v, err
 	}
 	head, err := in.text.Head()
 	if err != nil {
 		return v, err
 	} else if market.Recognise(head) {
-		v.values, err = market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
+		v.Y, err = market.ReadVector(ctx, in.text, opts.Threads, opts.Infinite)
 		return v, err
 	} else if market.RecogniseList(head) && mayBeText {
 		return in.readListOfLabels(ctx, opts, column)
 	} else if market.RecogniseList(head) {
-		v.values, err = market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
+		v.Y, err = market.ReadList(ctx, in.text, opts.Threads, opts.Infinite)
 		return v, err
 	}
 	v, err = parseColumn(ctx, in.path, in.text, column)
-	if err == nil && v.labels != nil && !mayBeText {
-		return vector{}, errors.New("expected numbers, found text such as " + text.Quote(v.labels[len(v.labels)-1]))
+	if err == nil && v.Labels != nil && !mayBeText {
+		return Targets{}, errors.New("expected numbers, found text such as " + text.Quote(v.Labels[len(v.Labels)-1]))
 	}
 	return v, err
 }
 
 // parseColumn reads CSV of one column.
-func parseColumn(ctx context.Context, path string, src *text.Source, opts *Options) (v vector, err error) {
+func parseColumn(ctx context.Context, path string, src *text.Source, opts *Options) (v Targets, err error) {
 	err = parseCSV(ctx, path, src, opts, 0, func(d *Data) (err error) {
 		v, err = d.onlyColumn(opts.codes)
 		return err
@@ -103,36 +118,33 @@ func parseColumn(ctx context.Context, path string, src *text.Source, opts *Optio
 
 // readListOfLabels reads labels of which the first is a number, and keeps the text of those that are codes. If most
 // of the others are words, the list is a table of one column, to be read with the given options.
-func (in *input) readListOfLabels(ctx context.Context, opts, column *Options) (vector, error) {
+func (in *input) readListOfLabels(ctx context.Context, opts, column *Options) (Targets, error) {
 	// The text is needed twice. Holding it takes about as much memory as its numbers do.
 	content, err := readAll(in.text)
 	if err != nil {
-		return vector{}, err
+		return Targets{}, err
 	}
 	src, err := text.FromStream(bytes.NewReader(content))
 	if err != nil {
-		return vector{}, err
+		return Targets{}, err
 	}
 	values, errList := market.ReadList(ctx, src, opts.Threads, opts.Infinite)
 	if errList == nil {
-		if codes := codesOfList(content, values); codes != nil {
-			return labelled(values, codes), nil
-		}
-		return vector{values: values}, nil
+		return Targets{Y: values, Codes: codesOfList(content, values, column.codes)}, nil
 	}
 	src, err = text.FromStream(bytes.NewReader(content))
 	if err != nil {
-		return vector{}, err
+		return Targets{}, err
 	}
 	column.Header = cmp.Or(column.Header, HeaderNo)
-	if v, err := parseColumn(ctx, in.path, src, column); err == nil && v.labels != nil {
+	if v, err := parseColumn(ctx, in.path, src, column); err == nil && v.Labels != nil {
 		return v, nil
 	}
-	return vector{}, errList
+	return Targets{}, errList
 }
 
 // codesOfList returns [Data.Codes] for a valid list with the given values.
-func codesOfList(content []byte, values []float64) (codes []string) {
+func codesOfList(content []byte, values []float64, kept *table.Codes) (codes []string) {
 	row := 0
 	for line := range bytes.FieldsFuncSeq(content, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line, _, _ = bytes.Cut(line, []byte("#"))
@@ -140,7 +152,7 @@ func codesOfList(content []byte, values []float64) (codes []string) {
 		if len(field) == 0 || field[0] == '%' || row == len(values) {
 			continue
 		}
-		if cell.IsCode(field, values[row]) {
+		if kept.Keeps(field, values[row]) {
 			if codes == nil {
 				codes = make([]string, len(values))
 			}
@@ -151,23 +163,14 @@ func codesOfList(content []byte, values []float64) (codes []string) {
 	return codes
 }
 
-// labelled returns numbers, some of which have codes, as text.
-func labelled(values []float64, codes []string) vector {
-	y, labels := classes.Spell(comm.Alone{}, values, codes)
-	return vector{y, labels}
-}
-
 // onlyColumn returns the target of a table that should have no other column.
-func (d *Data) onlyColumn(codes *table.Codes) (vector, error) {
+func (d *Data) onlyColumn(codes *table.Codes) (Targets, error) {
 	switch {
 	case len(d.Columns) > 0 && d.Format == CSV:
-		return vector{}, fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
+		return Targets{}, fmt.Errorf("expected one column, found %d separated by %q", len(d.Columns)+1, d.Separator)
 	case len(d.Columns) > 0:
-		return vector{}, fmt.Errorf("expected one column, found %d", len(d.Columns)+1)
+		return Targets{}, fmt.Errorf("expected one column, found %d", len(d.Columns)+1)
 	}
 	d.settleTargets(codes)
-	if d.Codes != nil && codes != nil {
-		return labelled(d.Y, d.Codes), nil
-	}
-	return vector{d.Y, d.Labels}, nil
+	return Targets{Y: d.Y, Labels: d.Labels, Codes: d.Codes}, nil
 }

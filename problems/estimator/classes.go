@@ -40,9 +40,11 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 		numbers = nil
 	}
 	if len(e.classes) <= classes.Max && comm.First(e.settings.Comm, hasCodes(d)) >= 0 {
-		d = withCodesAsLabels(e.settings.Comm, d)
-		e.data = d
-		e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max)
+		if spelled := withCodesAsLabels(e.settings.Comm, d); classes.NeedText(spelled.Labels) {
+			d = spelled
+			e.data = spelled
+			e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max)
+		}
 	}
 	if len(e.classes) > classes.Max {
 		return badData("the target has over %d values, so it looks continuous; choose a --loss such as %s", classes.Max, regressionsFor(e.classes))

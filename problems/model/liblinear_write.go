@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
 	"github.com/msbacon/msbacon-sparse/internal/schema/family"
@@ -25,6 +26,10 @@ func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 	if err := m.fitsLIBLINEAR(); err != nil {
 		return errorf("LIBLINEAR's format cannot hold %w", err)
 	}
+	labels, err := m.integerLabels()
+	if err != nil {
+		return errorf("LIBLINEAR's format cannot hold %w", err)
+	}
 	// The format names a solver, not a loss: choose one whose models are applied alike.
 	var head []byte
 	switch len(m.Classes) {
@@ -35,11 +40,11 @@ func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 		if m.Loss.Name == family.SquaredHinge {
 			solver = "L2R_L2LOSS_SVC"
 		}
-		head = fmt.Appendf(nil, "solver_type %s\nnr_class 2\nlabel %d %d", solver, int(m.Classes[1]), int(m.Classes[0]))
+		head = fmt.Appendf(nil, "solver_type %s\nnr_class 2\nlabel %d %d", solver, labels[1], labels[0])
 	default: // under L2R_LR the labels would be right, but the probabilities wrong
 		head = fmt.Appendf(nil, "solver_type MCSVM_CS\nnr_class %d\nlabel", len(m.Classes))
-		for _, class := range m.Classes {
-			head = fmt.Appendf(head, " %d", int(class))
+		for _, label := range labels {
+			head = fmt.Appendf(head, " %d", label)
 		}
 	}
 	cols, outputs := m.Dims()
@@ -70,8 +75,6 @@ func (m *Model) fitsLIBLINEAR() error {
 	switch f := family.Lookup(m.Loss.Name); {
 	case m.Columns != nil:
 		return errors.New("a table's columns")
-	case m.Labels != nil:
-		return errors.New("text labels")
 	case m.Offset != "":
 		return errors.New("an offset")
 	case f.InverseLink != nil:
@@ -81,10 +84,28 @@ func (m *Model) fitsLIBLINEAR() error {
 	case m.IndexBase != 1:
 		return errors.New("features numbered from 0")
 	}
-	for _, class := range m.Classes {
+	return nil
+}
+
+// integerLabels returns the label of each class as LIBLINEAR holds it. Text such as 01 becomes its number, unless
+// another label has that number too.
+func (m *Model) integerLabels() ([]int32, error) {
+	labels := make([]int32, len(m.Classes))
+	for k, class := range m.Classes {
+		if m.Labels != nil {
+			number, err := strconv.Atoi(m.Labels[k])
+			if err != nil {
+				return nil, errors.New("text labels")
+			}
+			class = float64(number)
+		}
 		if class != math.Trunc(class) || class < math.MinInt32 || class > math.MaxInt32 {
-			return fmt.Errorf("the label %v, which is no 32-bit integer", class)
+			return nil, fmt.Errorf("the label %v, which is no 32-bit integer", class)
+		}
+		labels[k] = int32(class)
+		if twin := slices.Index(labels[:k], labels[k]); twin >= 0 {
+			return nil, fmt.Errorf("both the labels %s and %s, which are the same number", m.Labels[twin], m.Labels[k])
 		}
 	}
-	return nil
+	return labels, nil
 }

@@ -24,6 +24,10 @@ type Model struct {
 	// Offset names the table's column, or the file, that was added to the scores in the fit,
 	// if there was one. The methods that score a row leave it for the caller to add.
 	Offset string
+	// RawDurations says that the fit took any durations as the integers that their file stores, and not as days, so
+	// that new targets and offsets have to be read alike. [Read] sets it for a regression or a model with offsets
+	// in version 1 or 2 of the format.
+	RawDurations bool
 
 	// IndexBase is the feature index of the first column, 0 or 1.
 	IndexBase int
@@ -67,6 +71,9 @@ type Column struct {
 	// Match says which other spellings of a number stand for a category. With "text", only 3003.0 stands for 3003.
 	// With "number", any spelling of the same value does. If it is empty, a number is looked for in its shortest form.
 	Match string `json:"match,omitzero"`
+	// Unit is "days" if the numbers were durations, and is otherwise empty. Only such a column takes the durations
+	// of new rows as days; any other takes the integers that their file stores.
+	Unit string `json:"unit,omitzero"`
 }
 
 // Loss is the loss that a model minimises, with its parameters.

@@ -96,20 +96,24 @@ func decode(text []byte) (*Model, error) {
 		return nil, errors.New("a number of penalty or certificate is missing")
 	}
 	m := &Model{
-		Loss:        file.Loss,
-		Penalty:     file.Penalty,
-		PerColumn:   PerColumn{Factors: file.Factors, Standardize: file.Standardize, Lower: file.Lower, Upper: file.Upper},
-		Classes:     file.Classes,
-		Labels:      file.Labels,
-		Target:      file.Target,
-		Offset:      file.Offset,
-		Columns:     file.Columns,
-		IndexBase:   *file.IndexBase,
-		Indices:     file.Indices,
-		Width:       file.Width,
-		Coef:        file.Coef,
-		Intercept:   file.Intercept,
-		Certificate: file.Certificate,
+		Loss:         file.Loss,
+		Penalty:      file.Penalty,
+		PerColumn:    PerColumn{Factors: file.Factors, Standardize: file.Standardize, Lower: file.Lower, Upper: file.Upper},
+		Classes:      file.Classes,
+		Labels:       file.Labels,
+		Target:       file.Target,
+		Offset:       file.Offset,
+		RawDurations: file.RawDurations,
+		Columns:      file.Columns,
+		IndexBase:    *file.IndexBase,
+		Indices:      file.Indices,
+		Width:        file.Width,
+		Coef:         file.Coef,
+		Intercept:    file.Intercept,
+		Certificate:  file.Certificate,
+	}
+	if s.Version < firstVersionWithDays && (m.Classes == nil || m.Offset != "") {
+		m.RawDurations = true
 	}
 	if m.Width > 0 && m.Indices == nil {
 		m.Indices = []uint64{} // every column is empty

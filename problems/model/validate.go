@@ -122,6 +122,8 @@ func (m *Model) validateColumns() error {
 			return fmt.Errorf("column %q has the decimal mark %q, want a point or a comma", c.Name, c.Decimal)
 		case c.Match != "" && c.Match != cell.MatchText && c.Match != cell.MatchNumber:
 			return fmt.Errorf("column %q has the match %q, want text or number", c.Name, c.Match)
+		case c.Unit != "" && c.Unit != cell.UnitDays:
+			return fmt.Errorf("column %q has the unit %q, want days", c.Name, c.Unit)
 		case c.MissingOf != "" && !seen[c.MissingOf]:
 			return fmt.Errorf("column %q is the indicator of %q, which does not come before it", c.Name, c.MissingOf)
 		}

@@ -15,6 +15,8 @@ const (
 	// version is the version written, and the newest read. It rises with any change
 	// that an older reader would refuse or misread.
 	version = 3
+	// firstVersionWithDays is the version from which a fit has read durations as days.
+	firstVersionWithDays = 3
 	// perLine is the number of entries on a line of a long array, for editors' sake.
 	perLine = 4
 )
@@ -28,19 +30,20 @@ type stamp struct {
 // header is all of a file but its long arrays.
 type header struct {
 	stamp
-	Loss        Loss        `json:"loss"`
-	Penalty     Penalty     `json:"penalty"`
-	Standardize bool        `json:"standardize,omitempty"`
-	Certificate Certificate `json:"certificate"`
-	Classes     floats      `json:"classes,omitempty"`
-	Labels      []string    `json:"labels,omitempty"`
-	Target      string      `json:"target,omitempty"`
-	Offset      string      `json:"offset,omitempty"`
-	Columns     []Column    `json:"columns,omitzero"`
-	IndexBase   *int        `json:"index_base"`
-	Cols        *int        `json:"cols"`
-	Width       int         `json:"width,omitzero"`
-	Intercept   floats      `json:"intercept"`
+	Loss         Loss        `json:"loss"`
+	Penalty      Penalty     `json:"penalty"`
+	Standardize  bool        `json:"standardize,omitempty"`
+	Certificate  Certificate `json:"certificate"`
+	Classes      floats      `json:"classes,omitempty"`
+	Labels       []string    `json:"labels,omitempty"`
+	Target       string      `json:"target,omitempty"`
+	Offset       string      `json:"offset,omitempty"`
+	RawDurations bool        `json:"raw_durations,omitzero"`
+	Columns      []Column    `json:"columns,omitzero"`
+	IndexBase    *int        `json:"index_base"`
+	Cols         *int        `json:"cols"`
+	Width        int         `json:"width,omitzero"`
+	Intercept    floats      `json:"intercept"`
 }
 
 // Write writes the model as JSON. It writes nothing if the model is not valid.
@@ -50,20 +53,21 @@ func (m *Model) Write(w io.Writer) error {
 	}
 	cols, _ := m.Dims()
 	head, err := json.MarshalIndent(header{
-		stamp:       stamp{formatName, version},
-		Loss:        m.Loss,
-		Penalty:     m.Penalty,
-		Standardize: m.PerColumn.Standardize,
-		Certificate: m.Certificate,
-		Classes:     m.Classes,
-		Labels:      m.Labels,
-		Target:      m.Target,
-		Offset:      m.Offset,
-		Columns:     m.Columns,
-		IndexBase:   &m.IndexBase,
-		Cols:        &cols,
-		Width:       m.Width,
-		Intercept:   m.Intercept,
+		stamp:        stamp{formatName, version},
+		Loss:         m.Loss,
+		Penalty:      m.Penalty,
+		Standardize:  m.PerColumn.Standardize,
+		Certificate:  m.Certificate,
+		Classes:      m.Classes,
+		Labels:       m.Labels,
+		Target:       m.Target,
+		Offset:       m.Offset,
+		RawDurations: m.RawDurations,
+		Columns:      m.Columns,
+		IndexBase:    &m.IndexBase,
+		Cols:         &cols,
+		Width:        m.Width,
+		Intercept:    m.Intercept,
 	}, "", "  ")
 	if err != nil {
 		return &Error{Err: err}

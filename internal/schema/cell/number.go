@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"strconv"
@@ -64,6 +65,15 @@ const maxExact = 1 << 53
 // with more digits than a float64 keeps.
 func IsCode[T string | []byte](text T, value float64) bool {
 	return len(text) > 1 && (text[0] == '0' && text[1] != '.' || math.Abs(value) >= maxExact) && isInteger(text)
+}
+
+// IsPaddedFraction reports whether a number that is not whole is written with a last zero, as 3.10 is.
+func IsPaddedFraction(text []byte, value float64) bool {
+	if !bytes.HasSuffix(text, []byte("0")) || value == math.Trunc(value) {
+		return false
+	}
+	whole, fraction, _ := bytes.Cut(text, []byte("."))
+	return isInteger(whole) && isInteger(fraction)
 }
 
 // Format writes a number with no exponent and no digit to spare.

@@ -19,7 +19,11 @@ type Column struct {
 	Decimal    string
 	Currency   string
 	Match      string
+	Unit       string
 }
+
+// UnitDays is the unit of a column of durations.
+const UnitDays = "days"
 
 // The faults of a cell. Each completes a sentence whose subject is its text.
 var (

@@ -32,3 +32,13 @@ func Spell(c comm.Comm, values []float64, codes []string) (positions []float64, 
 	}
 	return positions, labels
 }
+
+// NeedText reports whether labels from [Spell] would lose something as numbers: one is written as an identifier, as 007
+// is, or two have the same value, as 3.1 and 3.10 do.
+func NeedText(labels []string) bool {
+	isCode := func(label string) bool {
+		v, err := cell.ParseNumber(label)
+		return err == nil && cell.IsCode(label, v)
+	}
+	return slices.ContainsFunc(labels, isCode) || cell.MatchOf(labels) == cell.MatchText
+}

@@ -31,6 +31,8 @@ type Reader struct {
 	first   int // the line on which rows may start
 	workers []*worker
 
+	firstValues map[string]bool // the values of the first column in the sample
+
 	// keepsEmpty says that a row of empty cells is a row, because results or other files go by the number of a row.
 	keepsEmpty  bool
 	provisional bool // as the survey is
@@ -68,7 +70,8 @@ func Open(ctx context.Context, name string, src io.Reader, d Dialect, opts table
 	r := &Reader{
 		Dialect: d, convert: converter{Notation: notation}, doubted: doubted,
 		blocks: l.blocks(l.rest), width: len(l.fields), first: l.first, provisional: provisional,
-		keepsEmpty: opts.Schema != nil || opts.NoTarget && builder.TakesEmptyRow(),
+		keepsEmpty:  opts.Schema != nil || opts.NoTarget && builder.TakesEmptyRow(),
+		firstValues: firstValues(l.rows),
 	}
 	r.workers = []*worker{r.newWorker(builder)}
 	return r, nil

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 	"unicode"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
@@ -27,7 +28,7 @@ type ending struct {
 	empty     []emptyRow // those after the last such record
 	total     int        // the line of that record, if any of its fields calls it a total
 
-	// A note is a record with nothing but a phrase in its first field.
+	// A note is a record with nothing but a word or a phrase in its first field.
 	notes      int  // the line of the first of the notes at the end
 	hasOthers  bool // some record with a value is no note
 	innerNotes bool // such a record follows a note, so that notes are ordinary rows here
@@ -37,9 +38,9 @@ type ending struct {
 }
 
 // addRecord takes a record that has a value.
-func (e *ending) addRecord(fields [][]byte, line int) {
+func (e *ending) addRecord(isNote bool, line int) {
 	e.hasValues = true
-	if len(fields[len(fields)-1]) == 0 && isNote(fields) {
+	if isNote {
 		e.notes = cmp.Or(e.notes, line)
 		return
 	}
@@ -69,10 +70,33 @@ func (e *ending) footer() int {
 	return e.notes
 }
 
-// isNote reports whether a record of several fields has only a first one, with a letter and a space or a colon in it.
-func isNote(fields [][]byte) bool {
-	return len(fields) > 1 && !slices.ContainsFunc(fields[1:], isFilled) &&
-		bytes.ContainsAny(fields[0], " :") && bytes.ContainsFunc(fields[0], unicode.IsLetter)
+// isNote reports whether a record of several fields has only a first one, which is a phrase or a word. A word that
+// starts a full row of the sample is a value of that column, and no note.
+func (r *Reader) isNote(fields [][]byte) bool {
+	if !hasOnlyFirst(fields) || !bytes.ContainsFunc(fields[0], unicode.IsLetter) {
+		return false
+	}
+	if bytes.ContainsAny(fields[0], " :") {
+		return true
+	}
+	word := string(fields[0])
+	return !r.firstValues[word] && !cell.IsMissing(word) && !strings.ContainsFunc(word, unicode.IsDigit)
+}
+
+// hasOnlyFirst reports whether a record has several fields, of which all but the first are empty.
+func hasOnlyFirst(fields [][]byte) bool {
+	return len(fields) > 1 && !slices.ContainsFunc(fields[1:], isFilled)
+}
+
+// firstValues returns the first fields of the rows that have other values too.
+func firstValues(rows []record) map[string]bool {
+	values := map[string]bool{}
+	for _, row := range rows {
+		if !hasOnlyFirst(row.fields) {
+			values[string(row.fields[0])] = true
+		}
+	}
+	return values
 }
 
 // isTotal reports whether a field is what spreadsheets and reports call a row of sums, such as Total, "Grand total:" or

@@ -122,6 +122,11 @@ func isNumberedByPandas(r record) bool {
 	return levels > 0 && len(r.fields) > levels+1
 }
 
+// isSeriesHeader recognises the header that pandas gives one column: nothing above the row labels, then its name or 0.
+func isSeriesHeader(r record) bool {
+	return len(r.fields) == 2 && len(r.fields[0]) == 0 && len(r.fields[1]) > 0
+}
+
 // hasYears reports whether the numbers of a record are two or more years at even steps, and those below them are not.
 func hasYears(first record, rest []record) bool {
 	year := func(f []byte) int {

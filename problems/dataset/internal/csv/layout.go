@@ -2,7 +2,9 @@ package csv
 
 import (
 	"bytes"
+	"cmp"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -28,6 +30,8 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
+	head, declared := cutSeparatorLine(head)
+	d.Separator = cmp.Or(d.Separator, declared)
 	var s *sample
 	if d.Separator == 0 {
 		s, err = chooseSeparator(head, whole)
@@ -45,6 +49,9 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 	if d.Decimal != 0 {
 		c.Comma = d.Decimal == ','
 	}
+	if opts.Vector && d.Header == nil && isSeriesHeader(s.records[0]) {
+		d.Header = new(true)
+	}
 	titles, err := l.findHeader(s, d.Header, c, mentioned(opts))
 	if err != nil {
 		return nil, err
@@ -53,7 +60,7 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 	l.rows = s.records[titles:]
 	if l.header {
 		l.first, l.rows = top.line+1, l.rows[1:]
-	} else if titles > 0 {
+	} else if titles > 0 || declared != 0 {
 		l.first = top.line
 	}
 	l.fields = make([]table.Field, width(top, l.rows))
@@ -68,6 +75,18 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 		return l, checkTitles(s.records[:titles], kinds(l.rows, len(l.fields), c))
 	}
 	return l, nil
+}
+
+// separatorLine matches the first line by which a file tells Excel its separator, such as sep=;.
+var separatorLine = regexp.MustCompile(`^(?i:sep)=([,;|\t])[\r\n]`)
+
+// cutSeparatorLine returns the separator that the first line declares, or 0, and the text with that line left blank.
+func cutSeparatorLine(head []byte) (rest []byte, separator rune) {
+	match := separatorLine.FindSubmatch(head)
+	if match == nil {
+		return head, 0
+	}
+	return head[len(match[0])-1:], rune(match[1][0])
 }
 
 // findHeader decides whether there is a header, unless that is given, and returns the number of titles above the table.

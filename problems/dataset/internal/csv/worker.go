@@ -75,7 +75,8 @@ func (w *worker) addEmptyRows(rows []emptyRow) error {
 // addRow adds the record at hand, which has a value, after any empty rows before it.
 func (w *worker) addRow(kinds []table.Kind, zeros bool) error {
 	fields, line := w.scan.fields, w.scan.line
-	w.ending.addRecord(fields, line)
+	isNote := len(fields[len(fields)-1]) == 0 && w.reader.isNote(fields) // Nearly all rows are ruled out without the call.
+	w.ending.addRecord(isNote, line)
 	if w.ending.empty != nil {
 		if err := w.addEmptyRows(w.ending.empty); err != nil {
 			return err
@@ -95,7 +96,7 @@ func (w *worker) addRow(kinds []table.Kind, zeros bool) error {
 		return nil
 	case slices.ContainsFunc(fields, isTotal):
 		err = fmt.Errorf("%w; if this row is a total, remove it", err)
-	case isNote(fields) || len(fields) == 1 && w.reader.width > 1:
+	case isNote || len(fields) == 1 && w.reader.width > 1:
 		err = fmt.Errorf("%w; if this line is a footer, remove it", err)
 	}
 	return &text.Error{Line: line, Err: err}

@@ -66,12 +66,12 @@ func ReadVector(ctx context.Context, src *text.Source, threads int, infinite boo
 }
 
 // RecogniseList reports whether the first line of head, comments apart, starts with
-// a number, and so is no header.
+// a number, and so is no header. A header may start with a comma, above the row labels of pandas.
 func RecogniseList(head []byte) bool {
 	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		if line = bytes.TrimFunc(line, text.IsSpace); len(line) > 0 && line[0] != '#' {
 			_, err := number.Parse(text.Field(append(line[:len(line):len(line)], '\n'), 0))
-			return err != number.ErrSyntax
+			return err != number.ErrSyntax && line[0] != ','
 		}
 	}
 	return true

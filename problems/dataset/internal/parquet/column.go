@@ -7,6 +7,7 @@ import (
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
@@ -19,14 +20,16 @@ type column struct {
 	cell      converter   // nil if the type is not supported
 	typeName  string
 	floatBits int   // 16 or 32 for such floats, and otherwise 0
+	scale     int   // the digits after the point of a decimal, and otherwise 0
 	ticks     ticks // zero unless the column counts a unit that only Arrow's schema gives
 }
 
-// storedColumns describes the columns that a file stores, but for unnamed row labels.
-func storedColumns(file *pq.File) []column {
+// storedColumns describes the columns that a file stores, but for unnamed row labels. With raw, the times
+// that Arrow stores as integers remain integers.
+func storedColumns(file *pq.File, raw bool) []column {
 	var ticksOf map[string]ticks
 	var errArrow error
-	if encoded, found := file.Lookup(arrowKey); found {
+	if encoded, found := file.Lookup(arrowKey); found && !raw {
 		ticksOf, errArrow = arrowTicks(encoded)
 	}
 	var columns []column
@@ -50,6 +53,9 @@ func storedColumns(file *pq.File) []column {
 func (c *column) setType(t pq.Type) {
 	c.typeName = t.String()
 	c.Kind, c.cell = converterOf(t)
+	if d, isDecimal := logicalType(t).(*format.DecimalType); isDecimal && d.Scale <= maxScale {
+		c.scale = int(d.Scale)
+	}
 	if _, isHalf := logicalType(t).(*format.Float16Type); isHalf {
 		c.floatBits = 16
 	} else if t.Kind() == pq.Float {
@@ -74,6 +80,7 @@ func (c *column) setTicks(t ticks, errArrow error) {
 		c.typeName, c.cell = "INT64 with a corrupt Arrow schema", nil
 	case t.perSecond != 0:
 		c.typeName, c.cell = t.typeName, duration(t.perSecond)
+		c.Unit = cell.UnitDays
 	case t.typeName != "":
 		c.typeName, c.cell = t.typeName, nil
 	}
@@ -97,19 +104,16 @@ func withRangeIndex(file *pq.File, columns []column) (_ []column, warnings []str
 }
 
 // usedColumns returns the columns that b takes, each with the converter for its use, and refuses those that it cannot
-// take. schema is the columns of a model, or nil.
-func usedColumns(b *table.Builder, columns []column, schema []table.Column) (used []column, warnings []string, err error) {
+// take.
+func usedColumns(b *table.Builder, columns []column) (used []column, warnings []string, err error) {
 	kinds := b.Kinds()
-	inSchema := make(map[string]table.Column, len(schema))
-	for _, c := range schema {
-		inSchema[c.Name] = c
-	}
+	inSchema := b.Fitted()
 	for _, c := range columns {
 		if !b.Used(c.position) {
 			continue
 		}
 		kind := kinds[c.position]
-		fitted, isFitted := inSchema[c.Name]
+		fitted, isFitted := inSchema[c.position]
 		switch {
 		case c.ticks.typeName != "" && isFitted && !isInDays(fitted):
 			const bare = "column %q has the type %s, but the model knows no unit for it; it is read as the integers that the file stores"
@@ -123,6 +127,8 @@ func usedColumns(b *table.Builder, columns []column, schema []table.Column) (use
 			c.cell = durationCategory(c.ticks.perSecond)
 		case kind == table.Text && c.floatBits != 0:
 			c.cell = narrowCategory(c.cell, c.floatBits, fitted.Categories)
+		case kind == table.Text && c.scale > 0:
+			c.cell = decimalCategory(c.cell, c.scale, fitted.Categories)
 		}
 		used = append(used, c)
 	}

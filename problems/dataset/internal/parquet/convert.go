@@ -3,9 +3,7 @@ package parquet
 import (
 	"encoding/binary"
 	"math"
-	"math/big"
 	"strconv"
-	"strings"
 
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
@@ -122,43 +120,4 @@ func integer(signed bool) converter {
 		}
 		return c
 	}
-}
-
-// decimal reads unscaled × 10^−scale by way of its digits, which rounds only once.
-func decimal(scale int32) converter {
-	exponent := "e" + strconv.FormatInt(-int64(scale), 10)
-	var digits []byte
-	return func(v pq.Value) table.Cell {
-		switch v.Kind() {
-		case pq.Int32:
-			digits = strconv.AppendInt(digits[:0], int64(v.Int32()), 10)
-		case pq.Int64:
-			digits = strconv.AppendInt(digits[:0], v.Int64(), 10)
-		default: // big-endian two's complement
-			b := v.ByteArray()
-			n := new(big.Int).SetBytes(b)
-			if len(b) > 0 && b[0] >= 0x80 {
-				n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
-			}
-			digits = n.Append(digits[:0], 10)
-		}
-		x, _ := strconv.ParseFloat(string(append(digits, exponent...)), 64) // overflow gives an infinity, which the table refuses
-		if significant := strings.Trim(string(digits), "-0"); len(significant) > exactDigits && 0 <= scale && scale <= maxScale {
-			return table.Cell{Kind: table.Dressed, Value: x, Text: exactly(string(digits), int(scale))}
-		}
-		return number(x)
-	}
-}
-
-// A float64 keeps exactDigits apart. A longer decimal may be an identifier, and keeps its own as a category. No
-// writer has a scale above maxScale.
-const exactDigits, maxScale = 15, 100
-
-// exactly writes unscaled × 10^−scale with no zeros to spare.
-func exactly(unscaled string, scale int) []byte {
-	r, _ := new(big.Rat).SetString(unscaled + "e-" + strconv.Itoa(scale))
-	if r.IsInt() {
-		return []byte(r.FloatString(0))
-	}
-	return []byte(strings.TrimRight(r.FloatString(scale), "0"))
 }

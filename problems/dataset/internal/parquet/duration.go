@@ -7,6 +7,7 @@ import (
 
 	pq "github.com/parquet-go/parquet-go"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 )
 
@@ -32,16 +33,6 @@ func durationCategory(perSecond int64) converter {
 
 // isInDays reports whether a model's column records that it was read as days. One that does not has seen bare numbers.
 func isInDays(c table.Column) bool {
-	return c.Dates != "" || slices.ContainsFunc(c.Categories, func(name string) bool { return strings.HasSuffix(name, daysSuffix) })
-}
-
-// numericDurations returns the names of the durations that b reads as numbers.
-func numericDurations(b *table.Builder, columns []column) (names []string) {
-	kinds := b.Kinds()
-	for _, c := range columns {
-		if c.ticks.perSecond != 0 && kinds[c.position] == table.Number {
-			names = append(names, c.Name)
-		}
-	}
-	return names
+	hasUnit := func(category string) bool { return strings.HasSuffix(category, daysSuffix) }
+	return c.Unit == cell.UnitDays || c.Dates != "" || slices.ContainsFunc(c.Categories, hasUnit)
 }

@@ -52,7 +52,7 @@ func TestDurationsAreDays(t *testing.T) {
 		message := durationMessage(int16(unit))
 		for _, framed := range [][]byte{message, message[4:]} {
 			got, err := read(t, write(t, []waiting{{Wait: -3 * halfDay}}, withArrow(framed)), table.Options{Target: "y"})
-			if err != nil || got.X.At(0, 0) != -1.5 || got.Columns[0].Dates == "" {
+			if err != nil || got.X.At(0, 0) != -1.5 || got.Columns[0].Unit != "days" || got.Columns[0].Dates != "" {
 				t.Errorf("unit %d: got %v, %v; want −1.5 days", unit, got, err)
 			}
 		}

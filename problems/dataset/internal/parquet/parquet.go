@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	pq "github.com/parquet-go/parquet-go"
 
@@ -48,7 +47,7 @@ func readFile(ctx context.Context, r io.ReaderAt, size int64, opts table.Options
 		return nil, err
 	}
 	t = new(Table)
-	columns := storedColumns(file)
+	columns := storedColumns(file, opts.RawDurations)
 	if withIndex {
 		columns, t.Warnings = withRangeIndex(file, columns)
 	}
@@ -56,7 +55,7 @@ func readFile(ctx context.Context, r io.ReaderAt, size int64, opts table.Options
 	if err != nil {
 		return nil, err
 	}
-	used, warnings, err := usedColumns(b, columns, opts.Schema)
+	used, warnings, err := usedColumns(b, columns)
 	if err != nil {
 		return nil, err
 	}
@@ -84,22 +83,12 @@ func open(r io.ReaderAt, size int64) (*pq.File, error) {
 	return file, nil
 }
 
-// newBuilder returns a builder for the columns. It treats durations as if --dates had named them, so that a model
-// records that they are in days.
+// newBuilder returns a builder for the columns.
 func newBuilder(columns []column, opts table.Options) (*table.Builder, error) {
 	fields := make([]table.Field, len(columns))
 	for k, c := range columns {
 		fields[k] = c.Field
 	}
-	b, err := table.New(fields, opts)
-	if err != nil {
-		return nil, err
-	}
-	durations := numericDurations(b, columns)
-	if len(durations) == 0 {
-		return b, nil
-	}
-	opts.Dates = slices.Concat(opts.Dates, durations)
 	return table.New(fields, opts)
 }
 

@@ -21,6 +21,7 @@ type Builder struct {
 	used           []bool
 	constants      []Cell
 	dropMissing    bool
+	vector         bool
 	rowLabels      bool
 	codes          *Codes        // nil if there is no target
 	terms, labels  []term        // by id
@@ -99,6 +100,17 @@ func (b *Builder) Kinds() []Kind {
 	return kinds
 }
 
+// Fitted returns, by field, the columns of the schema that the fields are read as.
+func (b *Builder) Fitted() map[int]Column {
+	fitted := map[int]Column{}
+	for _, c := range b.features() {
+		if c.Fixed && c.MissingOf == "" {
+			fitted[c.field] = c.Column
+		}
+	}
+	return fitted
+}
+
 // NewRow returns room for the argument of Add, in which the file's own fields come first.
 func (b *Builder) NewRow() []Cell {
 	return append(make([]Cell, len(b.used)-len(b.constants)), b.constants...)
@@ -125,8 +137,10 @@ func (b *Builder) take(row []Cell) (kept bool, err error) {
 		}
 		switch why := c.Take(in); {
 		case why == nil:
-		case !b.dropMissing || !c.mayDrop(why):
+		case b.vector:
 			return false, c.fault(in, why)
+		case !b.dropMissing || !c.mayDrop(why):
+			return false, fmt.Errorf("%w%s", c.fault(in, why), c.advice(in, why))
 		case why == cell.ErrWord:
 			worded = true
 		default:
@@ -151,7 +165,7 @@ func (b *Builder) Add(row []Cell, line int) error {
 	if b.codes != nil {
 		target := &b.columns[0]
 		spelling := row[target.field].Text
-		if cell.IsCode(spelling, target.Number) && target.Kind != Text && target.Kind != Date {
+		if b.codes.Keeps(spelling, target.Number) && target.Kind != Text && target.Kind != Date {
 			target.Number = b.codes.encode(spelling, target.Number)
 		}
 	}

@@ -30,16 +30,16 @@ type chooser struct {
 // New returns a builder for rows with the given fields.
 func New(fields []Field, opts Options) (*Builder, error) {
 	b := &Builder{dropMissing: opts.DropMissing, held: new(atomic.Int64)}
-	for _, c := range opts.Constants {
-		if _, has := newNames(fields).place[c.Field.Name]; !has {
-			fields, b.constants = append(slices.Clip(fields), c.Field), append(b.constants, c.Cell)
-		}
-	}
+	b.vector = opts.Vector
+	fields = b.addConstants(fields, opts.Constants)
 	if len(fields) > MaxColumns {
 		return nil, fmt.Errorf("the table has more than the limit of %d columns", MaxColumns)
 	}
 	n := newNames(fields)
 	target, errTarget := n.target(opts)
+	if opts.Vector && errTarget == nil {
+		target = max(slices.IndexFunc(fields, func(f Field) bool { return !f.RowLabels }), 0)
+	}
 	chosen, errChosen := n.findAll("--columns: ", opts.Columns)
 	drop, errDrop := n.findAll("--drop: ", opts.Drop)
 	categorical, errCategorical := n.findAll("--categorical: ", opts.Categorical)
@@ -76,10 +76,28 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	return b, c.addFeatures(chosen, slices.Concat(drop, aside))
 }
 
+// addConstants returns the fields, followed by those of the constants whose names are new.
+func (b *Builder) addConstants(fields []Field, constants []Constant) []Field {
+	if len(constants) == 0 {
+		return fields
+	}
+	taken := newNames(fields).place
+	fields = slices.Clip(fields)
+	for _, c := range constants {
+		if _, has := taken[c.Field.Name]; has {
+			continue
+		}
+		taken[c.Field.Name] = len(fields)
+		fields = append(fields, c.Field)
+		b.constants = append(b.constants, c.Cell)
+	}
+	return fields
+}
+
 // use adds a column for field j. The result holds until the next call.
 func (c chooser) use(j int) *column {
 	f := c.fields[j]
-	added := column{Rule: cell.Rule{Column: Column{Name: c.names.list[j], Decimal: f.Decimal}, Kind: f.Kind, Numeric: f.Kind != Text}, field: j}
+	added := column{Rule: cell.Rule{Column: Column{Name: c.names.list[j], Decimal: f.Decimal, Unit: f.Unit}, Kind: f.Kind, Numeric: f.Kind != Text}, field: j}
 	switch {
 	case c.categorical[j]:
 		added.Kind, added.Literal = Text, f.Kind == Text
@@ -89,7 +107,7 @@ func (c chooser) use(j int) *column {
 		added.Kind = Number // which the format's reader refuses
 	}
 	if added.Kind == Text || added.Kind == Date {
-		added.Decimal = ""
+		added.Decimal, added.Unit = "", ""
 	}
 	added.AllowCurrency(f.Currency)
 	c.used[j], c.columns = true, append(c.columns, added)

@@ -3,6 +3,8 @@ package table
 import (
 	"math"
 	"sync"
+
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 )
 
 // Codes keeps the spelling of the targets that are written as identifiers, such as 007 or a number of 64 bits, until
@@ -11,6 +13,8 @@ import (
 type Codes struct {
 	// Limit is the most spellings to keep. With more than that, the targets are just numbers.
 	Limit int
+	// Fractions also keeps the spelling of a number such as 3.10, whose last zero may tell it from 3.1.
+	Fractions bool
 
 	mu        sync.Mutex
 	positions map[string]int
@@ -25,6 +29,11 @@ type code struct {
 
 // quietNaN has the bits of a NaN with the payload 0.
 const quietNaN = 0x7ff8 << 48
+
+// Keeps reports whether the spelling of a target with the given value is to be kept.
+func (c *Codes) Keeps(text []byte, value float64) bool {
+	return cell.IsCode(text, value) || c.Fractions && cell.IsPaddedFraction(text, value)
+}
 
 // encode returns what stands for a target with the given spelling and value.
 func (c *Codes) encode(text []byte, value float64) float64 {

@@ -39,11 +39,11 @@ func (c *column) fault(in *Cell, why error) error {
 	}
 	switch {
 	case why == cell.ErrMissing && len(in.Text) == 0:
-		return fmt.Errorf("%s: the value is missing%s", where, c.advice(in, why))
+		return fmt.Errorf("%s: the value is missing", where)
 	case why == cell.ErrTooLarge:
 		return fmt.Errorf("%s: the value %w", where, why)
 	}
-	return fmt.Errorf("%s: %s %w%s", where, value, why, c.advice(in, why))
+	return fmt.Errorf("%s: %s %w", where, value, why)
 }
 
 // advice returns the end of a message, which says what can be done about a fault.

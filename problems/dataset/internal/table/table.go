@@ -48,6 +48,8 @@ type Field struct {
 	Decimal string
 	// DateOrder is the order that its dates show, if they show one.
 	DateOrder string
+	// Unit is that of its numbers, if the format gives one.
+	Unit string
 }
 
 // Constant is a column that has one value in all the rows of a file.
@@ -60,9 +62,13 @@ type Constant struct {
 type Options struct {
 	Target                                   string
 	NoTarget, DropMissing, FillMissing       bool
+	RawDurations                             bool
 	Columns, Drop, Categorical, Dates, Aside []string
 	DateOrder                                string
 	Schema                                   []Column
+	// Vector says that the file holds a value for each row of another file. The target is then the first column
+	// that does not label the rows, and no row can be dropped.
+	Vector bool
 	// KeyLast reads the last of Aside as categories, and gives it a hash of each.
 	KeyLast bool
 	// InfiniteTarget lets the target hold infinities.
