@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/conditioning"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
@@ -23,36 +21,21 @@ const conditioningMethod = `An excess is (objective − bound)/bound, in exact a
 otherwise our lower bound, which a negative excess refutes. Condition numbers are those of the columns, with the
 intercept's, scaled to unit length. All programs have their default tolerances, and the columns as they are.`
 
-type conditioningCommand struct {
-	seeded
-	Rows   []int         `default:"100,3000" help:"The numbers of rows."`
-	Limit  time.Duration `default:"3s" help:"The time that HiGHS has for each problem."`
-	Python string        `default:"/usr/bin/python3" help:"A Python with SciPy and scikit-learn."`
-}
-
-// Validate is called by the parser.
-func (c *conditioningCommand) Validate() error {
-	switch {
-	case len(c.Rows) == 0 || slices.Min(c.Rows) < leastRows:
+func (c *compareCommand) checkConditioning() error {
+	if len(c.Rows) == 0 || slices.Min(c.Rows) < leastRows {
 		return fmt.Errorf("--rows must be at least %d", leastRows)
-	case c.Limit <= 0:
-		return errors.New("--limit must be above 0")
 	}
 	return nil
 }
 
-// Run fails if a verified bound is false, but only after it has printed every table.
-func (c *conditioningCommand) Run(ctx context.Context, out io.Writer) (err error) {
-	lab, err := newLab(ctx)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, lab.Close()) }()
+// conditioning compares accuracies on ill-conditioned columns. It fails if a verified bound is
+// false, but only after it has printed every table.
+func (c *comparison) conditioning(ctx context.Context) error {
 	var cases []conditioning.Case
 	for _, rows := range c.Rows {
 		cases = append(cases, conditioning.Cases(rows, c.Seed)...)
 	}
-	if _, err := fmt.Fprintf(out, "%s\n\n%s\n", machine(), conditioningMethod); err != nil {
+	if err := c.print(conditioningMethod); err != nil {
 		return err
 	}
 	var refuted error
@@ -64,11 +47,11 @@ func (c *conditioningCommand) Run(ctx context.Context, out io.Writer) (err error
 		{"ℓ∞ regression", "HiGHS", conditioning.Minimax},
 		{"Median regression", "HiGHS", conditioning.Median},
 	} {
-		results, err := c.compare(ctx, lab, cases, part.loss)
+		results, err := c.compareAccuracy(ctx, cases, part.loss)
 		if err != nil {
 			return fmt.Errorf("%s: %w", part.title, err)
 		}
-		if _, err := fmt.Fprintf(out, "\n### %s\n\n%s", part.title, conditioningTable(part.peer, cases, results)); err != nil {
+		if err := c.print("### "+part.title, conditioningTable(part.peer, cases, results)); err != nil {
 			return err
 		}
 		for k, r := range results {
@@ -80,15 +63,25 @@ func (c *conditioningCommand) Run(ctx context.Context, out io.Writer) (err error
 	return refuted
 }
 
-func (c *conditioningCommand) compare(ctx context.Context, lab solver.Lab, cases []conditioning.Case, loss conditioning.Loss) (results []conditioning.Comparison, err error) {
-	var peers []solver.Answer
-	if loss == conditioning.Squared {
-		for _, one := range cases {
-			peers = append(peers, conditioning.QR(one))
-		}
-	} else if peers, err = conditioning.HiGHS(ctx, lab, c.Python, cases, loss, c.Limit); err != nil {
+// peerAnswers solves each case by QR if the loss is squared, and otherwise by HiGHS.
+func (c *comparison) peerAnswers(ctx context.Context, cases []conditioning.Case, loss conditioning.Loss) ([]solver.Answer, error) {
+	if loss != conditioning.Squared {
+		return conditioning.HiGHS(ctx, c.lab, c.Python, cases, loss, c.Limit)
+	}
+	var answers []solver.Answer
+	for _, one := range cases {
+		answers = append(answers, conditioning.QR(one))
+	}
+	return answers, nil
+}
+
+// compareAccuracy judges the solver and its peer on each case, under one loss.
+func (c *comparison) compareAccuracy(ctx context.Context, cases []conditioning.Case, loss conditioning.Loss) ([]conditioning.Comparison, error) {
+	peers, err := c.peerAnswers(ctx, cases, loss)
+	if err != nil {
 		return nil, err
 	}
+	var results []conditioning.Comparison
 	for k, one := range cases {
 		result, err := conditioning.Compare(ctx, one, loss, peers[k])
 		if err != nil {

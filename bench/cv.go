@@ -3,57 +3,44 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/glmnet"
+	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/schema/folds"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 
-// The defaults are those of the command's "cv --l1 1".
-type cvCommand struct {
-	lassoFlags
-	File  string `arg:"" help:"A LIBSVM or Matrix Market file."`
-	Count int    `default:"20" help:"The number of penalties."`
-	Folds int    `default:"5" help:"The number of folds."`
-	Seed  uint64 `help:"The seed that deals the rows to the folds."`
-}
-
-// Validate is called by the parser.
-func (c *cvCommand) Validate() error {
+func (c *compareCommand) checkFolds() error {
 	if c.Folds < 3 {
 		return fmt.Errorf("--folds is %d, and cv.glmnet needs at least 3", c.Folds)
 	}
-	return c.check()
+	return nil
 }
 
-// Run fails if our own solver does, but not if glmnet does.
-func (c *cvCommand) Run(ctx context.Context, out io.Writer) error {
-	data, err := workload.Load(ctx, c.File, c.Targets)
-	if err != nil {
-		return err
-	}
-	l, err := c.newLasso(c.Loss, data, c.Count)
+// crossValidation times a cross-validated lasso beside cv.glmnet. It fails if the solver does,
+// but not if glmnet does.
+func (c *comparison) crossValidation(ctx context.Context) error {
+	l, err := c.newLasso(ctx, benchCase{name: filepath.Base(c.file()), Objective: objective.Objective{Loss: c.Loss}})
 	if err != nil {
 		return err
 	}
 	var v *problems.Validation
 	ours, err := c.timeOurs(func() (err error) {
-		v, err = problems.CrossValidate(ctx, l.data.A, l.problem(), l.grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, c.settings())
+		v, err = problems.CrossValidate(ctx, l.data.A, l.problem(), l.grid, problems.Folds{Count: c.Folds, Seed: c.Seed}, c.lassoSettings())
 		return err
 	})
 	if err != nil {
 		return err
-	} else if v.Fit.Status != problems.Converged || slices.ContainsFunc(v.Scores, func(s problems.Score) bool { return s.Unproved > 0 }) {
-		return fmt.Errorf("%s: not every fit converged", c.File)
+	}
+	if v.Fit.Status != problems.Converged || slices.ContainsFunc(v.Scores, func(s problems.Score) bool { return s.Unproved > 0 }) {
+		return fmt.Errorf("%s: not every fit converged", c.file())
 	}
 	split := folds.Split{Count: c.Folds, Seed: c.Seed, Classes: v.Fit.Classes, Labels: l.data.Y}
 	foldOf, err := split.Deal(rows.New(len(l.data.Y), 1, comm.Alone{}))
@@ -67,9 +54,8 @@ func (c *cvCommand) Run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	times := newLassoTable()
-	l.addRow(times, filepath.Base(c.File), ours, peer)
-	_, err = fmt.Fprintf(out, "Measured on %s.\n\n%v\n%v", machine(), times, choices(v, peer))
-	return err
+	l.addRow(times, ours, peer)
+	return c.print(times, choices(v, peer))
 }
 
 // choices shows whether the programs chose alike. Our losses are half of glmnet's deviances.

@@ -9,22 +9,22 @@ import (
 )
 
 type generateCommand struct {
-	seeded
 	Kind    string `arg:"" enum:"${kinds}" help:"One of ${enum}."`
 	File    string `arg:"" help:"The file to write."`
 	Entries size   `default:"1e6" help:"About how many entries."`
+	Seed    uint64 `default:"1" help:"The seed of the generators."`
 }
 
 func (c *generateCommand) Run(ctx context.Context, _ io.Writer) error {
-	_, err := c.save(ctx, c.Kind, c.Entries, c.File)
+	_, err := saveGenerated(ctx, c.Kind, c.Entries, c.Seed, c.File)
 	return err
 }
 
-// save writes a generated problem, and returns its exact number of entries. It gives
-// the memory back, for the programs that will read the file.
-func (s seeded) save(ctx context.Context, kind string, entries size, file string) (int, error) {
+// saveGenerated writes a generated problem, and returns its exact number of entries. It returns
+// its memory to the system, so that the programs that read the file can use it.
+func saveGenerated(ctx context.Context, kind string, entries size, seed uint64, file string) (int, error) {
 	defer debug.FreeOSMemory()
-	data, err := workload.Generate(kind, int(entries), s.Seed)
+	data, err := workload.Generate(kind, int(entries), seed)
 	if err != nil {
 		return 0, err
 	}

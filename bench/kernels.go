@@ -2,24 +2,16 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"io"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/sweep"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
 )
 
-type kernelsCommand struct {
-	seeded
-	Kinds   []string `default:"text,clicks,scatter,surface,graph" enum:"${kinds}" help:"The kinds of matrix."`
-	Entries size     `default:"1e7" help:"About how many entries."`
-}
-
-func (c *kernelsCommand) Run(ctx context.Context, out io.Writer) error {
+// kernels times the matrix products on each kind of matrix.
+func (c *comparison) kernels(ctx context.Context) error {
 	t := table.New("matrix", "threads", "Ax", "Aᵀu", "AᵀWAx", "stream", "stream GB/s")
 	for _, kind := range c.Kinds {
-		data, err := workload.Generate(kind, int(c.Entries), c.Seed)
+		data, err := c.data(ctx, benchCase{kind: kind})
 		if err != nil {
 			return err
 		}
@@ -28,11 +20,11 @@ func (c *kernelsCommand) Run(ctx context.Context, out io.Writer) error {
 				return err
 			}
 			bytes := sweep.Bytes(data.A)
-			times, stream := sweep.Products(data.A, threads), sweep.Stream(bytes, threads)
+			times := sweep.Products(data.A, threads)
+			stream := sweep.Stream(bytes, threads)
 			t.Add(kind, threads, table.Figure(times.Mul, 2), table.Figure(times.Trans, 2), table.Figure(times.Gram, 2),
 				table.Figure(stream/float64(data.A.NNZ()), 2), table.Figure(float64(bytes)/stream, 1))
 		}
 	}
-	_, err := fmt.Fprintf(out, "Nanoseconds an entry, on %s.\n\n%s", machine(), t)
-	return err
+	return c.print("Times are in nanoseconds for each entry.", t)
 }

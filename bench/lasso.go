@@ -20,38 +20,31 @@ import (
 // that it has to reach.
 const referenceTol = solver.Accuracy / 100
 
-// lassoFlags are those of the commands that race lasso paths against glmnet.
-type lassoFlags struct {
-	Targets string        `placeholder:"FILE" help:"The targets of a bare matrix."`
-	Loss    string        `enum:"logistic,multinomial,squared" default:"logistic" help:"The loss for the file: ${enum}."`
-	Ratio   float64       `default:"1e-3" help:"The weakest penalty over the strongest."`
-	Threads int           `placeholder:"N" help:"The solver's threads (default: all). glmnet has one."`
-	Repeats int           `default:"3" help:"Runs in a median."`
-	Limit   time.Duration `default:"5m" help:"Time limit on one run of glmnet."`
-	Rscript string        `default:"Rscript" help:"An R with the package glmnet."`
-}
-
-func (f *lassoFlags) check() error {
-	if f.Repeats < 1 || f.Threads < 0 || f.Limit <= 0 {
-		return errors.New("--repeats, --threads and --limit must be positive")
-	}
-	return nil
-}
-
-func (f *lassoFlags) settings() *problems.Settings {
-	return &problems.Settings{Tol: solver.Accuracy, NoDual: true, Threads: cmp.Or(f.Threads, runtime.GOMAXPROCS(0))}
+// lassoSettings returns the settings of the solver's timed runs.
+func (c *comparison) lassoSettings() *problems.Settings {
+	return &problems.Settings{Tol: solver.Accuracy, NoDual: true, Threads: cmp.Or(c.Threads, runtime.GOMAXPROCS(0))}
 }
 
 // A lasso is a path of penalties on some data.
 type lasso struct {
+	name string
 	loss string
 	data workload.Data
 	grid problems.Grid
 }
 
-func (f *lassoFlags) newLasso(loss string, data workload.Data, count int) (l lasso, err error) {
-	data.Y, err = objective.Objective{Loss: loss}.Targets(data.Y)
-	return lasso{loss, data, problems.Grid{Count: count, Ratio: f.Ratio}}, err
+// newLasso reads or generates the data of a case, with targets that both programs take.
+func (c *comparison) newLasso(ctx context.Context, problem benchCase) (lasso, error) {
+	data, err := c.data(ctx, problem)
+	if err != nil {
+		return lasso{}, err
+	}
+	data.Y, err = problem.Targets(data.Y)
+	if err != nil {
+		return lasso{}, err
+	}
+	grid := problems.Grid{Count: c.Count, Ratio: c.Ratio}
+	return lasso{name: problem.name, loss: problem.Loss, data: data, grid: grid}, nil
 }
 
 func (l lasso) problem() problems.Problem {
@@ -61,9 +54,10 @@ func (l lasso) problem() problems.Problem {
 // optima follows the path, and fails unless every fit proves [solver.Accuracy].
 func (l lasso) optima(ctx context.Context, settings *problems.Settings) (optima []glmnet.Optimum, err error) {
 	for fit, err := range problems.Path(ctx, l.data.A, l.problem(), l.grid, settings) {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
-		} else if fit.Gap > solver.Accuracy {
+		}
+		if fit.Gap > solver.Accuracy {
 			return nil, fmt.Errorf("at l1 = %g the path ends as %v, with a gap of %.1e", fit.Penalty.L1, fit.Status, fit.Gap)
 		}
 		optima = append(optima, glmnet.Optimum{L1: fit.Penalty.L1, Objective: fit.Objective, LowerBound: fit.LowerBound})
@@ -71,66 +65,76 @@ func (l lasso) optima(ctx context.Context, settings *problems.Settings) (optima 
 	return optima, nil
 }
 
-// medianSeconds repeats a run that reports its own time.
-func (f *lassoFlags) medianSeconds(run func() (float64, error)) (seconds float64, err error) {
-	costs := make([]solver.Cost, f.Repeats)
-	for k := range costs {
-		if costs[k].Solve, err = run(); err != nil {
-			return 0, err
-		}
-	}
-	return solver.Median(costs).Solve, nil
-}
-
 // timeOurs returns the median wall time of a run.
-func (f *lassoFlags) timeOurs(run func() error) (seconds float64, err error) {
-	return f.medianSeconds(func() (float64, error) {
-		runtime.GC() // of the run before
+func (c *comparison) timeOurs(run func() error) (seconds float64, err error) {
+	cost, err := c.median(func() (solver.Cost, error) {
+		// This run is not to be charged for the garbage of the one before.
+		runtime.GC()
 		start := time.Now()
 		err := run()
-		return time.Since(start).Seconds(), err
+		return solver.Cost{Solve: time.Since(start).Seconds()}, err
 	})
+	return cost.Solve, err
 }
 
 // A turn is how glmnet did at equal accuracy.
 type turn struct {
 	threshold, seconds float64
-	path               *glmnet.Path // of the last timed run
-	failure            error        // why there is no time
+	// path is the result of the last timed run.
+	path *glmnet.Path
+	// failure says why there is no time, or is nil.
+	failure error
 }
 
-// timeGlmnet finds glmnet's threshold for the path, and times a run with it. The peer's own
-// failures are part of the turn.
-func (f *lassoFlags) timeGlmnet(ctx context.Context, l lasso, run func(glmnet.Lasso, float64) (*glmnet.Path, error)) (t turn, err error) {
-	if err := glmnet.Find(ctx, f.Rscript); err != nil {
+// A glmnetCall is the work to be timed, at a given threshold of convergence.
+type glmnetCall func(peer glmnet.Lasso, threshold float64) (*glmnet.Path, error)
+
+// timeGlmnet finds glmnet's threshold for the path, and times a call with it. The peer's own
+// failures are part of the turn, but it is an error if the peer refutes a bound of the solver.
+func (c *comparison) timeGlmnet(ctx context.Context, l lasso, call glmnetCall) (turn, error) {
+	if err := glmnet.Find(ctx, c.Rscript); err != nil {
 		return turn{failure: fmt.Errorf("skipped: %w", err)}, ctx.Err()
 	}
-	lab, err := newLab(ctx)
+	peer, err := c.newGlmnet(ctx, l)
 	if err != nil {
-		return t, err
+		return turn{}, err
 	}
-	defer func() { err = errors.Join(err, lab.Close()) }()
-	peer := glmnet.Lasso{Loss: l.loss, Limit: f.Limit}
-	if peer.Optima, err = l.optima(ctx, &problems.Settings{Tol: referenceTol, NoDual: true}); err != nil {
-		return t, err
-	}
-	if peer.Peer, err = glmnet.New(f.Rscript, lab.Path("glmnet"), l.data); err != nil {
-		return t, err
-	}
-	if t.threshold, t.failure = peer.Threshold(ctx); errors.Is(t.failure, glmnet.ErrRefuted) {
+	t := c.takeTurn(ctx, peer, call)
+	if errors.Is(t.failure, glmnet.ErrRefuted) {
 		return t, t.failure
-	} else if t.failure == nil {
-		t.seconds, t.failure = f.medianSeconds(func() (_ float64, err error) {
-			if t.path, err = run(peer, t.threshold); err != nil {
-				return 0, err
-			}
-			return t.path.Seconds, nil
-		})
 	}
 	if errors.Is(t.failure, context.DeadlineExceeded) {
-		t.failure = fmt.Errorf("a run at threshold %g took over %v", t.threshold, f.Limit)
+		t.failure = fmt.Errorf("a run at threshold %g took over %v", t.threshold, c.Limit)
 	}
 	return t, ctx.Err()
+}
+
+// newGlmnet proves the optima of a path, and writes its data for glmnet to read.
+func (c *comparison) newGlmnet(ctx context.Context, l lasso) (glmnet.Lasso, error) {
+	optima, err := l.optima(ctx, &problems.Settings{Tol: referenceTol, NoDual: true})
+	if err != nil {
+		return glmnet.Lasso{}, err
+	}
+	peer, err := glmnet.New(c.Rscript, c.lab.Path("glmnet-"+l.name), l.data)
+	return glmnet.Lasso{Peer: peer, Loss: l.loss, Optima: optima, Limit: c.Limit}, err
+}
+
+// takeTurn searches for the threshold, and then repeats the call at it.
+func (c *comparison) takeTurn(ctx context.Context, peer glmnet.Lasso, call glmnetCall) turn {
+	threshold, err := peer.Threshold(ctx)
+	if err != nil {
+		return turn{threshold: threshold, failure: err}
+	}
+	var last *glmnet.Path
+	cost, err := c.median(func() (solver.Cost, error) {
+		path, err := call(peer, threshold)
+		if err != nil {
+			return solver.Cost{}, err
+		}
+		last = path
+		return solver.Cost{Solve: path.Seconds}, nil
+	})
+	return turn{threshold: threshold, seconds: cost.Solve, path: last, failure: err}
 }
 
 func newLassoTable() *table.Table {
@@ -138,11 +142,11 @@ func newLassoTable() *table.Table {
 }
 
 // addRow adds a race to a table of [newLassoTable].
-func (l lasso) addRow(t *table.Table, name string, ours float64, peer turn) {
+func (l lasso) addRow(t *table.Table, ours float64, peer turn) {
 	rows, cols := l.data.A.Dims()
 	var threshold any = peer.threshold
 	if peer.failure != nil {
 		threshold = peer.failure
 	}
-	t.Add(name, l.loss, rows, cols, l.data.A.NNZ(), table.Figure(ours, 3), table.Figure(peer.seconds, 3), threshold, table.Figure(peer.seconds/ours, 2))
+	t.Add(l.name, l.loss, rows, cols, l.data.A.NNZ(), table.Figure(ours, 3), table.Figure(peer.seconds, 3), threshold, table.Figure(peer.seconds/ours, 2))
 }

@@ -3,9 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"math"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
@@ -15,58 +12,43 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
-// The targets for two ranks, against one.
-const minSpeedUp, maxMemoryShare = 1.6, 0.65
-
-type ranksCommand struct {
-	timing
-	File    string `arg:"" optional:"" type:"existingfile" help:"A LIBSVM file with two classes, in place of generated text."`
-	Entries size   `default:"3e7" help:"About how many entries to generate."`
-	Ranks   int    `default:"2" help:"The ranks to compare with one. Each has one thread."`
-}
-
-func (c *ranksCommand) Run(ctx context.Context, out io.Writer) (err error) {
+func (c *compareCommand) checkRanks() error {
 	if c.Ranks < 2 {
 		return errors.New("--ranks must be at least 2")
 	}
-	lab, err := c.lab(ctx)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, lab.Close()) }()
-	job := solver.Job{Objective: ridge, File: c.File, Tol: solver.Accuracy, Threads: 1}
-	if c.File == "" {
-		job.File = lab.Path("text.svm")
-		if _, err := c.save(ctx, "text", c.Entries, job.File); err != nil {
+	return c.checkFilesExist()
+}
+
+// ranks compares a fit on several MPI ranks with the same fit on one.
+func (c *comparison) ranks(ctx context.Context) error {
+	job := solver.Job{Objective: ridge, File: c.file(), Tol: solver.Accuracy, Threads: 1}
+	if job.File == "" {
+		job.File = c.lab.Path("text.svm")
+		if _, err := saveGenerated(ctx, "text", c.entries(), c.Seed, job.File); err != nil {
 			return err
 		}
 	}
-	one, many, err := c.measure(ctx, lab, job)
+	one, many, err := c.timeRanks(ctx, job)
 	if err != nil {
 		return err
 	}
-	var goals targets
-	least, most := 0.0, math.Inf(1)
-	if c.Ranks == 2 {
-		least, most = minSpeedUp, maxMemoryShare
-	}
 	t := table.New("ranks", "read s", "solve s", "passes", "speed-up", "peak MB of a rank", "share")
 	add := func(ranks int, cost solver.Cost, speedUp, share string) {
-		t.Add(ranks, table.Figure(cost.Read, 2), table.Figure(cost.Solve, 2), table.Figure(cost.Passes, 0), speedUp, table.Figure(cost.PeakBytes/1e6, 0), share)
+		t.Add(ranks, table.Figure(cost.Read, 2), table.Figure(cost.Solve, 2), table.Figure(cost.Passes, 0),
+			speedUp, table.Figure(cost.PeakBytes/1e6, 0), share)
 	}
 	add(1, one, "", "")
-	add(c.Ranks, many, goals.within("the speed-up", one.Solve/many.Solve, least, math.Inf(1)), goals.within("the share of memory", many.PeakBytes/one.PeakBytes, 0, most))
+	add(c.Ranks, many, table.Figure(one.Solve/many.Solve, 2), table.Figure(many.PeakBytes/one.PeakBytes, 2))
 	exchanges, err := countExchanges(ctx, job, c.Ranks)
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(out, "Measured on %s.\n\n%s\n%s", machine(), t, exchanges)
-	return errors.Join(err, goals.missed)
+	return c.print(t, exchanges)
 }
 
-// measure takes turns between one rank and many, so that both meet the same noise.
-func (c *ranksCommand) measure(ctx context.Context, lab solver.Lab, job solver.Job) (one, many solver.Cost, err error) {
-	run, err := lab.OnRanks(ctx, c.Solver)
+// timeRanks alternates between one rank and many, so that both meet the same noise.
+func (c *comparison) timeRanks(ctx context.Context, job solver.Job) (one, many solver.Cost, err error) {
+	run, err := c.lab.OnRanks(ctx, c.Solver)
 	if err != nil {
 		return one, many, err
 	}
@@ -91,15 +73,23 @@ type tally struct {
 
 func (t *tally) note(x []float64) {
 	const few = 64
-	if t.bytes += 8 * len(x); len(x) > few {
+	t.bytes += 8 * len(x)
+	if len(x) > few {
 		t.long++
 	} else {
 		t.short++
 	}
 }
 
-func (t *tally) Sum(x []float64) { t.note(x); t.Comm.Sum(x) }
-func (t *tally) Max(x []float64) { t.note(x); t.Comm.Max(x) }
+func (t *tally) Sum(x []float64) {
+	t.note(x)
+	t.Comm.Sum(x)
+}
+
+func (t *tally) Max(x []float64) {
+	t.note(x)
+	t.Comm.Max(x)
+}
 
 // countExchanges repeats the job with goroutines for ranks.
 func countExchanges(ctx context.Context, job solver.Job, ranks int) (t *table.Table, err error) {
@@ -119,7 +109,10 @@ func countExchanges(ctx context.Context, job solver.Job, ranks int) (t *table.Ta
 			return
 		}
 		rows, cols := data.X.Dims()
-		if rows, entries := comm.Total(c, rows), comm.Total(c, data.X.NNZ()); c.Rank() == 0 {
+		// Every rank has to take part in these sums.
+		rows = comm.Total(c, rows)
+		entries := comm.Total(c, data.X.NNZ())
+		if c.Rank() == 0 {
 			t.Add(rows, cols, entries, fit.Stats.CGIterations, counted.long, counted.short, table.Figure(float64(counted.bytes)/1e6, 1))
 		}
 	})

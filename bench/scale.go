@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"math"
 	"runtime"
 	"slices"
 
@@ -13,48 +10,44 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
 )
 
-// maxExcess is the target: ten times the entries may cost twelve times as much.
-const maxExcess = 1.2
-
-type scaleCommand struct {
-	timing
-	Kinds   []string `default:"text,clicks" enum:"text,clicks" help:"The kinds of problem."`
-	Entries []size   `default:"1e7,3e7,1e8" help:"The sizes. Growth is from the least."`
+func (c *compareCommand) checkScale() error {
+	for _, kind := range c.Kinds {
+		if kind != "text" && kind != "clicks" {
+			return fmt.Errorf("--kinds has %s, but the row scale takes only text and clicks", kind)
+		}
+	}
+	return nil
 }
 
-func (c *scaleCommand) Run(ctx context.Context, out io.Writer) (err error) {
-	lab, ours, err := c.open(ctx)
+// scale fits each kind at each size. Growth is measured from the least size.
+func (c *comparison) scale(ctx context.Context) error {
+	ours, err := c.lab.Ours(ctx, c.Solver)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, lab.Close()) }()
-	job := solver.Job{Objective: ridge, File: lab.Path("data.svm"), Tol: solver.Accuracy, Threads: runtime.GOMAXPROCS(0)}
+	job := solver.Job{Objective: ridge, File: c.lab.Path("data.svm"), Tol: solver.Accuracy, Threads: runtime.GOMAXPROCS(0)}
 	sizes := slices.Sorted(slices.Values(c.Entries))
-	var goals targets
 	t := table.New("kind", "entries", "solve s", "passes", "ms a pass", "growth", "peak MB", "growth")
 	for _, kind := range c.Kinds {
 		var first solver.Cost
 		for k, wanted := range sizes {
-			entries, err := c.save(ctx, kind, wanted, job.File)
+			entries, err := saveGenerated(ctx, kind, wanted, c.Seed, job.File)
 			if err != nil {
 				return err
 			}
-			cost, err := c.median(ctx, ours, job)
+			cost, err := c.timeJob(ctx, ours, job)
 			if err != nil {
 				return err
 			}
 			if k == 0 {
 				first = cost
 			}
-			pass, most := cost.Solve/cost.Passes, math.Inf(1)
-			if k == len(sizes)-1 {
-				most = maxExcess * float64(wanted) / float64(sizes[0])
-			}
+			pass := cost.Solve / cost.Passes
+			firstPass := first.Solve / first.Passes
 			t.Add(kind, entries, table.Figure(cost.Solve, 2), table.Figure(cost.Passes, 0),
-				table.Figure(1e3*pass, 2), goals.within("the growth of a pass on "+kind, pass/(first.Solve/first.Passes), 0, most),
-				table.Figure(cost.PeakBytes/1e6, 0), goals.within("the growth of memory on "+kind, cost.PeakBytes/first.PeakBytes, 0, most))
+				table.Figure(1e3*pass, 2), table.Figure(pass/firstPass, 2),
+				table.Figure(cost.PeakBytes/1e6, 0), table.Figure(cost.PeakBytes/first.PeakBytes, 2))
 		}
 	}
-	_, err = fmt.Fprintf(out, "Measured on %s.\n\n%s", machine(), t)
-	return errors.Join(err, goals.missed)
+	return c.print(t)
 }

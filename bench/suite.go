@@ -4,7 +4,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 )
 
-// benchCase is a problem of a comparison: a generated kind, or else a file.
+// A benchCase is a problem of a comparison. Its data is generated from the kind, or read from the
+// user's file. Its entries are the size to generate if --entries has no value.
 type benchCase struct {
 	name    string
 	kind    string
@@ -19,8 +20,8 @@ var median = objective.Objective{Loss: objective.Lp, P: 1}
 
 var nnls = objective.Objective{Loss: objective.Lp, P: 2, NonNegative: true}
 
-// suite is sized for the slower peers, so that it takes a few minutes on two cores.
-var suite = []benchCase{
+// peerSuite is sized for the slower peers, so that it takes a few minutes on two cores.
+var peerSuite = []benchCase{
 	{"text", "text", 2e6, ridge},
 	{"clicks", "clicks", 2e6, ridge},
 	{"images", "images", 47e5, ridge},
@@ -36,4 +37,23 @@ var suite = []benchCase{
 	{"graph-p8", "graph", 2e5, objective.Objective{Loss: objective.Lp, P: 8}},
 	{"scatter-nnls", "scatter", 2e5, nnls},
 	{"surface-nnls", "surface", 3e5, nnls},
+}
+
+// pathSuite holds the lasso paths that are raced against glmnet.
+var pathSuite = []benchCase{
+	caseOf("text", objective.Logistic),
+	caseOf("clicks", objective.Logistic),
+	caseOf("scatter", objective.Squared),
+	caseOf("surface", objective.Squared),
+}
+
+// warmSuites holds, for each loss, the cases whose paths are compared with cold fits.
+var warmSuites = map[string][]benchCase{
+	objective.Logistic:    {caseOf("text", objective.Logistic), caseOf("clicks", objective.Logistic)},
+	objective.Multinomial: {caseOf("topics", objective.Multinomial)},
+}
+
+// caseOf returns a case that is named for its kind, and whose row supplies the size and the penalties.
+func caseOf(kind, loss string) benchCase {
+	return benchCase{name: kind, kind: kind, Objective: objective.Objective{Loss: loss}}
 }

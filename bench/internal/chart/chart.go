@@ -81,7 +81,10 @@ func (c Chart) Save(path string) error {
 	}
 	// The text is laid out for one font. These others have its widths, for a reader who lacks it.
 	fonts := strings.NewReplacer("font-family:Liberation Serif", "font-family:Liberation Serif,Times New Roman,Times,serif")
-	return target.Write(func(w io.Writer) error { _, err := fonts.WriteString(w, drawn.String()); return err })
+	return target.Write(func(w io.Writer) error {
+		_, err := fonts.WriteString(w, drawn.String())
+		return err
+	})
 }
 
 func (s Series) addTo(p *plot.Plot, k int) error {

@@ -62,7 +62,8 @@ func Compare(ctx context.Context, c Case, loss Loss, peer solver.Answer) (Compar
 	claimed := rational(exact(fit.LowerBound))
 	bound := claimed
 	if loss == Squared {
-		if bound, err = c.leastSquares(); err != nil {
+		bound, err = c.leastSquares()
+		if err != nil {
 			return Comparison{}, err
 		}
 	}

@@ -29,11 +29,15 @@ func (c Case) objective(loss Loss, x []float64) *big.Rat {
 		for j, a := range c.A.RawRowView(i) {
 			addProduct(r, a, x[j])
 		}
-		switch r.Abs(r); loss {
+		r.Abs(r)
+		switch loss {
 		case Squared:
-			total.Add(total, r.Mul(r.Mul(r, r), half))
+			r.Mul(r, r)
+			r.Mul(r, half)
+			total.Add(total, r)
 		case Median:
-			total.Add(total, r.Mul(r, half))
+			r.Mul(r, half)
+			total.Add(total, r)
 		case Minimax:
 			if r.Cmp(total) > 0 {
 				total = r

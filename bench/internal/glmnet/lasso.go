@@ -15,9 +15,6 @@ import (
 // The thresholds to try are 10⁻ᵏ, from looser than glmnet's default of 1e-7 down to rounding.
 const loosest, tightest = 5, 16
 
-// rounding is how far a true bound may come out above an objective.
-const rounding = 1e-10
-
 // ErrRefuted means that glmnet went below a lower bound, which is the solver's fault.
 var ErrRefuted = errors.New("glmnet refutes a lower bound")
 
@@ -78,7 +75,8 @@ func (l Lasso) Threshold(ctx context.Context) (threshold float64, err error) {
 		if err != nil {
 			return threshold, err
 		}
-		if excess, err = l.excess(path); err != nil || excess <= solver.Accuracy {
+		excess, err = l.excess(path)
+		if err != nil || excess <= solver.Accuracy {
 			return threshold, err
 		}
 	}
@@ -91,10 +89,11 @@ func (l Lasso) excess(path *Path) (worst float64, err error) {
 	for k, o := range slices.Backward(l.Optima) {
 		coef, intercept := path.Fit(k)
 		value := objective.Objective{Loss: l.Loss, L1: o.L1}.ValueWith(l.Peer.data, coef, intercept)
-		if value < (1-rounding)*o.LowerBound {
+		if objective.Refutes(value, o.LowerBound) {
 			return 0, fmt.Errorf("%w: at l1 = %g it reaches %.12g, below %.12g", ErrRefuted, o.L1, value, o.LowerBound)
 		}
-		if worst = max(worst, value/o.Objective-1); !(worst <= solver.Accuracy) {
+		worst = max(worst, value/o.Objective-1)
+		if !(worst <= solver.Accuracy) {
 			break
 		}
 	}

@@ -157,7 +157,8 @@ func (o Objective) RowLoss(slope, z, y []float64) (loss float64) {
 			margin := sign * z[i]
 			e := math.Exp(-math.Abs(margin))
 			loss += math.Log1p(e) + max(0, -margin)
-			if slope[i] = -sign / (1 + e); margin > 0 {
+			slope[i] = -sign / (1 + e)
+			if margin > 0 {
 				slope[i] *= e
 			}
 		}
@@ -197,4 +198,11 @@ func softmaxLoss(slope, z, y []float64) (loss float64) {
 		slope[i*classes+int(label)]--
 	}
 	return loss
+}
+
+// Refutes reports whether an objective lies below a lower bound by more than rounding can explain.
+func Refutes(value, bound float64) bool {
+	// This is well above the rounding error of a sum over the rows, and well below any gap that is compared.
+	const rounding = 1e-10
+	return value < (1-rounding)*bound
 }

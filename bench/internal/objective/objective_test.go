@@ -33,7 +33,8 @@ func TestSlopeMatchesDifferences(t *testing.T) {
 	for _, o := range []Objective{{Loss: Logistic}, {Loss: Lp, P: 3.5}} {
 		slope := make([]float64, len(z))
 		want := fd.Gradient(nil, func(z []float64) float64 { return o.RowLoss(slope, z, y) }, z, nil)
-		if o.RowLoss(slope, z, y); !floats.EqualApprox(slope, want, 1e-6) {
+		o.RowLoss(slope, z, y)
+		if !floats.EqualApprox(slope, want, 1e-6) {
 			t.Errorf("%+v: slope %v, want %v", o, slope, want)
 		}
 	}

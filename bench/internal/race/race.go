@@ -19,8 +19,6 @@ const (
 	// referenceTol is asked of the fit that stands for the optimum, and referenceGap is
 	// accepted where rounding stops it sooner. Both are well below solver.Accuracy.
 	referenceTol, referenceGap = 1e-9, solver.Accuracy / 10
-	// rounding is how far below a true bound a recomputed objective may come out.
-	rounding = 1e-10
 )
 
 // Status says how a program's turn ended.
@@ -40,7 +38,7 @@ type Rules struct {
 	// Repeats is the number of runs in a median. Fewer are made if they would take
 	// longer than Limit in all.
 	Repeats int
-	Limit   time.Duration // on one run
+	Limit   time.Duration // Limit holds for each run.
 }
 
 // Race is a problem, its proved optimum, and how each program did.
@@ -82,7 +80,8 @@ type Trial struct {
 // New proves the optimum of a problem, and writes the problem to file for all to read.
 func New(ctx context.Context, name string, o objective.Objective, data workload.Data, file string) (*Race, error) {
 	var err error
-	if data.Y, err = o.Targets(data.Y); err != nil {
+	data.Y, err = o.Targets(data.Y)
+	if err != nil {
 		return nil, err
 	}
 	fit, err := problems.Fit(ctx, data.A, o.Problem(data), &problems.Settings{Tol: referenceTol, NoIntercept: true})
@@ -114,7 +113,8 @@ func (r *Race) Enter(ctx context.Context, s solver.Solver, rules Rules) error {
 	}
 	for _, threads := range rules.Threads {
 		result := Result{Solver: s.Name, Threads: threads, Status: Reached}
-		switch err := r.tighten(ctx, &result, s, rules); {
+		err := r.tighten(ctx, &result, s, rules)
+		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case errors.Is(err, context.DeadlineExceeded):
@@ -143,7 +143,8 @@ func (r *Race) tighten(ctx context.Context, result *Result, s solver.Solver, rul
 		if err != nil {
 			return err
 		}
-		if excess, err = r.judge(answer.Coef); err != nil {
+		excess, err = r.judge(answer.Coef)
+		if err != nil {
 			return err
 		}
 		result.Trials = append(result.Trials, Trial{tol, answer.Solve, excess})
@@ -152,7 +153,8 @@ func (r *Race) tighten(ctx context.Context, result *Result, s solver.Solver, rul
 		}
 		costs := []solver.Cost{answer.Cost}
 		for len(costs) < rules.Repeats && float64(len(costs)+1)*costs[0].Wall < rules.Limit.Seconds() {
-			if answer, err = run(ctx, s, job, rules.Limit); err != nil {
+			answer, err = run(ctx, s, job, rules.Limit)
+			if err != nil {
 				return err
 			}
 			costs = append(costs, answer.Cost)
@@ -177,7 +179,7 @@ func (r *Race) judge(coef []float64) (float64, error) {
 		return 0, fmt.Errorf("%d coefficients for %d columns", len(coef), r.Cols)
 	case math.IsNaN(value) || math.IsInf(value, 0):
 		return 0, fmt.Errorf("the objective is %v", value)
-	case value < (1-rounding)*r.LowerBound:
+	case objective.Refutes(value, r.LowerBound):
 		return 0, fmt.Errorf("the objective %.12g refutes the bound %.12g", value, r.LowerBound)
 	}
 	return max(0, 1-r.Optimum/value), nil

@@ -31,7 +31,9 @@ func start(t *testing.T, o objective.Objective) (*Race, solver.Lab) {
 			data.Y[i] = 7
 		}
 	case objective.Lp, objective.Linf:
-		if data = workload.Surface(100, 5, 1); o.P == 1 { // pfn needs more rows than it samples
+		data = workload.Surface(100, 5, 1)
+		if o.P == 1 {
+			// The method pfn of quantreg needs more rows than it samples.
 			data = workload.Scatter(workload.Shape{Rows: 3000, Cols: 4, PerRow: 3}, 1)
 		}
 	}

@@ -74,7 +74,8 @@ func liblinearCoef(model string) (coef []float64, err error) {
 	if !found {
 		return nil, errors.New("the model has no weights")
 	}
-	if coef, err = numbers(weights); err != nil {
+	coef, err = numbers(weights)
+	if err != nil {
 		return nil, fmt.Errorf("the model's weights: %w", err)
 	}
 	if strings.Contains(head, "\nlabel -1 ") {

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	_ "embed"
+	"fmt"
 )
 
 //go:embed read_csv.py
@@ -13,8 +14,10 @@ func (l Lab) Pandas(python string) Solver {
 	return Solver{
 		Name: "pandas",
 		Find: func(ctx context.Context) error {
-			_, err := l.meter.Run(ctx, 1, python, "-c", "import pandas")
-			return err
+			if _, err := l.meter.Run(ctx, 1, python, "-c", "import pandas"); err != nil {
+				return fmt.Errorf("%s cannot import it", python)
+			}
+			return nil
 		},
 		Run: func(ctx context.Context, job Job) (Answer, error) {
 			return l.child(ctx, job, python, "-c", pandasScript)

@@ -81,7 +81,8 @@ func ablate(ctx context.Context) (*Report, error) {
 				s.X, s.Y = append(s.X, without.passes/whole.passes), append(s.Y, float64(height))
 			}
 		}
-		if row = append(row, "not run"); trial.tiny {
+		row = append(row, "not run")
+		if trial.tiny {
 			row[len(row)-1] = trial.measure(ctx, problems.Paper, paperBudget)
 		}
 		t.Add(row...)

@@ -18,7 +18,8 @@ func Load(ctx context.Context, path, targets string) (Data, error) {
 		return Data{}, err
 	}
 	if targets != "" {
-		if file.Y, err = dataset.ReadVector(ctx, nil, targets); err != nil {
+		file.Y, err = dataset.ReadVector(ctx, nil, targets)
+		if err != nil {
 			return Data{}, err
 		}
 	}
