@@ -16,7 +16,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/fileio/atomicfile"
 )
 
-// The size suits a page of Markdown.
+// This size of plot suits a page of Markdown.
 const width, height = 17 * vg.Centimeter, 10 * vg.Centimeter
 
 // Chart is a set of series over two axes.
@@ -47,16 +47,21 @@ type Series struct {
 type Style int
 
 const (
-	Measured  Style = iota // marks joined by a line
-	Marks                  // marks alone
-	Reference              // a dashed grey line
+	// Measured draws marks joined by a line.
+	Measured Style = iota
+	// Marks draws the marks alone.
+	Marks
+	// Reference draws a dashed grey line.
+	Reference
 )
 
 // Save writes the chart to path as SVG.
 func (c Chart) Save(path string) error {
 	p := plot.New()
 	p.Title.Text = c.Title
-	p.Legend.Top, p.Legend.Padding = c.Falling || c.Y.Names != nil, 3 // rising curves leave the lower right free
+	// Rising curves leave the lower right free for the legend.
+	p.Legend.Top = c.Falling || c.Y.Names != nil
+	p.Legend.Padding = 3
 	for k, s := range c.Series {
 		if err := s.addTo(p, k); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
@@ -65,7 +70,8 @@ func (c Chart) Save(path string) error {
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)
 	if c.Y.Names != nil {
-		p.Y.Max += 0.6 * float64(len(c.Series)) // every row is in use, so the legend needs its own
+		// Every row of the plot is in use, so the legend needs rows of its own.
+		p.Y.Max += 0.6 * float64(len(c.Series))
 	}
 	svg, err := p.WriterTo(width, height, "svg")
 	if err != nil {
@@ -126,7 +132,8 @@ func (a Axis) apply(to *plot.Axis) {
 		}
 		to.Tick.Marker = ticks
 	case a.Log:
-		to.Min, to.Max = to.Min/1.1, to.Max*1.1 // keeps the outermost marks and labels whole
+		// This margin keeps the outermost marks and labels whole.
+		to.Min, to.Max = to.Min/1.1, to.Max*1.1
 		to.Scale, to.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
 }

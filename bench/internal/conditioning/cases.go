@@ -13,8 +13,9 @@ import (
 // A Case is a regression with an intercept.
 type Case struct {
 	Name string
-	A    *mat.Dense // the first column is 1 throughout
-	B    []float64
+	// The first column of A is 1 throughout.
+	A *mat.Dense
+	B []float64
 }
 
 // Cases returns three kinds of table with the given number of rows, whose condition numbers run
@@ -48,7 +49,8 @@ type generator struct {
 // table draws t uniformly from [0, 1) for each row. The columns are 1 and what fill makes of t,
 // and the target is a smooth function of t, with noise.
 func (g generator) table(name string, cols int, fill func(row []float64, t float64)) Case {
-	const noise = 0.1 // against a signal of about 1, so that no fit is exact
+	// The signal is about 1, and this noise keeps any fit from being exact.
+	const noise = 0.1
 	c := Case{name, mat.NewDense(g.rows, 1+cols, nil), make([]float64, g.rows)}
 	for i := range c.B {
 		t, row := g.rng.Float64(), c.A.RawRowView(i)

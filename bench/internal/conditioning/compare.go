@@ -41,7 +41,8 @@ type Score struct {
 	// otherwise the solver's own. It is NaN if the program gave no point, or the bound is 0.
 	Excess  float64
 	Seconds float64
-	Failure string // why the program gave no point
+	// Failure says why the program gave no point.
+	Failure string
 }
 
 // A Comparison is the outcome of one loss on one case.

@@ -73,14 +73,16 @@ func (p *Peer) SetFolds(foldOf []int) error {
 
 // A Path is the outcome of a call.
 type Path struct {
-	Seconds float64 // of the call alone, without starting R or building the matrix
+	// Seconds is the time of the call alone, without starting R or building the matrix.
+	Seconds float64
 	// Lambda has an entry for each fit. It is shorter than was asked for if one did not converge.
 	Lambda []float64
 	// Deviance is the mean held-out deviance of each fit, for cv.glmnet.
 	Deviance []float64
 
 	cols, outputs int
-	nonzeros      []float64 // triples of a fit, a place among the intercepts and coefficients, and a value
+	// nonzeros holds triples: a fit, a place among its intercepts and coefficients, and the value there.
+	nonzeros []float64
 }
 
 // Fit returns the kth fit, with the outputs of each column in turn.

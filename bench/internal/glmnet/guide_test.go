@@ -22,15 +22,18 @@ import (
 // This file runs the translations of migrating_test.go.
 
 const (
-	n = 200 // rows
-	// agreement allows for the root of the gap that the command proves.
+	// n is the number of rows of the sample.
+	n = 200
+	// agreement allows for the error of the coefficients, which is about the square root of the proved gap.
 	agreement = 1e-4
 )
 
 // A translation is an expression of R, and what the guide says gives the same numbers here.
 type translation struct {
-	row  string // how the guide's row starts
-	r    string // as testdata/evaluate.R evaluates it
+	// row is the start of the row in the guide's table.
+	row string
+	// r is the expression that testdata/evaluate.R evaluates.
+	r    string
 	here recipe
 }
 

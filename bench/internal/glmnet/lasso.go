@@ -28,7 +28,8 @@ type Lasso struct {
 	Peer   *Peer
 	Loss   string
 	Optima []Optimum
-	Limit  time.Duration // on one call
+	// Limit is the longest that one call may take.
+	Limit time.Duration
 }
 
 // Path fits all the rows.
@@ -45,7 +46,7 @@ func (l Lasso) CrossValidate(ctx context.Context, foldOf []int, threshold float6
 	return l.call(ctx, "cv.glmnet(%s, foldid = foldid)", trainingShare*float64(len(foldOf)), threshold)
 }
 
-// call divides the penalties by the rows of a fit, since glmnet minimises a mean.
+// call runs glmnet. It divides the penalties by the number of rows in a fit, since glmnet minimises a mean.
 func (l Lasso) call(ctx context.Context, format string, rows, threshold float64) (*Path, error) {
 	lambda := make([]float64, len(l.Optima))
 	for k, o := range l.Optima {
@@ -56,7 +57,7 @@ func (l Lasso) call(ctx context.Context, format string, rows, threshold float64)
 	}
 	ctx, cancel := context.WithTimeout(ctx, l.Limit)
 	defer cancel()
-	// The time is limited, so the iterations need not be.
+	// The call has a time limit, so it needs no limit on its iterations.
 	arguments := fmt.Sprintf("x, y, family = '%s', lambda = lambda, standardize = FALSE, thresh = %g, maxit = 1e9", families[l.Loss], threshold)
 	path, err := l.Peer.Call(ctx, fmt.Sprintf(format, arguments))
 	if err == nil && len(path.Lambda) < len(lambda) {

@@ -17,8 +17,10 @@ import (
 
 // Function is Nemirovski's function, or its first few pieces.
 type Function struct {
-	Radius     float64     // r
-	Directions [][]float64 // the orthonormal uᵢ
+	// Radius is the paper's r.
+	Radius float64
+	// Directions holds the orthonormal vectors uᵢ.
+	Directions [][]float64
 }
 
 // New returns the function with n pieces, under a uniformly random rotation of a
@@ -31,7 +33,8 @@ func New(n, dim int, radius float64, seed uint64) Function {
 	for range n {
 		// Gram-Schmidt on normal vectors gives the Haar distribution.
 		u := RandomDirection(dim, rng)
-		for range 2 { // the second sweep removes the rounding of the first
+		// The second sweep removes the rounding error of the first.
+		for range 2 {
 			for _, v := range f.Directions {
 				floats.AddScaled(u, -floats.Dot(u, v), v)
 			}

@@ -42,7 +42,8 @@ func TestRotationIsOrthonormalAndSeeded(t *testing.T) {
 }
 
 func TestKnownPoints(t *testing.T) {
-	f := New(pieces, dim, radius, 1) // 4r = 1
+	// With this radius, 4r = 1.
+	f := New(pieces, dim, radius, 1)
 	for _, c := range []struct {
 		coordinates []float64
 		value       float64
@@ -80,7 +81,8 @@ func TestRobustZeroChain(t *testing.T) {
 			t.Fatalf("seed %d: the oracle shows %d pieces, want %d", seed, len(local.Directions), large+1)
 		}
 		move := RandomDirection(dim, rng)
-		if seed%2 == 0 && large+1 < pieces { // lower the last piece shown, and raise the next
+		// Lower the last piece that the oracle shows, and raise the next.
+		if seed%2 == 0 && large+1 < pieces {
 			normalize(floats.SubTo(move, f.Directions[large+1], f.Directions[large]))
 		}
 		x := floats.AddScaledTo(move, query, radius, move)

@@ -104,7 +104,8 @@ func (o Objective) Targets(y []float64) ([]float64, error) {
 	switch {
 	case o.Loss == Logistic && len(classes) != 2:
 		return nil, fmt.Errorf("the logistic loss needs 2 classes, not %d", len(classes))
-	case o.Loss == Multinomial && len(classes) < 3: // scikit-learn would fit one output
+		// With two classes, scikit-learn would fit only one output.
+	case o.Loss == Multinomial && len(classes) < 3:
 		return nil, fmt.Errorf("the multinomial loss needs at least 3 classes, not %d", len(classes))
 	}
 	targets := make([]float64, len(y))
@@ -177,7 +178,8 @@ func (o Objective) RowLoss(slope, z, y []float64) (loss float64) {
 	}
 	var sum float64
 	for i, r := range slope {
-		ratio := math.Abs(r) / largest // so that no power overflows
+		// Dividing by the largest residual keeps the powers from overflowing.
+		ratio := math.Abs(r) / largest
 		power := math.Pow(ratio, o.P-1)
 		sum += power * ratio
 		slope[i] = math.Copysign(power, r)

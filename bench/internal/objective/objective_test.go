@@ -16,7 +16,8 @@ func TestValueMatchesClosedForms(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, x := workload.Data{A: a, Y: []float64{1, -1}}, []float64{2, 3} // residuals 3 and 4
+	// The residuals are 3 and 4.
+	data, x := workload.Data{A: a, Y: []float64{1, -1}}, []float64{2, 3}
 	for o, want := range map[Objective]float64{
 		{Loss: Lp, P: 1}: 7, {Loss: Lp, P: 2}: 5, {Loss: Lp, P: 5000}: 4, {Loss: Linf}: 4,
 		{Loss: Logistic, L2: 2}: math.Log(1+math.Exp(-4)) + math.Log(1+math.Exp(3)) + 13,

@@ -17,7 +17,8 @@ import (
 // of its parent, so a direct child would be charged with the data that the harness
 // holds; GNU time is a parent of about a megabyte.
 type Meter struct {
-	timer  string // "" if GNU time is missing
+	// timer is the name of GNU time, or "" if that is missing.
+	timer  string
 	report string
 }
 
@@ -35,7 +36,8 @@ func NewMeter(ctx context.Context, dir string) Meter {
 type Usage struct {
 	Stdout, Stderr []byte
 	Seconds        float64
-	PeakBytes      float64 // 0 without GNU time
+	// PeakBytes is 0 if GNU time is missing.
+	PeakBytes float64
 }
 
 // Run runs a command whose libraries are held to the given number of threads. The

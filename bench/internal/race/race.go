@@ -38,7 +38,8 @@ type Rules struct {
 	// Repeats is the number of runs in a median. Fewer are made if they would take
 	// longer than Limit in all.
 	Repeats int
-	Limit   time.Duration // Limit holds for each run.
+	// Limit is the longest that one run may take.
+	Limit time.Duration
 }
 
 // Race is a problem, its proved optimum, and how each program did.

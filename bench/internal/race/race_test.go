@@ -62,9 +62,11 @@ func TestProgramsAgreeOnTheOptimum(t *testing.T) {
 			if !slices.Contains(s.Losses, o.Family()) {
 				continue
 			}
-			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:] // the loose ones would only add runs
+			// The loose tolerances would only add runs.
+			s.Tolerances = s.Tolerances[len(s.Tolerances)/2:]
 			if s.Name == "gonum-lbfgs" {
-				s.Run = solver.LBFGS // a test's executable cannot be the child
+				// A test's executable cannot be the child process, so the peer runs in this one.
+				s.Run = solver.LBFGS
 			}
 			t.Run(o.Family()+"/"+s.Name, func(t *testing.T) {
 				if !*long && !strings.HasPrefix(s.Name, "liblinear") && s.Name != "gonum-lbfgs" {

@@ -115,7 +115,8 @@ func (r *Race) Chart() chart.Chart {
 		}
 	}
 	if len(times) > 0 {
-		const room = 4 // extends the axis, to keep the curves clear of the legend
+		// The axis is extended by this factor, to keep the curves clear of the legend.
+		const room = 4
 		x, y := []float64{slices.Min(times), room * slices.Max(times)}, []float64{solver.Accuracy, solver.Accuracy}
 		c.Series = append(c.Series, chart.Series{Name: "goal", X: x, Y: y, Style: chart.Reference})
 	}

@@ -14,13 +14,14 @@ import (
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
-// gonum runs [LBFGS] in a copy of this program, so that its memory is its own.
+// gonum runs [LBFGS] in a copy of this program, so that its peak memory is measured apart from that of the harness.
 func (l Lab) gonum() Solver {
 	self, err := os.Executable()
 	return Solver{
-		Name:       "gonum-lbfgs",
-		Losses:     []string{objective.Logistic, objective.Lp},
-		Tolerances: []float64{1e-2, 1e-4, 0.99 * Accuracy}, // the margin covers rounding
+		Name:   "gonum-lbfgs",
+		Losses: []string{objective.Logistic, objective.Lp},
+		// The last tolerance leaves a margin for rounding.
+		Tolerances: []float64{1e-2, 1e-4, 0.99 * Accuracy},
 		Find:       func(context.Context) error { return err },
 		Run:        func(ctx context.Context, job Job) (Answer, error) { return l.child(ctx, job, self, "lbfgs") },
 	}
@@ -48,7 +49,7 @@ func LBFGS(ctx context.Context, job Job) (Answer, error) {
 	return Answer{Cost: cost, Coef: floats.MulTo(f.x, f.scale, result.X)}, nil
 }
 
-// near stops an optimisation at a value.
+// near stops an optimisation once the objective has fallen to a given value.
 type near float64
 
 func (near) Init(int) {}
@@ -65,8 +66,9 @@ type scaled struct {
 	objective.Objective
 	a                  *sparse.Operator
 	y, scale, x, slope []float64
-	at                 []float64 // the v that x and slope belong to
-	passes             float64
+	// at is the point v at which x and slope were computed.
+	at     []float64
+	passes float64
 }
 
 func newScaled(data workload.Data, job Job) *scaled {

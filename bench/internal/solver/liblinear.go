@@ -62,7 +62,8 @@ func (l Lab) train(ctx context.Context, train, method string, penalty float64, j
 	coef, err := liblinearCoef(string(model))
 	solve := max(0, usage.Seconds-reading.Seconds)
 	cost := Cost{Read: reading.Seconds, Solve: solve, Wall: usage.Seconds, PeakBytes: usage.PeakBytes}
-	if method == "0" { // the other logs do not say how much of the matrix a cycle reads
+	// The logs of the other methods do not say how much of the matrix a cycle reads.
+	if method == "0" {
 		cost.Passes = liblinearPasses(usage.Stdout)
 	}
 	return Answer{Cost: cost, Coef: coef}, err
@@ -92,7 +93,8 @@ func liblinearPasses(log []byte) float64 {
 	const perPoint = 3
 	passes := perPoint
 	for _, match := range cgSteps.FindAllSubmatch(log, -1) {
-		steps, _ := strconv.Atoi(string(match[1])) // digits alone
+		// The pattern matches only digits, so they parse.
+		steps, _ := strconv.Atoi(string(match[1]))
 		passes += steps + perPoint
 	}
 	return float64(passes)

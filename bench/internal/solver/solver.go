@@ -17,8 +17,10 @@ import (
 // Job is one run of a program.
 type Job struct {
 	objective.Objective
-	File    string  `json:"file"` // LIBSVM text
-	Tol     float64 `json:"tol"`  // in the program's own terms
+	// File is the path of the data, which is LIBSVM text for a fit.
+	File string `json:"file"`
+	// Tol is the tolerance, in the program's own terms.
+	Tol     float64 `json:"tol"`
 	Threads int     `json:"threads"`
 	// Optimum is for a program that has no useful stopping rule of its own.
 	Optimum float64 `json:"optimum"`
@@ -50,7 +52,8 @@ type Solver struct {
 	Losses []string
 	// Tolerances are the settings to try, loosest first.
 	Tolerances []float64
-	// Proves means that the last tolerance counts, even if a looser one comes near enough.
+	// Proves means that the program proves its accuracy. It is then timed at its last
+	// tolerance, even if a looser one comes near enough.
 	Proves bool
 	// Serial means that the program cannot use a second thread.
 	Serial bool

@@ -46,7 +46,7 @@ func Stream(bytes, threads int) float64 {
 	})
 }
 
-// ones writes every page: untouched memory would be one shared page of zeros.
+// ones returns n ones. Zeros would not do, because untouched memory is one shared page.
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 // nanoseconds returns the median time of work, after one call to warm it up.

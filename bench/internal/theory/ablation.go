@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// ablationSeeds evens out the luck of single runs, which is as large as most effects.
+	// ablationSeeds is the number of runs in a mean. Single runs vary by as much as most of the effects.
 	ablationSeeds = 3
 	// The budgets, in passes, end a fit that would hold up the whole run.
 	adaptiveBudget, paperBudget = 50_000, 20_000_000
@@ -26,7 +26,8 @@ type trial struct {
 	data    func(seed uint64) workload.Data
 	problem func(y []float64) problems.Problem
 	tol     float64
-	tiny    bool // small enough for the paper's schedule
+	// tiny means that the problem is small enough for the paper's schedule.
+	tiny bool
 }
 
 func trials() []trial {
@@ -61,7 +62,8 @@ func trials() []trial {
 
 // ablate switches off each part of the adaptive schedule in turn. It claims nothing.
 func ablate(ctx context.Context) (*Report, error) {
-	ctx = route.Without(ctx, route.Polishing) // the table counts the work to the tolerance
+	// The table counts only the work that it takes to reach the tolerance.
+	ctx = route.Without(ctx, route.Polishing)
 	parts := []route.Route{route.Momentum, route.Ball, route.WarmStarts}
 	series := []chart.Series{
 		{Name: "no momentum", Style: chart.Marks}, {Name: "no ball", Style: chart.Marks}, {Name: "no warm starts", Style: chart.Marks},
@@ -70,7 +72,8 @@ func ablate(ctx context.Context) (*Report, error) {
 	all := trials()
 	names := make([]string, len(all))
 	for i, trial := range all {
-		height := len(all) - 1 - i // the plot reads downwards, as the table does
+		// The plot reads downwards, as the table does.
+		height := len(all) - 1 - i
 		names[height] = trial.name
 		whole := trial.measure(ctx, problems.Adaptive, adaptiveBudget)
 		row := []any{trial.name, whole}

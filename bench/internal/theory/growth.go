@@ -11,16 +11,17 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 
-// growthCols keeps each of the paper's many linear solves to microseconds.
+// growthCols is the number of columns. With so few, each of the paper's many linear solves takes microseconds.
 const growthCols = 3
 
-// growth is a family of norm regressions whose size the paper bounds the steps by.
+// growth is a family of norm regressions. The paper bounds their steps by a power of their size.
 // The bounds leave out logarithms, so they are shown and not enforced.
 type growth struct {
 	title, variable, method string
 	sizes                   []float64
-	thirds                  int // the bound's exponent, times 3
-	problem                 func(size float64) (rows int, p, accuracy float64)
+	// thirds is three times the exponent of the paper's bound.
+	thirds  int
+	problem func(size float64) (rows int, p, accuracy float64)
 }
 
 func linfGrowth(ctx context.Context) (*Report, error) {

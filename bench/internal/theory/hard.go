@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// hardPieces is about as many as can be reached in the domain, the unit ball.
+	// hardPieces is about the number of pieces that a point of the domain, the unit ball, can reach.
 	hardPieces = 10
 	hardRadius = 0.01
 	// hardDim puts r at 5 standard deviations of a guess's coordinate. The lemma, which
@@ -27,7 +27,7 @@ const (
 // knowing only the oracle's answer.
 type strategy func(x []float64, answer hard.Function)
 
-// greedy spends the whole domain on the directions that it has seen.
+// greedy goes to the edge of the domain, along the directions that it has seen.
 func greedy(x []float64, answer hard.Function) {
 	clear(x)
 	for _, u := range answer.Directions {
@@ -42,7 +42,7 @@ func subgradient(x []float64, answer hard.Function) {
 	floats.Scale(1/max(1, floats.Norm(x, 2)), x)
 }
 
-// guessing is greedy, but stakes half of each query on a random direction.
+// guessing is like greedy, but half of each query is a random direction.
 func guessing(seed uint64) strategy {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	return func(x []float64, answer hard.Function) {

@@ -78,9 +78,11 @@ func iterate(ctx context.Context, x []float64, o msbacon.BallOracle, b msbacon.B
 
 // race is a logistic regression from x₀ = 0 whose true R and ε₀ are known.
 type race struct {
-	f      trustregion.Objective
-	bounds msbacon.Bounds // but for the radius
-	goal   float64        // the value to reach
+	f trustregion.Objective
+	// bounds lacks the radius of the balls, which each run sets.
+	bounds msbacon.Bounds
+	// goal is the value of the objective that a run has to reach.
+	goal float64
 }
 
 func newRace(ctx context.Context, data workload.Data) (*race, error) {
@@ -108,7 +110,8 @@ func (r *race) steps(ctx context.Context, ratio float64, m method) (steps float6
 	o := trustregion.NewOracle(r.f, make([]float64, d))
 	ball := o.Ball(trustregion.BallSettings{
 		Radius: b.Radius, Accuracy: b.BallAccuracy(), Convexity: mu,
-		Stability: math.Exp(b.Radius), // the logistic loss has M = 1
+		// The logistic loss is quasi-self-concordant with M = 1.
+		Stability: math.Exp(b.Radius),
 	})
 	err = m(ctx, slices.Clone(o.Center()), ball, b, func(it *msbacon.Iteration) bool {
 		steps++

@@ -24,10 +24,12 @@ type Experiment struct {
 
 // Report is the outcome of an experiment.
 type Report struct {
-	Method string // what was measured, in a sentence or two
+	// Method says what was measured, in a sentence or two.
+	Method string
 	Table  *table.Table
 	Chart  chart.Chart
-	Failed error // the claims that did not hold, or nil
+	// Failed lists the claims that did not hold, or is nil.
+	Failed error
 }
 
 // Experiments returns them all.

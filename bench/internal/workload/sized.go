@@ -23,7 +23,8 @@ func Generate(kind string, entries int, seed uint64) (Data, error) {
 	case "text":
 		rng := newRand(seed)
 		a := topical(entries, rng).A
-		return Data{a, labels(standardized(scores(a, rng), 0), 5, rng)}, nil // text classifies well
+		// The large scale makes the labels easy to predict, as those of real text are.
+		return Data{a, labels(standardized(scores(a, rng), 0), 5, rng)}, nil
 	case "topics":
 		return topical(entries, newRand(seed)), nil
 	case "clicks":
@@ -59,8 +60,10 @@ func zipf(u float64, count int) int { return min(int(math.Pow(float64(count+1), 
 func topical(entries int, rng *rand.Rand) Data {
 	const (
 		topics, topicShare = 32, 1.0 / 3
-		median, longest    = 70, 1500 // words in a document
-		decimals           = 1e6      // files of tf-idf seldom keep more than six
+		// These are the median and the greatest number of words in a document.
+		median, longest = 70, 1500
+		// Files of tf-idf seldom keep more than six decimals.
+		decimals = 1e6
 	)
 	cols := vocabulary(entries)
 	column, documents := rng.Perm(cols), make([]int, cols)
@@ -115,9 +118,11 @@ const clickFields = 16
 // clicks returns one-hot fields that shrink geometrically down to two levels. A field
 // mostly follows from the one before, as a country does from a city.
 func clicks(entries int, rng *rand.Rand) Data {
-	const inherited, rarity = 0.75, -1.5 // about one row in seven is a click
+	// With this rarity, about one row in seven is a click.
+	const inherited, rarity = 0.75, -1.5
 	var first [clickFields + 1]int
-	var follows [clickFields][]int // the usual level, given that of the field before
+	// follows gives each field's usual level, for each level of the field before it.
+	var follows [clickFields][]int
 	for f := range clickFields {
 		levels := int(2 * math.Pow(float64(vocabulary(entries))/2, 1-float64(f)/(clickFields-1)))
 		first[f+1] = first[f] + levels
@@ -127,7 +132,8 @@ func clicks(entries int, rng *rand.Rand) Data {
 			}
 		}
 	}
-	b := builder{indices: make([]int32, 0, entries)} // no values: all are 1
+	// Every entry is 1, so no values are stored.
+	b := builder{indices: make([]int32, 0, entries)}
 	for range entries / clickFields {
 		var level int
 		for f := range clickFields {
@@ -148,7 +154,8 @@ func clicks(entries int, rng *rand.Rand) Data {
 // weighted difference along an edge. Nodes lie on a periodic cubic lattice, and each
 // links to a few random nodes near it.
 func graph(entries int, rng *rand.Rand) Data {
-	const links, reach, knownEvery = 5, 2, 97 // a prime, so the known nodes form no plane
+	// knownEvery is a prime, so that the known nodes do not form a plane.
+	const links, reach, knownEvery = 5, 2, 97
 	side := int(math.Round(math.Cbrt(float64(entries) / (2 * links))))
 	nodes := side * side * side
 	height := func(node int) float64 {

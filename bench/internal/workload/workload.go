@@ -55,7 +55,8 @@ const splinesPerPoint = 16
 // heights at random points of the unit square. Neighbouring columns overlap, so the
 // matrix is ill conditioned. side is at least 4.
 func Surface(rows, side int, seed uint64) Data {
-	const noise = 0.05 // against heights of about 1
+	// The noise is small beside the heights, which are about 1.
+	const noise = 0.05
 	rng, y := newRand(seed), make([]float64, rows)
 	b := newBuilder(rows * splinesPerPoint)
 	for i := range y {
@@ -146,7 +147,8 @@ func (b *builder) endRow() { b.ends = append(b.ends, int64(len(b.indices))) }
 func (b *builder) matrix(cols int) *sparse.Matrix {
 	a, err := sparse.New(len(b.ends), cols, slices.Insert(b.ends, 0, 0), b.indices, b.values)
 	if err != nil {
-		panic(err) // only an impossible shape leads here
+		// Only an impossible shape can cause this error.
+		panic(err)
 	}
 	return a
 }
