@@ -15,21 +15,24 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
-// answer is what a job reports and writes.
+// An answer is what a job reports and writes.
 type answer struct {
 	*job
 	*problems.Result
-	model               *model.Model // of the result
-	in                  *input
-	data                *dataset.Data // as it was read, but with the labels of the model
-	history             []problems.Iteration
+	model *model.Model
+	in    *input
+	data  *dataset.Data // This has all the columns that were read, even the empty ones.
+
+	report              *estimator.Report // The solve of cv or path sets it. For one fit, describe does.
+	termsErr            error             // This says why the terms lack their standard errors.
 	readTime, solveTime time.Duration
-	rowScores, targets  []float64 // of all rows, for the page
-	rowWeights          []float64
-	terms               []estimator.Term // if they are needed, or few
-	termsErr            error            // why they lack their standard errors
-	validation          *validation      // of cv
-	path                pathSteps        // of path
+
+	history    []problems.Iteration
+	path       pathSteps   // Only path sets it.
+	validation *validation // Only cv sets it.
+
+	// The page needs these for the rows of all processes.
+	rowScores, targets, rowWeights []float64
 }
 
 func fitOnce(ctx context.Context, a *answer) (*problems.Result, error) {
@@ -42,7 +45,7 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	shown := j.progress.watch(con)
 	defer shown.close()
 	a, opts := &answer{job: j}, j.options
-	var show func(problems.Iteration) // set once the solve starts
+	var show func(problems.Iteration) // It is set when the solve starts.
 	opts.Settings.Progress = func(it problems.Iteration) {
 		show(it)
 		a.observe(it, con)
@@ -71,10 +74,8 @@ func (j *job) answer(ctx context.Context, con *console) (*answer, error) {
 	if math.IsInf(result.Objective, 0) {
 		return nil, fmt.Errorf("%s: the objective is too large for a float64; rescale the data", in.locate(-1))
 	}
-	result.Warnings = append(in.warnings, result.Warnings...)
 	a.Result, a.model, a.solveTime = result, in.estimator.Model(result), time.Since(loaded)
-	data.Labels = a.model.Labels
-	a.findTerms(ctx)
+	a.describe(ctx)
 	if a.model.Loss.Name != j.objective.Loss.Name {
 		in.notes = slices.Insert(in.notes, 0, fmt.Sprintf("the target has %d classes, so the loss is %s", len(a.Classes), a.model.Loss.Name))
 	}
@@ -101,7 +102,7 @@ func (a *answer) deliver(con *console, reportTo io.Writer) error {
 		for _, note := range a.in.notes {
 			con.say("%s", note)
 		}
-		for _, warning := range a.Warnings {
+		for _, warning := range a.report.Warnings {
 			con.say("warning: %s", warning)
 		}
 	}
@@ -116,7 +117,7 @@ func (a *answer) deliver(con *console, reportTo io.Writer) error {
 			}
 		}
 	}
-	if err := a.report(reportTo); err != nil {
+	if err := a.printReport(reportTo); err != nil {
 		return fmt.Errorf("cannot write the report: %w", err)
 	}
 	if a.Status != problems.Converged {
@@ -129,4 +130,55 @@ func (a *answer) deliver(con *console, reportTo io.Writer) error {
 		return exitError{exitUnproved, errors.New("not converged at every penalty of the path")}
 	}
 	return nil
+}
+
+// describe completes the report with what only the command knows. If the standard errors fail, the fit is still delivered.
+func (a *answer) describe(ctx context.Context) {
+	if a.report == nil {
+		a.report, a.termsErr = a.in.estimator.Report(ctx, a.Result)
+	}
+	if a.needsTerms && a.report.Terms == nil {
+		a.report.Terms, a.termsErr = a.in.estimator.Terms(ctx, a.Result)
+	}
+	a.report.Warnings = slices.Concat(a.in.warnings, a.report.Warnings)
+	a.report.ReadTime = a.readTime
+	a.report.SolveTime = max(a.solveTime, time.Nanosecond) // A coarse clock may give 0, which means "not measured".
+	for _, o := range a.outputs {
+		if o.stream == nil {
+			a.report.Written = append(a.report.Written, o.path)
+		}
+	}
+}
+
+// printReport prints the report as JSON, or as a summary for people.
+func (a *answer) printReport(w io.Writer) error {
+	if a.json {
+		text, err := a.report.MarshalJSON()
+		if err != nil {
+			return err
+		}
+		_, err = w.Write(append(text, '\n'))
+		return err
+	}
+	if a.progress.Quiet {
+		return nil
+	}
+	_, err := io.WriteString(w, a.report.String())
+	return err
+}
+
+// shortfall says why a solve did not converge, and what the user can do about it.
+func (a *answer) shortfall() string {
+	why := "interrupted"
+	switch a.Status {
+	case problems.Separable:
+		return "not converged: the data are separable, so the loss has no minimum; give every column a penalty, as with --l2"
+	case problems.IterationLimit:
+		why = "the iteration limit was reached"
+	case problems.TimeLimit:
+		why = "the time limit was reached"
+	case problems.Stalled:
+		why = "progress stalled"
+	}
+	return fmt.Sprintf("not converged: %s at a proved gap of %.2g, above --tol %g", why, a.Gap, a.options.Settings.Tol)
 }

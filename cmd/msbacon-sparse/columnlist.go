@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -49,11 +50,16 @@ func newColumnList(flag string, text listText) columnList {
 	return l
 }
 
-// parse returns the numbers that the text itself holds.
+// parse returns the list with the numbers that the text itself holds. Those of a file are left for read.
 func (l columnList) parse() (list estimator.ColumnList, err error) {
-	if l.text == "" || l.file != "" {
+	if l.file != "" {
+		list.Source = filepath.Base(displayName(l.file)) // A report gets passed around, so it names no directory.
 		return list, nil
 	}
+	if l.text == "" {
+		return list, nil
+	}
+	list.Source = l.text
 	list.ByName = map[string]float64{}
 	for _, item := range kong.SplitEscaped(l.text, ',') {
 		cut := strings.LastIndex(item, "=") // a category, region=north, has one too

@@ -3,13 +3,9 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
-	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems"
-	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 type cvCommand struct {
@@ -35,95 +31,65 @@ func (c *cvCommand) Run(ctx context.Context, con *console, cl *cluster) error {
 		return err
 	}
 	grid, err := c.Grid.grid(j)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case c.Folds < 2:
+	}
+	if c.Folds < 2 {
 		return usagef("--folds must be at least 2, not %d; the path command fits without folds", c.Folds)
 	}
+	folds := problems.Folds{Count: c.Folds, Seed: c.Seed, OneSE: c.OneSE}
 	j.groups = newRowVector("--groups", c.Groups)
 	j.solve = func(ctx context.Context, a *answer) (*problems.Result, error) {
-		v, err := a.in.estimator.CrossValidate(ctx, grid, problems.Folds{Count: c.Folds, Seed: c.Seed, OneSE: c.OneSE})
-		if errors.Is(err, context.Canceled) {
-			return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
-		} else if err != nil {
-			return nil, j.locateError(a.in, err)
-		}
-		a.validation = c.describe(v)
-		a.in.warnings = append(a.in.warnings, a.validation.warnings()...)
-		if j.keepPath { // the page shows the coefficients of all the rows, which no fold has
-			var tried problems.Grid
-			for _, s := range v.Scores {
-				tried.Penalties = append(tried.Penalties, s.Penalty)
-			}
-			a.validation.path, _, err = a.followPath(ctx, tried, keptForPage)
-		}
-		return v.Fit, err
+		return a.crossValidate(ctx, grid, folds)
 	}
 	return j.run(ctx, con)
 }
 
-// validation is the part of the report that cv adds. Fields are added, never changed.
+// validation is what the page shows of a cross-validation.
 type validation struct {
-	Folds  int     `json:"folds"`
-	Seed   uint64  `json:"seed"`
-	Best   int     `json:"best"`
-	Scores []score `json:"scores"`
-	Counts counts  `json:"counts"`
-
-	path pathSteps // for the page
+	*problems.Validation
+	path pathSteps
 }
 
-type score struct {
-	model.Penalty
-	Mean     float64 `json:"mean"`
-	StdErr   float64 `json:"standard_error"`
-	Unproved int     `json:"unproved_folds"`
-}
-
-func (c *cvCommand) describe(v *problems.Validation) *validation {
-	r := &validation{Folds: c.Folds, Seed: c.Seed, Best: v.Best, Counts: countsOf(v.Stats)}
+// crossValidate chooses a penalty of the grid, and returns the fit to all the rows with it.
+func (a *answer) crossValidate(ctx context.Context, grid problems.Grid, folds problems.Folds) (*problems.Result, error) {
+	v, err := a.in.estimator.CrossValidate(ctx, grid, folds)
+	if errors.Is(err, context.Canceled) {
+		return nil, exitError{exitUnproved, errors.New("interrupted before a penalty was chosen; nothing was written")}
+	}
+	if err != nil {
+		return nil, a.locateError(a.in, err)
+	}
+	a.report = a.in.estimator.ValidationReport(v, folds)
+	a.validation = &validation{Validation: v}
+	if !a.keepPath {
+		return v.Fit, nil
+	}
+	// The page shows the path of all the rows, which no fold has fitted.
+	var tried problems.Grid
 	for _, s := range v.Scores {
-		r.Scores = append(r.Scores, score{model.Penalty(s.Penalty), s.Mean, s.StdErr, s.Unproved})
+		tried.Penalties = append(tried.Penalties, s.Penalty)
 	}
-	return r
+	path, err := a.followPath(ctx, tried, keptForPage)
+	if err != nil {
+		return nil, err
+	}
+	a.validation.path = path.steps
+	return v.Fit, nil
 }
 
-func (v *validation) warnings() (all []string) {
-	unproved := 0
-	for _, s := range v.Scores {
-		unproved += s.Unproved
-	}
-	if unproved > 0 {
-		all = append(all, fmt.Sprintf("%d of the folds' %d fits did not converge", unproved, v.Folds*len(v.Scores)))
-	}
-	return all
-}
-
-func (v *validation) table() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "%11s %11s %14s %15s\n", "l1", "l2", "held-out loss", "standard error")
-	for k, s := range v.Scores {
-		fmt.Fprintf(&b, "%11.5g %11.5g %14.6g %15.2g", s.L1, s.L2, s.Mean, s.StdErr)
-		if k == v.Best {
-			b.WriteString("  best")
-		}
-		if s.Unproved > 0 {
-			fmt.Fprintf(&b, "  (%s unproved)", phrase.Count(s.Unproved, "fold"))
-		}
-		b.WriteString("\n")
-	}
-	return b.String() + "\n"
-}
-
+// curve returns the held-out losses for the page.
 func (v *validation) curve() *page.Validation {
 	c := &page.Validation{Parameter: "l2", Best: v.Best}
 	for _, s := range v.Scores {
-		penalty := s.L2
-		if s.L1 > 0 {
-			c.Parameter, penalty = "l1", s.L1
+		penalty := s.Penalty.L2
+		if s.Penalty.L1 > 0 {
+			c.Parameter = "l1"
+			penalty = s.Penalty.L1
 		}
-		c.Penalty, c.Mean, c.StdErr = append(c.Penalty, penalty), append(c.Mean, s.Mean), append(c.StdErr, s.StdErr)
+		c.Penalty = append(c.Penalty, penalty)
+		c.Mean = append(c.Mean, s.Mean)
+		c.StdErr = append(c.StdErr, s.StdErr)
 	}
 	return c
 }

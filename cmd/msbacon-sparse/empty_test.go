@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
@@ -22,8 +23,8 @@ var wideFiles = map[string]string{
 
 func checkWideSolution(t *testing.T, what string, x []float64) {
 	t.Helper()
-	if len(x) != wideCols || nonzeros(x) != 3 {
-		t.Fatalf("%s: %d coefficients, of which %d are not 0", what, len(x), nonzeros(x))
+	if len(x) != wideCols || summary.Nonzeros(x) != 3 {
+		t.Fatalf("%s: %d coefficients, of which %d are not 0", what, len(x), summary.Nonzeros(x))
 	}
 	for col, want := range map[int]float64{1: 2, 64: 3, wideCols - 1: 4} {
 		near(t, what, x[col], want, 1e-6)

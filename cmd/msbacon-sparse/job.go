@@ -40,7 +40,6 @@ type job struct {
 	solve     func(context.Context, *answer) (*problems.Result, error)
 	objective family.Objective  // as the flags give it; the targets may yet choose another classifier
 	options   estimator.Options // less what has to be read
-	schedule  string
 	outputs   []*output
 	json      bool
 	progress  progressFlags
@@ -64,7 +63,7 @@ type job struct {
 
 // newJob checks the flags. The caller adds the inputs and its own outputs.
 func (f *jobFlags) newJob(cl *cluster) (j *job, err error) {
-	j = &job{cluster: cl, solve: fitOnce, schedule: f.Solver.Schedule, json: f.JSON, progress: f.Progress}
+	j = &job{cluster: cl, solve: fitOnce, json: f.JSON, progress: f.Progress}
 	if j.objective, err = f.LossFlags.objective(); err != nil {
 		return nil, err
 	}

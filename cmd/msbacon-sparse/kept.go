@@ -4,6 +4,8 @@ import (
 	"container/heap"
 	"math"
 	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 )
 
 // keptCoefficients is what a path keeps of one fit's coefficients until its outputs are written.
@@ -15,7 +17,7 @@ type keptCoefficients struct {
 
 // keepCoefficients keeps the coefficients that are not 0, or else the most that are largest. It may share coef.
 func keepCoefficients(coef []float64, most int) keptCoefficients {
-	count := nonzeros(coef)
+	count := summary.Nonzeros(coef)
 	if count <= most && 2*count >= len(coef) {
 		return keptCoefficients{values: coef}
 	}

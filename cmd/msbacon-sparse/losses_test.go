@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 // Column x is 0 throughout, so each fit is an intercept with a closed form.
@@ -78,8 +79,11 @@ func TestObjectiveMessages(t *testing.T) {
 func TestPathAndValidationMatchColdFits(t *testing.T) {
 	enter(t, nil)
 	var r struct {
-		Path       []pathStep
-		Validation validation
+		Path       []struct{ Objective float64 }
+		Validation struct {
+			Best   int
+			Scores []struct{ L1, L2 float64 }
+		}
 	}
 	for _, line := range []string{
 		"path testdata/reviews.svm --l1 2 --l2 1 --penalties 1,4 --coef x.txt",
@@ -92,8 +96,9 @@ func TestPathAndValidationMatchColdFits(t *testing.T) {
 	near(t, "the first objective", r.Path[0].Objective, cold.Objective, 2e-6*cold.Objective)
 	near(t, "numbers in x.txt", float64(len(strings.Fields(contents(t, "x.txt")))), float64(2*cold.Cols), 0)
 	v := r.Validation
+	best := v.Scores[v.Best]
 	near(t, "the grid's ratio", v.Scores[3].L2/v.Scores[0].L2, 0.001, 1e-12)
-	if loadModel(t, "m.json").Penalty != v.Scores[v.Best].Penalty || !strings.Contains(contents(t, "cv.html"), "Held-out loss") {
+	if loadModel(t, "m.json").Penalty != (model.Penalty{L1: best.L1, L2: best.L2}) || !strings.Contains(contents(t, "cv.html"), "Held-out loss") {
 		t.Errorf("the model or the page does not follow %+v", v)
 	}
 }

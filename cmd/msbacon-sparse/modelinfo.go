@@ -8,7 +8,9 @@ import (
 	"os"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -54,7 +56,7 @@ func holdsModel(path string) bool {
 func describeModel(m *model.Model) *modelInfo {
 	r := &modelInfo{
 		Format: "model", Loss: m.Loss, Penalty: m.Penalty, Certificate: m.Certificate, Target: m.Target, Offset: m.Offset,
-		Nonzeros: nonzeros(m.Coef), Intercept: m.Intercept, Largest: []termInfo{}, model: m,
+		Nonzeros: summary.Nonzeros(m.Coef), Intercept: m.Intercept, Largest: []termInfo{}, model: m,
 	}
 	stored, _ := m.Dims()
 	r.Cols = cmp.Or(m.Width, stored)
@@ -75,20 +77,21 @@ func describeModel(m *model.Model) *modelInfo {
 
 func (r *modelInfo) facts() (f facts) {
 	f.add("format", "%s", r.Format)
-	f.add("loss", "%s", describeLoss(r.model))
+	classNames := summary.ClassNames(r.model.Classes, r.model.Labels)
+	f.add("loss", "%s", summary.Objective(family.Loss(r.Loss), r.Penalty.L1, r.Penalty.L2, classNames))
 	if c := r.Certificate; c.Status != "" {
-		f.add("status", "%s, at the objective %.10g and a gap of %.2g", printable(c.Status), c.Objective, c.Gap)
+		f.add("status", "%s, at the objective %.10g and a gap of %.2g", summary.Printable(c.Status), c.Objective, c.Gap)
 	}
 	for _, line := range [][2]string{{"proof", r.Certificate.Proof}, {"target", r.Target}, {"offset", r.Offset}} {
 		if line[1] != "" {
-			f.add(line[0], "%s", printable(line[1]))
+			f.add(line[0], "%s", summary.Printable(line[1]))
 		}
 	}
 	f.add("size", "%s, %s not 0", phrase.Count(r.Cols, "column"), phrase.Count(r.Nonzeros, "coefficient"))
-	f.add("intercept", "%.7g", interceptOf(r.Intercept))
+	f.add("intercept", "%.7g", summary.Intercept(r.Intercept))
 	for _, t := range r.Largest {
-		if name := printable(t.Term); t.Class != "" {
-			f.add("term", "%s, class %s\t% .6g", name, printable(t.Class), t.Estimate)
+		if name := summary.Printable(t.Term); t.Class != "" {
+			f.add("term", "%s, class %s\t% .6g", name, summary.Printable(t.Class), t.Estimate)
 		} else {
 			f.add("term", "%s\t% .6g", name, t.Estimate)
 		}

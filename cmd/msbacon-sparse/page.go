@@ -9,6 +9,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
@@ -34,15 +35,17 @@ func (j *job) addPage(path string) error {
 func (a *answer) page() *page.Data {
 	d := &page.Data{
 		Title:    a.title(),
-		Warnings: a.Warnings,
-		Summary:  a.facts(),
+		Warnings: a.report.Warnings,
 		Tol:      a.options.Settings.Tol,
 		Coef:     a.Coef,
 		Name:     a.in.data.ColumnName,
 		Scores:   a.rowScores,
 		Targets:  a.targets,
-		Classes:  classNames(a.model),
+		Classes:  summary.ClassNames(a.model.Classes, a.model.Labels),
 		Path:     a.path.curves(len(a.Coef), len(a.Intercept)),
+	}
+	for label, value := range a.report.Facts() {
+		d.Summary = append(d.Summary, page.Fact{Label: label, Value: value})
 	}
 	if len(a.rowWeights) > 0 {
 		d.Weights = a.rowWeights
@@ -51,7 +54,7 @@ func (a *answer) page() *page.Data {
 		d.Problem = a.shortfall()
 	}
 	if a.Proof == problems.Conditional {
-		d.Condition = proofCondition
+		d.Condition = summary.ProofCondition
 	}
 	steps := a.steps()
 	if a.validation != nil {
@@ -88,8 +91,9 @@ func (a *answer) page() *page.Data {
 func (a *answer) addIntervals(d *page.Data) {
 	_, cols := a.data.X.Dims()
 	each := max(len(a.Intercept)-1, 1)
+	terms := a.report.Terms
 	d.Coef = nil
-	for k, t := range a.terms[len(a.terms)-cols*each:] {
+	for k, t := range terms[len(terms)-cols*each:] {
 		if each > 1 && k%each == 0 {
 			d.Coef, d.Low, d.High = append(d.Coef, 0), append(d.Low, 0), append(d.High, 0)
 		}

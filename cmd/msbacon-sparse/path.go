@@ -3,15 +3,14 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems"
-	"github.com/msbacon/msbacon-sparse/problems/model"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 type pathCommand struct {
@@ -43,9 +42,14 @@ func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 	} else if j.keepPath {
 		keep = keptForPage
 	}
-	j.solve = func(ctx context.Context, a *answer) (last *problems.Result, err error) {
-		a.path, last, err = a.followPath(ctx, grid, keep)
-		return last, err
+	j.solve = func(ctx context.Context, a *answer) (*problems.Result, error) {
+		path, err := a.followPath(ctx, grid, keep)
+		if err != nil {
+			return nil, err
+		}
+		a.path = path.steps
+		a.report = path.report
+		return path.last, nil
 	}
 	return j.run(ctx, con)
 }
@@ -54,23 +58,32 @@ func (c *pathCommand) Run(ctx context.Context, con *console, cl *cluster) error 
 // only the few that are largest at the end, but which those are is not known until then.
 const keptForPage = 1 << 15
 
-// followPath fits each penalty of a grid, and keeps up to so many coefficients of each fit.
-func (a *answer) followPath(ctx context.Context, grid problems.Grid, keep int) (steps pathSteps, last *problems.Result, err error) {
-	for last, err = range a.in.estimator.Path(ctx, grid) {
-		if err != nil {
-			return nil, nil, a.locateError(a.in, err)
-		}
-		m := a.in.estimator.Model(last)
-		step := pathStep{Penalty: m.Penalty, Certificate: m.Certificate, Nonzeros: nonzeros(m.Coef), Intercept: m.Intercept, Counts: countsOf(last.Stats)}
-		if keep > 0 {
-			step.coef = keepCoefficients(m.Coef, keep)
-		}
-		steps = append(steps, step)
-		if err := a.cluster.agree(a.checkRoomForPath(grid, steps)); err != nil {
-			return nil, nil, err
+// A fittedPath is what remains of a path when its fits are done.
+type fittedPath struct {
+	steps  pathSteps
+	last   *problems.Result
+	report *estimator.Report
+}
+
+// followPath fits each penalty of a grid. It keeps at most keep coefficients of each fit.
+func (a *answer) followPath(ctx context.Context, grid problems.Grid, keep int) (path fittedPath, err error) {
+	fits := func(yield func(*problems.Result, error) bool) {
+		for fit, err := range a.in.estimator.Path(ctx, grid) {
+			if err != nil {
+				yield(nil, a.locateError(a.in, err))
+				return
+			}
+			path.last = fit
+			path.steps = append(path.steps, newPathStep(fit, keep))
+			err = a.cluster.agree(a.checkRoomForPath(grid, path.steps))
+			if !yield(fit, err) {
+				return
+			}
 		}
 	}
-	return steps, last, nil
+	report, err := a.in.estimator.PathReport(fits)
+	path.report = report
+	return path, err
 }
 
 // checkRoomForPath refuses a path that cannot keep the coefficients of its later fits. Their
@@ -85,33 +98,29 @@ func (a *answer) checkRoomForPath(grid problems.Grid, steps pathSteps) error {
 	return a.locateError(a.in, memory.CheckMore(need, "keeping the coefficients of the path"))
 }
 
-// A pathStep is one fit of a path, as the report has it. Fields are added, never changed.
+// A pathStep is what the outputs need of one fit of a path.
 type pathStep struct {
-	model.Penalty
-	model.Certificate
-	Nonzeros  int       `json:"nonzeros"`
-	Intercept []float64 `json:"intercept"`
-	Counts    counts    `json:"counts"`
+	problems.Penalty
+	status   problems.Status
+	nonzeros int
+	coef     keptCoefficients
+}
 
-	coef keptCoefficients
+func newPathStep(fit *problems.Result, keep int) pathStep {
+	step := pathStep{Penalty: fit.Penalty, status: fit.Status, nonzeros: summary.Nonzeros(fit.Coef)}
+	if keep > 0 {
+		step.coef = keepCoefficients(fit.Coef, keep)
+	}
+	return step
 }
 
 type pathSteps []pathStep
 
 func (p pathSteps) proved() bool {
-	return !slices.ContainsFunc(p, func(s pathStep) bool { return s.Status != problems.Converged.String() })
+	return !slices.ContainsFunc(p, func(s pathStep) bool { return s.status != problems.Converged })
 }
 
-func (p pathSteps) table() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "%11s %11s %16s %8s %9s  %-11s  %s\n", "l1", "l2", "objective", "gap", "nonzeros", "proof", "status")
-	for _, s := range p {
-		fmt.Fprintf(&b, "%11.5g %11.5g %16.10g %8.1e %9d  %-11s  %s\n", s.L1, s.L2, s.Objective, s.Gap, s.Nonzeros, s.Proof, s.Status)
-	}
-	return b.String() + "\n"
-}
-
-// curves returns the path for the page, or nil if there is none. Each fit has so many coefficients.
+// curves returns the path for the page, or nil if there is none. Each fit has count coefficients.
 func (p pathSteps) curves(count, outputs int) *page.Path {
 	if len(p) < 2 {
 		return nil
@@ -128,7 +137,7 @@ func (p pathSteps) curves(count, outputs int) *page.Path {
 			c.Parameter, penalty = "l1", s.L1
 		}
 		c.Penalty = append(c.Penalty, penalty)
-		c.Nonzero = s.Nonzeros
+		c.Nonzero = s.nonzeros
 	}
 	if outputs == 2 {
 		c.Nonzero = (c.Nonzero + 1) / 2 // the two classes mirror each other

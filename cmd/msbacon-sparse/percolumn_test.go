@@ -41,7 +41,13 @@ func TestColumnListsAreRecorded(t *testing.T) {
 			if !reflect.DeepEqual(m.PerColumn, want) {
 				t.Errorf("%s: the model has %+v, want %+v", line, m.PerColumn, want)
 			}
-			var r report
+			var r struct {
+				PerColumn *struct {
+					Standardize   bool
+					Lower         string
+					PenaltyFactor string `json:"penalty_factor"`
+				} `json:"per_column"`
+			}
 			must(t, json.Unmarshal([]byte(stdout), &r))
 			if c := r.PerColumn; c == nil || !c.Standardize || c.Lower != lower || c.PenaltyFactor != "age=0,region=2" {
 				t.Errorf("%s: the report has %+v", line, c)

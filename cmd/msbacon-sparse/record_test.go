@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/msbacon/msbacon-sparse/internal/dev/record"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
 
 func TestFlagsAreKept(t *testing.T) {
@@ -48,8 +49,12 @@ func kindOf(t reflect.Type) string {
 }
 
 func TestReportFieldsAreKept(t *testing.T) {
-	var lines []string
-	for name, report := range map[string]any{"fit": report{}, "info": info{}, "info-model": modelInfo{}, "predict": metrics{}} {
+	fit, found := reflect.TypeFor[estimator.Report]().FieldByName("fields")
+	if !found {
+		t.Fatal("the library's report no longer holds its JSON form in the field named fields")
+	}
+	lines := jsonFields("fit", fit.Type)
+	for name, report := range map[string]any{"info": info{}, "info-model": modelInfo{}, "predict": metrics{}} {
 		lines = append(lines, jsonFields(name, reflect.TypeOf(report))...)
 	}
 	record.Check(t, "../../api/reports.txt", lines)

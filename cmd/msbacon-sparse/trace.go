@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 
@@ -35,10 +36,10 @@ func writeTrace(w io.Writer, a *answer) error {
 	out.Write([]string{"iteration", "stage", "seconds", "objective", "lower_bound", "gap",
 		"oracle_calls", "linear_solves", "cg_iterations", "matrix_passes"})
 	for _, it := range a.steps() {
-		c := countsOf(it.Stats)
+		c := it.Stats
 		out.Write([]string{strconv.Itoa(c.OuterIterations), it.Stage, strconv.FormatFloat(it.Elapsed.Seconds(), 'f', 6, 64),
 			number(it.Objective), number(it.LowerBound), number(it.Gap),
-			strconv.Itoa(c.OracleCalls), strconv.Itoa(c.LinearSolves), strconv.Itoa(c.CGIterations), number(c.MatrixPasses)})
+			strconv.Itoa(c.OracleCalls), strconv.Itoa(c.LinearSolves), strconv.Itoa(c.CGIterations), number(summary.Passes(c.MatrixPasses))})
 	}
 	out.Flush()
 	return out.Error()

@@ -23,6 +23,26 @@ type ColumnList struct {
 	// "age", "region=north", or an index as the file counts. A text column, "region", stands for
 	// those of its categories that are not named themselves.
 	ByName map[string]float64
+	// Source is what a [Report] calls the list, such as the name of its file. By default the report spells it out.
+	Source string
+}
+
+// describe returns what a report says of the list, which is nothing if the list is not given.
+func (l ColumnList) describe() string {
+	if l.Source != "" {
+		return l.Source
+	}
+	var items []string
+	if l.All != nil {
+		items = append(items, fmt.Sprint(*l.All))
+	}
+	if l.Values != nil {
+		items = append(items, phrase.Count(len(l.Values), "value"))
+	}
+	for _, name := range slices.Sorted(maps.Keys(l.ByName)) {
+		items = append(items, fmt.Sprintf("%s=%v", name, l.ByName[name]))
+	}
+	return strings.Join(items, ",")
 }
 
 func (l ColumnList) given() bool { return l.All != nil || l.Values != nil || len(l.ByName) > 0 }

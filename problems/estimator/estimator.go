@@ -38,7 +38,9 @@ type Estimator struct {
 	perColumn problems.PerColumn
 	settings  problems.Settings
 	errors    Errors
-	warnings  []string // for every result
+	warnings  []string // Every result gets these.
+
+	perColumnOptions perColumnReport // This is how a report describes perColumn.
 
 	weights, offsets []float64
 	offsetName       string

@@ -2,8 +2,10 @@ package estimator_test
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"log"
+	"strings"
 
 	"github.com/msbacon/msbacon-sparse/problems"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
@@ -94,4 +96,41 @@ func ExamplePredictor() {
 	e := p.Evaluation()
 	fmt.Println(e.Rows, e.Metrics["max_error"])
 	// Output: 500 1
+}
+
+// A report has the JSON that the command prints with --json, and its summary for people.
+func ExampleReport() {
+	ctx := context.Background()
+	data, err := dataset.Read(ctx, &dataset.Options{Target: "visits", Columns: []string{"plan"}}, "../../testdata/members.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	e, err := estimator.New(data, &estimator.Options{Loss: model.Loss{Name: "poisson"}, Errors: estimator.Robust})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fit, err := e.Fit(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	report, err := e.Report(ctx, fit)
+	if err != nil {
+		log.Fatal(err)
+	}
+	text, err := json.Marshal(report)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.21s…\n", text)
+
+	// The whole summary, as from fmt.Print(report), ends with the table of terms.
+	for line := range strings.Lines(report.String()) {
+		if strings.HasPrefix(line, "loss") || strings.HasPrefix(line, "status") {
+			fmt.Print(line)
+		}
+	}
+	// Output:
+	// {"status":"converged"…
+	// loss         poisson
+	// status       converged
 }

@@ -72,6 +72,12 @@ func (o listOption) badColumn(j int, format string, args ...any) error {
 
 // setPerColumn matches the penalty factors and the bounds with the data's columns.
 func (e *Estimator) setPerColumn(opts *Options) (err error) {
+	e.perColumnOptions = perColumnReport{
+		Standardize:   opts.Standardize,
+		PenaltyFactor: opts.PenaltyFactors.describe(),
+		Lower:         opts.Lower.describe(),
+		Upper:         opts.Upper.describe(),
+	}
 	c := &e.perColumn
 	c.Standardize = opts.Standardize
 	if c.Factors, err = factorsOption.resolve(opts.PenaltyFactors, e.data); err != nil {

@@ -11,6 +11,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
+// DefaultFolds is the number of folds of a cross-validation that asks for none.
+const DefaultFolds = 5
+
 // wideSpread is the ratio between the columns' units from which one penalty cannot suit them all.
 const wideSpread = 100
 
