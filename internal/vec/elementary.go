@@ -21,7 +21,8 @@ func Log1p(dst, x []float64) { apply(dst, x, log1pAVX, math.Log1p) }
 
 // apply leaves no entry to the twin if the kernel runs, since the two round differently.
 func apply(dst, x []float64, kernel func(dst, x []float64), twin func(float64) float64) {
-	if x = x[:len(dst)]; cpu.AVX2 {
+	x = x[:len(dst)]
+	if cpu.AVX2 {
 		kernel(dst, x)
 		return
 	}
@@ -65,7 +66,8 @@ func powWhole(x []float64, p uint64) {
 	for ; i < len(x); i++ {
 		v := x[i]
 		for bit := top >> 1; bit > 0; bit >>= 1 {
-			if v *= v; p&bit != 0 {
+			v *= v
+			if p&bit != 0 {
 				v *= x[i]
 			}
 		}

@@ -204,7 +204,8 @@ func AtLeast(dst, x []float64, floor float64) {
 		atLeastAVX(dst[:i], x, floor)
 	}
 	for ; i < len(dst); i++ {
-		if dst[i] = x[i]; floor > x[i] {
+		dst[i] = x[i]
+		if floor > x[i] {
 			dst[i] = floor
 		}
 	}

@@ -58,7 +58,8 @@ func TestReductionsMatchTheirTwins(t *testing.T) {
 	}
 	x := []float64{1, math.NaN(), -3, 2, 0, 1, math.NaN(), 1}
 	top := MaxAbs(x)
-	if AtLeast(x, x, 0); top != 3 || !math.IsNaN(x[1]) {
+	AtLeast(x, x, 0)
+	if top != 3 || !math.IsNaN(x[1]) {
 		t.Errorf("with NaN, MaxAbs is %v and AtLeast gives %v", top, x)
 	}
 }
@@ -72,7 +73,8 @@ func TestEqualSeesEveryEntry(t *testing.T) {
 		if !same || Equal(x, y) || Equal(y, y) {
 			t.Errorf("entry %d", i)
 		}
-		if Max(y, y, x); !math.IsNaN(y[i]) {
+		Max(y, y, x)
+		if !math.IsNaN(y[i]) {
 			t.Errorf("Max loses a NaN in entry %d", i)
 		}
 	}
@@ -107,7 +109,8 @@ func TestElementaryFunctionsMatchPackageMath(t *testing.T) {
 				t.Fatalf("%s(%v) = %v, want %v", name, x, got[i], want)
 			}
 		}
-		if c.kernel(got[:1], []float64{math.NaN()}); !math.IsNaN(got[0]) {
+		c.kernel(got[:1], []float64{math.NaN()})
+		if !math.IsNaN(got[0]) {
 			t.Errorf("%s(NaN) = %v", name, got[0])
 		}
 	}

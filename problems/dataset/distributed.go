@@ -91,7 +91,8 @@ func readShares(ctx context.Context, opts *Options, paths []string, shares []sha
 	}
 	return collect(results(ctx, opts, own, func(ctx context.Context, in *input, opts *Options, emit func(*Data) error) error {
 		err := in.parseShare(ctx, opts, shares[0], in.signing(opts, emit))
-		if shares = shares[1:]; errors.Is(err, text.ErrEmpty) {
+		shares = shares[1:]
+		if errors.Is(err, text.ErrEmpty) {
 			return emit(noRows(len(opts.aside())))
 		}
 		return err
@@ -151,7 +152,8 @@ func agree(c comm.Comm, err error) error {
 	} else if err != nil {
 		fault.Cause = err.Error()
 	}
-	if fault = comm.Share(c, first, fault); first == c.Rank() {
+	fault = comm.Share(c, first, fault)
+	if first == c.Rank() {
 		return err
 	}
 	for _, ended := range []error{context.Canceled, context.DeadlineExceeded} {
@@ -159,7 +161,8 @@ func agree(c comm.Comm, err error) error {
 			return ended
 		}
 	}
-	if err = errors.New(fault.Cause); fault.File == "" {
+	err = errors.New(fault.Cause)
+	if fault.File == "" {
 		return err
 	}
 	return &Error{fault.File, fault.Line, err}

@@ -47,7 +47,8 @@ func checkShared(t *testing.T, size int, opts Options, paths ...string) (held []
 		opts := opts
 		opts.Comm = c
 		common, own := listing(Read(t.Context(), &opts, paths...))
-		if rows[c.Rank()], held[c.Rank()] = own, len(own); common != wantCommon {
+		rows[c.Rank()], held[c.Rank()] = own, len(own)
+		if common != wantCommon {
 			t.Errorf("rank %d of %d has %.200s, want %.200s", c.Rank(), size, common, wantCommon)
 		}
 	})

@@ -25,12 +25,16 @@ const (
 func (o *Options) openFolders(paths []string) (files []string, err error) {
 	o.partitions = map[string][]table.Constant{}
 	for _, path := range paths {
-		had := len(files)
 		if path == "-" || !isFolder(path) {
 			files = append(files, path)
-		} else if files, err = o.appendFiles(files, path, nil, 0); err != nil {
+			continue
+		}
+		had := len(files)
+		files, err = o.appendFiles(files, path, nil, 0)
+		if err != nil {
 			return nil, locate(path, err)
-		} else if len(files) == had {
+		}
+		if len(files) == had {
 			return nil, locate(path, errors.New("the folder has no data files"))
 		}
 	}

@@ -35,7 +35,8 @@ type input struct {
 func withInput(path string, opts *Options, m *meter, use func(*input) error) (err error) {
 	f := os.Stdin
 	if path != "-" {
-		if f, err = os.Open(path); err != nil {
+		f, err = os.Open(path)
+		if err != nil {
 			return err
 		}
 		defer f.Close()
@@ -56,7 +57,8 @@ func withInput(path string, opts *Options, m *meter, use func(*input) error) (er
 		}
 		defer plain.Close()
 		buffered := bufio.NewReader(plain)
-		if head, err = buffered.Peek(magicSize); err != nil && err != io.EOF {
+		head, err = buffered.Peek(magicSize)
+		if err != nil && err != io.EOF {
 			return err
 		}
 		stream, file, in.compression = buffered, nil, name

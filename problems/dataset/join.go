@@ -48,7 +48,8 @@ func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
 		}
 		d.Labels = union(d.Labels, o.Labels)
 	}
-	if d.Format, d.IndexBase, d.Target = first.Format, first.IndexBase, first.Target; !first.HasTargets {
+	d.Format, d.IndexBase, d.Target = first.Format, first.IndexBase, first.Target
+	if !first.HasTargets {
 		d.Y = nil
 	} else if d.Y == nil {
 		d.Y = []float64{}
@@ -64,7 +65,8 @@ func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
 		cols, place = d.joinIndices(c, files, all)
 	}
 	var err error
-	if d.X, err = stack(files, cols, place); err != nil {
+	d.X, err = stack(files, cols, place)
+	if err != nil {
 		return nil, err
 	}
 	return &d, nil
@@ -141,7 +143,8 @@ func (d *Data) joinIndices(c comm.Comm, files []*Data, all []outline) (cols int,
 		largest, entries, d.IndexBase = max(largest, o.Largest), entries+o.Entries, min(d.IndexBase, o.IndexBase)
 	}
 	base := uint64(d.IndexBase)
-	if d.Indices = nil; block.Affordable(largest+1-base, entries) {
+	d.Indices = nil
+	if block.Affordable(largest+1-base, entries) {
 		return int(largest + 1 - base), func(k int, j int32) int32 { return int32(files[k].Index(int(j)) - base) }
 	}
 	column := make(map[uint64]int32)
@@ -177,7 +180,8 @@ func stack(files []*Data, cols int, place placement) (*sparse.Matrix, error) {
 			for at, j := range own {
 				own[at] = place(k, j)
 			}
-			if row++; !slices.IsSorted(own) {
+			row++
+			if !slices.IsSorted(own) {
 				sorter.Sort(own, csr.Window(values, lo, hi))
 			}
 		}

@@ -35,7 +35,8 @@ func outlines(files []*Data) []outline {
 			IsTable: d.Columns != nil, HasTargets: d.Y != nil, Target: d.Target, Labels: d.Labels, Columns: d.Columns,
 			RowLabels: d.RowLabels, Warnings: d.Warnings, Blank: d.blankColumns(),
 		}
-		if o.Rows, o.Cols = d.X.Dims(); o.Cols > 0 {
+		o.Rows, o.Cols = d.X.Dims()
+		if o.Cols > 0 {
 			o.Largest = d.Index(o.Cols - 1)
 		}
 		all[k] = o

@@ -91,11 +91,15 @@ func streamLIBSVM(ctx context.Context, src *text.Source, threads, batch int, emi
 		if err != nil {
 			return err
 		}
-		if d, err := parseSparse(ctx, piece, LIBSVM, threads); err != nil {
+		d, err := parseSparse(ctx, piece, LIBSVM, threads)
+		if err != nil {
 			return err
-		} else if d.rows() == 0 {
+		}
+		if d.rows() == 0 {
 			continue
-		} else if outcome = emit(d); outcome != nil {
+		}
+		outcome = emit(d)
+		if outcome != nil {
 			break
 		}
 	}
@@ -107,7 +111,8 @@ func parseCSV(ctx context.Context, path string, src *text.Source, opts *Options,
 	if err != nil {
 		return err
 	}
-	for warned := map[string]bool{}; ; {
+	warned := map[string]bool{}
+	for {
 		t, err := r.Read(ctx, cmp.Or(batch, math.MaxInt), max(opts.Threads, 1))
 		if err == io.EOF {
 			return nil

@@ -27,7 +27,8 @@ func newMeter(report func(done, total int64), paths []string) *meter {
 		if info, err := os.Stat(path); path != "-" && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 			size = info.Size()
 		}
-		if m.sizes = append(m.sizes, size); size < 0 || m.total < 0 {
+		m.sizes = append(m.sizes, size)
+		if size < 0 || m.total < 0 {
 			m.total = -1
 		} else {
 			m.total += size
@@ -48,7 +49,8 @@ func (m *meter) update(change func()) {
 	if len(m.sizes) > 0 && m.sizes[0] >= 0 {
 		done = min(done, m.sizes[0])
 	}
-	if done += m.before; done > m.shown && m.report != nil {
+	done += m.before
+	if done > m.shown && m.report != nil {
 		m.shown = done
 		m.report(done, m.total)
 	}

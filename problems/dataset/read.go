@@ -177,7 +177,8 @@ func results[T any](ctx context.Context, given *Options, paths []string, parse p
 	return func(yield func(T, error) bool) {
 		var none T
 		opts, err := prepare(given, paths)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
+		err = cmp.Or(ctx.Err(), err)
+		if err != nil {
 			yield(none, err)
 			return
 		}
@@ -215,7 +216,8 @@ func results[T any](ctx context.Context, given *Options, paths []string, parse p
 			case err = <-done:
 			case <-ctx.Done():
 			}
-			if err = cmp.Or(ctx.Err(), err); err != nil {
+			err = cmp.Or(ctx.Err(), err)
+			if err != nil {
 				yield(none, err)
 			}
 			return

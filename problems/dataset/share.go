@@ -49,14 +49,16 @@ func (in *input) parseShare(ctx context.Context, opts *Options, s share, emit fu
 	switch {
 	case err != nil:
 	case in.binary != nil:
-		if d, err = readBinary(ctx, format, in.binary, in.binary.Size(), opts); err == nil {
+		d, err = readBinary(ctx, format, in.binary, in.binary.Size(), opts)
+		if err == nil {
 			d, err = d.copyRows(s.span(d.rows()))
 		}
 	case format == MatrixMarket:
 		d = &Data{Format: MatrixMarket, IndexBase: 1}
 		d.X, err = market.ReadRows(ctx, in.text, opts.Threads, batchSize, s.span)
 	case format == LIBSVM && in.text.Repeatable():
-		if err = in.text.Narrow(s.span); err == nil {
+		err = in.text.Narrow(s.span)
+		if err == nil {
 			d, err = parseSparse(ctx, in.text, format, opts.Threads)
 		}
 	default:
@@ -88,11 +90,13 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 	err = withInput(in.path, opts, nil, func(in *input) error {
 		return in.parse(ctx, opts, batchSize, in.signing(opts, func(d *Data) error {
 			n := d.rows()
-			if lo, hi = lo-n, hi-n; lo >= 0 && hi > 0 {
+			lo, hi = lo-n, hi-n
+			if lo >= 0 && hi > 0 {
 				return nil
 			}
 			own, err := d.copyRows(max(lo+n, 0), min(hi+n, n))
-			if kept = append(kept, own); err == nil && hi <= 0 {
+			kept = append(kept, own)
+			if err == nil && hi <= 0 {
 				return enough
 			}
 			return err

@@ -56,7 +56,8 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 		} else if found > maxGuessedClasses && 2*found > rows {
 			return badData("the target has %d labels in %d rows; give --loss multinomial if they are classes", found, rows)
 		}
-		if e.objective, err = opts.objective(family.Multiclass); err != nil {
+		e.objective, err = opts.objective(family.Multiclass)
+		if err != nil {
 			return err
 		}
 	}

@@ -57,10 +57,13 @@ func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 		} else if coded {
 			text = d.Codes[i]
 		}
-		row, w, known := z[i*outputs:][:outputs], kernel.ValueAt(weights, i), true
-		if a.weight += w; w == 0 {
+		w := kernel.ValueAt(weights, i)
+		a.weight += w
+		if w == 0 {
 			continue
 		}
+		row := z[i*outputs:][:outputs]
+		known := true
 		if m.Classes == nil {
 			a.addResidual(y-m.Predict(row), w)
 			known = f.Domain == nil || f.Domain(y)
@@ -72,7 +75,10 @@ func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 		}
 		if !known {
 			a.unseen++
-		} else if a.known += w; f.Metric != nil {
+			continue
+		}
+		a.known += w
+		if f.Metric != nil {
 			a.loss += w * f.Metric.Of(family.Loss(m.Loss), y, row)
 		}
 	}

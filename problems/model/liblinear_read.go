@@ -59,7 +59,8 @@ func (w *words) file() (f liblinearFile) {
 		}
 	}
 	features := int64(w.expect("nr_feature").count(0))
-	if f.bias = w.expect("bias").number(); f.bias >= 0 {
+	f.bias = w.expect("bias").number()
+	if f.bias >= 0 {
 		features++
 	}
 	f.weights = w.expect("w").numbers(features * int64(f.width))

@@ -58,7 +58,8 @@ func TestVersion1FitLosesNothing(t *testing.T) {
 	if err := errors.Join(json.Unmarshal(again.Bytes(), &got), json.Unmarshal(saved, &want)); err != nil {
 		t.Fatal(err)
 	}
-	if want["version"] = float64(version); !reflect.DeepEqual(got, want) {
+	want["version"] = float64(version)
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("written again, the model is %v, want %v", got, want)
 	}
 }

@@ -44,7 +44,8 @@ func read(r *bufio.Reader) (*Model, error) {
 		return nil, err
 	}
 	parse := decode
-	if head = bytes.TrimSpace(head); bytes.HasPrefix(head, []byte("solver_type")) {
+	head = bytes.TrimSpace(head)
+	if bytes.HasPrefix(head, []byte("solver_type")) {
 		parse = decodeLIBLINEAR
 	} else if !bytes.HasPrefix(head, []byte("{")) {
 		return nil, errors.New("not a saved model: it is neither JSON nor in LIBLINEAR's format")
@@ -170,7 +171,8 @@ func parseArray[T any](text []byte, want string, parse func([]byte) (T, error)) 
 	if text[0] != '[' {
 		return nil, fmt.Errorf("found %.24q, want an array", text)
 	}
-	if text = bytes.TrimSpace(text[1 : len(text)-1]); len(text) == 0 {
+	text = bytes.TrimSpace(text[1 : len(text)-1])
+	if len(text) == 0 {
 		return nil, nil
 	}
 	comma := []byte(",")

@@ -44,7 +44,8 @@ func (t *Target) check() error {
 	default:
 		t.info = info
 		// Opening a pipe to try it would block, or show its reader an empty file.
-		if t.direct = !info.Mode().IsRegular() || isDescriptor(t.path); t.direct {
+		t.direct = !info.Mode().IsRegular() || isDescriptor(t.path)
+		if t.direct {
 			return nil
 		}
 		// A rename would replace even a file that its owner has made read-only.
@@ -52,7 +53,8 @@ func (t *Target) check() error {
 			return err
 		}
 	}
-	if t.path, err = resolve(t.path); err != nil {
+	t.path, err = resolve(t.path)
+	if err != nil {
 		return err
 	}
 	temp, err := newTemporary(filepath.Dir(t.path))
@@ -94,7 +96,8 @@ func resolve(path string) (string, error) {
 		if err != nil {
 			return filepath.Abs(path)
 		}
-		if path = link; !filepath.IsAbs(link) {
+		path = link
+		if !filepath.IsAbs(link) {
 			path = dir + string(filepath.Separator) + link
 		}
 	}

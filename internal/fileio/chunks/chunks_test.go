@@ -30,7 +30,8 @@ type flaky struct{ writes int }
 var errFull = errors.New("disk full")
 
 func (f *flaky) Write(p []byte) (int, error) {
-	if f.writes++; f.writes == 2 {
+	f.writes++
+	if f.writes == 2 {
 		return 0, errFull
 	}
 	return len(p), nil

@@ -32,7 +32,8 @@ func First(c Comm, flag bool) int {
 	if flag {
 		x[0] = -float64(c.Rank())
 	}
-	if c.Max(x); int(-x[0]) < c.Size() {
+	c.Max(x)
+	if int(-x[0]) < c.Size() {
 		return int(-x[0])
 	}
 	return -1

@@ -86,10 +86,12 @@ func Concat(c Comm, x []float64) (all []float64) {
 	for r, n := range Gather(c, len(x)) {
 		for lo := 0; lo < n; lo += blockLen {
 			block := buffer[:min(n-lo, blockLen)]
-			if clear(block); c.Rank() == r {
+			clear(block)
+			if c.Rank() == r {
 				copy(block, x[lo:])
 			}
-			if c.Sum(block); c.Rank() == 0 {
+			c.Sum(block)
+			if c.Rank() == 0 {
 				all = append(all, block...)
 			}
 		}

@@ -85,7 +85,8 @@ func (s *Set) Median(value func(i int) (v float64, ok bool)) float64 {
 			}
 		}
 	}
-	if sample = slices.Concat(comm.Gather(s.Reducer, sample)...); len(sample) == 0 {
+	sample = slices.Concat(comm.Gather(s.Reducer, sample)...)
+	if len(sample) == 0 {
 		return 0
 	}
 	slices.Sort(sample)

@@ -14,7 +14,8 @@ func TestEveryPartRunsOnce(t *testing.T) {
 		}
 		counts := make([]int, 1+round%5)
 		crew.Run(len(counts), func(p int) {
-			if counts[p]++; round%500 == 3 && p > 0 {
+			counts[p]++
+			if round%500 == 3 && p > 0 {
 				time.Sleep(3 * spinTime) // so that the caller has to sleep
 			}
 		})

@@ -18,7 +18,8 @@ func Canonical(text string) string { return norm.NFC.String(text) }
 // Find returns the position of text among ascending categories. It also finds it in another Unicode form, and true
 // or false as another program writes them.
 func Find(categories []string, text string) (k int, found bool) {
-	if k, found = slices.BinarySearch(categories, text); found {
+	k, found = slices.BinarySearch(categories, text)
+	if found {
 		return k, true
 	}
 	spellings := []string{norm.NFC.String(text), norm.NFD.String(text)}
@@ -26,7 +27,8 @@ func Find(categories []string, text string) (k int, found bool) {
 		spellings = truths[int(v)]
 	}
 	for _, other := range spellings {
-		if k, found = slices.BinarySearch(categories, other); found {
+		k, found = slices.BinarySearch(categories, other)
+		if found {
 			return k, true
 		}
 	}

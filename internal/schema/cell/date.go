@@ -68,7 +68,8 @@ const named = -1
 
 // part consumes a number, or the name of a month.
 func (s *scanner) part() (value, digits int) {
-	if value, digits = s.number(); digits > 0 {
+	value, digits = s.number()
+	if digits > 0 {
 		return value, digits
 	}
 	for month := time.January; month <= time.December; month++ {
@@ -127,7 +128,8 @@ func (s *scanner) clock() (seconds float64, ok bool) {
 	minute, minuteDigits := s.number()
 	if s.skip(":") {
 		whole, digits := s.number()
-		if seconds = float64(whole); digits != 2 || whole > 60 {
+		seconds = float64(whole)
+		if digits != 2 || whole > 60 {
 			return 0, false
 		}
 		if s.skip(".", ",") {
@@ -138,7 +140,9 @@ func (s *scanner) clock() (seconds float64, ok bool) {
 	if pm := s.skip(" pm", "pm"); pm || s.skip(" am", "am") {
 		if hour == 0 || hour > 12 {
 			return 0, false
-		} else if hour %= 12; pm {
+		}
+		hour %= 12
+		if pm {
 			hour += 12
 		}
 	}

@@ -61,7 +61,8 @@ var binomialDeviance = &Metric{"binomial_deviance", func(_ Loss, y float64, z []
 
 // poissonDeviance is 2(y log(y/μ) − (y − μ)), for μ = exp z.
 var poissonDeviance = &Metric{"poisson_deviance", func(_ Loss, y float64, z []float64) (sum float64) {
-	if sum -= 2 * (y - math.Exp(z[0])); y > 0 {
+	sum -= 2 * (y - math.Exp(z[0]))
+	if y > 0 {
 		sum += 2 * y * (math.Log(y) - z[0])
 	}
 	return sum

@@ -27,7 +27,8 @@ type Expansion []float64
 func (e Expansion) Add(v float64) Expansion {
 	sum := e[:0]
 	for _, part := range e {
-		if v, part = TwoSum(v, part); part != 0 {
+		v, part = TwoSum(v, part)
+		if part != 0 {
 			sum = append(sum, part)
 		}
 	}

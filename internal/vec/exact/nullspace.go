@@ -80,7 +80,8 @@ func toIntegers(dst []*big.Int, row []float64) {
 	}
 	for j, v := range row {
 		fraction, exponent := math.Frexp(v)
-		if dst[j].SetInt64(int64(fraction * (1 << 53))); v != 0 {
+		dst[j].SetInt64(int64(fraction * (1 << 53)))
+		if v != 0 {
 			dst[j].Lsh(dst[j], uint(exponent-least))
 		}
 	}

@@ -47,7 +47,8 @@ func (r rank) reduce(name string, x []float64, combine func(a, b float64) float6
 		panic(fmt.Sprintf("rank %d calls %s, and another %s", r.number, call, r.call))
 	}
 	r.call, r.parts[r.number] = call, x
-	if r.arrived++; r.arrived == len(r.parts) {
+	r.arrived++
+	if r.arrived == len(r.parts) {
 		for _, part := range r.parts[1:] {
 			for i, v := range part {
 				r.parts[0][i] = combine(r.parts[0][i], v)

@@ -102,7 +102,8 @@ type archive struct {
 
 func (a *archive) Read(p []byte) (n int, err error) {
 	if a.err == nil {
-		if n, a.err = a.decoder.Read(p); a.err != nil && a.err != io.EOF {
+		n, a.err = a.decoder.Read(p)
+		if a.err != nil && a.err != io.EOF {
 			a.err = a.explain(a.err)
 		}
 	}

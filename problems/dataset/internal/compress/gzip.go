@@ -26,7 +26,8 @@ func (z gzipReader) Read(p []byte) (int, error) {
 		return n, err
 	}
 	for b := byte(0); b == 0; {
-		if b, err = z.in.ReadByte(); err != nil {
+		b, err = z.in.ReadByte()
+		if err != nil {
 			return n, err
 		}
 	}

@@ -23,7 +23,8 @@ const (
 // readMore appends up to n bytes from r. At the end of r it adds a line ending, if that is lacking.
 func readMore(r io.Reader, b []byte, n int) (_ []byte, ended bool, err error) {
 	if need := len(b) + n + spare; need > cap(b) {
-		if need *= 2; len(b) > longRecord {
+		need *= 2
+		if len(b) > longRecord {
 			need = max(need, maxRecord+2*n+spare)
 		}
 		b = append(make([]byte, 0, need), b...)
@@ -104,7 +105,8 @@ func (q *quotes) lastRecordEnd(b, separator []byte) (end int) {
 	// Most records are short, so that only the last bytes need a search for line breaks.
 	const tail = 1 << 10
 	start := *q
-	if end = q.follow(b, separator, len(b)-tail); end == 0 {
+	end = q.follow(b, separator, len(b)-tail)
+	if end == 0 {
 		*q = start
 		end = q.follow(b, separator, 0)
 	}

@@ -15,7 +15,8 @@ const maxAccented = 3
 func fromWindows1252(line []byte) (decoded []byte, plausible bool) {
 	for run, stray := 0, false; len(line) > 0; {
 		r, size := utf8.DecodeRune(line)
-		if run++; r < utf8.RuneSelf {
+		run++
+		if r < utf8.RuneSelf {
 			run, stray = 0, false
 		} else if size == 1 {
 			r, stray = charmap.Windows1252.DecodeByte(line[0]), true

@@ -139,7 +139,8 @@ func hasYears(first record, rest []record) bool {
 	below := 0
 	for j, f := range first.fields {
 		if y := year(f); y > 0 {
-			if years = append(years, y); len(rest) == 0 || j < len(rest[0].fields) && year(rest[0].fields[j]) > 0 {
+			years = append(years, y)
+			if len(rest) == 0 || j < len(rest[0].fields) && year(rest[0].fields[j]) > 0 {
 				below++
 			}
 		} else if len(f) > 0 && !cell.IsLetter(f[0]) && f[0] < utf8.RuneSelf {

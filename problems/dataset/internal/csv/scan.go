@@ -90,21 +90,24 @@ func (s *scanner) nextLine() ([]byte, error) {
 	for end >= 0 && end < len(s.rest) && s.rest[end] != '\n' && s.rest[end] != '\r' {
 		end++
 	}
-	if s.read++; end < 0 || end == len(s.rest) || end > maxRecord {
+	s.read++
+	if end < 0 || end == len(s.rest) || end > maxRecord {
 		return nil, &text.Error{Line: s.read, Err: errLong}
 	}
 	line := s.rest[:end]
 	if bytes.HasPrefix(s.rest[end:], []byte("\r\n")) {
 		end++
 	}
-	if s.rest, line = s.rest[end+1:], bytes.TrimPrefix(line, []byte("\ufeff")); s.valid || utf8.Valid(line) {
+	s.rest, line = s.rest[end+1:], bytes.TrimPrefix(line, []byte("\ufeff"))
+	if s.valid || utf8.Valid(line) {
 		return line, nil
 	}
 	decoded, plausible := fromWindows1252(line)
 	if s.strict || !plausible {
 		return nil, &text.Error{Line: s.read, Err: errEncoding}
 	}
-	if note(&s.seen.legacy, s.read); mayBeDoubleByte(line) {
+	note(&s.seen.legacy, s.read)
+	if mayBeDoubleByte(line) {
 		note(&s.seen.doubleByte, s.read)
 	}
 	return append(slices.Grow(decoded, 1+number.Padding), 0)[:len(decoded)], nil
@@ -178,7 +181,8 @@ func (s *scanner) cut(line []byte) bool {
 			fields[j] = trim(f)
 		}
 	}
-	if s.fields = fields; quotes > 0 {
+	s.fields = fields
+	if quotes > 0 {
 		s.fields = fields[:0]
 	}
 	return quotes == 0
@@ -207,7 +211,8 @@ func (s *scanner) split(rest []byte) (err error) {
 		}
 		before := s.read
 		if len(rest) > 0 && rest[0] == '"' {
-			if rest, err = s.quoted(rest[1:]); err != nil {
+			rest, err = s.quoted(rest[1:])
+			if err != nil {
 				return err
 			}
 		}

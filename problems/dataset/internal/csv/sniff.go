@@ -39,10 +39,12 @@ type sample struct {
 func readHead(r io.Reader) (head []byte, whole bool, err error) {
 	for lines := 0; lines < sampleLines && len(head) < maxRecord && !whole; {
 		had := len(head)
-		if head, whole, err = readMore(r, head, sampleSize); err != nil {
+		head, whole, err = readMore(r, head, sampleSize)
+		if err != nil {
 			return nil, false, err
 		}
-		if lines += countLines(head[had:]); lines == 0 && len(head) >= maxRecord {
+		lines += countLines(head[had:])
+		if lines == 0 && len(head) >= maxRecord {
 			return nil, false, &text.Error{Line: 1, Err: errLong}
 		}
 	}
@@ -69,7 +71,8 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 		}
 		s.records, scan.buf = append(s.records, record{scan.line, slices.Clone(scan.fields)}), nil
 		n := len(scan.fields)
-		if widths[n]++; widths[n] > s.agree || widths[n] == s.agree && n > s.width {
+		widths[n]++
+		if widths[n] > s.agree || widths[n] == s.agree && n > s.width {
 			s.width, s.agree = n, widths[n]
 		}
 	}
@@ -81,7 +84,8 @@ func (s *sample) numbers() float64 {
 	point, comma, found, cells := converter{}, converter{Notation: cell.Notation{Comma: true}}, 0, 0
 	for _, r := range s.records {
 		for _, f := range r.fields {
-			if cells++; point.cell(f).Kind == table.Number || comma.cell(f).Kind == table.Number {
+			cells++
+			if point.cell(f).Kind == table.Number || comma.cell(f).Kind == table.Number {
 				found++
 			}
 		}

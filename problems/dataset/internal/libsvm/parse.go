@@ -47,7 +47,8 @@ type parser struct {
 // line parses the line at i and returns the position of its newline.
 func (p *parser) line(i int) (int, error) {
 	b, row, first := p.text, p.Used.Rows, p.Used.Entries
-	if i = text.Skip(b, i); b[i] == '\n' || b[i] == '#' {
+	i = text.Skip(b, i)
+	if b[i] == '\n' || b[i] == '#' {
 		p.Skip(row)
 		return i + bytes.IndexByte(b[i:], '\n'), nil
 	}
@@ -56,7 +57,8 @@ func (p *parser) line(i int) (int, error) {
 		return 0, labelError(text.Field(b, i), err)
 	}
 	p.next, p.unsorted = 0, false
-	if i, err = p.entries(end); err != nil {
+	i, err = p.entries(end)
+	if err != nil {
 		return 0, err
 	}
 	if p.unsorted {
@@ -81,7 +83,8 @@ func (p *parser) line(i int) (int, error) {
 func (p *parser) entries(i int) (_ int, err error) {
 	for b := p.text; ; {
 		if p.Extra.wide == nil {
-			if i = p.plainEntries(i); b[i] == '\n' {
+			i = p.plainEntries(i)
+			if b[i] == '\n' {
 				return i, nil
 			} else if b[i] == ' ' && b[i+1] == '\n' {
 				return i + 1, nil
@@ -90,10 +93,12 @@ func (p *parser) entries(i int) (_ int, err error) {
 				continue
 			}
 		}
-		if i = text.Skip(b, i); b[i] == '\n' || b[i] == '#' {
+		i = text.Skip(b, i)
+		if b[i] == '\n' || b[i] == '#' {
 			return i + bytes.IndexByte(b[i:], '\n'), nil
 		}
-		if i, err = p.entry(i); err != nil {
+		i, err = p.entry(i)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -116,7 +121,8 @@ func (p *parser) entry(i int) (int, error) {
 			return i + len(field), nil
 		}
 		var err error
-		if j, err = parseIndex(name); err != nil {
+		j, err = parseIndex(name)
+		if err != nil {
 			return 0, err
 		}
 		colon = i + len(name)

@@ -48,7 +48,8 @@ func (p *parser) shortValues(i int) int {
 		}
 		if w[n+3] == '.' {
 			fraction, places := number.Digits(w[n+4 : n+12])
-			if n += 1 + places; places == 8 || !text.IsEnd(w[(n+3)&31]) {
+			n += 1 + places
+			if places == 8 || !text.IsEnd(w[(n+3)&31]) {
 				break
 			}
 			values[k] = number.Decimal(uint64(digit), fraction, places)

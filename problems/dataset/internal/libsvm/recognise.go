@@ -23,11 +23,13 @@ func Vote(head []byte) (yes, no int) {
 		line, _, _ = bytes.Cut(line, []byte{'#'})
 		var fields [][]byte
 		for f := range bytes.FieldsFuncSeq(line, text.IsSpace) {
-			if fields = append(fields, f); len(fields) == 2 {
+			fields = append(fields, f)
+			if len(fields) == 2 {
 				break
 			}
 		}
-		if line = bytes.Join(fields, []byte{' '}); start.Match(line) {
+		line = bytes.Join(fields, []byte{' '})
+		if start.Match(line) {
 			yes++
 		} else if len(line) > 0 && !label.Match(line) {
 			no++

@@ -176,7 +176,10 @@ func sumRepeats(m *block.Joined, first int) error {
 			if kept == m.Offsets[i] || j != m.Indices[kept-1] {
 				m.Indices[kept], m.Values[kept] = j, m.Values[k]
 				kept++
-			} else if m.Values[kept-1] += m.Values[k]; math.IsInf(m.Values[kept-1], 0) {
+				continue
+			}
+			m.Values[kept-1] += m.Values[k]
+			if math.IsInf(m.Values[kept-1], 0) {
 				return fmt.Errorf("the sum of the entries in row %d, column %d is too large for a 64-bit float", first+i+1, j+1)
 			}
 		}

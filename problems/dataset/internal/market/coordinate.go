@@ -41,7 +41,8 @@ func (c *coordinates) Parse(b *part, chunk []byte) error {
 	p.part, p.text = b, chunk
 	p.rowOf = slices.Grow(p.rowOf[:0], len(b.Indices))[:len(b.Indices)]
 	for i := 0; i < len(chunk); b.Lines++ {
-		if i = p.plainLines(i); i == len(chunk) {
+		i = p.plainLines(i)
+		if i == len(chunk) {
 			break
 		}
 		end, err := p.entry(i)
@@ -86,7 +87,8 @@ func (p *parser) plainLines(i int) int {
 				break
 			}
 			var ok bool
-			if v, end, ok = number.Float(b, end+1); !ok {
+			v, end, ok = number.Float(b, end+1)
+			if !ok {
 				break
 			}
 		}

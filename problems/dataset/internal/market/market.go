@@ -69,7 +69,8 @@ func ReadVector(ctx context.Context, src *text.Source, threads int, infinite boo
 // a number, and so is no header. A header may start with a comma, above the row labels of pandas.
 func RecogniseList(head []byte) bool {
 	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
-		if line = bytes.TrimFunc(line, text.IsSpace); len(line) > 0 && line[0] != '#' {
+		line = bytes.TrimFunc(line, text.IsSpace)
+		if len(line) > 0 && line[0] != '#' {
 			_, err := number.Parse(text.Field(append(line[:len(line):len(line)], '\n'), 0))
 			return err != number.ErrSyntax && line[0] != ','
 		}
@@ -126,7 +127,8 @@ func countLines(chunk []byte) int { return min(bytes.Count(chunk, []byte{'\n'}),
 
 // endLine returns the position of the newline, if only a comment lies between it and b[i].
 func endLine(b []byte, i int) (end int, ok bool) {
-	if i = text.Skip(b, i); isComment(b[i]) {
+	i = text.Skip(b, i)
+	if isComment(b[i]) {
 		i += bytes.IndexByte(b[i:], '\n')
 	}
 	return i, b[i] == '\n'

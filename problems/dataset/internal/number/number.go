@@ -95,8 +95,11 @@ func Float(b []byte, i int) (value float64, end int, ok bool) {
 	var n int
 	if d := w[0] - '0'; d <= 9 && w[1] == '.' {
 		m, n = uint64(d), 1
-	} else if m, n = Digits(w[:]); uint(n-1) >= 7 {
-		return long(b, i)
+	} else {
+		m, n = Digits(w[:])
+		if uint(n-1) >= 7 {
+			return long(b, i)
+		}
 	}
 	n &= 7
 	if w[n] == '.' {

@@ -70,7 +70,8 @@ func TestDigitsStopAtEveryOtherByte(t *testing.T) {
 	for c := range 256 {
 		for at := range 8 {
 			b := []byte("98765432")
-			if b[at] = byte(c); '0' <= c && c <= '9' {
+			b[at] = byte(c)
+			if '0' <= c && c <= '9' {
 				continue
 			}
 			want, _ := strconv.ParseUint("0"+string(b[:at]), 10, 64)

@@ -32,7 +32,8 @@ func ReadDense(ctx context.Context, r io.ReaderAt, size int64) (*sparse.Matrix, 
 		return a.each(ctx, func(values []float64) error {
 			for _, v := range values {
 				put(i, j, v)
-				if *fast++; *fast == period {
+				*fast++
+				if *fast == period {
 					*fast, *slow = 0, *slow+1
 				}
 			}

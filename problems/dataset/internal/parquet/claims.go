@@ -62,7 +62,8 @@ func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.Fi
 			if err != nil {
 				return corrupt(fmt.Errorf("column %q: %w", c.Name, err))
 			}
-			if need += peak; needsRepair {
+			need += peak
+			if needsRepair {
 				need, damaged[chunk] = need+2*length, true
 			}
 		}
@@ -90,7 +91,8 @@ func eachPage(raw []byte, visit func(h *format.PageHeader, data []byte) error) e
 		if err := thrift.NewDecoder(in).Decode(&h); err != nil {
 			return err
 		}
-		if raw = raw[in.BytesRead():]; h.CompressedPageSize < 0 || int(h.CompressedPageSize) > len(raw) {
+		raw = raw[in.BytesRead():]
+		if h.CompressedPageSize < 0 || int(h.CompressedPageSize) > len(raw) {
 			return errLargePage
 		}
 		if err := visit(&h, raw[:h.CompressedPageSize]); err != nil {
@@ -109,10 +111,12 @@ func checkPages(raw []byte, rows int64, chunk *format.ColumnMetaData) (need int6
 		if plain < 0 || plain > max(chunk.TotalUncompressedSize, likelyRatio*int64(len(data))+smallPage) {
 			return errLargePage
 		}
-		switch needsRepair = repair(h, chunk.Type) || needsRepair; h.Type {
+		needsRepair = repair(h, chunk.Type) || needsRepair
+		switch h.Type {
 		case format.DictionaryPage:
 			words := int64(h.DictionaryPageHeader.V.NumValues)
-			if dictionary += plain + valueBytes*words; words < 0 || words > 8*plain { // each takes at least a bit
+			dictionary += plain + valueBytes*words
+			if words < 0 || words > 8*plain { // each takes at least a bit
 				return errors.New("a dictionary has more values than fit in it")
 			}
 			return nil

@@ -110,11 +110,13 @@ func integer(signed bool) converter {
 		case v.Kind() == pq.Int32:
 			c = number(float64(v.Uint32()))
 		case signed:
-			if c = number(float64(v.Int64())); math.Abs(c.Value) >= exact {
+			c = number(float64(v.Int64()))
+			if math.Abs(c.Value) >= exact {
 				c.Text = strconv.AppendInt(nil, v.Int64(), 10)
 			}
 		default:
-			if c = number(float64(v.Uint64())); c.Value >= exact {
+			c = number(float64(v.Uint64()))
+			if c.Value >= exact {
 				c.Text = strconv.AppendUint(nil, v.Uint64(), 10)
 			}
 		}

@@ -20,7 +20,8 @@ import (
 func repair(h *format.PageHeader, t format.Type) (changed bool) {
 	encoding := &h.DataPageHeader.V.Encoding
 	if v2 := &h.DataPageHeaderV2.V; h.Type == format.DataPageV2 {
-		if encoding = &v2.Encoding; h.CompressedPageSize == v2.DefinitionLevelsByteLength+v2.RepetitionLevelsByteLength {
+		encoding = &v2.Encoding
+		if h.CompressedPageSize == v2.DefinitionLevelsByteLength+v2.RepetitionLevelsByteLength {
 			v2.IsCompressed, changed = thrift.New(false), true
 		}
 	}

@@ -176,10 +176,12 @@ func (b *Builder) Add(row []Cell, line int) error {
 			v = key(c.Category)
 		} else if c.Kind == Text {
 			var err error
-			if id, err = b.idOf(k); err != nil {
+			id, err = b.idOf(k)
+			if err != nil {
 				return err
 			}
-			if v = 1; !c.feature {
+			v = 1
+			if !c.feature {
 				v = float64(id)
 			}
 		}
@@ -214,17 +216,21 @@ func (b *Builder) idOf(k int) (id int32, err error) {
 		for _, letter := range c.Category {
 			entry.spelling = entry.spelling<<8 | uint64(letter)
 		}
-		if entry.tag = int32(k<<4 + len(c.Category) + 1); b.recent == nil {
+		entry.tag = int32(k<<4 + len(c.Category) + 1)
+		if b.recent == nil {
 			b.recent = new([1 << recentBits]recentID)
 		}
 		const golden = 0x9e3779b97f4a7c15
-		if slot = &b.recent[(entry.spelling^uint64(k)<<40)*golden>>(64-recentBits)]; slot.spelling == entry.spelling && slot.tag == entry.tag {
+		slot = &b.recent[(entry.spelling^uint64(k)<<40)*golden>>(64-recentBits)]
+		if slot.spelling == entry.spelling && slot.tag == entry.tag {
 			return slot.id, nil
 		}
 	}
 	var known bool
-	if entry.id, known = c.ids[string(c.Category)]; !known {
-		if entry.id, err = b.learn(k); err != nil {
+	entry.id, known = c.ids[string(c.Category)]
+	if !known {
+		entry.id, err = b.learn(k)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -253,7 +259,8 @@ func (b *Builder) learn(k int) (id int32, err error) {
 	}
 	id, known := c.ids[name]
 	if !known {
-		if c.count++; c.count > MaxCategories {
+		c.count++
+		if c.count > MaxCategories {
 			return 0, c.tooMany()
 		}
 		id, *terms = int32(len(*terms)), append(*terms, term{int32(k), name})

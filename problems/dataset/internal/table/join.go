@@ -100,10 +100,12 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 	t.Columns = make([]Column, 0, len(b.features()))
 	for k := b.targets + b.aside; k < len(b.columns); k++ {
 		c := b.columns[k].Column
-		if slices.Sort(categories[k]); !b.columns[k].Fixed {
+		slices.Sort(categories[k])
+		if !b.columns[k].Fixed {
 			c.Categories = slices.Compact(categories[k])
 		}
-		if categories[k] = c.Categories; len(c.Categories) > MaxCategories {
+		categories[k] = c.Categories
+		if len(c.Categories) > MaxCategories {
 			return 0, b.columns[k].tooMany()
 		}
 		t.Columns, first[k], cols = append(t.Columns, c), cols, cols+onehot.Width(c.Categories)

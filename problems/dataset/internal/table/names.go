@@ -90,7 +90,8 @@ func (n names) findAll(flag string, list []string) ([]int, error) {
 	found := make([]int, len(list))
 	for k, name := range list {
 		var err error
-		if found[k], err = n.find(name); err != nil {
+		found[k], err = n.find(name)
+		if err != nil {
 			return nil, fmt.Errorf("%s%w", flag, err)
 		}
 	}

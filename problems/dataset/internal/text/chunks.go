@@ -107,7 +107,8 @@ func (s *Source) load(buf *[]byte, k int) ([]byte, error) {
 			return nil, err
 		}
 		if had == 0 && k > 0 {
-			if first = lineEnd(b); first < 0 || first >= share {
+			first = lineEnd(b)
+			if first < 0 || first >= share {
 				return nil, nil
 			}
 		}
@@ -166,7 +167,8 @@ func (s *Source) fill(b []byte) (_ []byte, end int, err error) {
 		b = grow(b, s.ChunkSize)
 		// Not io.ReadFull, whose ErrUnexpectedEOF would hide that of a decoder.
 		for at, n := had, 0; at < len(b); at += n {
-			if n, err = s.stream.Read(b[at:]); err != nil {
+			n, err = s.stream.Read(b[at:])
+			if err != nil {
 				return b[:at+n], at + n, err
 			}
 		}

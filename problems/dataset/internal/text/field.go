@@ -63,7 +63,8 @@ func Float(b []byte, i int, name string) (value float64, end int, err error) {
 	if len(field) == 0 {
 		return 0, i, fmt.Errorf("the %s is missing", name)
 	}
-	if value, err = number.Parse(field); err != nil {
+	value, err = number.Parse(field)
+	if err != nil {
 		return 0, i, fmt.Errorf("%s %s %w", name, Quote(field), err)
 	}
 	return value, i + len(field), nil

@@ -84,7 +84,8 @@ func (s *Source) open(r io.Reader) error {
 	if enc := wideEncoding(head); enc != nil {
 		s.Encoding, _, _ = strings.Cut(fmt.Sprint(enc), " ")
 		s.file, s.stream = nil, bufio.NewReaderSize(enc.NewDecoder().Reader(s.stream), headSize)
-		if head, err = s.Head(); err != nil {
+		head, err = s.Head()
+		if err != nil {
 			return err
 		}
 	}
