@@ -59,11 +59,13 @@ func statm(root fs.FS, field int) uint64 {
 // groupLimit returns the least limit of the process's control group and its ancestors.
 func groupLimit(root fs.FS) uint64 {
 	most := uint64(math.MaxUint64)
-	groups, _ := fs.ReadFile(root, "proc/self/cgroup") // no file, no limit
+	// If the file cannot be read, there is no limit.
+	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
 	for line := range strings.Lines(string(groups)) {
 		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
 		controllers, group, _ := strings.Cut(line, ":")
-		mount, file := "sys/fs/cgroup", "memory.max" // version 2
+		// These are the names in version 2 of cgroups.
+		mount, file := "sys/fs/cgroup", "memory.max"
 		if strings.Contains(controllers, "memory") {
 			mount, file = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
 		} else if controllers != "" {

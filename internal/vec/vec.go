@@ -35,7 +35,8 @@ func head(n int) int {
 
 // Dot returns Σ xᵢyᵢ.
 func Dot(x, y []float64) (sum float64) {
-	i, y := head(len(x)), y[:len(x)]
+	y = y[:len(x)]
+	i := head(len(x))
 	if i > 0 {
 		sum = dotAVX(x[:i], y)
 	}
@@ -47,7 +48,8 @@ func Dot(x, y []float64) (sum float64) {
 
 // Dot3 returns Σ xᵢwᵢyᵢ.
 func Dot3(x, w, y []float64) (sum float64) {
-	i, w, y := head(len(x)), w[:len(x)], y[:len(x)]
+	w, y = w[:len(x)], y[:len(x)]
+	i := head(len(x))
 	if i > 0 {
 		sum = dot3AVX(x[:i], w, y)
 	}
@@ -108,7 +110,8 @@ func MaxAbs(x []float64) (top float64) {
 
 // AddScaled sets dst = x + αy.
 func AddScaled(dst, x []float64, alpha float64, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		addScaledAVX(dst[:i], x, y, alpha)
 	}
@@ -119,7 +122,8 @@ func AddScaled(dst, x []float64, alpha float64, y []float64) {
 
 // AddProduct sets dstᵢ = xᵢ + wᵢyᵢ.
 func AddProduct(dst, x, w, y []float64) {
-	i, x, w, y := head(len(dst)), x[:len(dst)], w[:len(dst)], y[:len(dst)]
+	x, w, y = x[:len(dst)], w[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		addProductAVX(dst[:i], x, w, y)
 	}
@@ -130,7 +134,8 @@ func AddProduct(dst, x, w, y []float64) {
 
 // AddScaledProduct adds αxᵢyᵢ to dstᵢ.
 func AddScaledProduct(dst []float64, alpha float64, x, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		addScaledProductAVX(dst[:i], x, y, alpha)
 	}
@@ -141,7 +146,8 @@ func AddScaledProduct(dst []float64, alpha float64, x, y []float64) {
 
 // Mul sets dstᵢ = xᵢyᵢ.
 func Mul(dst, x, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		mulAVX(dst[:i], x, y)
 	}
@@ -152,7 +158,8 @@ func Mul(dst, x, y []float64) {
 
 // Div sets dstᵢ = xᵢ/yᵢ.
 func Div(dst, x, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		divAVX(dst[:i], x, y)
 	}
@@ -163,7 +170,8 @@ func Div(dst, x, y []float64) {
 
 // InverseHypot sets dstᵢ = 1/√(xᵢ² + w²), or 0 where that sum overflows.
 func InverseHypot(dst, x []float64, w float64) {
-	i, x := head(len(dst)), x[:len(dst)]
+	x = x[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		inverseHypotAVX(dst[:i], x, w*w, 1)
 	}
@@ -174,7 +182,8 @@ func InverseHypot(dst, x []float64, w float64) {
 
 // Affine sets dstᵢ = αxᵢ + β.
 func Affine(dst []float64, alpha float64, x []float64, beta float64) {
-	i, x := head(len(dst)), x[:len(dst)]
+	x = x[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		affineAVX(dst[:i], x, alpha, beta)
 	}
@@ -188,7 +197,8 @@ func Scale(dst []float64, alpha float64, x []float64) { Affine(dst, alpha, x, 0)
 
 // Abs sets dstᵢ = |xᵢ|.
 func Abs(dst, x []float64) {
-	i, x := head(len(dst)), x[:len(dst)]
+	x = x[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		absAVX(dst[:i], x)
 	}
@@ -199,7 +209,8 @@ func Abs(dst, x []float64) {
 
 // AtLeast sets dstᵢ = max(xᵢ, floor). NaN stays NaN.
 func AtLeast(dst, x []float64, floor float64) {
-	i, x := head(len(dst)), x[:len(dst)]
+	x = x[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		atLeastAVX(dst[:i], x, floor)
 	}
@@ -213,7 +224,8 @@ func AtLeast(dst, x []float64, floor float64) {
 
 // Clip sets dstᵢ to the nearest number to xᵢ in [−limit, limit]. A NaN stays.
 func Clip(dst, x []float64, limit float64) {
-	i, x := head(len(dst)), x[:len(dst)]
+	x = x[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		clipAVX(dst[:i], x, -limit, limit)
 	}
@@ -224,7 +236,8 @@ func Clip(dst, x []float64, limit float64) {
 
 // Min sets dstᵢ = min(xᵢ, yᵢ), or to xᵢ if either is NaN.
 func Min(dst, x, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		minAVX(dst[:i], x, y)
 	}
@@ -239,7 +252,8 @@ func Min(dst, x, y []float64) {
 
 // Max sets dstᵢ = max(xᵢ, yᵢ), or to xᵢ if either is NaN.
 func Max(dst, x, y []float64) {
-	i, x, y := head(len(dst)), x[:len(dst)], y[:len(dst)]
+	x, y = x[:len(dst)], y[:len(dst)]
+	i := head(len(dst))
 	if i > 0 {
 		maxAVX(dst[:i], x, y)
 	}
@@ -254,7 +268,8 @@ func Max(dst, x, y []float64) {
 
 // Equal reports whether xᵢ = yᵢ for every i.
 func Equal(x, y []float64) bool {
-	i, y := head(len(x)), y[:len(x)]
+	y = y[:len(x)]
+	i := head(len(x))
 	return (i == 0 || equalAVX(x[:i], y)) && slices.Equal(x[i:], y[i:])
 }
 

@@ -90,16 +90,22 @@ type Data struct {
 	Empty []string
 
 	// How the file was written; of several files, the first.
-	Compression        string // such as "gzip"; empty if none
-	Encoding           string // such as "UTF-8"; empty for a binary format
-	Separator, Decimal rune   // of CSV
-	HasHeader          bool   // of CSV
+	Compression string // such as "gzip"; empty if none
+	Encoding    string // such as "UTF-8"; empty for a binary format
+	// Separator and Decimal are those of a CSV file.
+	Separator, Decimal rune
+	// HasHeader says that a CSV file names its columns.
+	HasHeader bool
 
-	doubts []text.Error // which become Warnings
-	parts  []part       // if there are several files
-	file   string
-	line   func(row int) int // nil where a row has no line of its own
-	lines  int               // that a LIBSVM text has, with or without a row
+	// doubts become Warnings once the file's name is known.
+	doubts []text.Error
+	// parts is nil unless there are several files.
+	parts []part
+	file  string
+	// line gives the line of a row, and is nil if rows have no lines.
+	line func(row int) int
+	// lines counts the lines of a LIBSVM text, with or without a row.
+	lines int
 }
 
 func (d *Data) rows() int {
@@ -109,8 +115,9 @@ func (d *Data) rows() int {
 
 // part is the rows that one of several files gave.
 type part struct {
-	rows   int
-	origin *Data // with only its file and lines
+	rows int
+	// origin holds only the name of the file and its lines.
+	origin *Data
 }
 
 // Column is a column of a table.

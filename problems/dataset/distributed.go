@@ -148,7 +148,9 @@ func agree(c comm.Comm, err error) error {
 		Line        int
 	}
 	if e, ok := errors.AsType[*Error](err); ok {
-		fault.File, fault.Line, fault.Cause = e.File, e.Line, e.Err.Error()
+		fault.File = e.File
+		fault.Line = e.Line
+		fault.Cause = e.Err.Error()
 	} else if err != nil {
 		fault.Cause = err.Error()
 	}

@@ -47,7 +47,8 @@ func (d *Data) WithoutEmptyColumns(c Communicator) (*Data, error) {
 	narrow := *d
 	narrow.Width = cols
 	narrow.Indices = []uint64{}
-	before := make([]int32, len(occupied)) // the occupied columns in earlier words
+	// For each word of the bit set, this counts the occupied columns in the earlier words.
+	before := make([]int32, len(occupied))
 	for w, word := range occupied {
 		before[w] = int32(len(narrow.Indices))
 		for ; word != 0; word &= word - 1 {

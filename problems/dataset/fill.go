@@ -72,7 +72,9 @@ func withMeans(x *sparse.Matrix, fill []float64, place []int32, cols int) (*spar
 	if err := memory.Check(12*int64(len(indices)+size), "filling the table"); err != nil {
 		return nil, err
 	}
-	ends, filledIndices, filled := make([]int64, len(offsets)), make([]int32, 0, size), make([]float64, 0, size)
+	ends := make([]int64, len(offsets))
+	filledIndices := make([]int32, 0, size)
+	filled := make([]float64, 0, size)
 	for i := range rows {
 		for k := int(offsets[i]); k < int(offsets[i+1]); k++ {
 			j := indices[k]

@@ -73,7 +73,8 @@ func (o *Options) appendFiles(files []string, folder string, columns []table.Con
 		case isFolder(path):
 			files, err = o.appendFiles(files, path, withPartition(columns, e.Name()), depth+1)
 		case !strings.HasPrefix(e.Name(), "_"):
-			files, o.partitions[path] = append(files, path), columns
+			files = append(files, path)
+			o.partitions[path] = columns
 		}
 	}
 	return files, err

@@ -26,9 +26,10 @@ type input struct {
 	path        string
 	compression string
 	text        *text.Source
-	format      Format // of binary
-	binary      *io.SectionReader
-	meter       *meter
+	// format is the format of a binary file.
+	format Format
+	binary *io.SectionReader
+	meter  *meter
 }
 
 // withInput opens a path for the length of a call.
@@ -48,7 +49,8 @@ func withInput(path string, opts *Options, m *meter, use func(*input) error) (er
 		if err != nil && err != io.EOF {
 			return err
 		}
-		stream, head = file, head[:n]
+		stream = file
+		head = head[:n]
 	}
 	if _, packed := compress.Recognise(head); packed || file == nil {
 		plain, name, err := compress.Open(stream)
@@ -61,7 +63,9 @@ func withInput(path string, opts *Options, m *meter, use func(*input) error) (er
 		if err != nil && err != io.EOF {
 			return err
 		}
-		stream, file, in.compression = buffered, nil, name
+		stream = buffered
+		file = nil
+		in.compression = name
 	}
 	found, _ := recogniseBinary(head)
 	in.format = cmp.Or(opts.Format, found)

@@ -34,10 +34,16 @@ func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
 	if len(files) > 0 {
 		d = *files[0]
 	}
-	d.Dropped, d.Unseen, d.Labels, d.parts, d.line = 0, 0, nil, nil, nil
+	d.Dropped = 0
+	d.Unseen = 0
+	d.Labels = nil
+	d.parts = nil
+	d.line = nil
 	d.Warnings, d.doubts = nil, nil
 	for _, o := range all {
-		d.Dropped, d.Unseen, d.RowLabels = d.Dropped+o.Dropped, d.Unseen+o.Unseen, d.RowLabels || o.RowLabels
+		d.Dropped += o.Dropped
+		d.Unseen += o.Unseen
+		d.RowLabels = d.RowLabels || o.RowLabels
 		d.Warnings = union(d.Warnings, o.Warnings)
 	}
 	all = slices.DeleteFunc(slices.Clone(all), func(o outline) bool { return o.Rows == 0 })
@@ -48,7 +54,9 @@ func join(c comm.Comm, files []*Data, all []outline) (*Data, error) {
 		}
 		d.Labels = union(d.Labels, o.Labels)
 	}
-	d.Format, d.IndexBase, d.Target = first.Format, first.IndexBase, first.Target
+	d.Format = first.Format
+	d.IndexBase = first.IndexBase
+	d.Target = first.Target
 	if !first.HasTargets {
 		d.Y = nil
 	} else if d.Y == nil {
@@ -118,7 +126,8 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 		}
 	}
 	for k, c := range d.Columns {
-		start[k], cols = cols, cols+onehot.Width(c.Categories)
+		start[k] = cols
+		cols += onehot.Width(c.Categories)
 	}
 	to := make([][]int32, len(files))
 	for k, f := range files {
@@ -140,7 +149,9 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 func (d *Data) joinIndices(c comm.Comm, files []*Data, all []outline) (cols int, _ placement) {
 	largest, entries := uint64(0), 0
 	for _, o := range all {
-		largest, entries, d.IndexBase = max(largest, o.Largest), entries+o.Entries, min(d.IndexBase, o.IndexBase)
+		largest = max(largest, o.Largest)
+		entries += o.Entries
+		d.IndexBase = min(d.IndexBase, o.IndexBase)
 	}
 	base := uint64(d.IndexBase)
 	d.Indices = nil
@@ -195,15 +206,19 @@ func concatenate(files []*Data) (offsets []int64, indices []int32, values []floa
 		offsets, indices, values = files[0].X.Raw()
 		return offsets, indices, values, nil
 	}
-	rows, entries, valued := 0, 0, false
+	var rows, entries int
+	valued := false
 	for _, f := range files {
 		_, _, v := f.X.Raw()
-		rows, entries, valued = rows+f.rows(), entries+f.X.NNZ(), valued || v != nil
+		rows += f.rows()
+		entries += f.X.NNZ()
+		valued = valued || v != nil
 	}
 	if err := memory.Check(2*(12*int64(entries)+16*int64(rows)), "joining the files"); err != nil {
 		return nil, nil, nil, err
 	}
-	offsets, indices = make([]int64, 1, rows+1), make([]int32, 0, entries)
+	offsets = make([]int64, 1, rows+1)
+	indices = make([]int32, 0, entries)
 	if valued {
 		values = slices.Repeat([]float64{1}, entries)
 	}

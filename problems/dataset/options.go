@@ -102,9 +102,10 @@ type Options struct {
 	// partitions has an entry for each file that was found in a folder, and constants is that of the file at hand.
 	partitions map[string][]table.Constant
 	constants  []table.Constant
-	textOnly   bool       // a binary file is not to be opened
-	survey     csv.Survey // of the CSV files
-	codes      *table.Codes
+	textOnly   bool // a binary file is not to be opened
+	// survey is what the CSV files show of their columns.
+	survey csv.Survey
+	codes  *table.Codes
 }
 
 // aside returns the columns that are read beside X. The groups are the last of them until the table is complete.

@@ -17,14 +17,15 @@ type outline struct {
 	Format                               Format
 	Rows, Cols, Entries, Dropped, Unseen int
 	IndexBase                            int
-	Largest                              uint64 // index, if Cols > 0
-	IsTable, HasTargets                  bool
-	Target                               string
-	Labels                               []string
-	Columns                              []Column
-	Blank                                []string // the filled columns that have no value
-	RowLabels                            bool
-	Warnings                             []string
+	// Largest is the largest index, if there are any columns.
+	Largest             uint64
+	IsTable, HasTargets bool
+	Target              string
+	Labels              []string
+	Columns             []Column
+	Blank               []string // the filled columns that have no value
+	RowLabels           bool
+	Warnings            []string
 }
 
 func outlines(files []*Data) []outline {
@@ -60,7 +61,8 @@ func (o outline) follows(first outline) error {
 		place := places(pair[1].Columns)
 		for _, c := range pair[0].Columns {
 			if k, ok := place[c.Name]; !ok && c.MissingOf != "" {
-				continue // its own column differs too
+				// The column that it indicates differs too, and gets the error.
+				continue
 			} else if !ok {
 				return fmt.Errorf("column %s is in %s but not in %s; --columns chooses those to use", text.Quote(c.Name), pair[0].File, pair[1].File)
 			} else if c.Categories != nil && pair[1].Columns[k].Categories == nil {

@@ -120,13 +120,16 @@ func parseCSV(ctx context.Context, path string, src *text.Source, opts *Options,
 			return err
 		}
 		d := fromTable(t, CSV)
-		d.Separator, d.Decimal, d.HasHeader = r.Separator, r.Decimal, *r.Header
+		d.Separator = r.Separator
+		d.Decimal = r.Decimal
+		d.HasHeader = *r.Header
 		if r.Legacy() {
 			d.Encoding = "Windows-1252"
 		}
 		for _, doubt := range r.Doubts() {
 			if !warned[doubt.Err.Error()] {
-				d.doubts, warned[doubt.Err.Error()] = append(d.doubts, doubt), true
+				d.doubts = append(d.doubts, doubt)
+				warned[doubt.Err.Error()] = true
 			}
 		}
 		if err := emit(d); err != nil {

@@ -7,13 +7,18 @@ import (
 
 // meter reports the bytes read from a list of files. A nil meter does nothing.
 type meter struct {
-	mu     sync.Mutex
-	report func(done, total int64) // nil once stopped
-	sizes  []int64                 // of the files not yet finished; −1 if unknown
-	total  int64
-	before int64 // the bytes of the finished files
-	read   int64 // from the current one
-	passes int64 // the times that it is read
+	mu sync.Mutex
+	// report is nil once the meter has stopped.
+	report func(done, total int64)
+	// sizes has the size of each file that is not finished yet, or −1 if that is unknown.
+	sizes []int64
+	total int64
+	// before counts the bytes of the finished files.
+	before int64
+	// read counts the bytes that were read from the current file.
+	read int64
+	// passes is the number of times that the current file is read.
+	passes int64
 	shown  int64
 }
 
@@ -64,7 +69,10 @@ func (m *meter) finishFile() {
 		if m.sizes[0] >= 0 {
 			m.read = m.sizes[0]
 		}
-		m.before, m.read, m.passes, m.sizes = m.before+m.read, 0, 1, m.sizes[1:]
+		m.before += m.read
+		m.read = 0
+		m.passes = 1
+		m.sizes = m.sizes[1:]
 	})
 }
 

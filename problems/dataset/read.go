@@ -63,7 +63,8 @@ func Read(ctx context.Context, opts *Options, paths ...string) (*Data, error) {
 // complete does what has to wait for all the rows of a table.
 func (d *Data) complete(c comm.Comm, opts *Options) error {
 	if last := len(d.Aside) - 1; opts.Groups != "" && last >= 0 {
-		d.Aside, d.Groups = d.Aside[:last], append([]float64{}, d.Aside[last]...)
+		d.Groups = append([]float64{}, d.Aside[last]...)
+		d.Aside = d.Aside[:last]
 	}
 	if len(d.Aside) > 0 {
 		d.AsideNames = slices.Clone(opts.Aside)
@@ -120,7 +121,8 @@ func batches(ctx context.Context, opts *Options, paths []string, size int) iter.
 		own.codes = &table.Codes{Limit: maxCodes}
 		if len(paths) > 1 {
 			own.survey = surveyFiles(ctx, comm.Alone{}, own, paths, true)
-			own.survey.Provisional = false // no batch can be taken back
+			// The files cannot be read again, since no batch can be taken back.
+			own.survey.Provisional = false
 		}
 		var rows, dropped int
 		for d, err := range results(ctx, &own, paths, inBatches(size)) {
@@ -157,7 +159,8 @@ func inBatches(size int) parser[*Data] {
 // signing returns an emit that first says in the data how its file was written.
 func (in *input) signing(opts *Options, emit func(*Data) error) func(*Data) error {
 	return func(d *Data) error {
-		d.file, d.Compression = displayName(in.path), in.compression
+		d.file = displayName(in.path)
+		d.Compression = in.compression
 		for _, doubt := range d.doubts {
 			d.Warnings = append(d.Warnings, (&Error{d.file, doubt.Line, doubt.Err}).Error())
 		}
@@ -252,7 +255,8 @@ func locate(path string, err error) *Error {
 	if inLine, ok := errors.AsType[*text.Error](err); ok {
 		e.Line, e.Err = inLine.Line, inLine.Err
 	} else if inPath, ok := errors.AsType[*fs.PathError](err); ok {
-		e.Err = inPath.Err // which would repeat the name
+		// The path error itself would repeat the file's name.
+		e.Err = inPath.Err
 	}
 	return e
 }

@@ -67,7 +67,8 @@ func (in *input) parseShare(ctx context.Context, opts *Options, s share, emit fu
 	if err != nil {
 		return err
 	}
-	if s.lo > 0 { // they are counts of the whole file, which its first share reports
+	// The counts are those of the whole file, so only its first share reports them.
+	if s.lo > 0 {
 		d.Dropped, d.Unseen = 0, 0
 	}
 	return emit(d)
@@ -78,7 +79,10 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 	var rows, dropped, unseen int
 	var doubts []text.Error
 	err := in.parse(ctx, opts, batchSize, func(d *Data) error {
-		rows, dropped, unseen, doubts = rows+d.rows(), dropped+d.Dropped, unseen+d.Unseen, append(doubts, d.doubts...)
+		rows += d.rows()
+		dropped += d.Dropped
+		unseen += d.Unseen
+		doubts = append(doubts, d.doubts...)
 		return nil
 	})
 	if err != nil {
@@ -90,7 +94,8 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 	err = withInput(in.path, opts, nil, func(in *input) error {
 		return in.parse(ctx, opts, batchSize, in.signing(opts, func(d *Data) error {
 			n := d.rows()
-			lo, hi = lo-n, hi-n
+			lo -= n
+			hi -= n
 			if lo >= 0 && hi > 0 {
 				return nil
 			}
@@ -107,7 +112,10 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 	}
 	d, err := joinAlone(kept)
 	if err == nil {
-		d.Dropped, d.Unseen, d.lines = dropped, unseen, 0 // its lines are numbered as in the file
+		d.Dropped = dropped
+		d.Unseen = unseen
+		// The lines of the share are already numbered as in the file.
+		d.lines = 0
 		d.Warnings, d.doubts = nil, doubts
 	}
 	return d, err
@@ -116,7 +124,8 @@ func (in *input) scan(ctx context.Context, opts *Options, s share) (*Data, error
 // copyRows returns the rows from lo to hi, in arrays of their own.
 func (d *Data) copyRows(lo, hi int) (_ *Data, err error) {
 	own := *d
-	own.Y, own.Aside = slices.Clone(csr.Window(d.Y, lo, hi)), nil
+	own.Y = slices.Clone(csr.Window(d.Y, lo, hi))
+	own.Aside = nil
 	for _, values := range d.Aside {
 		own.Aside = append(own.Aside, slices.Clone(values[lo:hi]))
 	}

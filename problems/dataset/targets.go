@@ -36,7 +36,8 @@ func (d *Data) settleTargets(codes *table.Codes) {
 		}
 		values[k] = v
 	}
-	if collide { // as 3.1 and 3.10 do
+	// Labels such as 3.1 and 3.10 have one value, so all the spellings are kept.
+	if collide {
 		spellings = d.Labels
 	}
 	if slices.Max(spellings) != "" {

@@ -27,7 +27,8 @@ func (d *Data) warnOfTotal(c comm.Comm) {
 	}
 	rows := comm.Total(c, d.rows())
 	for _, candidate := range []int{rows - 1, 0} {
-		own := candidate - d.FirstRow // which is out of range on all processes but one
+		// This row is out of range on all processes but one.
+		own := candidate - d.FirstRow
 		target := balanceOf(d.Y, own)
 		c.Sum(target)
 		if !target.isTotal(0) {

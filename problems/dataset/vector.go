@@ -21,7 +21,8 @@ import (
 // [Options.Comm] is ignored.
 func ReadVector(ctx context.Context, opts *Options, path string) (values []float64, err error) {
 	own := *cmp.Or(opts, new(Options))
-	own.Header = HeaderAuto // it describes the matrix
+	// The caller's Header describes the matrix, not the vector.
+	own.Header = HeaderAuto
 	v, err := readVector(ctx, own, path, false)
 	return v.Y, err
 }
@@ -53,7 +54,8 @@ func ReadTargets(ctx context.Context, opts *Options, path string) (Targets, erro
 }
 
 func readVector(ctx context.Context, opts Options, path string, mayBeText bool) (v Targets, err error) {
-	opts.Format = 0 // it describes the matrix
+	// The caller's Format describes the matrix, not the vector.
+	opts.Format = 0
 	parse := func(ctx context.Context, in *input, opts *Options, emit func(Targets) error) error {
 		v, err := in.parseVector(ctx, opts, mayBeText)
 		if err != nil {

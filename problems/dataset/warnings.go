@@ -21,7 +21,9 @@ func oddCategories(columns []Column, rows int, asked []string) (warnings []strin
 		if c.Categories == nil {
 			continue
 		}
-		name, n, wasAsked := text.Quote(c.Name), len(c.Categories), slices.Contains(asked, c.Name)
+		name := text.Quote(c.Name)
+		n := len(c.Categories)
+		wasAsked := slices.Contains(asked, c.Name)
 		if number, word := numbersAmongWords(c.Categories); word != "" && !wasAsked {
 			warnings = append(warnings, fmt.Sprintf("column %s looks numeric, as in %s, but was read as %d categories because of %s; leave missing values empty and remove units, or confirm with --categorical",
 				name, text.Quote(number), n, text.Quote(word)))
@@ -53,7 +55,8 @@ const leastNumbers, checkedCategories = 3, 1000
 // is a number, and one that kept the column from being read as numbers.
 func numbersAmongWords(categories []string) (number, word string) {
 	var checked, plain, placeholders int
-	var unit string // the commonest
+	// unit is the commonest one.
+	var unit string
 	byUnit, example := map[string]int{}, map[string]string{}
 	for k := 0; k < len(categories); k += 1 + len(categories)/checkedCategories {
 		category := categories[k]
@@ -66,7 +69,8 @@ func numbersAmongWords(categories []string) (number, word string) {
 		case match == nil && placeholder.MatchString(category):
 			placeholders++
 			word = category
-		case match == nil || strings.Count(category, ".") > 1 && match[1] == "": // the latter is a date or an address
+			// Digits with several points and no unit are a date or an address.
+		case match == nil || strings.Count(category, ".") > 1 && match[1] == "":
 			word = cmp.Or(word, category)
 		case match[1] == "":
 			plain++

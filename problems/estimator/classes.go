@@ -35,7 +35,8 @@ func (e *Estimator) setClasses(opts *Options) (err error) {
 	}
 	rows := comm.Total(e.settings.Comm, len(d.Y))
 	e.classes, _ = classes.Distinct(e.settings.Comm, d.Y, classes.Max)
-	numbers := e.classes // as they are before any code is taken for text
+	// These are the classes before any code is taken for text.
+	numbers := e.classes
 	if d.Labels != nil {
 		numbers = nil
 	}
@@ -122,7 +123,8 @@ func (e *Estimator) matchClassWeights(byLabel map[string]float64) (map[float64]f
 	for _, label := range slices.Sorted(maps.Keys(byLabel)) {
 		class, err := strconv.ParseFloat(label, 64)
 		if e.data.Labels != nil {
-			class, err = float64(findLabel(e.data.Labels, label)), nil
+			class = float64(findLabel(e.data.Labels, label))
+			err = nil
 		}
 		if err != nil || !slices.Contains(e.classes, class) {
 			return nil, badData("--class-weight names %q, which is no label of the target", label)

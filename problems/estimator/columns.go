@@ -77,7 +77,8 @@ func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 // positionOf returns the position among a column's categories of one that other data has, or −1.
 func positionOf(c model.Column, category string) int {
 	rule, in := cell.Column(c).Rule(), cell.Notation{}.Read([]byte(category))
-	if in.Kind == cell.Missing { // the data has taken it for a word
+	// The data has taken a word such as NA for a category.
+	if in.Kind == cell.Missing {
 		in.Kind = cell.Text
 	}
 	if c.Categories == nil || rule.Take(&in) != nil {
@@ -108,7 +109,8 @@ func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
 		}
 		used[c.Name] = true
 	}
-	var unused []bool // for each column of the matrix
+	// unused has an entry for each column of the matrix.
+	var unused []bool
 	for _, c := range d.Columns {
 		unused = append(unused, slices.Repeat([]bool{!used[c.Name]}, onehot.Width(c.Categories))...)
 	}

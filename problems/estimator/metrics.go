@@ -36,19 +36,25 @@ type accumulator struct {
 	model  *model.Model
 	family *family.Family
 
-	weight, known float64 // of the rows with a target, and of those whose target the model can predict
-	unseen        int     // the other rows
-	loss          float64 // the weighted sum of the family's metric
+	// weight is the weight of all rows with a target, and known that of those whose target the model can predict.
+	weight, known float64
+	// unseen counts the rows whose target it cannot predict.
+	unseen int
+	// loss is the weighted sum of the family's metric.
+	loss float64
 
 	correct float64
-	margins [2][]roc.Row // of the rows of each of two classes
+	// margins holds the scores of the rows of each of two classes.
+	margins [2][]roc.Row
 
-	norm1, norm2, normInf float64 // of the residuals
+	// These are the norms of the residuals.
+	norm1, norm2, normInf float64
 }
 
 // add judges the scores z of the rows of d, if they have targets. Nil weights are all 1.
 func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
-	m, f, outputs := a.model, a.family, len(a.model.Intercept)
+	m, f := a.model, a.family
+	outputs := len(m.Intercept)
 	coded := m.Labels != nil && hasCodes(d)
 	for i, y := range d.Y {
 		var text string
@@ -86,7 +92,9 @@ func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 
 func (a *accumulator) addResidual(r, w float64) {
 	size := math.Abs(r)
-	a.norm1, a.norm2, a.normInf = a.norm1+w*size, math.Hypot(a.norm2, math.Sqrt(w)*r), max(a.normInf, size)
+	a.norm1 += w * size
+	a.norm2 = math.Hypot(a.norm2, math.Sqrt(w)*r)
+	a.normInf = max(a.normInf, size)
 }
 
 // addClass judges the scores z of a row whose class is the model's kth.

@@ -95,7 +95,7 @@ func (f *liblinearFile) model() *Model {
 		case family.SquaredHinge:
 			m.Loss.Name = family.SVC
 		}
-	} else if len(f.labels) == 1 { // which every row gets, with no probability
+	} else if len(f.labels) == 1 { // Every row gets the only label, with no probability.
 		m.Loss.Name = family.SVC
 	} else if len(f.labels) == 2 {
 		// The first label needs a positive score, so the second wins a tie.
@@ -104,7 +104,8 @@ func (f *liblinearFile) model() *Model {
 			sign = -1
 		}
 	}
-	m.Coef, m.Intercept = make([]float64, len(f.weights)/f.width*outputs), make([]float64, outputs)
+	m.Coef = make([]float64, len(f.weights)/f.width*outputs)
+	m.Intercept = make([]float64, outputs)
 	for j := range len(f.weights) / f.width {
 		for o, v := range f.weights[j*f.width:][:outputs] {
 			if outputs > 1 {

@@ -50,7 +50,8 @@ func (m *Model) WriteLIBLINEAR(w io.Writer) error {
 	cols, outputs := m.Dims()
 	lines, bias := cols, -1
 	if slices.ContainsFunc(m.Intercept, func(c float64) bool { return c != 0 }) {
-		lines, bias = cols+1, 1
+		lines = cols + 1
+		bias = 1
 	}
 	if _, err := fmt.Fprintf(w, "%s\nnr_feature %d\nbias %d\nw\n", head, cols, bias); err != nil {
 		return err

@@ -58,13 +58,15 @@ func release(version, system, arch, dir string) (string, error) {
 		return "", err
 	}
 	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w -X main.version="+version, "-o", top, "./cmd/"+program)
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
+	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch)
+	build.Stderr = os.Stderr
 	if err := build.Run(); err != nil {
 		return "", err
 	}
 	path, pack := filepath.Join(dir, name+".tar.gz"), packTar
 	if system == "windows" {
-		path, pack = filepath.Join(dir, name+".zip"), packZip
+		path = filepath.Join(dir, name+".zip")
+		pack = packZip
 	}
 	out, err := os.Create(path + ".part")
 	if err != nil {

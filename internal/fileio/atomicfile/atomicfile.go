@@ -20,9 +20,12 @@ const maxLinks = 40
 
 // A Target is a path that was writable when it was checked.
 type Target struct {
-	name   string      // as the user gave it, for messages
-	path   string      // absolute and free of symbolic links, unless direct
-	info   fs.FileInfo // nil if nothing is there yet
+	// name is the path as the user gave it, for messages.
+	name string
+	// path is absolute and free of symbolic links, unless the file is written directly.
+	path string
+	// info is nil if the file does not exist yet.
+	info   fs.FileInfo
 	direct bool
 }
 

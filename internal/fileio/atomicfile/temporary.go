@@ -11,9 +11,10 @@ import (
 // A temporary is a file that is being written. Where the system allows, it has no name until it is
 // complete, so that not even a process which is killed leaves it behind.
 type temporary struct {
-	file  *os.File
-	path  string
-	named bool // it has been given its path
+	file *os.File
+	path string
+	// named says that the file has been given its path.
+	named bool
 }
 
 // pending holds the paths of the temporary files that exist.
@@ -25,7 +26,8 @@ var pending = struct {
 // Abandon removes every temporary file, for a process that is about to exit in the middle of its
 // work. Writes that are under way or that follow never finish.
 func Abandon() {
-	pending.Lock() // for good
+	// The lock is never released, so that no file is made after this.
+	pending.Lock()
 	for path := range pending.paths {
 		_ = os.Remove(path) // nothing more can be done about it
 	}

@@ -27,7 +27,8 @@ func Write(w io.Writer, n int, item func(buf []byte, i int) []byte) error {
 
 // WriteRows is [Write] for items of width numbers each. Memory use grows only with the size of one item.
 func WriteRows(w io.Writer, n, width int, item func(buf []byte, i int) []byte) error {
-	items := max(1, size/max(width, 1)) // of a chunk
+	// Each chunk has this many items.
+	items := max(1, size/max(width, 1))
 	count := (n + items - 1) / items
 	workers := max(1, min(team.Threads(0), maxWorkers, count))
 
@@ -57,7 +58,8 @@ func WriteRows(w io.Writer, n, width int, item func(buf []byte, i int) []byte) e
 // AppendFloat appends the shortest decimal that reads back as v. For a finite v it
 // is a JSON number.
 func AppendFloat(buf []byte, v float64) []byte {
-	if math.Float64bits(v) == 0 { // the coefficient of every empty column
+	// Zero is common, since it is the coefficient of every empty column.
+	if math.Float64bits(v) == 0 {
 		return append(buf, '0')
 	}
 	return strconv.AppendFloat(buf, v, 'g', -1, 64)

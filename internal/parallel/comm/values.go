@@ -48,7 +48,8 @@ func Gather[T any](c Comm, v T) []T {
 
 // broadcast returns the data of the one process that has any.
 func broadcast(c Comm, data []byte) []byte {
-	const word = 4 // bytes in a number, which then sums exactly with the others' zeros
+	// Each number carries this many bytes, so that adding the zeros of the other processes is exact.
+	const word = 4
 	size := Total(c, len(data))
 	padded := make([]byte, (size+word-1)/word*word)
 	copy(padded, data)

@@ -72,7 +72,8 @@ func (world) Max(x []float64) {
 		keys := make([]int64, len(part))
 		for i, v := range part {
 			if math.IsNaN(v) {
-				v = math.NaN() // whose key is the greatest
+				// This NaN has the greatest key.
+				v = math.NaN()
 			}
 			keys[i] = ordered(int64(math.Float64bits(v)))
 		}

@@ -86,7 +86,8 @@ func (s *Set) Each(do func(Block)) {
 // compensated, so their error does not grow with the number of blocks.
 func (s *Set) Sums(do func(Block) Sums) Sums {
 	for p := range s.parts {
-		s.parts[p].sums, s.parts[p].lost = Sums{}, Sums{}
+		s.parts[p].sums = Sums{}
+		s.parts[p].lost = Sums{}
 	}
 	s.Each(func(b Block) { b.part.sums.add(do(b), &b.part.lost) })
 	var total, lost Sums
@@ -106,7 +107,8 @@ func (s *Set) Sums(do func(Block) Sums) Sums {
 func (s *Sums) add(t Sums, lost *Sums) {
 	for k := range s {
 		sum, err := exact.TwoSum(s[k], t[k])
-		s[k], lost[k] = sum, lost[k]+err
+		s[k] = sum
+		lost[k] += err
 	}
 }
 

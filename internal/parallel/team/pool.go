@@ -70,7 +70,8 @@ func (t *Team) serve() error {
 		last.work()
 	}
 	t.workers.Add(-1)
-	t.job.Load().work() // one that came while this worker still counted
+	// A job may have come while this worker was still counted as available.
+	t.job.Load().work()
 	return nil
 }
 
@@ -90,7 +91,8 @@ func (j *job) run(p int32) {
 // poll reports whether the condition came to hold within spinTime. It yields now and then,
 // in case there are more threads than processors.
 func poll(holds func() bool) bool {
-	const polls = 2000 // a few microseconds
+	// This many polls take a few microseconds.
+	const polls = 2000
 	for start := time.Now(); time.Since(start) < spinTime; runtime.Gosched() {
 		for range polls {
 			if holds() {

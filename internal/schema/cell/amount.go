@@ -13,8 +13,9 @@ import (
 
 // amount is a number as accounts show it: with grouped digits, a currency, or brackets or a last sign for a minus.
 type amount struct {
-	value    float64
-	from, to int // the bytes of its currency
+	value float64
+	// The currency is field[from:to].
+	from, to int
 }
 
 // amountParser consumes a field from both ends.
@@ -51,11 +52,15 @@ func (p *amountParser) rest() []byte { return p.field[p.lo:p.hi] }
 func (p *amountParser) sign() {
 	switch r, size := utf8.DecodeRune(p.rest()); {
 	case r == '(' && bytes.HasSuffix(p.rest(), []byte(")")):
-		p.lo, p.hi, p.negative = p.lo+1, p.hi-1, true
+		p.lo++
+		p.hi--
+		p.negative = true
 	case r == '-' || r == '−' || r == '+':
-		p.lo, p.negative = p.lo+size, r != '+'
+		p.lo += size
+		p.negative = r != '+'
 	case bytes.HasSuffix(p.rest(), []byte("-")): // as SAP and mainframes write
-		p.hi, p.negative = p.hi-1, true
+		p.hi--
+		p.negative = true
 	}
 }
 
@@ -64,13 +69,18 @@ func (p *amountParser) currency() {
 	before := len(p.rest()) - len(bytes.TrimLeftFunc(p.rest(), isCurrencyRune))
 	after := len(p.rest()) - len(bytes.TrimRightFunc(p.rest(), isCurrencyRune))
 	if isCurrency(p.rest()[:before]) {
-		p.from, p.to, p.lo = p.lo, p.lo+before, p.lo+before
+		p.from = p.lo
+		p.to = p.lo + before
+		p.lo += before
 		p.lo = p.hi - len(bytes.TrimLeftFunc(p.rest(), unicode.IsSpace))
 		if isCode(p.field[p.from:p.to]) && p.lo == p.to && !bytes.ContainsAny(p.rest(), ".,") {
-			p.hi = p.lo // an identifier such as CAD12
+			// This is an identifier such as CAD12, so no digits are left to read.
+			p.hi = p.lo
 		}
 	} else if isCurrency(p.rest()[len(p.rest())-after:]) {
-		p.from, p.to, p.hi = p.hi-after, p.hi, p.hi-after
+		p.from = p.hi - after
+		p.to = p.hi
+		p.hi -= after
 		p.hi = p.lo + len(bytes.TrimRightFunc(p.rest(), unicode.IsSpace))
 		if isCode(p.field[p.from:p.to]) && p.hi == p.from && !bytes.ContainsAny(p.rest(), ".,") {
 			p.hi = p.lo

@@ -23,10 +23,13 @@ const (
 
 // Cell is one value. A Number that is NaN is missing.
 type Cell struct {
-	Kind     Kind
-	Value    float64 // unless the kind is Missing, Text or Malformed
-	Text     []byte  // as written; optional for a Number or a Date. It is not retained
-	Currency []byte  // the part of Text, if it is Dressed, that names one
+	Kind Kind
+	// Value is set unless the kind is Missing, Text or Malformed.
+	Value float64
+	// Text is the cell as it was written, and is optional for a Number or a Date. It is not retained.
+	Text []byte
+	// Currency is the part of a Dressed cell's text that names a currency.
+	Currency []byte
 }
 
 // IsNumber reports whether a cell of text was read as a number, plain or not.

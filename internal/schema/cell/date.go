@@ -162,7 +162,9 @@ func (s *scanner) zone() (minutes int, ok bool) {
 	}
 	hours, digits := s.number()
 	if digits == 4 {
-		hours, minutes, digits = hours/100, hours%100, 2
+		minutes = hours % 100
+		hours /= 100
+		digits = 2
 	} else if s.skip(":") {
 		minutes, _ = s.number()
 	}

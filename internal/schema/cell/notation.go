@@ -14,7 +14,8 @@ var numberLike = regexp.MustCompile(`^[-+(]?\p{Sc}?[\s\x{a0}]?-?[.,]?\d([\d.,'â€
 
 // Notation is how the numbers of a text are written. The zero value has a decimal point.
 type Notation struct {
-	Comma bool // is the decimal mark
+	// Comma says that the decimal mark is a comma.
+	Comma bool
 	// Guessed says that nothing has shown that mark, so that the other cannot be taken to separate thousands.
 	Guessed bool
 }
@@ -46,7 +47,8 @@ func (n Notation) Read(field []byte) Cell {
 			return number
 		}
 	}
-	digits := field // with a decimal point
+	// digits is the field with a point for its decimal mark.
+	digits := field
 	if n.Comma && bytes.ContainsAny(field, ".,") {
 		digits = bytes.Clone(field)
 		SwapMarks(digits)

@@ -49,7 +49,8 @@ type Rule struct {
 	Number   float64
 	Category []byte
 
-	source Kind // of that cell
+	// source is the kind of the last cell.
+	source Kind
 	buf    [32]byte
 }
 
@@ -78,7 +79,9 @@ func (r *Rule) Take(in *Cell) error {
 	case r.MissingOf != "":
 		r.Number = 0
 	case missing && r.Filled:
-		r.source, r.Number, r.Category = Missing, r.Mean, append(r.buf[:0], MissingCategory...)
+		r.source = Missing
+		r.Number = r.Mean
+		r.Category = append(r.buf[:0], MissingCategory...)
 	case missing:
 		return ErrMissing
 	case r.Kind == Text:
@@ -106,7 +109,8 @@ func (r *Rule) takeNumber(in *Cell) error {
 	r.Number = in.Value
 	switch {
 	case in.Kind == Text:
-		truth, isTruth := Truth(string(in.Text)) // which another format has as a number
+		// The fit may have read true and false as numbers, from a binary format.
+		truth, isTruth := Truth(string(in.Text))
 		if !isTruth || !r.Fixed {
 			return ErrWord
 		}

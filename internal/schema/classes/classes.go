@@ -19,8 +19,8 @@ func Distinct(c comm.Comm, labels []float64, most int) (classes []float64, row i
 	row = -1
 	for i, label := range labels {
 		if k, found := slices.BinarySearch(classes, label); !found {
-			classes = slices.Insert(classes, k, label+0)
-			if len(classes) > most { // +0 turns −0 into 0
+			classes = slices.Insert(classes, k, label+0) // Adding 0 turns −0 into 0.
+			if len(classes) > most {
 				row = i
 				break
 			}

@@ -48,9 +48,12 @@ type Family struct {
 type Classes int
 
 const (
-	None Classes = iota // a regression
-	Two                 // with one score, which is positive for the greater label
-	Many                // with a score for each
+	// None is for a regression.
+	None Classes = iota
+	// Two classes have one score, which is positive for the greater label.
+	Two
+	// Many classes have a score each.
+	Many
 )
 
 // Lookup returns the family of the given name, or nil if there is none.

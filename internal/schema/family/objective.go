@@ -45,7 +45,8 @@ func (o *Objective) setParameter(given map[string]float64) error {
 		*p.field(&o.Loss) = v
 		for f := range Fitted() {
 			if f.LimitOf == p && math.IsInf(v, 1) {
-				o.Family, o.Loss = f, Loss{Name: f.Name}
+				o.Family = f
+				o.Loss = Loss{Name: f.Name}
 			}
 		}
 	}

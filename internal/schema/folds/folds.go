@@ -54,7 +54,9 @@ func (s Split) Deal(set *rows.Set) (foldOf []int, err error) {
 		if s.Classes != nil && count < 2 {
 			return nil, &LoneClassError{k}
 		}
-		next[k], dealt = next[k]+dealt, dealt+count // each class goes on where the last stopped
+		next[k] += dealt
+		// Each class goes on from the fold at which the last one stopped.
+		dealt += count
 	}
 	if dealt < float64(s.Count) {
 		return nil, fmt.Errorf("%d rows are fewer than the %d folds", int(dealt), s.Count)

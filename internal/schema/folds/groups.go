@@ -59,7 +59,9 @@ func (s Split) dealGroups(set *rows.Set) (foldOf []int, err error) {
 	rand.New(rand.NewPCG(s.Seed, 0)).Shuffle(len(groups), func(a, b int) { groups[a], groups[b] = groups[b], groups[a] })
 	slices.SortStableFunc(groups, func(a, b []tally) int { return cmp.Compare(size(b), size(a)) })
 	classes := max(len(s.Classes), 1)
-	totals, held, sizes := make([]float64, classes), make([]float64, classes*s.Count), make([]float64, s.Count)
+	totals := make([]float64, classes)
+	held := make([]float64, classes*s.Count)
+	sizes := make([]float64, s.Count)
 	for _, t := range slices.Concat(groups...) {
 		totals[t.Class] += t.Rows
 	}
@@ -78,7 +80,8 @@ func (s Split) dealGroups(set *rows.Set) (foldOf []int, err error) {
 		for _, t := range group {
 			held[t.Class*s.Count+best] += t.Rows
 		}
-		foldOfGroup[group[0].Group], sizes[best] = best, sizes[best]+size(group)
+		foldOfGroup[group[0].Group] = best
+		sizes[best] += size(group)
 	}
 	for k := range s.Classes {
 		if slices.Contains(held[k*s.Count:][:s.Count], totals[k]) {

@@ -35,7 +35,9 @@ func Sweep(negative, positive []Row, visit func(negative, positive float64)) {
 func Area(negative, positive []Row) float64 {
 	var wins, negatives, positives float64
 	Sweep(negative, positive, func(n, p float64) {
-		wins, negatives, positives = wins+p*(negatives+n/2), negatives+n, positives+p
+		wins += p * (negatives + n/2)
+		negatives += n
+		positives += p
 	})
 	return wins / (negatives * positives)
 }

@@ -57,7 +57,8 @@ func (r rank) reduce(name string, x []float64, combine func(a, b float64) float6
 		for _, part := range r.parts[1:] {
 			copy(part, r.parts[0])
 		}
-		r.arrived, r.done = 0, make(chan struct{})
+		r.arrived = 0
+		r.done = make(chan struct{})
 		close(done)
 	}
 	r.Unlock()

@@ -42,16 +42,20 @@ type Block[T any] struct {
 	// At is where the block starts in the joined arrays.
 	At Size
 
-	window  Size             // where it starts in the arrays it is parsed into
-	values  func() []float64 // allocates the whole of their values, once
+	// window is where the block starts in the arrays that it is parsed into.
+	window Size
+	// values returns the values of those arrays, which the first call allocates.
+	values  func() []float64
 	skipped []gap
 	err     error
 }
 
 // gap is a run of lines without a record.
 type gap struct {
-	before int // the record that follows it
-	lines  int // in this run and all earlier ones
+	// before is the record that follows the gap.
+	before int
+	// lines counts the lines of this gap and of all earlier ones.
+	lines int
 }
 
 // StoreValues gives the block values, sets the first n to 1, and returns them.
@@ -107,7 +111,8 @@ func Parse[T any](ctx context.Context, src *text.Source, threads int, f Format[T
 	}
 	lines := list.header
 	for k, b := range list.Blocks {
-		b.At, list.Size = list.Size, list.Size.plus(b.Used)
+		b.At = list.Size
+		list.Size = list.Size.plus(b.Used)
 		if b.err != nil {
 			list.Blocks = list.Blocks[:k+1]
 			if e, ok := errors.AsType[*text.Error](b.err); ok {
@@ -127,7 +132,8 @@ func (l *List[T]) parseFile(ctx context.Context, src *text.Source, n int, f Form
 		l.Blocks[k] = new(Block[T])
 	}
 	err := src.Walk(ctx, l.threads, func(c text.Chunk) bool {
-		bounds[c.Index], l.Blocks[c.Index].err = f.Bound(c.Text), c.Err
+		bounds[c.Index] = f.Bound(c.Text)
+		l.Blocks[c.Index].err = c.Err
 		return c.Err == nil
 	})
 	if err != nil {
@@ -135,7 +141,8 @@ func (l *List[T]) parseFile(ctx context.Context, src *text.Source, n int, f Form
 	}
 	var total Size
 	for k, b := range l.Blocks {
-		b.window, total = total, total.plus(bounds[k])
+		b.window = total
+		total = total.plus(bounds[k])
 	}
 	if err := memory.CheckMore(total.bytes(), "the matrix"); err != nil {
 		return err
@@ -160,7 +167,8 @@ func (l *List[T]) parseStream(ctx context.Context, src *text.Source, f Format[T]
 		for len(l.Blocks) <= c.Index {
 			l.Blocks = append(l.Blocks, nil)
 		}
-		l.Blocks[c.Index], total = b, total.plus(bound)
+		l.Blocks[c.Index] = b
+		total = total.plus(bound)
 		b.err = memory.Check(2*total.bytes(), "reading the matrix from a stream") // Join copies it
 		mu.Unlock()
 		return b.err == nil && b.parse(f, c)
@@ -181,7 +189,9 @@ func (b *Block[T]) place(a *arrays, at, size Size) {
 	b.Labels = a.labels[at.Labels:][:size.Labels]
 	b.Ends = a.offsets[1+at.Rows:][:size.Rows]
 	b.Indices = a.indices[at.Entries:][:size.Entries]
-	b.Values, b.values, b.window = nil, a.values, at
+	b.Values = nil
+	b.values = a.values
+	b.window = at
 }
 
 // arrays is the storage that blocks are windows of.

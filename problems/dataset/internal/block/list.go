@@ -10,10 +10,13 @@ import (
 // List is the blocks of a source, in order.
 type List[T any] struct {
 	Blocks []*Block[T]
-	Size   Size // the total that they hold
+	// Size is the total that the blocks hold.
+	Size Size
 
-	shared  *arrays // nil if each block has its own
-	header  int     // the lines before the first block
+	// shared is nil if each block has its own arrays.
+	shared *arrays
+	// header counts the lines before the first block.
+	header  int
 	threads int
 }
 
@@ -100,7 +103,8 @@ func (l *List[T]) Lines() func(record int) int {
 	for _, b := range l.Blocks {
 		earlier, own := gaps[len(gaps)-1].lines, 0
 		for _, g := range b.skipped {
-			gaps, own = append(gaps, gap{total + g.before, earlier + g.lines}), g.lines
+			gaps = append(gaps, gap{total + g.before, earlier + g.lines})
+			own = g.lines
 		}
 		total += b.Lines - own
 	}

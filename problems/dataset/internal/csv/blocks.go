@@ -55,11 +55,16 @@ func countLines(b []byte) int {
 type splitter struct {
 	src       io.Reader
 	separator []byte
-	size      int    // of a block, unless a record is longer
-	rest      []byte // read, and in no block yet
-	ended     bool   // src has no more
-	err       error  // that src has failed with
-	lines     int    // in the blocks so far
+	// size is the length of a block, unless a record is longer.
+	size int
+	// rest has been read, but is in no block yet.
+	rest []byte
+	// ended says that src has no more bytes.
+	ended bool
+	// err is the error with which src has failed.
+	err error
+	// lines counts the lines of the blocks so far.
+	lines int
 }
 
 // next returns a block in the room of buf, and the number of lines before it, or io.EOF.
@@ -86,15 +91,18 @@ func (s *splitter) next(buf []byte) (block []byte, before int, err error) {
 // take returns the first bytes of b as a block, and keeps the others.
 func (s *splitter) take(b []byte, end int) (block []byte, before int, err error) {
 	s.rest = append(s.rest[:0], b[end:]...)
-	before, s.lines = s.lines, s.lines+countLines(b[:end])
+	before = s.lines
+	s.lines += countLines(b[:end])
 	return b[:end], before, nil
 }
 
 // quotes is the state of a search through a growing text that starts with a record.
 type quotes struct {
-	at    int // where it goes on
-	open  bool
-	style quoting // of the field that is open
+	// at is the position from which the search goes on.
+	at   int
+	open bool
+	// style is the quoting of the field that is open.
+	style quoting
 }
 
 // lastRecordEnd returns the end of the last whole record that it has not seen before, or 0.
@@ -140,7 +148,9 @@ func (q *quotes) follow(b, separator []byte, from int) (end int) {
 			}
 		}
 	}
-	q.at, q.open, q.style = at, open, style
+	q.at = at
+	q.open = open
+	q.style = style
 	return end
 }
 

@@ -21,7 +21,9 @@ func (c *converter) cell(field []byte) (out table.Cell) {
 }
 
 func (c *converter) convert(out *table.Cell, field []byte) {
-	out.Kind, out.Text, out.Currency = table.Missing, field, nil
+	out.Kind = table.Missing
+	out.Text = field
+	out.Currency = nil
 	if len(field) == 0 {
 		return
 	}

@@ -20,7 +20,8 @@ type counter struct {
 type counted struct {
 	Tally
 	field int
-	kind  table.Kind // that the options give it, or Missing
+	// kind is the kind that the options give the column, or Missing.
+	kind  table.Kind
 	marks cell.Marks
 }
 
@@ -45,7 +46,8 @@ func (c *counter) addRecord(fields [][]byte) {
 		if column.field >= len(fields) {
 			return
 		}
-		if _, ok := smallInteger(fields[column.field]); ok { // the common case, which shows nothing more
+		// A small integer is the common case, and shows nothing about the notation.
+		if _, ok := smallInteger(fields[column.field]); ok {
 			column.Values++
 		} else {
 			column.add(c.point.cell(fields[column.field]))

@@ -22,27 +22,38 @@ type Dialect struct {
 
 // Reader reads the rows of a table.
 type Reader struct {
-	Dialect // as decided
+	// Dialect has all its fields decided.
+	Dialect
 
 	convert converter
-	doubted bool // a number such as 1.234 may be misread
+	// doubted says that a number such as 1.234 may be misread.
+	doubted bool
 	blocks  splitter
-	width   int // of a row
-	first   int // the line on which rows may start
+	// width is the number of fields in a row.
+	width int
+	// first is the line on which rows may start.
+	first   int
 	workers []*worker
 
-	firstValues map[string]bool // the values of the first column in the sample
+	// firstValues holds the values of the first column in the sample.
+	firstValues map[string]bool
 
 	// keepsEmpty says that a row of empty cells is a row, because results or other files go by the number of a row.
-	keepsEmpty  bool
-	provisional bool // as the survey is
+	keepsEmpty bool
+	// provisional says that the survey saw only the start of each file.
+	provisional bool
 	ending      ending
-	rows        int // so far, kept or not
-	worded      int // those that were dropped for a word
+	// rows counts the rows so far, whether kept or dropped.
+	rows int
+	// worded counts the rows that were dropped for a word in a numeric column.
+	worded int
 
-	chunks   []*table.Chunk // parsed, and in no table yet
-	end      error          // what follows them: nil while there is more, io.EOF, or a fault
-	finished bool           // the last table has been returned
+	// chunks have been parsed, but are in no table yet.
+	chunks []*table.Chunk
+	// end is nil while more rows may follow the chunks, and then io.EOF or a fault.
+	end error
+	// finished says that the last table has been returned.
+	finished bool
 }
 
 // Open decides the dialect and the columns of the named file. The survey need not have seen it.
@@ -66,7 +77,9 @@ func Open(ctx context.Context, name string, src io.Reader, d Dialect, opts table
 	if err != nil {
 		return nil, err
 	}
-	d.Separator, d.Decimal, d.Header = l.separator, notation.Mark(), new(l.header)
+	d.Separator = l.separator
+	d.Decimal = notation.Mark()
+	d.Header = new(l.header)
 	r := &Reader{
 		Dialect: d, convert: converter{Notation: notation}, doubted: doubted,
 		blocks: l.blocks(l.rest), width: len(l.fields), first: l.first, provisional: provisional,

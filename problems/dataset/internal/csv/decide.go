@@ -39,7 +39,8 @@ func (s *Survey) including(ctx context.Context, name string, l *layout, d Dialec
 	c.addSample()
 	if !s.Provisional && (opts.DropMissing || opts.FillMissing) && hasBlank() {
 		for k := range c.columns {
-			c.columns[k].Tally, c.columns[k].marks = Tally{}, cell.Marks{}
+			c.columns[k].Tally = Tally{}
+			c.columns[k].marks = cell.Marks{}
 		}
 		if l.rest == nil {
 			c.addBlocks(ctx, nil, hasBlank)
@@ -119,7 +120,10 @@ func (s *Survey) typed(name string, l *layout, n cell.Notation) []table.Field {
 	fields := slices.Clone(l.fields)
 	for j, key := range l.keys {
 		f, t := &fields[j], s.Columns[key]
-		f.Kind, f.Currency, f.DateOrder, f.Decimal = t.kind(n), t.Currency, t.DateOrder, decimal
+		f.Kind = t.kind(n)
+		f.Currency = t.Currency
+		f.DateOrder = t.DateOrder
+		f.Decimal = decimal
 	}
 	return fields
 }

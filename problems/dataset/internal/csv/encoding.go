@@ -19,12 +19,14 @@ func fromWindows1252(line []byte) (decoded []byte, plausible bool) {
 		if r < utf8.RuneSelf {
 			run, stray = 0, false
 		} else if size == 1 {
-			r, stray = charmap.Windows1252.DecodeByte(line[0]), true
+			r = charmap.Windows1252.DecodeByte(line[0])
+			stray = true
 		}
 		if stray && (run > maxAccented || r == utf8.RuneError) {
 			return nil, false
 		}
-		decoded, line = utf8.AppendRune(decoded, r), line[size:]
+		decoded = utf8.AppendRune(decoded, r)
+		line = line[size:]
 	}
 	return decoded, true
 }

@@ -18,23 +18,32 @@ var errFooter = errors.New("this line looks like a footer and not a row; if it i
 
 // emptyRow is a record with no value.
 type emptyRow struct {
-	line  int
-	blank bool // it has no separator or quote either
+	line int
+	// blank says that the line has no separator or quote either.
+	blank bool
 }
 
 // ending describes the last records of a block, or of all the blocks so far. What they are depends on whether more follow.
 type ending struct {
-	hasValues bool       // some record has one
-	empty     []emptyRow // those after the last such record
-	total     int        // the line of that record, if any of its fields calls it a total
+	// hasValues says that some record has a value.
+	hasValues bool
+	// empty lists the empty rows after the last record with a value.
+	empty []emptyRow
+	// total is the line of the last record with a value, if any of its fields calls it a total.
+	total int
 
 	// A note is a record with nothing but a word or a phrase in its first field.
-	notes      int  // the line of the first of the notes at the end
-	hasOthers  bool // some record with a value is no note
-	innerNotes bool // such a record follows a note, so that notes are ordinary rows here
+	// notes is the line on which the notes at the end begin.
+	notes int
+	// hasOthers says that some record with a value is no note.
+	hasOthers bool
+	// innerNotes says that such a record follows a note, so that notes are ordinary rows in this file.
+	innerNotes bool
 
-	kept   int // the line of the first empty record at the end of the file, if those were taken for rows
-	passed int // the line of the first blank line there, if those could have been rows
+	// kept is the line of the first empty record at the end of the file, if those were taken for rows.
+	kept int
+	// passed is the first blank line at the end of the file, if those lines could have been rows.
+	passed int
 }
 
 // addRecord takes a record that has a value.
@@ -58,7 +67,8 @@ func (e *ending) append(next ending) {
 	if next.hasOthers || e.notes == 0 {
 		e.notes = next.notes
 	}
-	e.hasValues, e.hasOthers = true, e.hasOthers || next.hasOthers
+	e.hasValues = true
+	e.hasOthers = e.hasOthers || next.hasOthers
 	e.empty, e.total = next.empty, next.total
 }
 

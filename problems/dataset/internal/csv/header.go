@@ -87,7 +87,8 @@ func isHeader(first record, rest []record, c *converter, named map[string]bool) 
 		switch {
 		case value.Kind == table.Missing:
 		case value.Kind != table.Text:
-			if named[string(f)] && value.Value > float64(len(first.fields)) { // which is the number of no column
+			// An option gives a number that no column has, so the number must be a name.
+			if named[string(f)] && value.Value > float64(len(first.fields)) {
 				return true, nil
 			}
 			numbers++

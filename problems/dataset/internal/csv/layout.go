@@ -16,12 +16,18 @@ import (
 type layout struct {
 	separator rune
 	header    bool
-	fields    []table.Field // with their names, but no types
-	keys      []string      // by which a survey knows the fields
-	first     int           // the line on which rows may start
-	rows      []record      // of the sample
-	head      []byte        // the bytes that have been read
-	rest      io.Reader     // the others; nil if there are none
+	// fields have their names, but no types yet.
+	fields []table.Field
+	// keys are the names by which a survey knows the fields.
+	keys []string
+	// first is the line on which rows may start.
+	first int
+	// rows are the rows of the sample.
+	rows []record
+	// head holds the bytes that have been read.
+	head []byte
+	// rest gives the other bytes, and is nil if there are none.
+	rest io.Reader
 }
 
 // readLayout finds the separator, the header and the first row.
@@ -59,7 +65,8 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 	top := s.records[titles]
 	l.rows = s.records[titles:]
 	if l.header {
-		l.first, l.rows = top.line+1, l.rows[1:]
+		l.first = top.line + 1
+		l.rows = l.rows[1:]
 	} else if titles > 0 || declared != 0 {
 		l.first = top.line
 	}

@@ -29,7 +29,8 @@ func (r *Reader) Read(ctx context.Context, limit, threads int) (*table.Table, er
 	}
 	switch {
 	case r.end == io.EOF && !r.finished:
-		last, r.finished = len(r.chunks), true
+		last = len(r.chunks)
+		r.finished = true
 	case r.end != nil:
 		return nil, r.end
 	}

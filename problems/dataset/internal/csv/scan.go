@@ -35,13 +35,18 @@ type scanner struct {
 	// inPlace says that a field needs no copy unless a quote in its line protects something, since the separator can be no part of a number.
 	inPlace bool
 
-	rest           []byte
-	valid, returns bool // all of the text is UTF-8; it has a CR
+	rest []byte
+	// valid says that all of the text is UTF-8, and returns that it has a carriage return.
+	valid, returns bool
 
-	read   int      // lines so far
-	line   int      // where the record starts
-	first  []byte   // that line
-	fields [][]byte // trimmed; each is followed by a byte that ends a number, and by number.Padding
+	// read counts the lines so far.
+	read int
+	// line is the number of the line on which the record starts.
+	line int
+	// first is the text of that line.
+	first []byte
+	// fields are trimmed. Each is followed in memory by a byte that ends a number, and by number.Padding.
+	fields [][]byte
 	buf    []byte
 	ends   []int
 
@@ -50,12 +55,12 @@ type scanner struct {
 
 // signs holds the first line, or 0, on which each sign of a possible misreading was seen.
 type signs struct {
-	legacy     int // it was read as Windows-1252
-	doubleByte int // and may have another encoding
-	merged     int // a quote joins lines that each have as many separators as a row
-	doubtful   int // the mark of a number may separate thousands
-	total      int // the row is called a total
-	blankRow   int // a blank line was taken for a row
+	legacy     int // The line was read as Windows-1252.
+	doubleByte int // Such a line may be in an East Asian encoding.
+	merged     int // A quote joins lines that each have as many separators as a row.
+	doubtful   int // The mark of a number may separate thousands.
+	total      int // The row is called a total.
+	blankRow   int // A blank line was taken for a row.
 }
 
 func note(first *int, line int) { *first = cmp.Or(min(*first, line), *first, line) }
@@ -75,7 +80,10 @@ func newScanner(separator rune) *scanner {
 
 // reset moves to a text that follows so many lines. It has to end with a line ending, and to have number.Padding.
 func (s *scanner) reset(text []byte, lines int) {
-	s.rest, s.read, s.valid, s.returns = text, lines, utf8.Valid(text), bytes.IndexByte(text, '\r') >= 0
+	s.rest = text
+	s.read = lines
+	s.valid = utf8.Valid(text)
+	s.returns = bytes.IndexByte(text, '\r') >= 0
 }
 
 // nextLine returns a line in UTF-8, or io.EOF.
@@ -98,7 +106,8 @@ func (s *scanner) nextLine() ([]byte, error) {
 	if bytes.HasPrefix(s.rest[end:], []byte("\r\n")) {
 		end++
 	}
-	s.rest, line = s.rest[end+1:], bytes.TrimPrefix(line, []byte("\ufeff"))
+	s.rest = s.rest[end+1:]
+	line = bytes.TrimPrefix(line, []byte("\ufeff"))
 	if s.valid || utf8.Valid(line) {
 		return line, nil
 	}
@@ -119,7 +128,9 @@ func (s *scanner) next() error {
 	if err != nil {
 		return err
 	}
-	s.line, s.first, s.fields = s.read, line, s.fields[:0]
+	s.line = s.read
+	s.first = line
+	s.fields = s.fields[:0]
 	if s.inPlace && len(line) < table.MaxColumns && s.cut(line) {
 		return nil
 	}
@@ -162,11 +173,14 @@ func matches(b []byte, at int, c byte) uint64 {
 
 // cut takes the fields of a line where they lie. It fails unless every quote is at an end of a field that has two.
 func (s *scanner) cut(line []byte) bool {
-	fields, start, separator := s.fields, 0, s.separator[0]
+	fields := s.fields
+	separator := s.separator[0]
+	start := 0
 	for at := 0; at < len(line); at += 8 {
 		for found := matches(line, at, separator); found != 0; found &= found - 1 {
 			if end := at + bits.TrailingZeros64(found)/8; end < len(line) {
-				fields, start = append(fields, line[start:end]), end+1
+				fields = append(fields, line[start:end])
+				start = end + 1
 			}
 		}
 	}
@@ -174,7 +188,8 @@ func (s *scanner) cut(line []byte) bool {
 	quotes := bytes.Count(line, []byte{'"'})
 	for j, f := range fields {
 		if len(f) > 1 && f[0] == '"' && f[len(f)-1] == '"' {
-			f, quotes = f[1:len(f)-1], quotes-2
+			f = f[1 : len(f)-1]
+			quotes -= 2
 			fields[j] = f
 		}
 		if len(f) > 0 && !(isVisible(f[0]) && isVisible(f[len(f)-1])) {
@@ -201,7 +216,8 @@ func trim(b []byte) []byte {
 // split copies the fields of a record to buf, without their quotes.
 func (s *scanner) split(rest []byte) (err error) {
 	record, following := rest, s.rest
-	s.buf, s.ends = s.buf[:0], s.ends[:0]
+	s.buf = s.buf[:0]
+	s.ends = s.ends[:0]
 	for more := true; more; {
 		for len(rest) > 0 && rest[0] == ' ' {
 			rest = rest[1:]
@@ -219,7 +235,8 @@ func (s *scanner) split(rest []byte) (err error) {
 		var field []byte
 		field, rest, more = bytes.Cut(rest, s.separator)
 		if s.read > before && len(bytes.TrimSpace(field)) > 0 {
-			return &text.Error{Line: before, Err: errOpen} // what closed it opens another field
+			// The quote that seemed to close the field really opens another one.
+			return &text.Error{Line: before, Err: errOpen}
 		} else if len(s.ends) == table.MaxColumns {
 			return &text.Error{Line: s.line, Err: errWide}
 		}
@@ -229,7 +246,8 @@ func (s *scanner) split(rest []byte) (err error) {
 	s.buf = slices.Grow(s.buf, number.Padding+1)
 	start := 0
 	for _, end := range s.ends {
-		s.fields, start = append(s.fields, trim(s.buf[start:end])), end+1
+		s.fields = append(s.fields, trim(s.buf[start:end]))
+		start = end + 1
 	}
 	if s.read > s.line && s.looksLikeRows(record, following[:len(following)-len(s.rest)]) {
 		note(&s.seen.merged, s.line)

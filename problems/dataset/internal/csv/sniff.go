@@ -30,9 +30,12 @@ type record struct {
 type sample struct {
 	separator rune
 	records   []record
-	width     int  // the commonest number of fields
-	agree     int  // the records of that width
-	quoted    bool // it starts with a quote
+	// width is the commonest number of fields.
+	width int
+	// agree counts the records of that width.
+	agree int
+	// quoted says that the text starts with a quote.
+	quoted bool
 }
 
 // readHead returns the bytes to sample, and whether they are the whole file.
@@ -58,7 +61,9 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 			head = head[:end+1]
 		}
 	}
-	s, scan, widths := &sample{separator: separator, quoted: bytes.HasPrefix(head, []byte(`"`))}, newScanner(separator), map[int]int{}
+	s := &sample{separator: separator, quoted: bytes.HasPrefix(head, []byte(`"`))}
+	scan := newScanner(separator)
+	widths := map[int]int{}
 	scan.reset(head, 0)
 	// The cap on cells bounds the memory that the sample of a very wide table takes.
 	for cells := 0; len(s.records) < sampleRows && cells < 4*table.MaxColumns; cells += len(scan.fields) {
@@ -69,7 +74,8 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		s.records, scan.buf = append(s.records, record{scan.line, slices.Clone(scan.fields)}), nil
+		s.records = append(s.records, record{scan.line, slices.Clone(scan.fields)})
+		scan.buf = nil
 		n := len(scan.fields)
 		widths[n]++
 		if widths[n] > s.agree || widths[n] == s.agree && n > s.width {
@@ -81,7 +87,9 @@ func split(head []byte, whole bool, separator rune) (*sample, error) {
 
 // numbers returns the share of cells that are numbers, with either decimal mark.
 func (s *sample) numbers() float64 {
-	point, comma, found, cells := converter{}, converter{Notation: cell.Notation{Comma: true}}, 0, 0
+	point := converter{}
+	comma := converter{Notation: cell.Notation{Comma: true}}
+	var found, cells int
 	for _, r := range s.records {
 		for _, f := range r.fields {
 			cells++

@@ -24,10 +24,12 @@ type Survey struct {
 
 // Tally is what the cells of one column show.
 type Tally struct {
-	Values int // that are not missing
+	// Values counts the cells that are not missing.
+	Values int
 	// WordsByPoint and WordsByComma count the values that are words if that is the decimal mark.
 	WordsByPoint, WordsByComma int
-	Currency, DateOrder        string // the first that was seen
+	// Currency and DateOrder are the first that any cell showed.
+	Currency, DateOrder string
 }
 
 // Source is what one file shows of its decimal mark.
@@ -54,7 +56,9 @@ func (t Tally) kind(n cell.Notation) table.Kind {
 // Merge adds the survey of later files.
 func (s *Survey) Merge(other Survey) {
 	if s.Files == nil {
-		s.Columns, s.Files, s.Shown = map[string]Tally{}, map[string]Source{}, map[rune]rune{}
+		s.Columns = map[string]Tally{}
+		s.Files = map[string]Source{}
+		s.Shown = map[rune]rune{}
 	}
 	for separator, mark := range other.Shown {
 		s.Shown[separator] = common(s.Shown[separator], mark)

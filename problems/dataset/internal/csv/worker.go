@@ -20,12 +20,14 @@ type worker struct {
 	builder *table.Builder
 	row     []table.Cell
 	buf     []byte
-	ending  ending // of the last block
+	// ending describes the end of the last block.
+	ending ending
 }
 
 func (r *Reader) newWorker(b *table.Builder) *worker {
 	w := &worker{reader: r, scan: newScanner(r.Separator), convert: r.convert, builder: b, row: b.NewRow()}
-	w.scan.strict, w.convert.buf = r.Strict, nil
+	w.scan.strict = r.Strict
+	w.convert.buf = nil
 	return w
 }
 

@@ -21,7 +21,8 @@ type File struct {
 	Base    int
 	Indices []uint64 // the file's index of each column, if empty columns were dropped
 	Line    func(row int) int
-	Lines   int // all that were read
+	// Lines counts all the lines that were read.
+	Lines int
 }
 
 // columns is what a block knows of its indices. The base is not known until the
@@ -43,7 +44,8 @@ func Read(ctx context.Context, src *text.Source, threads int) (*File, error) {
 	f := &File{Base: 1, Line: list.Lines()}
 	var cols uint64
 	for _, b := range list.Blocks {
-		cols, f.Lines = max(cols, b.Extra.largest), f.Lines+b.Lines
+		cols = max(cols, b.Extra.largest)
+		f.Lines += b.Lines
 		if b.Extra.zero {
 			f.Base = 0
 		}

@@ -73,7 +73,8 @@ func (p *parser) line(i int) (int, error) {
 	if row >= len(p.Labels) {
 		return 0, text.ErrChanged
 	}
-	p.Labels[row], p.Ends[row] = label, int64(p.Used.Entries)
+	p.Labels[row] = label
+	p.Ends[row] = int64(p.Used.Entries)
 	p.Used.Labels, p.Used.Rows = row+1, row+1
 	return i, nil
 }
@@ -148,7 +149,8 @@ func (p *parser) entry(i int) (int, error) {
 	}
 	p.SetValue(k, v)
 	p.unsorted = p.unsorted || j < p.next
-	p.Used.Entries, p.next = k+1, j+1
+	p.Used.Entries = k + 1
+	p.next = j + 1
 	return end, nil
 }
 

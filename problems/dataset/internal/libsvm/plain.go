@@ -27,9 +27,12 @@ func (p *parser) ones(i int) int {
 			break
 		}
 		indices[k] = int32(j) - 1
-		i, k, next = i+n+3, k+1, j+1
+		i += n + 3
+		k++
+		next = j + 1
 	}
-	p.Used.Entries, p.next = k, next
+	p.Used.Entries = k
+	p.next = next
 	return i
 }
 
@@ -59,9 +62,12 @@ func (p *parser) shortValues(i int) int {
 			break
 		}
 		indices[k] = int32(j) - 1
-		i, k, next = i+n+3, k+1, j+1
+		i += n + 3
+		k++
+		next = j + 1
 	}
-	p.Used.Entries, p.next = k, next
+	p.Used.Entries = k
+	p.next = next
 	return i
 }
 
@@ -81,11 +87,14 @@ func (p *parser) otherValues(i int) int {
 		}
 		p.SetValue(k, v)
 		indices[k] = int32(j) - 1
-		i, k, next = end, k+1, j+1
+		i = end
+		k++
+		next = j + 1
 		if end == start+1 {
 			break
 		}
 	}
-	p.Used.Entries, p.next = k, next
+	p.Used.Entries = k
+	p.next = next
 	return i
 }

@@ -30,7 +30,9 @@ func (n numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
 		if err != nil && n.infinite {
 			field := text.Field(chunk, start)
 			if inf, ok := number.Infinity(field); ok {
-				v, end, err = inf, start+len(field), nil
+				v = inf
+				end = start + len(field)
+				err = nil
 			}
 		}
 		if err != nil {
@@ -43,7 +45,9 @@ func (n numbers) Parse(b *block.Block[struct{}], chunk []byte) error {
 		if k >= len(b.Labels) {
 			return text.ErrChanged
 		}
-		b.Labels[k], b.Used.Labels, i = v, k+1, end+1
+		b.Labels[k] = v
+		b.Used.Labels = k + 1
+		i = end + 1
 	}
 	return nil
 }

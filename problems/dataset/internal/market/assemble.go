@@ -30,7 +30,8 @@ func (h *header) readCoordinates(ctx context.Context, src *text.Source, threads 
 		m = list.Join()
 		m.Offsets = h.offsets(list.Blocks)
 	} else {
-		m, strict = h.scatter(list), false
+		m = h.scatter(list)
+		strict = false
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -53,7 +54,8 @@ func (h *header) finish(m block.Joined, strict bool, first, threads int) (*spars
 // row then strictly ascend.
 func order(blocks []*part) (byRow, strict bool) {
 	strict = true
-	row, col := int32(-1), int32(-1) // of the entry before
+	// These are the row and the column of the previous entry.
+	row, col := int32(-1), int32(-1)
 	for _, b := range blocks {
 		if b.Used.Entries == 0 {
 			continue
@@ -63,7 +65,8 @@ func order(blocks []*part) (byRow, strict bool) {
 			return false, false
 		}
 		strict = strict && b.Extra.strict && (runs[0].row > row || b.Indices[0] > col)
-		row, col = runs[len(runs)-1].row, b.Indices[b.Used.Entries-1]
+		row = runs[len(runs)-1].row
+		col = b.Indices[b.Used.Entries-1]
 	}
 	return true, strict
 }
@@ -185,6 +188,7 @@ func sumRepeats(m *block.Joined, first int) error {
 		}
 		m.Offsets[i+1] = kept
 	}
-	m.Indices, m.Values = m.Indices[:kept], m.Values[:kept]
+	m.Indices = m.Indices[:kept]
+	m.Values = m.Values[:kept]
 	return nil
 }

@@ -15,9 +15,12 @@ import (
 // rowIndex holds the rows of a block's entries, in one of two ways. Runs make a
 // file that is sorted by row cost little more than the matrix itself.
 type rowIndex struct {
-	runs   []run   // if the rows never descend
-	rows   []int32 // otherwise, one for each entry
-	strict bool    // with runs: whether the columns of each row strictly ascend
+	// runs gives the rows of the entries if they never descend.
+	runs []run
+	// Otherwise rows has the row of each entry.
+	rows []int32
+	// If there are runs, strict says that the columns of each row strictly ascend.
+	strict bool
 }
 
 type run struct{ row, length int32 }
@@ -27,7 +30,8 @@ type part = block.Block[rowIndex]
 // coordinates is the format with one entry a line.
 type coordinates struct {
 	*header
-	scratch sync.Pool // of *parser
+	// scratch holds values of the type *parser.
+	scratch sync.Pool
 }
 
 func (*coordinates) Bound(chunk []byte) block.Size { return block.Size{Entries: countLines(chunk)} }
@@ -93,7 +97,8 @@ func (p *parser) plainLines(i int) int {
 			}
 		}
 		if b[end] != '\n' {
-			if b[end] != ' ' || b[end+1] != '\n' { // what is left of "\r\n"
+			// The line ending "\r\n" has become a space and a newline.
+			if b[end] != ' ' || b[end+1] != '\n' {
 				break
 			}
 			end++
@@ -104,8 +109,10 @@ func (p *parser) plainLines(i int) int {
 			p.SetValue(k, v)
 			values = p.Values
 		}
-		indices[k], p.rowOf[k] = int32(col-1), int32(row-1)
-		k, i = k+1, end+1
+		indices[k] = int32(col - 1)
+		p.rowOf[k] = int32(row - 1)
+		k++
+		i = end + 1
 	}
 	p.Lines += k - p.Used.Entries
 	p.Used.Entries = k
@@ -141,7 +148,9 @@ func (p *parser) entry(i int) (int, error) {
 		return 0, text.ErrChanged
 	}
 	p.SetValue(k, v)
-	p.Indices[k], p.rowOf[k], p.Used.Entries = col, row, k+1
+	p.Indices[k] = col
+	p.rowOf[k] = row
+	p.Used.Entries = k + 1
 	return i, nil
 }
 

@@ -21,7 +21,8 @@ type header struct {
 
 	rows, cols int
 	entries    int64 // the lines of data that follow
-	line       int   // of the sizes
+	// line is the line that gives the sizes.
+	line int
 }
 
 func readHeader(src *text.Source) (*header, error) {
@@ -38,9 +39,11 @@ func readHeader(src *text.Source) (*header, error) {
 		switch {
 		case len(words) == 0:
 		case banner:
-			banner, err = false, h.parseBanner(words)
+			banner = false
+			err = h.parseBanner(words)
 		case !isComment(words[0][0]):
-			h.line, err = src.Lines(), h.parseSizes(words)
+			err = h.parseSizes(words)
+			h.line = src.Lines()
 		}
 		if err != nil {
 			return nil, &text.Error{Line: src.Lines(), Err: err}
@@ -79,7 +82,9 @@ func (h *header) parseBanner(words []string) error {
 			return fmt.Errorf("%s %s is not one of %s", w.name, text.Quote(words[k+1]), strings.Join(w.choices, ", "))
 		}
 	}
-	h.vector, h.array, h.pattern = object == "vector", layout == "array", field == "pattern"
+	h.vector = object == "vector"
+	h.array = layout == "array"
+	h.pattern = field == "pattern"
 	switch symmetry {
 	case "symmetric", "hermitian":
 		h.mirror = 1
@@ -98,10 +103,12 @@ func (h *header) parseSizes(words []string) error {
 	names, sizes := []string{"rows"}, []*int64{new(int64)}
 	rows, cols := sizes[0], new(int64(1))
 	if !h.vector {
-		names, sizes = append(names, "columns"), append(sizes, cols)
+		names = append(names, "columns")
+		sizes = append(sizes, cols)
 	}
 	if !h.array {
-		names, sizes = append(names, "entries"), append(sizes, &h.entries)
+		names = append(names, "entries")
+		sizes = append(sizes, &h.entries)
 	}
 	if len(words) != len(names) {
 		return fmt.Errorf("expected the size as %q, found %s", strings.Join(names, " "), text.Quote(strings.Join(words, " ")))
@@ -124,6 +131,7 @@ func (h *header) parseSizes(words []string) error {
 	case h.array:
 		h.entries = m * n
 	}
-	h.rows, h.cols = int(m), int(n)
+	h.rows = int(m)
+	h.cols = int(n)
 	return nil
 }

@@ -31,7 +31,8 @@ func ReadRows(ctx context.Context, src *text.Source, threads, size int, span fun
 		return block.CopyRows(m, lo, hi)
 	}
 	var kept [][]triplet
-	found, held, format := 0, 0, &coordinates{header: h}
+	var found, held int
+	format := &coordinates{header: h}
 	for piece, err := range src.Pieces(size) {
 		if err != nil {
 			return nil, err
@@ -41,7 +42,9 @@ func ReadRows(ctx context.Context, src *text.Source, threads, size int, span fun
 			return nil, err
 		}
 		own := h.pick(list.Blocks, int32(lo), int32(hi))
-		kept, found, held = append(kept, own), found+list.Size.Entries, held+len(own)
+		kept = append(kept, own)
+		found += list.Size.Entries
+		held += len(own)
 		if err := memory.Check((16+12)*int64(held), "the matrix"); err != nil {
 			return nil, err
 		}

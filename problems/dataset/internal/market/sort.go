@@ -12,7 +12,8 @@ func byRow(rows int, each func(visit func(i, j int, v float64))) block.Joined {
 	next, total := cursors(counts)
 	m := block.Joined{Offsets: counts[:rows+1], Indices: pages.Make[int32](total), Values: pages.Make[float64](total)}
 	each(func(i, j int, v float64) {
-		m.Indices[next[i]], m.Values[next[i]] = int32(j), v
+		m.Indices[next[i]] = int32(j)
+		m.Values[next[i]] = v
 		next[i]++
 	})
 	return m

@@ -73,7 +73,8 @@ func Uint(b []byte, i int) (value uint64, end int, ok bool) {
 func extend(m uint64, b []byte, i int) (value uint64, end int) {
 	for {
 		v, n := Digits(b[i : i+8])
-		m, i = m*tens[n&15]+v, i+n
+		m = m*tens[n&15] + v
+		i += n
 		if n < 8 {
 			return m, i
 		}
@@ -94,7 +95,8 @@ func Float(b []byte, i int) (value float64, end int, ok bool) {
 	var m uint64
 	var n int
 	if d := w[0] - '0'; d <= 9 && w[1] == '.' {
-		m, n = uint64(d), 1
+		m = uint64(d)
+		n = 1
 	} else {
 		m, n = Digits(w[:])
 		if uint(n-1) >= 7 {
@@ -122,14 +124,16 @@ func Float(b []byte, i int) (value float64, end int, ok bool) {
 func long(b []byte, i int) (value float64, end int, ok bool) {
 	var sign uint64
 	if c := b[i]; c == '-' || c == '+' {
-		sign, i = uint64(c&4)<<61, i+1 // bit 2 is set in '-' alone
+		sign = uint64(c&4) << 61 // Bit 2 is set in '-', and not in '+'.
+		i++
 	}
 	m, end := extend(0, b, i)
 	digits, exp := end-i, 0
 	if b[end] == '.' {
 		point := end + 1
 		m, end = extend(m, b, point)
-		digits, exp = digits+end-point, point-end
+		digits += end - point
+		exp = point - end
 	}
 	if digits == 0 {
 		return 0, end, false
@@ -145,13 +149,15 @@ func long(b []byte, i int) (value float64, end int, ok bool) {
 		end++
 		direction := 1
 		if c := b[end]; c == '-' || c == '+' {
-			direction, end = ','-int(c), end+1 // ',' lies between '+' and '-'
+			direction = ',' - int(c) // The code of ',' lies between those of '+' and '-'.
+			end++
 		}
 		e, n := Digits(b[end : end+8])
 		if n == 0 || n == 8 {
 			return 0, end, false
 		}
-		exp, end = exp+direction*int(e), end+n
+		exp += direction * int(e)
+		end += n
 	}
 	value, ok = scale(m, exp)
 	return math.Float64frombits(math.Float64bits(value) | sign), end, ok
@@ -171,7 +177,8 @@ func scale(m uint64, exp int) (value float64, ok bool) {
 	// their product or quotient is top·2^shift, with at least 62 bits in top, and a rest.
 	five := fives[max(exp, -exp)]
 	zm, zf := bits.LeadingZeros64(m), bits.LeadingZeros64(five)
-	m, five = m<<zm, five<<zf
+	m <<= zm
+	five <<= zf
 	var top, rest uint64
 	var shift int
 	if exp >= 0 {

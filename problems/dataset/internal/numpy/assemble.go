@@ -54,7 +54,8 @@ func assemble(ctx context.Context, rows, cols int64, t dtype, walk entries) (*sp
 	changed := false
 	err = walk(func(i, j int, v float64) {
 		if k := next[i]; v != 0 && k < offsets[i+1] {
-			indices[k], values[k] = int32(j), v
+			indices[k] = int32(j)
+			values[k] = v
 			next[i]++
 		} else if v != 0 {
 			changed = true

@@ -27,14 +27,17 @@ func ReadDense(ctx context.Context, r io.ReaderAt, size int64) (*sparse.Matrix, 
 		var i, j int
 		fast, slow, period := &j, &i, int(cols)
 		if a.fortran {
-			fast, slow, period = &i, &j, int(rows)
+			fast = &i
+			slow = &j
+			period = int(rows)
 		}
 		return a.each(ctx, func(values []float64) error {
 			for _, v := range values {
 				put(i, j, v)
 				*fast++
 				if *fast == period {
-					*fast, *slow = 0, *slow+1
+					*fast = 0
+					*slow++
 				}
 			}
 			return nil

@@ -81,10 +81,11 @@ type archive struct {
 	files fs.FS
 	err   error
 
-	data    []float64
-	dtype   dtype   // of data
-	shape   []int64 // of data
-	fortran bool    // the order of data
+	data []float64
+	// dtype, shape and fortran describe the array named data.
+	dtype   dtype
+	shape   []int64
+	fortran bool
 }
 
 func (z *archive) require(ok bool, otherwise string) bool {

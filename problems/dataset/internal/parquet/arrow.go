@@ -44,7 +44,8 @@ func arrowTicks(encoded string) (columns map[string]ticks, err error) {
 	defer func() {
 		// The FlatBuffers library panics on an offset that leads outside the message.
 		if p := recover(); p != nil {
-			columns, err = nil, fmt.Errorf("%v", p)
+			columns = nil
+			err = fmt.Errorf("%v", p)
 		}
 	}()
 	schema, err := arrowSchema(encoded)

@@ -64,7 +64,8 @@ func checkClaims(ctx context.Context, r io.ReaderAt, size int64, meta *format.Fi
 			}
 			need += peak
 			if needsRepair {
-				need, damaged[chunk] = need+2*length, true
+				need += 2 * length
+				damaged[chunk] = true
 			}
 		}
 		if err := memory.Check(need, "a row group"); err != nil {
@@ -116,7 +117,8 @@ func checkPages(raw []byte, rows int64, chunk *format.ColumnMetaData) (need int6
 		case format.DictionaryPage:
 			words := int64(h.DictionaryPageHeader.V.NumValues)
 			dictionary += plain + valueBytes*words
-			if words < 0 || words > 8*plain { // each takes at least a bit
+			// Each value takes at least one bit.
+			if words < 0 || words > 8*plain {
 				return errors.New("a dictionary has more values than fit in it")
 			}
 			return nil
@@ -126,7 +128,8 @@ func checkPages(raw []byte, rows int64, chunk *format.ColumnMetaData) (need int6
 		if values < 0 || values > rows {
 			return errors.New("there are more values than rows")
 		}
-		rows, largest = rows-values, max(largest, plain+valueBytes*values)
+		rows -= values
+		largest = max(largest, plain+valueBytes*values)
 		return nil
 	})
 	if err == nil && rows != 0 {

@@ -14,14 +14,21 @@ import (
 // column is a column at the top of the schema, or the range index of pandas.
 type column struct {
 	table.Field
-	position  int         // among the fields
-	leaf      int         // among the chunks of a row group
-	index     *rangeIndex // takes the place of a chunk, if it is not nil
-	cell      converter   // nil if the type is not supported
-	typeName  string
-	floatBits int   // 16 or 32 for such floats, and otherwise 0
-	scale     int   // the digits after the point of a decimal, and otherwise 0
-	ticks     ticks // zero unless the column counts a unit that only Arrow's schema gives
+	// position is the column's place among the fields.
+	position int
+	// leaf is its place among the chunks of a row group.
+	leaf int
+	// index takes the place of a chunk, if it is not nil.
+	index *rangeIndex
+	// cell is nil if the type is not supported.
+	cell     converter
+	typeName string
+	// floatBits is 16 or 32 for floats of that size, and otherwise 0.
+	floatBits int
+	// scale is the number of digits after the point of a decimal, and otherwise 0.
+	scale int
+	// ticks is zero unless the column counts a unit that only Arrow's schema gives.
+	ticks ticks
 }
 
 // storedColumns describes the columns that a file stores, but for unnamed row labels. With raw, the times
@@ -38,7 +45,8 @@ func storedColumns(file *pq.File, raw bool) []column {
 			continue
 		}
 		c := column{position: len(columns), leaf: source.Index(), typeName: "list, map or struct"}
-		c.Name, c.Kind = source.Name(), table.Number
+		c.Name = source.Name()
+		c.Kind = table.Number
 		if source.Leaf() && !source.Repeated() {
 			c.setType(source.Type())
 			if mayHideUnit(source.Type()) {
@@ -79,7 +87,8 @@ func (c *column) setTicks(t ticks, errArrow error) {
 	case errArrow != nil:
 		c.typeName, c.cell = "INT64 with a corrupt Arrow schema", nil
 	case t.perSecond != 0:
-		c.typeName, c.cell = t.typeName, duration(t.perSecond)
+		c.typeName = t.typeName
+		c.cell = duration(t.perSecond)
 		c.Unit = cell.UnitDays
 	case t.typeName != "":
 		c.typeName, c.cell = t.typeName, nil

@@ -39,7 +39,8 @@ func readFile(ctx context.Context, r io.ReaderAt, size int64, opts table.Options
 	defer func() {
 		// The library panics on some corrupt files.
 		if p := recover(); p != nil {
-			t, err = nil, corrupt(p)
+			t = nil
+			err = corrupt(p)
 		}
 	}()
 	file, err := open(r, size)

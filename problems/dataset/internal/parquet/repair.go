@@ -22,7 +22,8 @@ func repair(h *format.PageHeader, t format.Type) (changed bool) {
 	if v2 := &h.DataPageHeaderV2.V; h.Type == format.DataPageV2 {
 		encoding = &v2.Encoding
 		if h.CompressedPageSize == v2.DefinitionLevelsByteLength+v2.RepetitionLevelsByteLength {
-			v2.IsCompressed, changed = thrift.New(false), true
+			v2.IsCompressed = thrift.New(false)
+			changed = true
 		}
 	}
 	if h.Type != format.DictionaryPage && t == format.Int32 && *encoding == format.DeltaBinaryPacked {
@@ -45,7 +46,9 @@ func repairedPages(r io.ReaderAt, chunk pq.ColumnChunk, meta *format.ColumnMetaD
 		repaired = append(append(repaired, header...), data...)
 		return err
 	})
-	meta.DictionaryPageOffset, meta.DataPageOffset, meta.TotalCompressedSize = 0, 0, int64(len(repaired))
+	meta.DictionaryPageOffset = 0
+	meta.DataPageOffset = 0
+	meta.TotalCompressedSize = int64(len(repaired))
 	return chunk.(*pq.FileColumnChunk).PagesFrom(bytes.NewReader(repaired)), err
 }
 

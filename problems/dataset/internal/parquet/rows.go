@@ -14,9 +14,12 @@ import (
 )
 
 const (
-	batch        = 64      // values taken from a column at a time; each column holds a batch
-	chunkEntries = 1 << 16 // between looks at the context and at memory
-	rowBytes     = 24      // the least that a row takes while the table is built
+	// batch is the number of values that are taken from a column at a time.
+	batch = 64
+	// chunkEntries is the number of entries between two checks of the context and of memory.
+	chunkEntries = 1 << 16
+	// rowBytes is the least memory that a row takes while the table is built.
+	rowBytes = 24
 )
 
 // readRows gives b all the rows of a file, which r holds, and returns the chunks that come of them.
@@ -50,8 +53,9 @@ type rowReader struct {
 	builder *table.Builder
 	used    []column
 	row     []table.Cell
-	done    int64 // rows
-	chunks  []*table.Chunk
+	// done counts the rows that have been read.
+	done   int64
+	chunks []*table.Chunk
 }
 
 func (r *rowReader) seal(ctx context.Context) error {
@@ -129,7 +133,8 @@ func (c *cursor) next() (pq.Value, error) {
 			if err != nil {
 				return pq.Value{}, err
 			}
-			c.page, c.values = page, page.Values()
+			c.page = page
+			c.values = page.Values()
 		}
 		n, err := c.values.ReadValues(c.buffer[:])
 		if err != nil && err != io.EOF {

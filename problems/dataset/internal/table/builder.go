@@ -23,11 +23,15 @@ type Builder struct {
 	dropMissing    bool
 	vector         bool
 	rowLabels      bool
-	codes          *Codes        // nil if there is no target
-	terms, labels  []term        // by id
-	held           *atomic.Int64 // the bytes that the chunks of all forks will take, until they are joined
+	// codes is nil if there is no target.
+	codes *Codes
+	// terms and labels are indexed by id.
+	terms, labels []term
+	// held counts the bytes that the chunks of all forks will take, until they are joined.
+	held *atomic.Int64
 
-	rows   Chunk // since the last Seal
+	// rows holds the rows since the last Seal.
+	rows   Chunk
 	values []float64
 	recent *[1 << recentBits]recentID
 }
@@ -78,8 +82,12 @@ func (b *Builder) features() []column { return b.columns[b.targets+b.aside:] }
 // Fork returns a builder for other rows of the same table. b has to be sealed.
 func (b *Builder) Fork() *Builder {
 	f := *b
-	f.columns, f.terms, f.labels = slices.Clone(b.columns), slices.Clone(b.terms), slices.Clone(b.labels)
-	f.rows, f.values, f.recent = Chunk{others: make([][]float64, b.targets+b.aside)}, nil, nil
+	f.columns = slices.Clone(b.columns)
+	f.terms = slices.Clone(b.terms)
+	f.labels = slices.Clone(b.labels)
+	f.rows = Chunk{others: make([][]float64, b.targets+b.aside)}
+	f.values = nil
+	f.recent = nil
 	for k := range f.columns {
 		f.columns[k].ids = maps.Clone(f.columns[k].ids)
 	}
@@ -182,7 +190,7 @@ func (b *Builder) Add(row []Cell, line int) error {
 			}
 			v = 1
 			if !c.feature {
-				v = float64(id)
+				v = float64(id) // A target of text holds the id of its label.
 			}
 		}
 		switch {
@@ -191,7 +199,8 @@ func (b *Builder) Add(row []Cell, line int) error {
 		case id < 0:
 			r.unseen++
 		case v != 0:
-			r.ids, b.values = append(r.ids, id), append(b.values, v)
+			r.ids = append(r.ids, id)
+			b.values = append(b.values, v)
 		}
 	}
 	i, n := len(r.ends), len(r.runs)
@@ -211,7 +220,9 @@ func key(category []byte) float64 {
 
 // idOf returns the id of the category that column k has taken, or −1 if its schema lacks it.
 func (b *Builder) idOf(k int) (id int32, err error) {
-	c, slot, entry := &b.columns[k], new(recentID), recentID{}
+	c := &b.columns[k]
+	var entry recentID
+	slot := new(recentID) // A long spelling has no slot in the cache.
 	if len(c.Category) <= 8 {
 		for _, letter := range c.Category {
 			entry.spelling = entry.spelling<<8 | uint64(letter)
@@ -220,6 +231,7 @@ func (b *Builder) idOf(k int) (id int32, err error) {
 		if b.recent == nil {
 			b.recent = new([1 << recentBits]recentID)
 		}
+		// This is Fibonacci hashing: the factor is 2⁶⁴ divided by the golden ratio.
 		const golden = 0x9e3779b97f4a7c15
 		slot = &b.recent[(entry.spelling^uint64(k)<<40)*golden>>(64-recentBits)]
 		if slot.spelling == entry.spelling && slot.tag == entry.tag {
@@ -248,7 +260,8 @@ func (b *Builder) learn(k int) (id int32, err error) {
 	if c.Fixed {
 		at := c.Position()
 		if at < 0 {
-			return -1, nil // not remembered, as there may be no end of them
+			// Unknown spellings are not remembered, as there may be no end of them.
+			return -1, nil
 		}
 		c.ids[spelling] = c.id + int32(at)
 		return c.id + int32(at), nil
@@ -263,7 +276,8 @@ func (b *Builder) learn(k int) (id int32, err error) {
 		if c.count > MaxCategories {
 			return 0, c.tooMany()
 		}
-		id, *terms = int32(len(*terms)), append(*terms, term{int32(k), name})
+		id = int32(len(*terms))
+		*terms = append(*terms, term{int32(k), name})
 	}
 	c.ids[name], c.ids[spelling] = id, id
 	return id, nil
@@ -276,13 +290,16 @@ func (c *column) tooMany() error {
 // Seal returns the rows that were added since the last call, if memory allows.
 func (b *Builder) Seal() (*Chunk, error) {
 	r := &b.rows
-	// The chunk, and then its part of the table.
-	if err := memory.Check(b.held.Add(int64(24*len(r.ids)+(12+16*len(r.others))*len(r.ends))), "the table"); err != nil {
+	// The size counts the chunk, and then its part of the table.
+	size := 24*len(r.ids) + (12+16*len(r.others))*len(r.ends)
+	held := b.held.Add(int64(size))
+	if err := memory.Check(held, "the table"); err != nil {
 		return nil, err
 	}
 	c := &Chunk{builder: b, ends: slices.Clone(r.ends), ids: slices.Clone(r.ids), runs: r.runs, dropped: r.dropped, unseen: r.unseen, worded: r.worded}
 	for k, values := range r.others {
-		c.others, r.others[k] = append(c.others, slices.Clone(values)), values[:0]
+		c.others = append(c.others, slices.Clone(values))
+		r.others[k] = values[:0]
 	}
 	if slices.ContainsFunc(b.values, func(v float64) bool { return float64(float32(v)) != v }) {
 		c.doubles = slices.Clone(b.values)
@@ -292,6 +309,7 @@ func (b *Builder) Seal() (*Chunk, error) {
 			c.singles[k] = float32(v)
 		}
 	}
-	*r, b.values = Chunk{ends: r.ends[:0], ids: r.ids[:0], others: r.others}, b.values[:0]
+	*r = Chunk{ends: r.ends[:0], ids: r.ids[:0], others: r.others}
+	b.values = b.values[:0]
 	return c, nil
 }

@@ -54,7 +54,8 @@ func New(fields []Field, opts Options) (*Builder, error) {
 	if k := slices.IndexFunc(dates, func(j int) bool { return slices.Contains(categorical, j) }); k >= 0 {
 		return nil, fmt.Errorf("column %s is named by both --dates and --categorical", text.Quote(n.list[dates[k]]))
 	}
-	b.used, b.aside = make([]bool, len(fields)), len(aside)
+	b.used = make([]bool, len(fields))
+	b.aside = len(aside)
 	b.columns = make([]column, 0, cmp.Or(len(opts.Schema), len(chosen), len(fields))+1+len(aside))
 	c := chooser{b, fields, n, opts, marks(len(fields), categorical), marks(len(fields), dates)}
 	if target >= 0 {
@@ -100,17 +101,21 @@ func (c chooser) use(j int) *column {
 	added := column{Rule: cell.Rule{Column: Column{Name: c.names.list[j], Decimal: f.Decimal, Unit: f.Unit}, Kind: f.Kind, Numeric: f.Kind != Text}, field: j}
 	switch {
 	case c.categorical[j]:
-		added.Kind, added.Literal = Text, f.Kind == Text
+		added.Kind = Text
+		added.Literal = f.Kind == Text
 	case c.dates[j]:
-		added.Kind, added.Dates = Date, c.orderOfDates(j, "")
+		added.Kind = Date
+		added.Dates = c.orderOfDates(j, "")
 	case f.Kind == Date:
-		added.Kind = Number // which the format's reader refuses
+		// The format's reader refuses dates that are to be read as numbers.
+		added.Kind = Number
 	}
 	if added.Kind == Text || added.Kind == Date {
 		added.Decimal, added.Unit = "", ""
 	}
 	added.AllowCurrency(f.Currency)
-	c.used[j], c.columns = true, append(c.columns, added)
+	c.used[j] = true
+	c.columns = append(c.columns, added)
 	return &c.columns[len(c.columns)-1]
 }
 
@@ -128,7 +133,8 @@ func (c chooser) orderOfDates(j int, earlier string) string {
 // addFeature is use for a column of the matrix, which has ids for the given categories, or else one.
 func (c chooser) addFeature(j int, categories []string) *column {
 	added := c.use(j)
-	added.feature, added.id = true, int32(len(c.terms))
+	added.feature = true
+	added.id = int32(len(c.terms))
 	for k := range max(len(categories), 1) {
 		t := term{column: int32(len(c.columns) - 1)}
 		if categories != nil {
@@ -188,7 +194,8 @@ func (c chooser) addFeatures(chosen, leftOut []int) error {
 			return fmt.Errorf("column %s has the name that --fill-missing gives an indicator; rename it", text.Quote(name+indicatorSuffix))
 		}
 		indicator := c.addFeature(j, nil)
-		indicator.Column, indicator.Kind = Indicator(name), Number
+		indicator.Column = Indicator(name)
+		indicator.Kind = Number
 	}
 	return nil
 }

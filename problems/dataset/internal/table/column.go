@@ -11,14 +11,19 @@ import (
 
 // column is a field that is in use.
 type column struct {
-	cell.Rule // its Column is as the table will describe it, but for the categories that the rows bring
-	field     int
-	feature   bool
-	keyed     bool // its value is the hash of its category
+	// The rule's Column is as the table will describe it, but for the categories that the rows bring.
+	cell.Rule
+	field   int
+	feature bool
+	// keyed says that the column's value is the hash of its category.
+	keyed bool
 
-	id    int32            // of a numeric feature, or of the first category of a schema
-	ids   map[string]int32 // of each spelling of a category so far; −1 if the schema lacks it
-	count int              // of its categories
+	// id is the id of a numeric feature, or of the first category of a schema.
+	id int32
+	// ids has the id of each spelling of a category so far.
+	ids map[string]int32
+	// count is the number of categories so far.
+	count int
 }
 
 // mayDrop reports whether a row may be dropped for a fault. A word in a column that seemed blank shows that the

@@ -27,8 +27,10 @@ func (b *Builder) Join(chunks []*Chunk, threads int) (*Table, error) {
 	firstRow, firstEntry := make([]int, len(chunks)+1), make([]int, len(chunks)+1)
 	var runs []run
 	for k, c := range chunks {
-		firstRow[k+1], firstEntry[k+1] = firstRow[k]+len(c.ends), firstEntry[k]+len(c.ids)
-		t.Dropped, t.Unseen = t.Dropped+c.dropped, t.Unseen+c.unseen
+		firstRow[k+1] = firstRow[k] + len(c.ends)
+		firstEntry[k+1] = firstEntry[k] + len(c.ids)
+		t.Dropped += c.dropped
+		t.Unseen += c.unseen
 		for _, r := range c.runs {
 			runs = append(runs, run{firstRow[k] + r.row, r.line})
 		}
@@ -44,7 +46,8 @@ func (b *Builder) Join(chunks []*Chunk, threads int) (*Table, error) {
 	} else if max(rows, cols) > block.MaxDim {
 		return nil, fmt.Errorf("the table has more than the limit of %d rows or columns", block.MaxDim)
 	}
-	t.Line, t.Labels = lines(runs, rows), placeLabels(places)
+	t.Line = lines(runs, rows)
+	t.Labels = placeLabels(places)
 	m := matrix{offsets: pages.Make[int64](rows + 1), indices: pages.Make[int32](entries)}
 	if slices.ContainsFunc(chunks, func(c *Chunk) bool { return c.singles != nil || c.doubles != nil }) {
 		m.values = pages.Make[float64](entries)
@@ -108,7 +111,9 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 		if len(c.Categories) > MaxCategories {
 			return 0, b.columns[k].tooMany()
 		}
-		t.Columns, first[k], cols = append(t.Columns, c), cols, cols+onehot.Width(c.Categories)
+		t.Columns = append(t.Columns, c)
+		first[k] = cols
+		cols += onehot.Width(c.Categories)
 	}
 	for fork, p := range places {
 		for id, term := range fork.terms {

@@ -18,9 +18,10 @@ const maxListed = 30
 
 // names finds columns by name or number.
 type names struct {
-	list   []string
-	place  map[string]int        // −1 for a name that is repeated
-	folded func() map[string]int // the same for folded names, made when first needed
+	list  []string
+	place map[string]int // −1 for a name that is repeated
+	// folded returns the places of the folded names, which the first call finds.
+	folded func() map[string]int
 }
 
 func newNames(fields []Field) names {

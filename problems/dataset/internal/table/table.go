@@ -89,6 +89,7 @@ type Table struct {
 	Labels          []string
 	Aside           [][]float64
 	Dropped, Unseen int
-	RowLabels       bool // were left out
-	Line            func(row int) int
+	// RowLabels says that columns of row labels were left out.
+	RowLabels bool
+	Line      func(row int) int
 }

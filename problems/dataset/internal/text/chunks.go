@@ -57,7 +57,8 @@ func (s *Source) walkFile(ctx context.Context, threads int, visit func(Chunk) bo
 	var (
 		mu   sync.Mutex
 		next int
-		stop atomic.Int64 // no chunk from here on matters
+		// stop is the index from which no chunk is needed.
+		stop atomic.Int64
 	)
 	stop.Store(math.MaxInt64)
 	// Threads claim runs that shrink towards the end. Long runs keep them from
@@ -65,7 +66,8 @@ func (s *Source) walkFile(ctx context.Context, threads int, visit func(Chunk) bo
 	claim := func() (lo, hi int) {
 		mu.Lock()
 		defer mu.Unlock()
-		lo, next = next, min(n, next+1+(n-next)/(2*threads))
+		lo = next
+		next = min(n, next+1+(n-next)/(2*threads))
 		return lo, next
 	}
 	team.Run(threads, func(int) {
@@ -137,7 +139,8 @@ func (s *Source) walkStream(ctx context.Context, threads int, visit func(Chunk) 
 			return c, false
 		}
 		b, end, err := s.fill(append((*buf)[:0], rest...))
-		*buf, rest = b, append(rest[:0], b[end:]...)
+		*buf = b
+		rest = append(rest[:0], b[end:]...)
 		c = Chunk{Index: index, Text: b[:end]}
 		index++
 		if err != nil {

@@ -16,7 +16,9 @@ func (s *Source) Narrow(span func(size int) (lo, hi int)) error {
 		return err
 	}
 	end, err := s.lineStart(s.start + int64(hi))
-	s.start, s.end, s.stream = start, end, nil
+	s.start = start
+	s.end = end
+	s.stream = nil
 	return err
 }
 
@@ -29,7 +31,8 @@ func (s *Source) lineStart(at int64) (int64, error) {
 	rest.stream = bufio.NewReader(io.NewSectionReader(s.file, rest.start, s.end-rest.start))
 	_, err := rest.Line()
 	if errors.Is(err, errLongLine) {
-		err = errLongLine // its number is not known
+		// The error names no line, since its number is not known.
+		err = errLongLine
 	}
 	return rest.start, err
 }

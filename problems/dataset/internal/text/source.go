@@ -50,7 +50,8 @@ type Source struct {
 	// Encoding is the one that the text was recognised to have.
 	Encoding string
 
-	lines   int // taken by Line
+	// lines counts the lines that Line has taken.
+	lines   int
 	maxLine int
 	stream  *bufio.Reader
 
@@ -72,7 +73,9 @@ func FromStream(r io.Reader) (*Source, error) {
 }
 
 func (s *Source) open(r io.Reader) error {
-	s.ChunkSize, s.maxLine, s.stream = chunkSize, maxLine, bufio.NewReaderSize(r, headSize)
+	s.ChunkSize = chunkSize
+	s.maxLine = maxLine
+	s.stream = bufio.NewReaderSize(r, headSize)
 	head, err := s.Head()
 	if err != nil {
 		return err
@@ -83,7 +86,8 @@ func (s *Source) open(r io.Reader) error {
 	s.Encoding = "UTF-8"
 	if enc := wideEncoding(head); enc != nil {
 		s.Encoding, _, _ = strings.Cut(fmt.Sprint(enc), " ")
-		s.file, s.stream = nil, bufio.NewReaderSize(enc.NewDecoder().Reader(s.stream), headSize)
+		s.file = nil
+		s.stream = bufio.NewReaderSize(enc.NewDecoder().Reader(s.stream), headSize)
 		head, err = s.Head()
 		if err != nil {
 			return err
