@@ -64,3 +64,10 @@ func TestFooterOfOneWord(t *testing.T) {
 		}
 	}
 }
+
+func TestStaleSeparatorLineIsPassedOver(t *testing.T) {
+	d, err := Read(t.Context(), &Options{Target: "y"}, write(t, "sep=;\na,y\n1,2\n3,5\n"))
+	if err != nil || !slices.Equal(d.Y, []float64{2, 5}) {
+		t.Errorf("got %+v, %v", d, err)
+	}
+}

@@ -37,7 +37,10 @@ func readLayout(src io.Reader, d Dialect, opts table.Options) (*layout, error) {
 		return nil, err
 	}
 	head, declared := cutSeparatorLine(head)
-	d.Separator = cmp.Or(d.Separator, declared)
+	// The line may be left over from before the file was saved with another separator.
+	if opts.Vector || bytes.ContainsRune(head, declared) {
+		d.Separator = cmp.Or(d.Separator, declared)
+	}
 	var s *sample
 	if d.Separator == 0 {
 		s, err = chooseSeparator(head, whole)
