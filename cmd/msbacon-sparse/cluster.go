@@ -16,7 +16,7 @@ import (
 // that may follow a failure calls agree before it exchanges anything else, and the two meet.
 type cluster struct {
 	comm.Comm
-	failed bool // and all know it
+	failed bool // A process has failed, and all the processes know it.
 }
 
 func alone() *cluster { return &cluster{Comm: comm.Alone{}} }
@@ -65,7 +65,8 @@ func (c *cluster) threads() int {
 	// Where either of these is unknown, more processes count as rivals, which is the safe side.
 	host, _ := os.Hostname()
 	status, _ := os.ReadFile("/proc/self/status")
-	cores, rivals := host+string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status)), 0
+	cores := host + string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status))
+	rivals := 0
 	for _, other := range comm.Gather(c, cores) {
 		if other == cores {
 			rivals++

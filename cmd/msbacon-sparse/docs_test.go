@@ -18,7 +18,8 @@ func TestDocumentedCommandsRun(t *testing.T) {
 			text := contents(t, page)
 			enter(t, nil)
 			for _, m := range command.FindAllStringSubmatch(text, -1) {
-				if ran++; !strings.HasPrefix(m[1], "mpirun") {
+				ran++
+				if !strings.HasPrefix(m[1], "mpirun") {
 					invoke(t, exitOK, m[2])
 				} else if code, _, stderr := inGoroutines(t, 2, m[2]); code != exitOK {
 					t.Errorf("%s: exit %d\n%s", m[0], code, stderr)
@@ -43,7 +44,8 @@ func TestREADMEShowsTheRealOutput(t *testing.T) {
 		case "gap", "intercept", "work", "time":
 			line = label
 		}
-		if line = "\n" + strings.TrimSpace(line); !strings.Contains(readme, line) {
+		line = "\n" + strings.TrimSpace(line)
+		if !strings.Contains(readme, line) {
 			t.Errorf("the README lacks %q", line)
 		}
 	}

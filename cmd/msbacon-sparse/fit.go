@@ -55,7 +55,8 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.inputs, j.dropMissing = c.Table.files(c.Data), c.Table.DropMissing
+	j.inputs = c.Table.files(c.Data)
+	j.dropMissing = c.Table.DropMissing
 	j.read = func(ctx context.Context, opts *dataset.Options) (*input, error) {
 		in, err := c.Table.readTraining(ctx, cl, opts, c.Data)
 		if err != nil {
@@ -78,7 +79,8 @@ func (c *fitFlags) fitJob(cl *cluster) (*job, error) {
 		}
 		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeLIBLINEAR})
 	default:
-		j.outputs, j.savesModel = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel}), true
+		j.outputs = append(j.outputs, &output{flag: "-o", path: c.Output, write: writeModel})
+		j.savesModel = true
 	}
 	return j, nil
 }

@@ -1,16 +1,23 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
 	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
+	"github.com/msbacon/msbacon-sparse/problems/estimator"
+	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 const (
@@ -132,18 +139,21 @@ func describeVector(v []float64) *info {
 func describeInput(in *input) *info {
 	d := in.data
 	if _, cols := d.X.Dims(); cols == 0 && d.Format == dataset.LIBSVM {
-		return describeVector(d.Y) // a list of numbers is also LIBSVM with no features
+		return describeVector(d.Y) // A list of numbers is also LIBSVM with no features.
 	}
 	r := &info{
 		Format: d.Format.String(), Compression: d.Compression, Encoding: d.Encoding,
 		NNZ: d.X.NNZ(), Dropped: d.Dropped, Hashed: d.Indices != nil,
 		Target: describeTarget(d.Target, in.targets, d.Labels), Warnings: slices.Concat(in.notes, d.Warnings),
 	}
-	if r.Rows, r.Cols = d.X.Dims(); r.NNZ > 0 {
+	r.Rows, r.Cols = d.X.Dims()
+	if r.NNZ > 0 {
 		r.Density = float64(r.NNZ) / (float64(r.Rows) * float64(r.Cols))
 	}
 	if d.Format == dataset.CSV {
-		r.Separator, r.Decimal, r.Header = string(d.Separator), string(d.Decimal), &d.HasHeader
+		r.Separator = string(d.Separator)
+		r.Decimal = string(d.Decimal)
+		r.Header = &d.HasHeader
 	}
 	if d.Columns == nil && !r.Hashed {
 		r.IndexBase = &d.IndexBase
@@ -168,12 +178,15 @@ func describeTarget(name string, y []float64, labels []string) *targetInfo {
 	if len(y) == 0 {
 		return nil
 	}
-	t, counts := &targetInfo{Name: name}, map[float64]int{}
+	t := &targetInfo{Name: name}
+	counts := map[float64]int{}
 	if labels == nil {
-		t.Min, t.Max = new(slices.Min(y)), new(slices.Max(y))
+		t.Min = new(slices.Min(y))
+		t.Max = new(slices.Max(y))
 	}
 	for _, v := range y {
-		if counts[v]++; labels == nil && len(counts) > maxCountedLabels {
+		counts[v]++
+		if labels == nil && len(counts) > maxCountedLabels {
 			return t
 		}
 	}
@@ -268,9 +281,93 @@ func (t *targetInfo) String() string {
 }
 
 func byteSize(n int64) string {
-	size, units := float64(n), []string{"B", "kB", "MB", "GB", "TB"}
-	for size >= 999.5 && len(units) > 1 { // from there, three digits would round to 1000
-		size, units = size/1000, units[1:]
+	size := float64(n)
+	units := []string{"B", "kB", "MB", "GB", "TB"}
+	for size >= 999.5 && len(units) > 1 { // From 999.5, three digits would round to 1000.
+		size = size / 1000
+		units = units[1:]
 	}
 	return fmt.Sprintf("%.3g %s", size, units[0])
+}
+
+// maxLargest is how many of a model's terms info lists.
+const maxLargest = 20
+
+// modelInfo is what info --json prints of a model. Scripts rely on it: fields are added, never changed.
+type modelInfo struct {
+	Format      string            `json:"format"`
+	Loss        model.Loss        `json:"loss"`
+	Penalty     model.Penalty     `json:"penalty"`
+	Certificate model.Certificate `json:"certificate"`
+	Target      string            `json:"target,omitempty"`
+	Offset      string            `json:"offset,omitempty"`
+	Cols        int               `json:"cols"`
+	Nonzeros    int               `json:"nonzeros"`
+	Intercept   []float64         `json:"intercept"`
+	Largest     []termInfo        `json:"largest"`
+
+	model *model.Model
+}
+
+type termInfo struct {
+	Term     string  `json:"term"`
+	Class    string  `json:"class,omitempty"`
+	Estimate float64 `json:"estimate"`
+}
+
+// holdsModel reports whether a file starts as a model does, in either format and in UTF-8 or UTF-16.
+func holdsModel(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 256)) // A fault is left for the reader of data to report.
+	head = bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\ufeff\xff\xfe \t\r\n")
+	fields, braced := bytes.CutPrefix(head, []byte("{"))
+	return braced && bytes.HasPrefix(bytes.TrimSpace(fields), []byte(`"`)) || bytes.HasPrefix(head, []byte("solver_type "))
+}
+
+func describeModel(m *model.Model) *modelInfo {
+	r := &modelInfo{
+		Format: "model", Loss: m.Loss, Penalty: m.Penalty, Certificate: m.Certificate, Target: m.Target, Offset: m.Offset,
+		Nonzeros: summary.Nonzeros(m.Coef), Intercept: m.Intercept, model: m,
+	}
+	stored, _ := m.Dims()
+	r.Cols = cmp.Or(m.Width, stored)
+	largest, _ := summary.Largest(m.Coef, maxLargest)
+	r.Largest = make([]termInfo, len(largest))
+	position := -len(m.Intercept) // The terms start with the intercepts, which are not in Coef.
+	for t := range estimator.Terms(m) {
+		if rank := slices.Index(largest, position); rank >= 0 {
+			r.Largest[rank] = termInfo{t.Name, t.Class, t.Estimate}
+		}
+		position++
+	}
+	return r
+}
+
+func (r *modelInfo) facts() (f facts) {
+	f.add("format", "%s", r.Format)
+	classNames := summary.ClassNames(r.model.Classes, r.model.Labels)
+	f.add("loss", "%s", summary.Objective(family.Loss(r.Loss), r.Penalty.L1, r.Penalty.L2, classNames))
+	if c := r.Certificate; c.Status != "" {
+		f.add("status", "%s, at the objective %.10g and a gap of %.2g", summary.Printable(c.Status), c.Objective, c.Gap)
+	}
+	for _, line := range [][2]string{{"proof", r.Certificate.Proof}, {"target", r.Target}, {"offset", r.Offset}} {
+		if line[1] != "" {
+			f.add(line[0], "%s", summary.Printable(line[1]))
+		}
+	}
+	f.add("size", "%s, %s not 0", phrase.Count(r.Cols, "column"), phrase.Count(r.Nonzeros, "coefficient"))
+	f.add("intercept", "%.7g", summary.Intercept(r.Intercept))
+	for _, t := range r.Largest {
+		name := summary.Printable(t.Term)
+		if t.Class != "" {
+			f.add("term", "%s, class %s\t% .6g", name, summary.Printable(t.Class), t.Estimate)
+		} else {
+			f.add("term", "%s\t% .6g", name, t.Estimate)
+		}
+	}
+	return f
 }

@@ -18,24 +18,35 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/waits"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/mpi"
+	"github.com/msbacon/msbacon-sparse/internal/schema/family"
+	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
+
+// Each command has a file of its own name. Those that fit turn their flags (flags.go) into a job (job.go), which
+// reads the data (input.go), the numbers for each row or column (vectors.go) and a model to start from (models.go).
+// It shows the solve (progress.go), and writes its files (outputs.go, page.go) and the library's report.
+// Signals and limits on memory are in process.go, and MPI is in cluster.go.
 
 const program = "msbacon-sparse"
 
 // Exit codes.
 const (
 	exitOK       = 0
-	exitFailure  = 1 // bad input, too little memory, or a failed read or write
+	exitFailure  = 1 // The input is bad, memory is short, or a read or write failed.
 	exitUsage    = 2
-	exitUnproved = 3 // the solve ended before it proved the gap
+	exitUnproved = 3 // The solve ended before it proved the gap.
 )
 
 // console is where a command prints.
@@ -68,7 +79,7 @@ func main() {
 	if code, supervised := supervise(os.Args[1:]); supervised {
 		os.Exit(code)
 	}
-	con := &console{watchedFile{os.Stdout}, watchedFile{os.Stderr}}
+	con := &console{waits.Watch(os.Stdout), waits.Watch(os.Stderr)}
 	ctx := handleSignals(con)
 	guardMemory(con)
 	code := run(ctx, os.Args[1:], con)
@@ -124,7 +135,7 @@ func exitCode(err error) int {
 
 func dispatch(ctx context.Context, args []string, con *console, cl *cluster) error {
 	var flags globalFlags
-	answered := false // --help or --version
+	answered := false // The parser has answered --help or --version by itself.
 	parser, err := newParser(&flags, args, kong.Writers(con.stdout, con.stderr), kong.Exit(func(int) { answered = true }), kong.BindFor(ctx))
 	if err != nil {
 		return err
@@ -139,4 +150,76 @@ func dispatch(ctx context.Context, args []string, con *console, cl *cluster) err
 		return usagef("--mpi takes no value")
 	}
 	return line.Run(con, cl)
+}
+
+const description = `Fits logistic, Poisson, least-squares, robust and ℓp regressions to large sparse data, and proves how close to optimal each answer is.
+
+Examples:
+
+	msbacon-sparse info members.csv
+	msbacon-sparse fit members.csv --target left -o model.json
+	msbacon-sparse predict model.json new.csv --proba
+	msbacon-sparse fit sales.svm --p 8
+	msbacon-sparse solve A.mtx b.mtx --loss linf -o x.txt
+
+Exit codes: 0 converged; 1 bad input or a failed read or write; 2 wrong usage; 3 stopped before the gap was proved.`
+
+type globalFlags struct {
+	MPI     bool             `name:"mpi" help:"Spread the rows over the processes that mpirun starts."`
+	Version kong.VersionFlag `help:"Print the version."`
+}
+
+// A command's flags have a method Run, which takes what it needs of the context, the console
+// and the cluster.
+type command struct {
+	name, help string
+	flags      any
+}
+
+func commands() []command {
+	return []command{
+		{"fit", "Fit coefficients and an intercept to a table with a target.", new(fitCommand)},
+		{"solve", "Minimise a norm of Ax − b, for a matrix A and a right-hand side b.", new(solveCommand)},
+		{"predict", "Apply a saved model to rows, and judge it if they have targets.", new(predictCommand)},
+		{"cv", "Choose a penalty by cross-validation, and fit with it.", new(cvCommand)},
+		{"path", "Fit with each of a sequence of penalties.", new(pathCommand)},
+		{"info", "Say how a file is understood.", new(infoCommand)},
+	}
+}
+
+// newParser returns a parser for args. If they start with a command it knows only that one,
+// since preparing the others takes as long as a small fit.
+func newParser(flags *globalFlags, args []string, options ...kong.Option) (*kong.Kong, error) {
+	known := commands()
+	if k := slices.IndexFunc(known, func(c command) bool { return len(args) > 0 && args[0] == c.name }); k >= 0 {
+		known = known[k : k+1]
+	}
+	for _, c := range known {
+		options = append(options, kong.DynamicCommand(c.name, c.help, "", c.flags))
+	}
+	var preconds []string
+	for _, kind := range precond.Kinds() {
+		preconds = append(preconds, kind.String())
+	}
+	return kong.New(flags, append(options,
+		kong.Name(program),
+		kong.Description(description),
+		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
+		kong.Vars{"preconds": strings.Join(preconds, ", "), "losses": family.Names(), "version": versionLine()},
+	)...)
+}
+
+// version is set by the linker in a release archive. Other builds take theirs from the module.
+var version string
+
+func versionLine() string {
+	number := version
+	features := ""
+	if build, ok := debug.ReadBuildInfo(); ok {
+		number = cmp.Or(number, build.Main.Version)
+	}
+	if mpi.Built {
+		features = ", with MPI"
+	}
+	return fmt.Sprintf("%s %s (%s, %s/%s%s)", program, cmp.Or(number, "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH, features)
 }

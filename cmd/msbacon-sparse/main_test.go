@@ -221,39 +221,6 @@ func TestInterruptedSolveStillWrites(t *testing.T) {
 	}
 }
 
-func TestWrongUsage(t *testing.T) {
-	enter(t, nil)
-	for line, want := range map[string]string{
-		"":                                  "fit",
-		"solve a":                           "<b>",
-		"solve - -":                         "only once",
-		"solve a b -o x.png":                ".png",
-		"solve a b --l2=-1":                 "--l2",
-		"fit d --bogus":                     "--bogus",
-		"fit d --loss hinge":                "hinge",
-		"fit d --loss logistic --p 4":       "--p",
-		"fit d --loss linf --p 4":           "--p",
-		"fit d --p 0.5":                     "--p",
-		"fit d --p nan":                     "--p",
-		"fit d --l2=-1":                     "--l2",
-		"fit d --l2 inf":                    "--l2",
-		"fit d --tol 0":                     "--tol",
-		"fit d --tol nan":                   "--tol",
-		"fit d --max-iter 0":                "--max-iter",
-		"fit d --time-limit 0s":             "--time-limit",
-		"fit d --threads 0":                 "--threads",
-		"fit d --precond magic":             "auto",
-		"fit d --schedule magic":            "adaptive",
-		"fit d --coef x.npz":                ".npz",
-		"fit d --coef - --json":             "standard output",
-		"fit d --coef x.txt --dual ./x.txt": "same file",
-	} {
-		if stdout, stderr := invoke(t, exitUsage, line); stdout != "" || !strings.Contains(stderr, want) {
-			t.Errorf("%s: printed %q and %q, want an error with %q", line, stdout, stderr, want)
-		}
-	}
-}
-
 func TestBadInputGetsOneLine(t *testing.T) {
 	files := map[string]string{
 		"bad.svm":   "1 1:1\n-1 1:2\n1 1:x\n",
@@ -282,13 +249,5 @@ func TestBadInputGetsOneLine(t *testing.T) {
 	}
 	if left, _ := os.ReadDir("."); len(left) != len(files)+1 {
 		t.Errorf("failed runs left %v", left)
-	}
-}
-
-func TestHelpHasExamples(t *testing.T) {
-	for _, line := range []string{"--help", "fit --help", "solve -h", "predict -h", "info -h", "cv -h", "path -h"} {
-		if stdout, stderr := invoke(t, exitOK, line); !strings.Contains(stdout, "Examples:") || stderr != "" {
-			t.Errorf("%s: printed %q and %q", line, stdout, stderr)
-		}
 	}
 }

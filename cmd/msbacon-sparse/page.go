@@ -24,7 +24,8 @@ func (j *job) addPage(path string) error {
 	}
 	j.keepHistory, j.keepPath = true, true
 	j.gathers = append(j.gathers, func(a *answer) {
-		a.rowScores, a.targets = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result)), comm.Concat(j.cluster, a.in.estimator.Targets())
+		a.rowScores = comm.Concat(j.cluster, a.in.estimator.Scores(a.Result))
+		a.targets = comm.Concat(j.cluster, a.in.estimator.Targets())
 		a.rowWeights = comm.Concat(j.cluster, a.in.estimator.Weights())
 	})
 	write := func(w io.Writer, a *answer) error { return page.Write(w, a.page()) }
@@ -58,21 +59,23 @@ func (a *answer) page() *page.Data {
 	}
 	steps := a.steps()
 	if a.validation != nil {
-		d.Validation, d.Path = a.validation.curve(), a.validation.path.curves(len(a.Coef), len(a.Intercept))
+		d.Validation = a.validation.curve()
+		d.Path = a.validation.path.curves(len(a.Coef), len(a.Intercept))
 	}
 	if a.validation != nil || a.path != nil {
-		steps = nil // they belong to many objectives
+		steps = nil // The iterations belong to many objectives, so one chart cannot show them.
 	}
 	for _, it := range steps {
 		d.History = append(d.History, page.Step{Seconds: it.Elapsed.Seconds(), Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap})
 	}
-	if a.Classes == nil { // residuals are in the targets' units
+	if a.Classes == nil { // Residuals are in the targets' units.
 		for i := range d.Scores {
 			d.Scores[i] = a.model.Predict(d.Scores[i : i+1])
 		}
 	}
-	if len(a.Intercept) == 2 { // the page takes one score for two classes
-		d.Coef, d.Scores = differences(d.Coef), differences(d.Scores)
+	if len(a.Intercept) == 2 { // The page takes one score for two classes.
+		d.Coef = differences(d.Coef)
+		d.Scores = differences(d.Scores)
 	}
 	if a.options.Errors != estimator.NoErrors && a.Status == problems.Converged && a.termsErr == nil {
 		a.addIntervals(d)
@@ -95,9 +98,13 @@ func (a *answer) addIntervals(d *page.Data) {
 	d.Coef = nil
 	for k, t := range terms[len(terms)-cols*each:] {
 		if each > 1 && k%each == 0 {
-			d.Coef, d.Low, d.High = append(d.Coef, 0), append(d.Low, 0), append(d.High, 0)
+			d.Coef = append(d.Coef, 0)
+			d.Low = append(d.Low, 0)
+			d.High = append(d.High, 0)
 		}
-		d.Coef, d.Low, d.High = append(d.Coef, t.Estimate), append(d.Low, t.Low), append(d.High, t.High)
+		d.Coef = append(d.Coef, t.Estimate)
+		d.Low = append(d.Low, t.Low)
+		d.High = append(d.High, t.High)
 	}
 }
 
@@ -112,7 +119,7 @@ func differences(pairs []float64) []float64 {
 
 // title names the inputs without their directories, since a page gets passed around.
 func (a *answer) title() string {
-	const named = 3 // more would crowd a heading
+	const named = 3 // More names would crowd a heading.
 	var names []string
 	for _, path := range a.inputs[:min(len(a.inputs), named)] {
 		names = append(names, filepath.Base(displayName(path)))

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/kept"
 	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/page"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
@@ -91,10 +92,10 @@ func (a *answer) followPath(ctx context.Context, grid problems.Grid, keep int) (
 func (a *answer) checkRoomForPath(grid problems.Grid, steps pathSteps) error {
 	const defaultCount = 20
 	if grid.Penalties != nil {
-		return nil // they may come in any order
+		return nil // Penalties that are listed may come in any order.
 	}
 	later := max(cmp.Or(grid.Count, defaultCount)-len(steps), 0)
-	need := memory.Product(8, int64(later), int64(len(steps[len(steps)-1].coef.values)))
+	need := memory.Product(8, int64(later), int64(steps[len(steps)-1].coef.Stored()))
 	return a.locateError(a.in, memory.CheckMore(need, "keeping the coefficients of the path"))
 }
 
@@ -103,13 +104,13 @@ type pathStep struct {
 	problems.Penalty
 	status   problems.Status
 	nonzeros int
-	coef     keptCoefficients
+	coef     kept.Coefficients
 }
 
 func newPathStep(fit *problems.Result, keep int) pathStep {
 	step := pathStep{Penalty: fit.Penalty, status: fit.Status, nonzeros: summary.Nonzeros(fit.Coef)}
 	if keep > 0 {
-		step.coef = keepCoefficients(fit.Coef, keep)
+		step.coef = kept.Keep(fit.Coef, keep)
 	}
 	return step
 }
@@ -126,21 +127,60 @@ func (p pathSteps) curves(count, outputs int) *page.Path {
 		return nil
 	}
 	c := &page.Path{Parameter: "l2", Count: count}
-	c.Coef = func(step, k int) float64 { return p[step].coef.at(k) }
-	if outputs == 2 { // the page takes one score for two classes
+	c.Coef = func(step, k int) float64 { return p[step].coef.At(k) }
+	if outputs == 2 { // The page takes one score for two classes.
 		c.Count /= 2
-		c.Coef = func(step, k int) float64 { return p[step].coef.at(2*k+1) - p[step].coef.at(2*k) }
+		c.Coef = func(step, k int) float64 { return p[step].coef.At(2*k+1) - p[step].coef.At(2*k) }
 	}
 	for _, s := range p {
 		penalty := s.L2
 		if s.L1 > 0 {
-			c.Parameter, penalty = "l1", s.L1
+			c.Parameter = "l1"
+			penalty = s.L1
 		}
 		c.Penalty = append(c.Penalty, penalty)
 		c.Nonzero = s.nonzeros
 	}
 	if outputs == 2 {
-		c.Nonzero = (c.Nonzero + 1) / 2 // the two classes mirror each other
+		c.Nonzero = (c.Nonzero + 1) / 2 // The two classes mirror each other.
 	}
 	return c
+}
+
+// maxPenalties is the longest grid that the solver takes.
+const maxPenalties = 10000
+
+// gridFlags choose the penalties of cv and path. A nil field is a flag that was not given.
+type gridFlags struct {
+	Count     *int      `placeholder:"N" help:"The number of penalties (default 20)."`
+	Ratio     *float64  `placeholder:"R" help:"The weakest penalty over the strongest (default 1e-3 with --l1, else 1e-5)."`
+	Penalties []float64 `placeholder:"A,B" help:"The penalties themselves: values of l1 with --l1, else of l2."`
+}
+
+// grid returns the penalties to try. Each has the job's proportion between l1 and l2.
+func (f *gridFlags) grid(j *job) (problems.Grid, error) {
+	g := problems.Grid{Count: valueOr(f.Count, 0), Ratio: valueOr(f.Ratio, 0)}
+	switch {
+	case j.options.Settings.Schedule == problems.Paper:
+		return g, usagef("--schedule paper applies only to fit and solve")
+	case j.options.Errors != estimator.NoErrors:
+		return g, usagef("--errors needs a fit with no penalty, so it applies only to fit and solve")
+	case f.Penalties != nil && (f.Count != nil || f.Ratio != nil):
+		return g, usagef("--penalties excludes --count and --ratio")
+	case f.Count != nil && (g.Count < 1 || g.Count > maxPenalties):
+		return g, usagef("--count must be from 1 to %d, not %d", maxPenalties, g.Count)
+	case f.Ratio != nil && !(g.Ratio > 0 && g.Ratio < 1):
+		return g, usagef("--ratio must be above 0 and below 1, not %v", g.Ratio)
+	}
+	for _, v := range slices.Backward(slices.Compact(slices.Sorted(slices.Values(f.Penalties)))) {
+		if v == 0 || !finiteAmount(v) {
+			return g, usagef("--penalties must be finite and above 0, not %v", v)
+		}
+		p := problems.Penalty{L2: v}
+		if mix := j.objective; mix.L1 > 0 {
+			p = problems.Penalty{L1: v, L2: v * mix.L2 / mix.L1}
+		}
+		g.Penalties = append(g.Penalties, p)
+	}
+	return g, nil
 }

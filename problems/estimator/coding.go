@@ -31,7 +31,7 @@ func (e *Estimator) newCoding(penalties ...problems.Penalty) *coding {
 	c := &coding{estimator: e}
 	rows, _ := e.data.X.Dims()
 	if comm.First(e.settings.Comm, e.weights != nil && len(e.weights) != rows) >= 0 || e.outputs() == 0 {
-		return c // the solver refuses such data
+		return c // The solver refuses such data.
 	}
 	if slices.ContainsFunc(penalties, isPenalty) {
 		c.penalized = c.centring(true)
@@ -44,7 +44,7 @@ func (e *Estimator) newCoding(penalties ...problems.Penalty) *coding {
 
 func isPenalty(p problems.Penalty) bool { return p != problems.Penalty{} }
 
-// centring returns that of the text columns whose effects are free, or nil if there are none.
+// centring returns the centring of the text columns whose effects are free, or nil if there are none.
 func (c *coding) centring(penalized bool) *effects.Centring {
 	e := c.estimator
 	held := func(f effects.Field) bool { return !e.isFree(f, penalized) }
@@ -61,7 +61,7 @@ func (c *coding) centring(penalized bool) *effects.Centring {
 	return effects.NewCentring(c.layout, free, e.freeNumeric(penalized), !e.settings.NoIntercept, e.outputs(), e.outcomes())
 }
 
-// settings returns the estimator's, with the coding applied to the checkpoints.
+// settings returns the estimator's settings, with the coding applied to the checkpoints.
 func (c *coding) settings() *problems.Settings {
 	settings := c.estimator.settings
 	progress := settings.Progress
@@ -93,7 +93,8 @@ func (c *coding) apply(r *problems.Result, tolerates func(r *problems.Result, ro
 		largest := centring.Apply(x)
 		if tolerates(r, vec.Eps*largest) {
 			cols := len(r.Coef)
-			r.Coef, r.Intercept = x[:cols:cols], x[cols:]
+			r.Coef = x[:cols:cols]
+			r.Intercept = x[cols:]
 		} else if !withErrors {
 			r.Warnings = append(r.Warnings, "the categories differ so much in size that centring their effects would round away the small ones, so the prediction for a new category is arbitrary")
 		}
@@ -144,12 +145,13 @@ func byColumn(x [][]float64) problems.Coefficients {
 // All processes must call it together.
 func (e *Estimator) harmlessRounding(r *problems.Result, rounding float64) bool {
 	if f := e.objective.Family; f.Classes != family.None || f.InverseLink != nil {
-		return true // such scores have no units, and are never large
+		return true // Such scores have no units, and are never large.
 	}
 	least := math.Inf(1)
 	var misfit, total float64
 	for i, z := range e.Scores(r) {
-		w, y := kernel.ValueAt(e.weights, i), e.data.Y[i]
+		w := kernel.ValueAt(e.weights, i)
+		y := e.data.Y[i]
 		if w == 0 {
 			continue
 		}
@@ -159,7 +161,8 @@ func (e *Estimator) harmlessRounding(r *problems.Result, rounding float64) bool 
 			least = min(least, math.Abs(y))
 		}
 	}
-	sums, negated := []float64{misfit, total}, []float64{-least}
+	sums := []float64{misfit, total}
+	negated := []float64{-least}
 	e.settings.Comm.Sum(sums)
 	e.settings.Comm.Max(negated)
 	return rounding <= harmless*max(sums[0]/sums[1], -negated[0])

@@ -62,13 +62,15 @@ func (l ColumnList) in(d *dataset.Data, fallback float64) ([]float64, error) {
 	}
 	values := slices.Repeat([]float64{fallback}, cols)
 	copy(values, l.Values)
-	find, named := finder(d), map[span]string{}
+	find := finder(d)
+	named := map[span]string{}
 	// A text column sorts before its categories, which therefore override it.
 	for _, name := range slices.Sorted(maps.Keys(l.ByName)) {
 		s, err := find(name)
 		if err != nil {
 			return nil, err
-		} else if other, twice := named[s]; twice && d.Columns == nil {
+		}
+		if other, twice := named[s]; twice && d.Columns == nil {
 			return nil, fmt.Errorf("names one column twice, as %q and %q", other, name)
 		}
 		named[s] = name
@@ -91,10 +93,14 @@ func finder(d *dataset.Data) func(name string) (span, error) {
 		span
 		categories []string
 	}
-	places, names, first := map[string]place{}, []string(nil), 0
+	places := map[string]place{}
+	names := []string(nil)
+	first := 0
 	for _, c := range d.Columns {
 		end := first + onehot.Width(c.Categories)
-		places[c.Name], names, first = place{span{first, end}, c.Categories}, append(names, c.Name), end
+		places[c.Name] = place{span{first, end}, c.Categories}
+		names = append(names, c.Name)
+		first = end
 	}
 	return func(name string) (span, error) {
 		if p, ok := places[name]; ok {

@@ -48,12 +48,12 @@ func (e *Estimator) linearize(r *problems.Result) (fit *infer.Fit, pearson float
 // saturationSlack returns the most loss that a separated row can have left. All the separated rows can be brought to
 // their infimum at no cost to the others, so what they have left is part of the duality gap.
 func saturationSlack(r *problems.Result, rows int) float64 {
-	aim := inferenceTol * r.Objective
+	gapTarget := inferenceTol * r.Objective
 	gap := r.Objective - r.LowerBound
 	if r.Gap > inferenceTol {
 		gap = min(gap, saturatedShare*r.Objective/float64(rows))
 	}
-	return max(aim, gap)
+	return max(gapTarget, gap)
 }
 
 // rounding returns a bound on the error in the score of any row, for a loss of one score.
@@ -74,12 +74,12 @@ func (e *Estimator) rounding(fit *infer.Fit, r *problems.Result) float64 {
 		largest = max(largest, size)
 	}
 	if e.objective.Family.InverseLink != nil {
-		largest++ // the link turns the relative rounding of a target into an absolute one
+		largest++ // The link turns the relative rounding of a target into an absolute one.
 	}
 	return scoreRounding * fit.Rows.MaxOf(largest)
 }
 
-// derivatives sets those of a loss of one score, and returns Pearson's statistic.
+// derivatives sets the rows' slopes and curvatures for a loss of one score, and returns Pearson's statistic.
 func (e *Estimator) derivatives(fit *infer.Fit, z []float64, slack float64) (pearson float64) {
 	moments := e.objective.Family.Moments
 	slopes, curvatures := make([]float64, len(z)), make([]float64, len(z))
@@ -96,7 +96,8 @@ func (e *Estimator) derivatives(fit *infer.Fit, z []float64, slack float64) (pea
 		if e.errors == Classical {
 			curvature = information
 		}
-		slopes[i], curvatures[i] = w*slope, w*curvature
+		slopes[i] = w * slope
+		curvatures[i] = w * curvature
 		if isSaturated {
 			unsaturated[i] = 0
 			saturated++
@@ -116,7 +117,7 @@ func (e *Estimator) derivatives(fit *infer.Fit, z []float64, slack float64) (pea
 	return fit.Rows.SumOf(pearson)
 }
 
-// softmaxDerivatives sets those of the scores of all classes but the first. It overwrites z.
+// softmaxDerivatives sets the rows' slopes and curvatures in the scores of all classes but the first. It overwrites z.
 func (e *Estimator) softmaxDerivatives(fit *infer.Fit, z []float64, slack float64) {
 	k := len(e.classes)
 	fit.Outputs = k - 1

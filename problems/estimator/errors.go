@@ -24,13 +24,13 @@ func badOption(format string, args ...any) error {
 
 // DataError reports data that cannot be fitted or predicted.
 type DataError struct {
-	Row    int    // counted from 0, or −1 if no one row is at fault
-	Field  string // the option that holds the fault, such as "Weights" or "Start"; empty for the data
+	Row    int    // Row counts from 0, and is −1 if no one row is at fault.
+	Field  string // Field is the option at fault, such as "Weights" or "Start", and is empty for the data.
 	Reason string
 	// Column, if Field is a [ColumnList], is the column at fault, counted from 0, or else −1.
 	Column int
 
-	place string // the row's file and line, if they are known
+	place string // This is the row's file and line, if they are known.
 }
 
 // Error returns the reason, after the row's file and line or else its number.
@@ -53,9 +53,10 @@ func badField(field, format string, args ...any) *DataError {
 	return &DataError{Row: -1, Column: -1, Field: field, Reason: fmt.Sprintf(format, args...)}
 }
 
-// at returns the error as that of a row of d, or of no row if it is negative.
+// at returns a copy of the error that blames a row of d. A negative row blames none.
 func (e DataError) at(d *dataset.Data, row int) *DataError {
-	if e.Row = row; row >= 0 {
+	e.Row = row
+	if row >= 0 {
 		if file, line := d.Position(row); line > 0 {
 			e.place = fmt.Sprintf("%s:%d", file, line)
 		}

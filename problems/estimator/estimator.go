@@ -45,7 +45,7 @@ type Estimator struct {
 	weights, offsets []float64
 	offsetName       string
 
-	classes      []float64 // nil for a regression
+	classes      []float64 // It is nil for a regression.
 	classWeights map[float64]float64
 	balanced     bool
 }
@@ -80,7 +80,8 @@ func New(d *dataset.Data, opts *Options) (*Estimator, error) {
 	return e, nil
 }
 
-// agree makes one process's error everyone's. The lowest rank with one keeps its own.
+// agree makes all processes fail if one does. The lowest rank that has an error returns it, and the others return
+// [problems.ErrOtherProcess].
 func (e *Estimator) agree(err error) error {
 	c := e.settings.Comm
 	if first := comm.First(c, err != nil); first >= 0 && first != c.Rank() {
@@ -91,7 +92,8 @@ func (e *Estimator) agree(err error) error {
 
 // setObjective finds the loss, and the weights and offsets of its rows.
 func (e *Estimator) setObjective(opts *Options) (err error) {
-	if e.objective, err = opts.objective(opts.Loss.Name); err != nil {
+	e.objective, err = opts.objective(opts.Loss.Name)
+	if err != nil {
 		return err
 	}
 	if err := checkData(e.data); err != nil {
@@ -100,7 +102,8 @@ func (e *Estimator) setObjective(opts *Options) (err error) {
 	if rows, _ := e.data.X.Dims(); e.data.Y == nil && rows > 0 {
 		return badData("the data has no targets; name a table's in dataset.Options.Target, or set Y")
 	}
-	if e.weights, err = opts.Weights.in(e.data, "Weights"); err != nil {
+	e.weights, err = opts.Weights.in(e.data, "Weights")
+	if err != nil {
 		return err
 	}
 	if opts.Offsets.given() {
@@ -152,7 +155,8 @@ func (e *Estimator) Path(ctx context.Context, grid problems.Grid) iter.Seq2[*pro
 func (e *Estimator) CrossValidate(ctx context.Context, grid problems.Grid, folds problems.Folds) (*problems.Validation, error) {
 	if e.settings.Start != nil {
 		return nil, badOption("--start does not apply to cross-validation, since that model may have seen the held-out rows")
-	} else if e.errors != NoErrors {
+	}
+	if e.errors != NoErrors {
 		return nil, errPenalizedErrors
 	}
 	if folds.Groups == nil && e.data.Groups != nil {
@@ -167,7 +171,8 @@ func (e *Estimator) CrossValidate(ctx context.Context, grid problems.Grid, folds
 	return v, err
 }
 
-// penaltiesOf returns the penalties that a grid lists, or else one that stands for its ladder, which is positive.
+// penaltiesOf returns the penalties that a grid lists. If it lists none, they will all be positive, so any positive
+// penalty can stand for them.
 func penaltiesOf(grid problems.Grid) []problems.Penalty {
 	if grid.Penalties == nil {
 		return []problems.Penalty{{L2: 1}}
@@ -204,10 +209,13 @@ func (e *Estimator) Model(r *problems.Result) *model.Model {
 	if r == nil {
 		_, cols := d.X.Dims()
 		outputs := e.outputs()
-		m.Coef, m.Intercept = make([]float64, cols*outputs), make([]float64, outputs)
+		m.Coef = make([]float64, cols*outputs)
+		m.Intercept = make([]float64, outputs)
 		return m
 	}
-	m.Coef, m.Intercept, m.Penalty = r.Coef, r.Intercept, model.Penalty{L1: r.Penalty.L1, L2: r.Penalty.L2}
+	m.Coef = r.Coef
+	m.Intercept = r.Intercept
+	m.Penalty = model.Penalty{L1: r.Penalty.L1, L2: r.Penalty.L2}
 	m.Certificate = model.Certificate{Status: r.Status.String(), Objective: r.Objective, LowerBound: r.LowerBound, Gap: r.Gap, Proof: r.Proof.String()}
 	return m
 }

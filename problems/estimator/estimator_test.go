@@ -114,7 +114,8 @@ func TestDefaults(t *testing.T) {
 		{three, &Options{Loss: model.Loss{P: 3}}, model.Loss{Name: "lp", P: 3}, model.Penalty{}},
 	} {
 		m, _, err := Fit(t.Context(), c.data, c.opts)
-		if must(t, err); m.Loss != c.loss || m.Penalty != c.penalty {
+		must(t, err)
+		if m.Loss != c.loss || m.Penalty != c.penalty {
 			t.Errorf("got %+v and %+v, want %+v and %+v", m.Loss, m.Penalty, c.loss, c.penalty)
 		}
 	}
@@ -180,7 +181,8 @@ func TestStartMatchesColumns(t *testing.T) {
 		must(t, err)
 		near(t, c.start, e.settings.Start.Coef, c.want, 0)
 		r, err := e.Fit(t.Context())
-		if must(t, err); len(r.Warnings) == 0 || !strings.Contains(r.Warnings[0], "starting model lacks") {
+		must(t, err)
+		if len(r.Warnings) == 0 || !strings.Contains(r.Warnings[0], "starting model lacks") {
 			t.Errorf("%s: warnings %q", c.start, r.Warnings)
 		}
 		if _, err := e.CrossValidate(t.Context(), problems.Grid{}, problems.Folds{}); err == nil || !strings.Contains(err.Error(), "--start") {

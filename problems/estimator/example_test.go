@@ -89,7 +89,8 @@ func ExamplePredictor() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		if z, err = p.AppendScores(z[:0], batch); err != nil {
+		z, err = p.AppendScores(z[:0], batch)
+		if err != nil {
 			log.Fatal(err)
 		}
 	}

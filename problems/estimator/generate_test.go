@@ -109,7 +109,8 @@ func literal(t *testing.T, f *family.Family, fields []string) string {
 	own := map[string]string{}
 	for _, p := range family.Parameters() {
 		field := strings.ToUpper(p.Name[:1]) + p.Name[1:]
-		if expected[field] = p == f.Parameter || p == f.LimitOf; p == f.LimitOf {
+		expected[field] = p == f.Parameter || p == f.LimitOf
+		if p == f.LimitOf {
 			own[field] = "math.Inf(1)"
 		} else {
 			own[field] = "o.Loss." + field

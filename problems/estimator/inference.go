@@ -22,7 +22,7 @@ const (
 // fitForInference fits more precisely than a prediction needs. It is still judged by the gap that was asked for.
 func (e *Estimator) fitForInference(ctx context.Context, settings problems.Settings) (*problems.Result, error) {
 	asked := cmp.Or(settings.Tol, solve.DefaultTol)
-	if asked < 1 { // anything else is left for the solver to refuse
+	if asked < 1 { // Any other tolerance is left for the solver to refuse.
 		settings.Tol = min(asked, inferenceTol)
 	}
 	r, err := problems.Fit(ctx, e.data.X, e.problem(), &settings)
@@ -42,7 +42,7 @@ func (e *Estimator) fitForInference(ctx context.Context, settings problems.Setti
 func (e *Estimator) infer(ctx context.Context, r *problems.Result, terms []Term) error {
 	fit, pearson := e.linearize(r)
 	outputs := len(r.Intercept)
-	skipped := outputs - fit.Outputs // the first class, if there is a score for each
+	skipped := outputs - fit.Outputs // If each class has a score, the first class is skipped.
 	x := byOutput(r.Coefficients)[skipped:]
 	found, err := infer.Variances(ctx, fit, x)
 	if err != nil {
@@ -51,7 +51,7 @@ func (e *Estimator) infer(ctx context.Context, r *problems.Result, terms []Term)
 	test := e.waldTest(fit, found, pearson)
 	for c, own := range x {
 		for j, estimate := range own {
-			position := (j + 1) % len(own) // the intercept is the last coefficient, and the first term
+			position := (j + 1) % len(own) // The intercept is the last coefficient, and the first term.
 			t := &terms[position*outputs+skipped+c]
 			t.Estimate = estimate
 			test.complete(t, found.Flaws[c][j], found.Variance[c][j])
@@ -62,14 +62,14 @@ func (e *Estimator) infer(ctx context.Context, r *problems.Result, terms []Term)
 
 // A waldTest turns variances into standard errors, tests and intervals.
 type waldTest struct {
-	cdf        func(float64) float64 // of the statistics
-	reach      float64               // of an interval to either side, in standard errors
-	dispersion float64               // multiplies the variances; NaN if there are no residuals to estimate it from
+	cdf        func(float64) float64 // This is the distribution function of the statistics.
+	critical   float64               // An interval reaches so many standard errors to either side.
+	dispersion float64               // This multiplies the variances. It is NaN if there are no residuals to estimate it from.
 }
 
 func (e *Estimator) waldTest(fit *infer.Fit, found *infer.Result, pearson float64) waldTest {
 	const upper = (1 + confidence) / 2
-	test := waldTest{cdf: distuv.UnitNormal.CDF, reach: distuv.UnitNormal.Quantile(upper), dispersion: 1}
+	test := waldTest{cdf: distuv.UnitNormal.CDF, critical: distuv.UnitNormal.Quantile(upper), dispersion: 1}
 	moments := e.objective.Family.Moments
 	if e.errors == Robust || !moments.Dispersed {
 		return test
@@ -88,7 +88,8 @@ func (e *Estimator) waldTest(fit *infer.Fit, found *infer.Result, pearson float6
 	test.dispersion = pearson / freedom
 	if moments.Student {
 		student := distuv.StudentsT{Sigma: 1, Nu: freedom}
-		test.cdf, test.reach = student.CDF, student.Quantile(upper)
+		test.cdf = student.CDF
+		test.critical = student.Quantile(upper)
 	}
 	return test
 }
@@ -109,7 +110,7 @@ func (w waldTest) complete(t *Term, flaw infer.Flaw, variance float64) {
 		t.StdErr = math.Sqrt(w.dispersion * variance)
 		t.Statistic = t.Estimate / t.StdErr
 		t.PValue = 2 * w.cdf(-math.Abs(t.Statistic))
-		t.Low = t.Estimate - w.reach*t.StdErr
-		t.High = t.Estimate + w.reach*t.StdErr
+		t.Low = t.Estimate - w.critical*t.StdErr
+		t.High = t.Estimate + w.critical*t.StdErr
 	}
 }

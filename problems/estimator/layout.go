@@ -36,7 +36,7 @@ func (e *Estimator) matrix() kernel.CSR {
 	return kernel.CSR{Offsets: offsets, Indices: indices, Values: values}
 }
 
-// isFree reports whether none of a run of columns has a bound, or a share of the penalty if there is one.
+// isFree reports whether the columns of f have no bounds and, if the fit is penalized, the penalty factor 0.
 func (e *Estimator) isFree(f effects.Field, penalized bool) bool {
 	bounds := penalty.Separable{Lower: e.perColumn.Lower, Upper: e.perColumn.Upper}
 	for j := f.First; j < f.End; j++ {
@@ -69,7 +69,7 @@ func (e *Estimator) outputs() int {
 	return 1
 }
 
-// target returns that of row i or, for a classifier, the position of its class.
+// target returns the target of row i or, for a classifier, the position of its class.
 func (e *Estimator) target(i int) float64 {
 	if e.classes == nil {
 		return e.data.Y[i]
@@ -81,7 +81,7 @@ func (e *Estimator) target(i int) float64 {
 // outcomes says which way the loss of each row can fall for ever.
 func (e *Estimator) outcomes() effects.Outcomes {
 	if k := e.outputs(); k > 1 {
-		class := func(i int) int { return min(int(e.target(i)), k-1) } // a label of NaN is not yet refused
+		class := func(i int) int { return min(int(e.target(i)), k-1) } // A label of NaN is not yet refused.
 		return effects.Outcomes{Count: k, Of: class}
 	}
 	moments := e.objective.Family.Moments

@@ -86,8 +86,9 @@ func (o *Options) objective(name string) (family.Objective, error) {
 	if err != nil {
 		return obj, badOption("%v", err)
 	}
-	if o.Penalty != nil { // even if it is zero
-		obj.L1, obj.L2 = o.Penalty.L1, o.Penalty.L2
+	if o.Penalty != nil { // A penalty that is given replaces the default, even if it is zero.
+		obj.L1 = o.Penalty.L1
+		obj.L2 = o.Penalty.L2
 	}
 	switch f := obj.Family; {
 	case o.Settings.Schedule == problems.Paper && !obj.TakesPaperSchedule():

@@ -14,7 +14,7 @@ type listOption struct {
 	field, flag string
 	fallback    float64
 	allows      func(float64) bool
-	want        string // what it allows, in words
+	want        string // This says in words what allows accepts.
 }
 
 var (
@@ -34,7 +34,7 @@ func (o *Options) checkColumnLists() error {
 	return nil
 }
 
-// check leaves the list's Values, which are data, to resolve.
+// check checks a list but for its Values. Those are data, so resolve checks them.
 func (o listOption) check(l ColumnList) error {
 	switch {
 	case l.All != nil && l.Values != nil:
@@ -80,17 +80,20 @@ func (e *Estimator) setPerColumn(opts *Options) (err error) {
 	}
 	c := &e.perColumn
 	c.Standardize = opts.Standardize
-	if c.Factors, err = factorsOption.resolve(opts.PenaltyFactors, e.data); err != nil {
+	c.Factors, err = factorsOption.resolve(opts.PenaltyFactors, e.data)
+	if err != nil {
 		return err
 	}
-	if c.Lower, err = lowerOption.resolve(opts.Lower, e.data); err != nil {
+	c.Lower, err = lowerOption.resolve(opts.Lower, e.data)
+	if err != nil {
 		return err
 	}
-	if c.Upper, err = upperOption.resolve(opts.Upper, e.data); err != nil {
+	c.Upper, err = upperOption.resolve(opts.Upper, e.data)
+	if err != nil {
 		return err
 	}
 	blamed := lowerOption
-	if opts.Lower.Values == nil && opts.Upper.Values != nil { // only there has the fault a position
+	if opts.Lower.Values == nil && opts.Upper.Values != nil { // Only a list of values has a position to point to.
 		blamed = upperOption
 	}
 	for j := range min(len(c.Lower), len(c.Upper)) {

@@ -60,7 +60,8 @@ func Predict(m *model.Model, d *dataset.Data, opts *PredictOptions) (*Prediction
 	}
 	r := &Predictions{Scores: z, Values: make([]float64, 0, p.counts.Rows), Evaluation: p.Evaluation()}
 	for row := range slices.Chunk(z, len(m.Intercept)) {
-		if r.Values = append(r.Values, m.Predict(row)); m.Labels != nil {
+		r.Values = append(r.Values, m.Predict(row))
+		if m.Labels != nil {
 			r.Labels = append(r.Labels, m.Label(row))
 		}
 	}
@@ -73,7 +74,7 @@ func Predict(m *model.Model, d *dataset.Data, opts *PredictOptions) (*Prediction
 func ReadOptions(m *model.Model, base *dataset.Options) *dataset.Options {
 	opts := *cmp.Or(base, new(dataset.Options))
 	if m.Columns == nil {
-		opts.NoTarget = opts.Target == "" // a table is then refused for being one, not for lack of a target
+		opts.NoTarget = opts.Target == "" // A table is then refused for being a table, not for lacking a target.
 		return &opts
 	}
 	opts.Schema = convertColumns[dataset.Column](m.Columns)
@@ -91,7 +92,7 @@ func ReadOptions(m *model.Model, base *dataset.Options) *dataset.Options {
 type Predictor struct {
 	model   *model.Model
 	opts    PredictOptions
-	counts  Evaluation // with no metrics
+	counts  Evaluation // Its metrics are left empty.
 	metrics accumulator
 }
 
@@ -101,7 +102,8 @@ func NewPredictor(m *model.Model, opts *PredictOptions) (*Predictor, error) {
 	if m == nil || len(m.Intercept) == 0 {
 		return nil, badOption("there is no model")
 	}
-	f, own := family.Lookup(m.Loss.Name), *cmp.Or(opts, new(PredictOptions))
+	f := family.Lookup(m.Loss.Name)
+	own := *cmp.Or(opts, new(PredictOptions))
 	given := own.Offsets.given() || own.Offset != nil
 	switch {
 	case f == nil:
@@ -166,8 +168,8 @@ func (p *Predictor) Scores(d *dataset.Data) iter.Seq2[[]float64, error] {
 type batch struct {
 	data             *dataset.Data
 	feature          featureMap
-	offsets, weights []float64 // nil if there are none
-	ignored          int       // the entries in a table's columns that the model does not use
+	offsets, weights []float64 // Each is nil if there are none.
+	ignored          int       // So many entries are in columns of the table that the model does not use.
 }
 
 // match checks the rows of d, and finds what the model needs to score them.
@@ -175,22 +177,27 @@ func (p *Predictor) match(d *dataset.Data) (b batch, err error) {
 	if err := checkData(d); err != nil {
 		return b, err
 	}
-	if b.feature, err = matchFeatures(p.model, d); err != nil {
+	b.feature, err = matchFeatures(p.model, d)
+	if err != nil {
 		return b, badData("%v", err)
 	}
-	if b.ignored, err = checkTable(p.model, d); err != nil {
+	b.ignored, err = checkTable(p.model, d)
+	if err != nil {
 		return b, err
 	}
-	if b.offsets, err = p.next(p.opts.Offsets, "Offsets", d); err != nil {
+	b.offsets, err = p.next(p.opts.Offsets, "Offsets", d)
+	if err != nil {
 		return b, err
 	}
-	if b.weights, err = p.next(p.opts.Weights, "Weights", d); err != nil {
+	b.weights, err = p.next(p.opts.Weights, "Weights", d)
+	if err != nil {
 		return b, err
 	}
 	if i := slices.IndexFunc(b.weights, func(w float64) bool { return w < 0 || notFinite(w) }); i >= 0 {
 		return b, badField("Weights", "weight %v is negative or not finite", b.weights[i]).at(d, i)
 	}
-	if rows, _ := d.X.Dims(); p.opts.Offset != nil {
+	if p.opts.Offset != nil {
+		rows, _ := d.X.Dims()
 		b.offsets = slices.Repeat([]float64{*p.opts.Offset}, rows)
 	}
 	if p.model.Classes == nil && d.Labels != nil && len(d.Y) > 0 {
@@ -202,7 +209,8 @@ func (p *Predictor) match(d *dataset.Data) (b batch, err error) {
 
 // appendRows appends the scores of the rows of b from first up to end, and adds them to the evaluation.
 func (p *Predictor) appendRows(dst []float64, b batch, first, end int) ([]float64, error) {
-	m, d := p.model, b.data
+	m := p.model
+	d := b.data
 	all, unseen := appendScoresOfRows(dst, m, d.X, b.feature, b.offsets, first, end)
 	z := all[len(dst):]
 	if i := firstOverflow(m, z); i >= 0 {
@@ -220,7 +228,7 @@ func (p *Predictor) appendRows(dst []float64, b batch, first, end int) ([]float6
 		return all, nil
 	}
 	p.counts.UnseenCategories += unseen
-	if rows, _ := d.X.Dims(); end == rows { // these two are counts of the whole batch
+	if rows, _ := d.X.Dims(); end == rows { // These two counts cover the whole batch, so they are added once.
 		p.counts.UnseenCategories += d.Unseen - b.ignored
 	}
 	return all, nil
@@ -260,7 +268,8 @@ func firstOverflow(m *model.Model, z []float64) int {
 // Evaluation returns the counts and metrics of all the rows so far.
 func (p *Predictor) Evaluation() Evaluation {
 	e := p.counts
-	e.UnseenTargets, e.Metrics = p.metrics.unseen, p.metrics.values()
+	e.UnseenTargets = p.metrics.unseen
+	e.Metrics = p.metrics.values()
 	return e
 }
 

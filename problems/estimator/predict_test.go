@@ -58,7 +58,8 @@ func TestOffsetsFollowTheModel(t *testing.T) {
 	for want, opts := range map[float64]*PredictOptions{104: nil, 5: {Offsets: Vector{Values: []float64{1}}}} {
 		p, err := Predict(m, d, opts)
 		must(t, err)
-		if near(t, "prediction", p.Values, []float64{want}, 1e-9); len(p.Metrics) != 0 {
+		near(t, "prediction", p.Values, []float64{want}, 1e-9)
+		if len(p.Metrics) != 0 {
 			t.Errorf("rows with no target have the metrics %v", p.Metrics)
 		}
 	}

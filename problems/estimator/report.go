@@ -143,7 +143,8 @@ func (e *Estimator) describePerColumn(result *problems.Result) *perColumnReport 
 	if r == (perColumnReport{}) {
 		return nil
 	}
-	lower, upper := e.perColumn.Lower, e.perColumn.Upper
+	lower := e.perColumn.Lower
+	upper := e.perColumn.Upper
 	for k, x := range result.Coef {
 		j := k / len(result.Intercept)
 		if lower != nil && x == lower[j] || upper != nil && x == upper[j] {

@@ -47,7 +47,7 @@ func appendScoresOfRows(dst []float64, m *model.Model, a *sparse.Matrix, feature
 			features = append(features, feature(int(j)))
 		}
 		row := z[len(dst)+(i-first)*outputs:][:outputs]
-		n, _ := m.Score(row, features, csr.Window(values, lo, hi)) // a matrix has only finite entries
+		n, _ := m.Score(row, features, csr.Window(values, lo, hi)) // A matrix has only finite entries.
 		unseen += n
 		if offsets != nil {
 			row[0] += offsets[i]

@@ -16,7 +16,7 @@ import (
 // so that it can be sent to another process.
 type start struct {
 	Point   problems.Coefficients
-	Lacking int // the columns that the model does not have
+	Lacking int // The model lacks so many of the columns.
 }
 
 // setStart has every process start from the model of rank 0, if that has one.
@@ -24,17 +24,20 @@ func (e *Estimator) setStart(old *model.Model) error {
 	var s *start
 	err := e.checkRoomForCoefficients()
 	if err == nil && old != nil && e.settings.Comm.Rank() == 0 {
-		if s, err = e.startFrom(old); err != nil {
+		s, err = e.startFrom(old)
+		if err != nil {
 			err = badField("Start", "%v", err)
 		}
 	}
 	if err := e.agree(err); err != nil {
 		return err
 	}
-	if s = comm.Share(e.settings.Comm, 0, s); s == nil {
+	s = comm.Share(e.settings.Comm, 0, s)
+	if s == nil {
 		return nil
 	}
-	if e.settings.Start = &s.Point; s.Lacking > 0 {
+	e.settings.Start = &s.Point
+	if s.Lacking > 0 {
 		_, cols := e.data.X.Dims()
 		e.warnings = append(e.warnings, fmt.Sprintf("the starting model lacks %d of %s, which start at 0", s.Lacking, phrase.Count(cols, "column")))
 	}

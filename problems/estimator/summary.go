@@ -62,7 +62,8 @@ func (f *facts) add(label, format string, args ...any) {
 
 // describeProblem adds the facts about the data and the objective.
 func (r *Report) describeProblem(f *facts) {
-	e, fields := r.estimator, &r.fields
+	e := r.estimator
+	fields := &r.fields
 	f.add("data", "%s × %s, %s", phrase.Count(fields.Rows, "row"), phrase.Count(fields.Cols, "column"), phrase.Count(fields.NNZ, "nonzero"))
 	if ranks := e.settings.Comm.Size(); ranks > 1 {
 		threads := team.Threads(e.settings.Threads)
@@ -100,7 +101,8 @@ func (r *perColumnReport) describe(f *facts) {
 
 // describeResult adds the facts about the answer, its proof and its cost.
 func (r *Report) describeResult(f *facts) {
-	result, settings := r.result, &r.estimator.settings
+	result := r.result
+	settings := &r.estimator.settings
 	f.add("status", "%s", result.Status)
 	f.add("objective", "%.10g", result.Objective)
 	if result.Proof == problems.Conditional {

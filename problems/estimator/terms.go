@@ -62,23 +62,34 @@ func Terms(m *model.Model) iter.Seq[Term] {
 	}
 }
 
-// names yields that of the intercept, and then those of the columns.
+// names yields the name of the intercept, and then the names of the columns.
 func names(m *model.Model) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		more := yield(interceptName)
+		if !yield(interceptName) {
+			return
+		}
 		for _, c := range m.Columns {
-			more = more && (c.Categories != nil || yield(c.Name))
+			if c.Categories == nil && !yield(c.Name) {
+				return
+			}
 			for _, category := range c.Categories {
-				more = more && yield(c.Name+"="+category)
+				if !yield(c.Name + "=" + category) {
+					return
+				}
 			}
 		}
+		if m.Columns != nil {
+			return
+		}
 		cols, _ := m.Dims()
-		for j := 0; j < cols && more && m.Columns == nil; j++ {
+		for j := range cols {
 			index := uint64(j + m.IndexBase)
 			if m.Indices != nil {
 				index = m.Indices[j]
 			}
-			more = yield(strconv.FormatUint(index, 10))
+			if !yield(strconv.FormatUint(index, 10)) {
+				return
+			}
 		}
 	}
 }

@@ -27,7 +27,7 @@ func withoutWeightlessTargets(c comm.Comm, d *dataset.Data, weights []float64) *
 	c.Max(used)
 
 	own.Labels = nil
-	position := make([]float64, len(d.Labels)) // of each old label among the new
+	position := make([]float64, len(d.Labels)) // This is the position of each old label among the new ones.
 	for k, label := range d.Labels {
 		if used[k] == 1 {
 			position[k] = float64(len(own.Labels))
@@ -35,7 +35,7 @@ func withoutWeightlessTargets(c comm.Comm, d *dataset.Data, weights []float64) *
 		}
 	}
 	if len(own.Labels) < 2 {
-		return d // the fit refuses it, and names a class that has no weight
+		return d // The fit refuses it, and names a class that has no weight.
 	}
 	own.Y = slices.Clone(own.Y)
 	for i, y := range own.Y {

@@ -4,6 +4,7 @@ package summary
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -73,4 +74,22 @@ func Printable(name string) string {
 		return strconv.Quote(name)
 	}
 	return name
+}
+
+// Largest returns the positions of up to n values, by falling magnitude and then by position, and the number that are not 0.
+func Largest(values []float64, n int) (best []int, nonzero int) {
+	for i, v := range values {
+		if v == 0 || math.IsNaN(v) || math.IsInf(v, 0) {
+			continue
+		}
+		nonzero++
+		at := len(best)
+		for at > 0 && math.Abs(values[best[at-1]]) < math.Abs(v) {
+			at--
+		}
+		if at < n {
+			best = slices.Insert(best[:min(len(best), n-1)], at, i)
+		}
+	}
+	return best, nonzero
 }

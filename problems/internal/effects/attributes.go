@@ -13,10 +13,10 @@ import (
 type attribute struct {
 	column int
 	field  Field
-	values []float64 // by level
+	values []float64 // This has the column's value for each level.
 }
 
-// attributes returns those among the numeric columns. A field with a level for each row determines every column, which
+// attributes returns the numeric columns that are attributes of a field. A field with a level for each row determines every column, which
 // says nothing about them, so it is passed over.
 func (l *Layout) attributes(fields []Field, numeric []int) []attribute {
 	var found []attribute
@@ -40,7 +40,8 @@ func (l *Layout) attributesOf(f Field, numeric []int) []attribute {
 	firsts := slices.Repeat([]int32{none}, f.End-f.First)
 	var pairs [][2]int32
 	for _, i := range l.rows {
-		if level := l.level(i, f) - f.First; firsts[level] == none {
+		level := l.level(i, f) - f.First
+		if firsts[level] == none {
 			firsts[level] = i
 		} else {
 			pairs = append(pairs, [2]int32{firsts[level], i})

@@ -25,7 +25,7 @@ type Centring struct {
 	layout  *Layout
 	fields  []Field
 	outputs int
-	weights []float64 // of each column and output in the means
+	weights []float64 // This has the weight in the means of each column and output.
 	// moves has, for each field in the order in which they are centred, the components that its means move within.
 	moves      [][]Components
 	attributes []attribute
@@ -42,7 +42,8 @@ func NewCentring(l *Layout, fields []Field, numeric []int, intercept bool, outpu
 	if intercept {
 		c.attributes = l.attributes(fields, numeric)
 	} else {
-		constant, fields = fields[0], fields[1:]
+		constant = fields[0]
+		fields = fields[1:]
 	}
 	// Means move from finer fields to coarser ones, and of two equal fields from the later to the earlier.
 	fields = slices.Clone(fields)
@@ -119,7 +120,8 @@ func (c *Centring) centreClasses(x []float64, f Field) {
 	}
 	for j := range c.layout.occurring(f) {
 		level := Field{j, j + 1}
-		own, weights := c.of(x, level), c.of(c.weights, level)
+		own := c.of(x, level)
+		weights := c.of(c.weights, level)
 		if total := vec.Sum(weights); total > 0 {
 			vec.Affine(own, 1, own, -vec.Dot(weights, own)/total)
 		}

@@ -20,7 +20,7 @@ type Components struct {
 	// Fine and Coarse are the two fields.
 	Fine, Coarse Field
 
-	ofFine, ofCoarse []int32 // the component of each level, or nil if there is only one
+	ofFine, ofCoarse []int32 // These hold the component of each level, and are nil if there is only one.
 }
 
 // whole returns the one component of two fields that are crossed.
@@ -37,7 +37,7 @@ func (c Components) Of(j int) int {
 	return int(c.ofCoarse[j-c.Coarse.First])
 }
 
-// Components returns those of two fields. It is quickest if the second has fewer levels.
+// Components returns the connected components of two fields. It is quickest if the second has fewer levels.
 func (l *Layout) Components(fine, coarse Field) Components {
 	// A fine level is anchored at one coarse level that it meets, and joins that to all the others that it meets.
 	anchors := slices.Repeat([]float64{none}, fine.End-fine.First)
@@ -112,7 +112,7 @@ func newForest(n int) forest {
 	return f
 }
 
-// root returns that of k's set, and halves the path to it.
+// root returns the root of k's set, and halves the path to it.
 func (f forest) root(k int) int {
 	for int(f[k]) != k {
 		f[k] = f[f[k]]
@@ -123,7 +123,8 @@ func (f forest) root(k int) int {
 
 // join unites the sets of j and k, and reports whether they were apart.
 func (f forest) join(j, k int) bool {
-	j, k = f.root(j), f.root(k)
+	j = f.root(j)
+	k = f.root(k)
 	f[max(j, k)] = int32(min(j, k))
 	return j != k
 }

@@ -27,10 +27,10 @@ type Layout struct {
 
 	a       kernel.CSR
 	cols    int
-	weights []float64 // nil for all 1
+	weights []float64 // Nil weights are all 1.
 	comm    comm.Comm
-	rows    []int32   // this process's rows that have weight
-	totals  []float64 // the weight of each level over all processes, by column
+	rows    []int32   // These are this process's rows that have weight.
+	totals  []float64 // This has, by column, the weight of each level over all processes.
 }
 
 // NewLayout reads the levels of a matrix whose rows are sorted by column. Nil weights are all 1. It leaves out any

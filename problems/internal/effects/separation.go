@@ -40,7 +40,8 @@ func (l *Layout) finiteWeights(fields []Field, outputs int, o Outcomes) []float6
 
 // tally returns the weight of each level in the given rows of all processes, and a 1 for each outcome that it shows.
 func (l *Layout) tally(rows []int32, fields []Field, o Outcomes) (totals, shown []float64) {
-	totals, shown = make([]float64, l.cols), make([]float64, l.cols*o.Count)
+	totals = make([]float64, l.cols)
+	shown = make([]float64, l.cols*o.Count)
 	for _, i := range rows {
 		first := o.Of(int(i))
 		end := first + 1

@@ -148,7 +148,8 @@ func (a *analysis) dropAliasedNumeric() error {
 
 // analyseNumeric returns the result for the given columns, in the rows that are not saturated.
 func (a *analysis) analyseNumeric(numeric []int) (*Result, error) {
-	curvature, scores := slices.Clone(a.Curvature(0, 0)), slices.Clone(a.Scores[0])
+	curvature := slices.Clone(a.Curvature(0, 0))
+	scores := slices.Clone(a.Scores[0])
 	for i, w := range a.unsaturatedWeights() {
 		if w == 0 {
 			curvature[i], scores[i] = 0, 0
@@ -165,7 +166,8 @@ func (a *analysis) analyseNumeric(numeric []int) (*Result, error) {
 	if err := p.newtonStep(scores); err != nil {
 		return nil, err
 	}
-	r.fit.Curvature, r.fit.Scores = Scalar(curvature), [][]float64{scores}
+	r.fit.Curvature = Scalar(curvature)
+	r.fit.Scores = [][]float64{scores}
 	found, err := analyse(a.ctx, r.fit, r.x, (*analysis).factorAll)
 	if err != nil {
 		return nil, err
@@ -186,7 +188,8 @@ type reduction struct {
 }
 
 func (a *analysis) reduce(p *projector, columns []int) (*reduction, error) {
-	n, q := a.Rows.Len, len(columns)
+	n := a.Rows.Len
+	q := len(columns)
 	left := kernel.CSR{Offsets: make([]int64, n+1), Indices: make([]int32, n*q), Values: vec.New(n * q)}
 	for i := range left.Offsets {
 		left.Offsets[i] = int64(i * q)
@@ -206,7 +209,9 @@ func (a *analysis) reduce(p *projector, columns []int) (*reduction, error) {
 		r.x[0][k] = a.x[0][j]
 	}
 	fit := *a.Fit
-	fit.A, fit.Cols, fit.Intercept = left, q, false
+	fit.A = left
+	fit.Cols = q
+	fit.Intercept = false
 	fit.Layout = effects.NewLayout(left, q, a.Weights, nil, a.Rows.Reducer)
 	r.fit = &fit
 	return r, nil

@@ -62,7 +62,7 @@ func (a *analysis) candidates() []int {
 }
 
 // dropAliased marks the aliased columns, moves their part of the scores to the others, and returns the coefficients
-// of those.
+// of the columns that remain.
 func (a *analysis) dropAliased() ([]coefficient, error) {
 	independent := newFactor(newHessian(a.matrix, 1, Scalar(a.Weights)))
 	weight := a.total(a.Weights)
@@ -147,7 +147,7 @@ func (a *analysis) markAlong(v, squares []float64, flaw Flaw) {
 	}
 }
 
-// variance returns that of one of the user's coefficients.
+// variance returns the variance of one of the user's coefficients.
 func (a *analysis) variance(information *factor, c coefficient) float64 {
 	b := vec.New(information.h.size())
 	copy(b[c.output*a.matrix.Cols():], a.functional(c.column))

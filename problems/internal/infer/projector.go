@@ -29,7 +29,7 @@ type projector struct {
 	fields            *matrix.Matrix
 	solver            *normal.Solver
 	weights, diagonal []float64
-	weight            float64 // of all the rows
+	weight            float64 // This is the total weight of the rows.
 }
 
 func (a *analysis) newProjector(weights []float64) (*projector, error) {
@@ -62,8 +62,11 @@ func (a *analysis) newProjector(weights []float64) (*projector, error) {
 // that gives it. The residual is 0 if the fields determine the column.
 func (p *projector) project(j int) (v, residual []float64, err error) {
 	a := p.analysis
-	v, residual = vec.New(a.matrix.Cols()), vec.New(a.Rows.Len)
-	weighted, b, step := vec.New(a.Rows.Len), vec.New(p.fields.Cols()), vec.New(p.fields.Cols())
+	v = vec.New(a.matrix.Cols())
+	residual = vec.New(a.Rows.Len)
+	weighted := vec.New(a.Rows.Len)
+	b := vec.New(p.fields.Cols())
+	step := vec.New(p.fields.Cols())
 	v[a.place[j]] = 1
 	least := a.noise(j, p.weight)
 	for round := 0; ; round++ {

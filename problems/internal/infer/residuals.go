@@ -15,7 +15,7 @@ func (a *analysis) checkResiduals(kept []coefficient, information *factor) error
 	if a.Outputs > 1 {
 		return nil
 	}
-	// A Newton step takes the solver's inexactness out of the scores. That of a row with leverage 1 is then 0.
+	// A Newton step takes the solver's inexactness out of the scores. The score of a row with leverage 1 is then 0.
 	gradient := vec.New(a.matrix.Cols())
 	a.matrix.MulTrans(gradient, a.Scores[0])
 	step := information.h.scores(information.solve(gradient))[0]

@@ -9,10 +9,12 @@ import (
 )
 
 const (
-	// A ladder is explored by extension penalties at a time, up to maxExplored.
-	extension, maxExplored = 5, 120
-	// level is the relative change of the held-out loss over two penalties at which it has stopped changing.
-	level = 1e-4
+	// extension is how many penalties are added at a time to an end of a ladder that may hold a better one.
+	extension = 5
+	// maxExplored is the number of penalties at which a ladder is extended no further.
+	maxExplored = 120
+	// plateau is the relative change over two penalties below which the held-out loss counts as flat.
+	plateau = 1e-4
 	// coveredSpread is the ratio between the columns' units that a default ladder allows for.
 	coveredSpread = 10
 )
@@ -20,7 +22,7 @@ const (
 // A Ladder is a geometric sequence of penalties, whose rung 0 is the top.
 type Ladder struct {
 	Top   penalty.Strength
-	Ratio float64 // of rung Last to the top
+	Ratio float64 // This is the penalty of rung Last over that of the top.
 	Last  int
 }
 
@@ -37,7 +39,7 @@ func (l Ladder) Rungs(first, end int) (penalties []penalty.Strength) {
 func (l Ladder) reach(spread float64) int {
 	depth := math.Log(max(1, spread/coveredSpread))
 	if l.Top.L1 == 0 {
-		depth *= 2 // a ridge goes with the square of a unit
+		depth *= 2 // A ridge penalty scales with the square of a column's unit.
 	}
 	return int(min(maxExplored, 1+math.Ceil(float64(l.Last)*(1-depth/math.Log(l.Ratio)))))
 }
@@ -51,10 +53,12 @@ func (l Ladder) Explore(spread float64, score func(penalties []penalty.Strength,
 		var more []Score
 		if last := len(scores) - 1; stillFalling(scores, last, last-2) {
 			more, err = score(l.Rungs(end, end+extension), true)
-			scores, end = append(scores, more...), end+extension
+			scores = append(scores, more...)
+			end = end + extension
 		} else if stillFalling(scores, 0, 2) {
 			more, err = score(l.Rungs(first-extension, first), false)
-			scores, first = append(more, scores...), first-extension
+			scores = append(more, scores...)
+			first = first - extension
 		} else {
 			break
 		}

@@ -28,13 +28,15 @@ type Score struct {
 // p-norms. It changes its arguments.
 func (s *Score) Pool(losses, weights []float64, p float64) {
 	mean, variance := stat.PopMeanVariance(losses, weights)
-	s.Mean, s.StdErr = mean, math.Sqrt(max(variance, 0)/float64(len(losses)-1))
+	s.Mean = mean
+	s.StdErr = math.Sqrt(max(variance, 0) / float64(len(losses)-1))
 	if p != 0 {
 		vec.Mul(losses, losses, weights)
 		s.Mean = norm(losses, p) / norm(weights, p)
 	}
-	if !vec.Finite(s.Mean + s.StdErr) { // a held-out row overflowed
-		s.Mean, s.StdErr = math.MaxFloat64, 0
+	if !vec.Finite(s.Mean + s.StdErr) { // A held-out row overflowed.
+		s.Mean = math.MaxFloat64
+		s.StdErr = 0
 	}
 }
 
@@ -73,14 +75,17 @@ func stronger(p, q penalty.Strength) bool { return p.L1+p.L2 > q.L1+q.L2 }
 
 // stillFalling reports whether the score at one end is the least, and clearly below one further in.
 func stillFalling(scores []Score, end, inner int) bool {
-	return Least(scores) == end && scores[inner].Mean-scores[end].Mean > level*scores[end].Mean
+	return Least(scores) == end && scores[inner].Mean-scores[end].Mean > plateau*scores[end].Mean
 }
 
 // Doubts returns the reasons to distrust a choice among the scores, for columns whose units have the given spread.
 func Doubts(scores []Score, spread float64) (warnings []string) {
-	best, strongest, weakest := scores[Least(scores)].Penalty, true, true
+	best := scores[Least(scores)].Penalty
+	strongest := true
+	weakest := true
 	for _, s := range scores {
-		strongest, weakest = strongest && !stronger(s.Penalty, best), weakest && !stronger(best, s.Penalty)
+		strongest = strongest && !stronger(s.Penalty, best)
+		weakest = weakest && !stronger(best, s.Penalty)
 	}
 	if weakest && !strongest {
 		warnings = append(warnings, "the best penalty is the weakest that was tried; a weaker one may be better")

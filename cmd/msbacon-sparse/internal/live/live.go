@@ -85,7 +85,7 @@ func (l *Line) draw() {
 	text = text[:min(len(text), room)]
 	if text != l.shown {
 		stale := max(0, min(len(l.shown), room)-len(text))
-		io.WriteString(l.w, "\r"+text+strings.Repeat(" ", stale)) // a lost drawing does no harm
+		io.WriteString(l.w, "\r"+text+strings.Repeat(" ", stale)) // A lost drawing does no harm.
 		l.shown = text
 	}
 }

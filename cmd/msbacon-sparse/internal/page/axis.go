@@ -11,14 +11,15 @@ const (
 	// flat is the relative range below which labels would need too many digits.
 	flat = 1e-4
 	// tiny and huge keep the arithmetic on a range clear of underflow and overflow.
-	tiny, huge = 1e-300, 1e300
+	tiny = 1e-300
+	huge = 1e300
 )
 
 // An axis maps data to the interval from 0 to 1.
 type axis struct {
 	label         string
 	log, reversed bool
-	whole         bool // its values are counts
+	whole         bool // Its values are counts.
 
 	// Set by cover. On a logarithmic axis they are exponents.
 	lo, hi, step float64
@@ -52,7 +53,8 @@ func (a *axis) cover(lo, hi float64) {
 	}
 	decade := math.Pow10(int(math.Floor(math.Log10(least))))
 	for _, m := range []float64{1, 2, 5, 10} {
-		if a.step = m * decade; a.step >= least {
+		a.step = m * decade
+		if a.step >= least {
 			break
 		}
 	}
@@ -75,7 +77,7 @@ type tick struct {
 // ticks labels the axis; place turns a fraction of it into a coordinate.
 func (a *axis) ticks(place func(float64) float64) (ticks []tick) {
 	for i := math.Round(a.lo / a.step); i <= math.Round(a.hi/a.step); i++ {
-		v := i*a.step + 0 // the sum turns −0 into 0
+		v := i*a.step + 0 // The sum turns −0 into 0.
 		shown := v
 		if a.log {
 			shown = math.Pow10(int(v))

@@ -16,22 +16,22 @@ type shape string
 
 const (
 	line    shape = "line"
-	stairs  shape = "stairs" // each value holds until the next
-	guide   shape = "guide"  // a dashed line to compare with
+	stairs  shape = "stairs" // Each value holds until the next.
+	guide   shape = "guide"  // This is a dashed line to compare with.
 	area    shape = "area"
 	dots    shape = "dots"
-	mark    shape = "mark"    // large dots
-	whisker shape = "whisker" // a segment for each pair of points
+	mark    shape = "mark"    // These are large dots.
+	whisker shape = "whisker" // Each pair of points is one segment.
 )
 
 // colours is the number of classes c0, c1, … in page.html.
 const colours = 8
 
 type series struct {
-	Name   string // for the legend; may be empty
+	Name   string // The legend shows it, unless it is empty.
 	Shape  shape
 	Colour int
-	Path   string // set by draw
+	Path   string // The chart's draw method sets it.
 	points []point
 }
 
@@ -57,7 +57,8 @@ func (c chart) draw() figure {
 	shown := make([][]point, len(c.series))
 	for i, s := range c.series {
 		for _, p := range s.points {
-			if p = (point{c.x.scaled(p.x), c.y.scaled(p.y)}); finite(p.x) && finite(p.y) {
+			p = point{c.x.scaled(p.x), c.y.scaled(p.y)}
+			if finite(p.x) && finite(p.y) {
 				lo, hi = point{min(lo.x, p.x), min(lo.y, p.y)}, point{max(hi.x, p.x), max(hi.y, p.y)}
 				shown[i] = append(shown[i], p)
 			}
@@ -83,7 +84,7 @@ func (s shape) path(points []point) string {
 	switch s {
 	case dots, mark:
 		// One dot for each cell of a grid keeps every outlier, as a sample would not.
-		const cell = 3 // the width of a dot
+		const cell = 3 // This is the width of a dot.
 		var taken [int(right)/cell + 1][int(bottom)/cell + 1]bool
 		for _, p := range points {
 			if t := &taken[int(p.x)/cell][int(p.y)/cell]; !*t {
@@ -105,7 +106,7 @@ func (s shape) path(points []point) string {
 		for i, p := range points {
 			switch {
 			case i == 0:
-				put("M%g %gh0", p) // h0 shows a lone point
+				put("M%g %gh0", p) // The h0 makes a lone point visible.
 			case i == len(points)-1 || s == area || math.Abs(p.x-last.x)+math.Abs(p.y-last.y) >= 0.5:
 				put(segment, p)
 			default:

@@ -13,13 +13,13 @@ import (
 // Data is what a page shows. A part that is left empty is left out.
 type Data struct {
 	Title     string
-	Problem   string // why the fit is not proved; empty if it is
-	Condition string // of a conditional proof, as a clause such as "unless …"; empty if there is none
+	Problem   string // This says why the fit is not proved, and is empty if it is.
+	Condition string // A conditional proof rests on this clause, such as "unless …". Other proofs have none.
 	Warnings  []string
 	Summary   []Fact
 
 	History []Step
-	Tol     float64 // the gap that was asked for
+	Tol     float64 // This is the gap that was asked for.
 
 	// Coef holds, for each column in turn, one coefficient for each output. There is
 	// one output, unless there are more than two Classes: then one for each class.
@@ -51,10 +51,10 @@ type Step struct{ Seconds, Objective, LowerBound, Gap float64 }
 
 // Validation is a cross-validation curve. Its slices have one length.
 type Validation struct {
-	Parameter    string    // the name of the penalty
-	Penalty      []float64 // positive and falling
-	Mean, StdErr []float64 // of the held-out loss
-	Best         int       // an index in the slices
+	Parameter    string    // This is the name of the penalty.
+	Penalty      []float64 // The penalties are positive and fall.
+	Mean, StdErr []float64 // These describe the held-out loss.
+	Best         int       // This is an index in the slices.
 }
 
 func (d *Data) outputs() int {

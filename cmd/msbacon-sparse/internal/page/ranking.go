@@ -2,7 +2,8 @@ package page
 
 import (
 	"math"
-	"slices"
+
+	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 )
 
 // maxRanked is about a screen of rows.
@@ -19,39 +20,22 @@ type ranking struct {
 type ranked struct {
 	Name, Class string
 	Value       float64
-	From, Width float64 // of its bar, in percent; 0 is at 50
+	From, Width float64 // These place its bar, in percent. The value 0 is at 50.
 	Interval    *interval
 }
 
 // An interval has its ends, and their places in percent.
 type interval struct{ Low, High, From, To float64 }
 
-// largest returns the positions of up to n values, by falling magnitude and then by position, and the number that are not 0.
-func largest(values []float64, n int) (best []int, nonzero int) {
-	for i, v := range values {
-		if v == 0 || !finite(v) {
-			continue
-		}
-		nonzero++
-		at := len(best)
-		for at > 0 && math.Abs(values[best[at-1]]) < math.Abs(v) {
-			at--
-		}
-		if at < n {
-			best = slices.Insert(best[:min(len(best), n-1)], at, i)
-		}
-	}
-	return best, nonzero
-}
-
 func (d *Data) largest() ranking {
 	k := d.outputs()
-	best, nonzero := largest(d.Coef, maxRanked)
+	best, nonzero := summary.Largest(d.Coef, maxRanked)
 	r := ranking{Nonzero: nonzero, ByClass: k > 1, Intervals: d.Low != nil}
 	hasInterval := func(i int) bool { return d.Low != nil && finite(d.Low[i]) && finite(d.High[i]) }
-	var reach float64 // of the bars; one very wide interval does not flatten them
+	var reach float64 // The bars are scaled to this value. It is capped, so that one very wide interval does not flatten them.
 	for _, i := range best {
-		if reach = max(reach, math.Abs(d.Coef[i])); hasInterval(i) {
+		reach = max(reach, math.Abs(d.Coef[i]))
+		if hasInterval(i) {
 			reach = max(reach, min(max(-d.Low[i], d.High[i]), 2*math.Abs(d.Coef[best[0]])))
 		}
 	}

@@ -44,7 +44,7 @@ func (d *Data) roc() chart {
 // curves ranks the rows by the probability of each class. One curve says all about two classes.
 func (d *Data) curves() (curves []curve) {
 	k := d.outputs()
-	shift := make([]float64, len(d.Targets)) // turns logits into log probabilities
+	shift := make([]float64, len(d.Targets)) // Subtracting it turns logits into log probabilities.
 	if k > 1 {
 		for i := range shift {
 			shift[i] = family.LogSumExp(d.Scores[i*k : (i+1)*k])
@@ -55,9 +55,11 @@ func (d *Data) curves() (curves []curve) {
 		class := o + len(d.Classes) - k
 		in, out = in[:0], out[:0]
 		for i, y := range d.Targets {
-			if row := (roc.Row{Score: d.Scores[i*k+o] - shift[i], Weight: kernel.ValueAt(d.Weights, i)}); row.Weight == 0 {
+			row := roc.Row{Score: d.Scores[i*k+o] - shift[i], Weight: kernel.ValueAt(d.Weights, i)}
+			if row.Weight == 0 {
 				continue
-			} else if int(y) == class {
+			}
+			if int(y) == class {
 				in = append(in, row)
 			} else {
 				out = append(out, row)
@@ -73,7 +75,7 @@ func (d *Data) curves() (curves []curve) {
 // sweep raises a threshold through the scores of the rows in and out of a class. Tied rows
 // cross together, and points that could not be told apart are left out.
 func sweep(in, out []roc.Row) []point {
-	const visible = 1e-3 // of an axis
+	const visible = 1e-3 // Points nearer than this share of an axis look like one.
 	var total, below point
 	roc.Sweep(out, in, func(negative, positive float64) { total = point{total.x + negative, total.y + positive} })
 	points := []point{{1, 1}}

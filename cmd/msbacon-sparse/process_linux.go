@@ -29,7 +29,7 @@ const childVariable = "MSBACON_SUPERVISED"
 
 // parent is set in the child.
 var parent struct {
-	reports    *os.File // descriptor 2, which is closed if nothing refers to it
+	reports    *os.File // This is descriptor 2, which would be closed if nothing referred to it.
 	interrupts *os.File
 }
 
@@ -48,18 +48,18 @@ func supervise(args []string) (code int, supervised bool) {
 	defer signal.Stop(received)
 	child, reports, interrupt, err := startChild(args)
 	if err != nil {
-		return 0, false // the command can do without a parent
+		return 0, false // The command can do without a parent.
 	}
 	go func() {
 		<-received
-		_ = interrupt.Close() // nothing was written that could be lost
+		_ = interrupt.Close() // Nothing was written that could be lost.
 		second := <-received
-		_ = child.Process.Signal(second) // it may have ended already
-		time.Sleep(patience / 10)        // for it to remove its temporary files
+		_ = child.Process.Signal(second) // It may have ended already.
+		time.Sleep(patience / 10)        // This lets it remove its temporary files.
 		dieOf(second)
 	}()
 	crash := relayUntilCrash(os.Stderr, reports)
-	_ = child.Wait() // its state says how it ended
+	_ = child.Wait() // Its state says how it ended.
 	status := child.ProcessState.Sys().(syscall.WaitStatus)
 	if !child.ProcessState.Success() && lackOfMemory.MatchString(crash) {
 		fmt.Fprintln(os.Stderr, outOfMemory())
@@ -67,7 +67,7 @@ func supervise(args []string) (code int, supervised bool) {
 	}
 	fmt.Fprint(os.Stderr, crash)
 	if status.Signaled() {
-		return 128 + int(status.Signal()), true // as a shell reports it
+		return 128 + int(status.Signal()), true // A shell reports a signal in this way.
 	}
 	return status.ExitStatus(), true
 }
@@ -101,9 +101,10 @@ func startChild(args []string) (child *exec.Cmd, reports io.Reader, interrupt *o
 	}
 	child = exec.Command(self, args...)
 	child.Env = append(os.Environ(), childVariable+"="+fmt.Sprint(inherited...))
-	child.Stdin, child.Stdout = os.Stdin, os.Stdout
+	child.Stdin = os.Stdin
+	child.Stdout = os.Stdout
 	child.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	runtime.LockOSThread() // the child is killed when the thread that started it ends
+	runtime.LockOSThread() // The child is killed when the thread that started it ends.
 	reports, err = child.StderrPipe()
 	if err != nil {
 		return nil, nil, nil, err
@@ -129,7 +130,7 @@ func onRelayedInterrupt(cancel func()) {
 		return
 	}
 	go func() {
-		_, _ = parent.interrupts.Read(make([]byte, 1)) // it can only end
+		_, _ = parent.interrupts.Read(make([]byte, 1)) // Nothing is written, so this returns when the pipe is closed.
 		cancel()
 	}()
 }
@@ -152,7 +153,7 @@ func relayUntilCrash(w io.Writer, reports io.Reader) string {
 		if crash.Len() > 0 || crashStart.MatchString(line) {
 			crash.WriteString(line)
 		} else if line != "" {
-			_, _ = io.WriteString(w, line) // there is nowhere to report a failure
+			_, _ = io.WriteString(w, line) // There is nowhere to report a failure.
 		}
 		if err != nil {
 			return crash.String()

@@ -66,3 +66,11 @@ func TestOneLineStartsAndResumes(t *testing.T) {
 	invoke(t, exitUsage, "cv testdata/reviews.svm --checkpoint c.json")
 	invoke(t, exitUsage, "fit testdata/reviews.svm --checkpoint c.json -o c.json")
 }
+
+func TestStartSavesIterations(t *testing.T) {
+	enter(t, nil)
+	cold := reportOf(t, exitOK, fitMembers+" -o m.json")
+	if warm := reportOf(t, exitOK, fitMembers+" --start m.json"); warm.Counts["outer_iterations"] >= cold.Counts["outer_iterations"] {
+		t.Errorf("warm %v, cold %v", warm.Counts, cold.Counts)
+	}
+}

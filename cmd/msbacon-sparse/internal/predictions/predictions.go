@@ -1,53 +1,61 @@
-package main
+// Package predictions writes what a model makes of some rows, as text or as a NumPy array.
+package predictions
 
 import (
 	"io"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
+	"github.com/msbacon/msbacon-sparse/cmd/msbacon-sparse/internal/table"
 	"github.com/msbacon/msbacon-sparse/internal/fileio/chunks"
 	"github.com/msbacon/msbacon-sparse/internal/fileio/npy"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
-// A predictionWriter turns scores into the rows that predict writes.
-type predictionWriter struct {
-	outputs   int                                  // the scores of a row
-	width     int                                  // the entries that are written for it
-	appendRow func(buf []byte, z []float64) []byte // called concurrently
-	entryType string                               // of a NumPy array; empty for text
-	rows      int                                  // so far
+// A Format says what to write for each row, and how. By default that is the predicted label or value.
+type Format struct {
+	Scores, Probabilities bool
+	Array                 bool // The output is a NumPy array, and has to be an [io.WriterAt].
+	Separator             byte // This stands between the numbers on a line of text.
 }
 
-func (c *predictCommand) newPredictionWriter(m *model.Model) (*predictionWriter, error) {
-	p := &predictionWriter{outputs: len(m.Intercept), width: len(m.Intercept)}
-	appendNumbers := numberLine(separatorOf(c.Output))
-	array := extension(c.Output) == ".npy"
-	if array {
+// A Writer turns scores into rows of the output.
+type Writer struct {
+	outputs     int                                  // A row has so many scores.
+	width       int                                  // So many entries are written for a row.
+	appendRow   func(buf []byte, z []float64) []byte // It is called concurrently.
+	entryType   string                               // This is the type of an array's entries, and is empty for text.
+	rowsWritten int
+}
+
+// NewWriter returns a writer for the scores of m. It fails only if it is asked for probabilities that m lacks.
+func NewWriter(m *model.Model, format Format) (*Writer, error) {
+	p := &Writer{outputs: len(m.Intercept), width: len(m.Intercept)}
+	appendNumbers := numberLine(format.Separator)
+	if format.Array {
 		appendNumbers = appendArrayRow
 		p.entryType = npy.Float
 	}
 	switch {
-	case c.Scores:
+	case format.Scores:
 		p.appendRow = appendNumbers
-	case c.Proba:
+	case format.Probabilities:
 		if err := m.Probabilities(make([]float64, len(m.Classes)), m.Intercept); err != nil {
-			return nil, usagef("--proba: %w", modelFault(err))
+			return nil, err
 		}
 		p.appendRow = func(buf []byte, z []float64) []byte {
 			all := make([]float64, len(m.Classes))
-			_ = m.Probabilities(all, z) // it depends only on the loss, which passed above
+			_ = m.Probabilities(all, z) // An error depends only on the loss, which passed above.
 			return appendNumbers(buf, all[len(all)-len(z):])
 		}
 	case m.Labels != nil:
-		rows := labelLines(m.Labels, separatorOf(c.Output))
-		if array {
+		rows := labelLines(m.Labels, format.Separator)
+		if format.Array {
 			rows, p.entryType = labelEntries(m.Labels)
 		}
 		p.width = 1
 		p.appendRow = func(buf []byte, z []float64) []byte { return append(buf, rows[int(m.Predict(z))]...) }
-	case array:
+	case format.Array:
 		p.width = 1
 		p.appendRow = func(buf []byte, z []float64) []byte { return npy.AppendFloat(buf, m.Predict(z)) }
 	default:
@@ -79,7 +87,7 @@ func appendArrayRow(buf []byte, values []float64) []byte {
 func labelLines(labels []string, separator byte) []string {
 	lines := slices.Clone(labels)
 	for k, label := range labels {
-		lines[k] = labelCell(label, separator) + "\n"
+		lines[k] = table.Cell(label, separator) + "\n"
 	}
 	return lines
 }
@@ -96,22 +104,11 @@ func labelEntries(labels []string) (entries []string, entryType string) {
 	return entries, npy.Text(longest)
 }
 
-// labelCell keeps a label on one line and, in a spreadsheet, keeps it text in one cell.
-func labelCell(label string, separator byte) string {
-	if separator == ' ' {
-		return strings.NewReplacer("\n", `\n`, "\r", `\r`).Replace(label)
-	}
-	if strings.IndexAny(label, "=+-@\t\r") == 0 {
-		label = "'" + label
-	}
-	if strings.ContainsAny(label, "\",;\t\r\n") {
-		label = `"` + strings.ReplaceAll(label, `"`, `""`) + `"`
-	}
-	return label
-}
+// Rows returns how many rows have been written.
+func (p *Writer) Rows() int { return p.rowsWritten }
 
-// begin writes what comes before the rows.
-func (p *predictionWriter) begin(w io.Writer) error {
+// Begin writes what comes before the rows.
+func (p *Writer) Begin(w io.Writer) error {
 	if p.entryType == "" {
 		return nil
 	}
@@ -119,23 +116,23 @@ func (p *predictionWriter) begin(w io.Writer) error {
 	return err
 }
 
-// write writes the rows that have the scores z.
-func (p *predictionWriter) write(w io.Writer, z []float64) error {
+// Write writes the rows that have the scores z.
+func (p *Writer) Write(w io.Writer, z []float64) error {
 	if w == io.Discard {
 		return nil
 	}
 	rows := len(z) / p.outputs
-	p.rows += rows
+	p.rowsWritten += rows
 	return chunks.WriteRows(w, rows, p.width, func(buf []byte, i int) []byte {
 		return p.appendRow(buf, z[i*p.outputs:][:p.outputs])
 	})
 }
 
-// finish puts the number of rows in the header of an array, which is always a file.
-func (p *predictionWriter) finish(w io.Writer) error {
+// Finish puts the number of rows in the header of an array, which is always a file.
+func (p *Writer) Finish(w io.Writer) error {
 	if p.entryType == "" {
 		return nil
 	}
-	_, err := w.(io.WriterAt).WriteAt(npy.Header(p.entryType, p.rows, p.width), 0)
+	_, err := w.(io.WriterAt).WriteAt(npy.Header(p.entryType, p.rowsWritten, p.width), 0)
 	return err
 }

@@ -1,4 +1,5 @@
-package main
+// Package kept stores the coefficients of a path's fits in little memory.
+package kept
 
 import (
 	"container/heap"
@@ -8,18 +9,19 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/schema/summary"
 )
 
-// keptCoefficients is what a path keeps of one fit's coefficients until its outputs are written.
-type keptCoefficients struct {
-	positions []int32 // ascending; nil if values has every coefficient
+// Coefficients is what a path keeps of one fit's coefficients until its outputs are written.
+type Coefficients struct {
+	positions []int32 // These ascend, and are nil if values has every coefficient.
 	values    []float64
-	partial   bool // some that are not 0 were left out
+	partial   bool // Some that are not 0 were left out.
 }
 
-// keepCoefficients keeps the coefficients that are not 0, or else the most that are largest. It may share coef.
-func keepCoefficients(coef []float64, most int) keptCoefficients {
+// Keep keeps the coefficients that are not 0. If there are more than most, it keeps that many of the largest.
+// The result may share coef.
+func Keep(coef []float64, most int) Coefficients {
 	count := summary.Nonzeros(coef)
 	if count <= most && 2*count >= len(coef) {
-		return keptCoefficients{values: coef}
+		return Coefficients{values: coef}
 	}
 	largest := &byMagnitude{coef: coef, positions: make([]int32, 0, min(count, most))}
 	for k, v := range coef {
@@ -35,15 +37,18 @@ func keepCoefficients(coef []float64, most int) keptCoefficients {
 		}
 	}
 	slices.Sort(largest.positions)
-	kept := keptCoefficients{positions: largest.positions, values: make([]float64, largest.Len()), partial: count > most}
-	for i, k := range kept.positions {
-		kept.values[i] = coef[k]
+	c := Coefficients{positions: largest.positions, values: make([]float64, largest.Len()), partial: count > most}
+	for i, k := range c.positions {
+		c.values[i] = coef[k]
 	}
-	return kept
+	return c
 }
 
-// at returns coefficient k, or NaN if it was not kept.
-func (c keptCoefficients) at(k int) float64 {
+// Stored returns how many coefficients take up memory.
+func (c Coefficients) Stored() int { return len(c.values) }
+
+// At returns coefficient k, or NaN if it was not c.
+func (c Coefficients) At(k int) float64 {
 	if c.positions == nil {
 		return c.values[k]
 	}

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/family"
-	"github.com/msbacon/msbacon-sparse/problems/model"
 )
 
 // Column x is 0 throughout, so each fit is an intercept with a closed form.
@@ -37,14 +35,6 @@ func TestInterceptsHaveTheirClosedForms(t *testing.T) {
 	} {
 		near(t, line, reportOf(t, exitOK, "fit --tol 1e-9 "+line).Intercept, want, 1e-3)
 	}
-}
-
-func TestOffsetsReachPredict(t *testing.T) {
-	enter(t, interceptFiles)
-	invoke(t, exitOK, "fit t.svm --loss poisson --offset o.txt --tol 1e-10 -o m.json --report m.html")
-	invoke(t, exitUsage, "predict m.json t.svm")
-	invoke(t, exitOK, "predict m.json t.svm --offset o.txt -o p.txt")
-	near(t, "the last mean", numbers(t, "p.txt")[2], 9*math.E/(2+math.E), 1e-3)
 }
 
 func TestObjectiveMessages(t *testing.T) {
@@ -76,49 +66,11 @@ func TestObjectiveMessages(t *testing.T) {
 	}
 }
 
-func TestPathAndValidationMatchColdFits(t *testing.T) {
-	enter(t, nil)
-	var r struct {
-		Path       []struct{ Objective float64 }
-		Validation struct {
-			Best   int
-			Scores []struct{ L1, L2 float64 }
-		}
-	}
-	for _, line := range []string{
-		"path testdata/reviews.svm --l1 2 --l2 1 --penalties 1,4 --coef x.txt",
-		"cv testdata/reviews.svm --folds 3 --seed 7 --count 4 --ratio 0.001 -o m.json --report cv.html",
-	} {
-		stdout, _ := invoke(t, exitOK, line+" --json")
-		must(t, json.Unmarshal([]byte(stdout), &r))
-	}
-	cold := reportOf(t, exitOK, "fit testdata/reviews.svm --l1 4 --l2 2")
-	near(t, "the first objective", r.Path[0].Objective, cold.Objective, 2e-6*cold.Objective)
-	near(t, "numbers in x.txt", float64(len(strings.Fields(contents(t, "x.txt")))), float64(2*cold.Cols), 0)
-	v := r.Validation
-	best := v.Scores[v.Best]
-	near(t, "the grid's ratio", v.Scores[3].L2/v.Scores[0].L2, 0.001, 1e-12)
-	if loadModel(t, "m.json").Penalty != (model.Penalty{L1: best.L1, L2: best.L2}) || !strings.Contains(contents(t, "cv.html"), "Held-out loss") {
-		t.Errorf("the model or the page does not follow %+v", v)
-	}
-}
-
 func TestClassWeightOfANegativeLabel(t *testing.T) {
 	enter(t, map[string]string{"d.svm": "1\n-1\n"})
 	for _, weights := range []string{"1=2,-1=6", "-1=6 --class-weight 1=2"} {
 		r := reportOf(t, exitOK, "fit d.svm --tol 1e-12 --class-weight "+weights)
 		near(t, weights, r.Intercept, math.Log(2.0/6), 1e-5)
-	}
-}
-
-func TestOutputsKeepToTheirExtensions(t *testing.T) {
-	enter(t, map[string]string{"d.svm": "1 1:1\n2 1:2\n3 1:3\n"})
-	for _, flag := range []string{"-o", "--checkpoint", "--trace", "--coef"} {
-		invoke(t, exitUsage, "fit d.svm "+flag+" out.json.gz")
-	}
-	invoke(t, exitOK, "fit d.svm --coef x.csv")
-	if text := contents(t, "x.csv"); strings.Count(text, ",") != 2 || strings.Contains(text, " ") {
-		t.Errorf("x.csv holds %q", text)
 	}
 }
 
@@ -145,6 +97,47 @@ func TestEveryLossHasItsFlagsAndHelp(t *testing.T) {
 		}
 		if !strings.Contains(help, " "+f.Name) {
 			t.Errorf("the help lacks %s", f.Name)
+		}
+	}
+}
+
+func TestWrongUsage(t *testing.T) {
+	enter(t, nil)
+	for line, want := range map[string]string{
+		"":                                  "fit",
+		"solve a":                           "<b>",
+		"solve - -":                         "only once",
+		"solve a b -o x.png":                ".png",
+		"solve a b --l2=-1":                 "--l2",
+		"fit d --bogus":                     "--bogus",
+		"fit d --loss hinge":                "hinge",
+		"fit d --loss logistic --p 4":       "--p",
+		"fit d --loss linf --p 4":           "--p",
+		"fit d --p 0.5":                     "--p",
+		"fit d --p nan":                     "--p",
+		"fit d --l2=-1":                     "--l2",
+		"fit d --l2 inf":                    "--l2",
+		"fit d --tol 0":                     "--tol",
+		"fit d --tol nan":                   "--tol",
+		"fit d --max-iter 0":                "--max-iter",
+		"fit d --time-limit 0s":             "--time-limit",
+		"fit d --threads 0":                 "--threads",
+		"fit d --precond magic":             "auto",
+		"fit d --schedule magic":            "adaptive",
+		"fit d --coef x.npz":                ".npz",
+		"fit d --coef - --json":             "standard output",
+		"fit d --coef x.txt --dual ./x.txt": "same file",
+	} {
+		if stdout, stderr := invoke(t, exitUsage, line); stdout != "" || !strings.Contains(stderr, want) {
+			t.Errorf("%s: printed %q and %q, want an error with %q", line, stdout, stderr, want)
+		}
+	}
+}
+
+func TestHelpHasExamples(t *testing.T) {
+	for _, line := range []string{"--help", "fit --help", "solve -h", "predict -h", "info -h", "cv -h", "path -h"} {
+		if stdout, stderr := invoke(t, exitOK, line); !strings.Contains(stdout, "Examples:") || stderr != "" {
+			t.Errorf("%s: printed %q and %q", line, stdout, stderr)
 		}
 	}
 }
