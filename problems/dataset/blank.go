@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -28,7 +27,7 @@ func (d *Data) blankColumns() (names []string) {
 		} else if c.Filled && slices.Equal(c.Categories, []string{cell.MissingCategory}) {
 			names = append(names, c.Name)
 		}
-		first += onehot.Width(c.Categories)
+		first += cell.Width(c.Categories)
 	}
 	return names
 }
@@ -109,7 +108,7 @@ func retyped(columns []Column, blankNames []string, isText map[string]bool) (res
 			cols += 2
 		default:
 			result = append(result, c)
-			for range onehot.Width(c.Categories) {
+			for range cell.Width(c.Categories) {
 				moved = append(moved, int32(cols))
 				cols++
 			}

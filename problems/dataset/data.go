@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -159,7 +159,7 @@ func (d *Data) Index(col int) uint64 {
 func (d *Data) ColumnName(col int) string {
 	first := 0
 	for _, c := range d.Columns {
-		switch end := first + onehot.Width(c.Categories); {
+		switch end := first + cell.Width(c.Categories); {
 		case col >= end:
 			first = end
 		case c.Categories == nil:

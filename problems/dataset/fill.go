@@ -4,7 +4,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
@@ -27,7 +27,7 @@ func (d *Data) fillMissing(c comm.Comm) error {
 				continue
 			}
 		}
-		for range onehot.Width(column.Categories) {
+		for range cell.Width(column.Categories) {
 			place[j] = int32(width)
 			j++
 			width++

@@ -9,7 +9,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/memory"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
@@ -127,7 +126,7 @@ func (d *Data) joinColumns(files []*Data, all []outline) (cols int, _ placement)
 	}
 	for k, c := range d.Columns {
 		start[k] = cols
-		cols += onehot.Width(c.Categories)
+		cols += cell.Width(c.Categories)
 	}
 	to := make([][]int32, len(files))
 	for k, f := range files {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/csv"
 )
 
@@ -76,7 +76,7 @@ func (d *Data) countTotals(c comm.Comm, row int) (totals, numeric int) {
 				totals++
 			}
 		}
-		j += onehot.Width(column.Categories)
+		j += cell.Width(column.Categories)
 	}
 	return totals, numeric
 }

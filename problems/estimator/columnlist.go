@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
@@ -97,7 +97,7 @@ func finder(d *dataset.Data) func(name string) (span, error) {
 	names := []string(nil)
 	first := 0
 	for _, c := range d.Columns {
-		end := first + onehot.Width(c.Categories)
+		end := first + cell.Width(c.Categories)
 		places[c.Name] = place{span{first, end}, c.Categories}
 		names = append(names, c.Name)
 		first = end

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/model"
 )
@@ -52,12 +51,12 @@ func matchByName(m *model.Model, columns []dataset.Column) featureMap {
 	places, first := map[string]place{}, m.IndexBase
 	for _, c := range m.Columns {
 		places[c.Name] = place{first, c}
-		first += onehot.Width(c.Categories)
+		first += cell.Width(c.Categories)
 	}
 	var features []uint64
 	for _, c := range columns {
 		p, known := places[c.Name]
-		for i := range onehot.Width(c.Categories) {
+		for i := range cell.Width(c.Categories) {
 			k := -1
 			if c.Categories != nil && known {
 				k = positionOf(p.column, c.Categories[i])
@@ -112,7 +111,7 @@ func checkTable(m *model.Model, d *dataset.Data) (ignored int, err error) {
 	// unused has an entry for each column of the matrix.
 	var unused []bool
 	for _, c := range d.Columns {
-		unused = append(unused, slices.Repeat([]bool{!used[c.Name]}, onehot.Width(c.Categories))...)
+		unused = append(unused, slices.Repeat([]bool{!used[c.Name]}, cell.Width(c.Categories))...)
 	}
 	_, columns, _ := d.X.Raw()
 	for _, j := range columns {

@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 )
 
@@ -15,7 +15,7 @@ func checkData(d *dataset.Data) error {
 	rows, cols := d.X.Dims()
 	width := 0
 	for _, c := range d.Columns {
-		width += onehot.Width(c.Categories)
+		width += cell.Width(c.Categories)
 	}
 	switch {
 	case d.Y != nil && len(d.Y) != rows:

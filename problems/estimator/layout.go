@@ -5,8 +5,8 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/internal/schema/family"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/effects"
 )
@@ -16,7 +16,7 @@ func (e *Estimator) textColumns() []effects.Field {
 	var fields []effects.Field
 	first := 0
 	for _, c := range e.data.Columns {
-		end := first + onehot.Width(c.Categories)
+		end := first + cell.Width(c.Categories)
 		if c.Categories != nil {
 			fields = append(fields, effects.Field{First: first, End: end})
 		}
@@ -56,7 +56,7 @@ func (e *Estimator) freeNumeric(penalized bool) []int {
 		if c.Categories == nil && e.isFree(effects.Field{First: j, End: j + 1}, penalized) {
 			columns = append(columns, j)
 		}
-		j += onehot.Width(c.Categories)
+		j += cell.Width(c.Categories)
 	}
 	return columns
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 )
 
 // ScoreRecord is [Model.Score] for one row of a table, given as the text of each cell
@@ -39,7 +38,7 @@ func (m *Model) ScoreRecord(dst []float64, cells map[string]string) (unseen int,
 		} else {
 			unseen++
 		}
-		first += onehot.Width(c.Categories)
+		first += cell.Width(c.Categories)
 	}
 	return unseen, nil
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/internal/schema/family"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
 )
 
 // validate checks all that Score and the file format rely on.
@@ -131,7 +130,7 @@ func (m *Model) validateColumns() error {
 			return fmt.Errorf("column %q: %w", c.Name, err)
 		}
 		seen[c.Name] = true
-		width += onehot.Width(c.Categories)
+		width += cell.Width(c.Categories)
 	}
 	if cols, _ := m.Dims(); cols != width {
 		return fmt.Errorf("coefficients for %d columns, but the table's columns make %d", cols, width)

@@ -127,3 +127,7 @@ func Twins(names []string) (first, second string, found bool) {
 	}
 	return "", "", false
 }
+
+// Width returns how many columns of the matrix a table's column takes: one for each category,
+// or one if it is numeric and so has none.
+func Width(categories []string) int { return max(len(categories), 1) }

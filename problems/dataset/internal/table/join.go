@@ -7,7 +7,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/memory/pages"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
-	"github.com/msbacon/msbacon-sparse/internal/schema/onehot"
+	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/block"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
 	"github.com/msbacon/msbacon-sparse/sparse"
@@ -113,7 +113,7 @@ func (b *Builder) placeColumns(t *Table, places map[*Builder]placement) (cols in
 		}
 		t.Columns = append(t.Columns, c)
 		first[k] = cols
-		cols += onehot.Width(c.Categories)
+		cols += cell.Width(c.Categories)
 	}
 	for fork, p := range places {
 		for id, term := range fork.terms {
