@@ -124,21 +124,16 @@ func readInput(ctx context.Context, cl *cluster, opts *dataset.Options, paths []
 	if labels == "" {
 		return in, nil
 	}
-	all, names, err := readTexts(ctx, opts, labels)
+	all, err := readTargets(ctx, opts, labels)
 	if err != nil {
 		return nil, err
 	}
-	in.targets, err = in.ownPart(all, labels, name)
+	in.targets, err = in.ownPart(all.Y, labels, name)
 	if err != nil {
 		return nil, err
 	}
-	data.Labels = names
-	data.Codes = nil
-	if values := valuesOf(names); values != nil { // The labels are codes, such as 007, which only a classifier takes for text.
-		data.Labels = nil
-		data.Codes = lookUp(names, in.targets)
-		in.targets = lookUp(values, in.targets)
-	}
+	data.Labels = all.Labels
+	data.Codes = codesOf(all, data.FirstRow, len(in.targets))
 	if data.Y != nil {
 		in.warnings = append(in.warnings, fmt.Sprintf("the targets in %s are ignored in favour of %s", name, displayName(labels)))
 	}
@@ -221,7 +216,7 @@ func (j *job) readGroups(ctx context.Context, reading *dataset.Options, in *inpu
 	if j.groups.file == "" {
 		return nil
 	}
-	all, _, err := readTexts(ctx, reading, j.groups.file)
+	all, err := readGroups(ctx, reading, j.groups.file)
 	if err == nil {
 		in.data.Groups, err = in.ownPart(all, j.groups.file, in.locate(-1))
 	}

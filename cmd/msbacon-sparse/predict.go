@@ -113,8 +113,8 @@ type stream struct {
 	predictor *estimator.Predictor
 
 	labels, offsets, weights vectorFile
-	labelNames               []string // This is nil unless the labels are text.
-	rows, dropped            int      // These count the batches so far.
+	targets                  dataset.Targets // These are the labels, with their text.
+	rows, dropped            int             // These count the batches so far.
 	warnings                 []string
 }
 
@@ -209,10 +209,11 @@ func (s *stream) run(ctx context.Context, emit func(z []float64) error) (err err
 		}
 	}
 	if path := s.labels.path; path != "" {
-		s.labels.values, s.labelNames, err = readLabels(ctx, s.reading, path)
+		s.targets, err = readTargets(ctx, s.reading, path)
 		if err != nil {
 			return err
 		}
+		s.labels.values = s.targets.Y
 	}
 	for d, err := range dataset.Batches(ctx, s.reading, s.flags.Data...) {
 		if err != nil {
@@ -244,11 +245,12 @@ func (s *stream) attachVectors(d *dataset.Data) (err error) {
 	case c.NoTarget:
 		d.Y = nil
 	case s.labels.path != "":
-		d.Labels = s.labelNames
 		d.Y, err = s.next(s.labels, rows)
 		if err != nil {
 			return err
 		}
+		d.Labels = s.targets.Labels
+		d.Codes = codesOf(s.targets, s.rows, rows)
 	}
 	for _, v := range []vectorFile{s.offsets, s.weights} {
 		if v.path != "" { // The file stands in for a column.

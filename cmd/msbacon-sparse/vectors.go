@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,7 +13,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
+	"github.com/msbacon/msbacon-sparse/internal/schema/classes"
 	"github.com/msbacon/msbacon-sparse/problems/dataset"
 	"github.com/msbacon/msbacon-sparse/problems/estimator"
 )
@@ -173,7 +173,12 @@ func (j *job) readColumnLists(ctx context.Context, reading *dataset.Options, opt
 
 // readVector reads a vector that goes with a matrix, whose layout opts describes.
 func readVector(ctx context.Context, opts *dataset.Options, path string) ([]float64, error) {
-	return dataset.ReadVector(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+	return dataset.ReadVector(ctx, vectorOptions(opts), path)
+}
+
+// vectorOptions returns those options of a matrix that also apply to the vectors that go with it.
+func vectorOptions(opts *dataset.Options) *dataset.Options {
+	return &dataset.Options{Threads: opts.Threads, Progress: opts.Progress, RawDurations: opts.RawDurations}
 }
 
 // readVector returns this process's part of a vector with an entry for each row of the named data.
@@ -185,42 +190,30 @@ func (in *input) readVector(ctx context.Context, opts *dataset.Options, path, na
 	return in.ownPart(all, path, name)
 }
 
-// readTexts reads labels or groups, with codes such as 007 as text.
-func readTexts(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
-	return dataset.ReadLabels(ctx, &dataset.Options{Threads: opts.Threads, Progress: opts.Progress}, path)
+// readTargets reads the targets that go with a matrix, whose layout opts describes.
+func readTargets(ctx context.Context, opts *dataset.Options, path string) (dataset.Targets, error) {
+	return dataset.ReadTargets(ctx, vectorOptions(opts), path)
 }
 
-// readLabels reads the targets that a model of any kind is judged by. Codes become numbers where that loses nothing,
-// since a regression needs numbers, and a classifier finds its label by their value.
-func readLabels(ctx context.Context, opts *dataset.Options, path string) (y []float64, labels []string, err error) {
-	y, labels, err = readTexts(ctx, opts, path)
-	values := valuesOf(labels)
-	isInexact := func(v float64) bool { return math.Abs(v) >= 1<<53 }
-	if values == nil || cell.MatchOf(labels) != cell.MatchNumber || slices.ContainsFunc(values, isInexact) {
-		return y, labels, err
+// codesOf returns the codes of n targets from the given row on, or nil if the targets have none.
+func codesOf(t dataset.Targets, first, n int) []string {
+	if t.Codes == nil {
+		return nil
 	}
-	return lookUp(values, y), nil, nil
+	return t.Codes[first:][:n]
 }
 
-// valuesOf returns the number that each label spells, or nil unless all are numbers.
-func valuesOf(labels []string) (values []float64) {
-	for _, label := range labels {
-		v, err := cell.ParseNumber(label)
-		if err != nil {
-			return nil
-		}
-		values = append(values, v)
+// readGroups returns a number for each row, which tells apart even groups of one value, such as 7 and 007.
+func readGroups(ctx context.Context, opts *dataset.Options, path string) ([]float64, error) {
+	t, err := readTargets(ctx, opts, path)
+	if err != nil || t.Codes == nil {
+		return t.Y, err
 	}
-	return values
-}
-
-// lookUp returns the entries of list at the given positions.
-func lookUp[T any](list []T, positions []float64) []T {
-	entries := make([]T, len(positions))
-	for i, position := range positions {
-		entries[i] = list[int(position)]
+	groups, names := classes.Spell(comm.Alone{}, t.Y, t.Codes)
+	if !classes.NeedText(names) {
+		return t.Y, nil
 	}
-	return entries
+	return groups, nil
 }
 
 // ownPart returns this process's part of the vector from path, which has an entry for each row of the named data.

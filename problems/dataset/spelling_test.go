@@ -39,10 +39,10 @@ func TestTargetsKeepTheirCodes(t *testing.T) {
 
 func TestLabelsThatLookLikeNumbers(t *testing.T) {
 	for content, want := range map[string]string{
-		"# ids\n007\n\n7 # plain\r\n30\n":               "[0 2 1] [007 30 7]",
-		"id\n01\n1\n":                                   "[0 1] [01 1]",
-		"1790000000000000001\n1790000000000000000\n":    "[1 0] [1790000000000000000 1790000000000000001]",
-		"g\n1790000000000000001\n1790000000000000000\n": "[1 0] [1790000000000000000 1790000000000000001]",
+		"# ids\n007\n\n7 # plain\r\n30\n":               "[7 7 30] []",
+		"id\n01\n1\n":                                   "[1 1] []",
+		"1790000000000000001\n1790000000000000000\n":    "[1.79e+18 1.79e+18] []",
+		"g\n1790000000000000001\n1790000000000000000\n": "[1.79e+18 1.79e+18] []",
 		"3.10\nbeta\n12e999\n":                          "[1 2 0] [12e999 3.10 beta]",
 	} {
 		if y, labels, err := ReadLabels(t.Context(), nil, write(t, content)); err != nil || fmt.Sprint(y, labels) != want {

@@ -7,9 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/schema/cell"
-	"github.com/msbacon/msbacon-sparse/internal/schema/classes"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/market"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/table"
 	"github.com/msbacon/msbacon-sparse/problems/dataset/internal/text"
@@ -28,16 +26,9 @@ func ReadVector(ctx context.Context, opts *Options, path string) (values []float
 }
 
 // ReadLabels is [ReadVector] for targets, which may be text. It returns them as [Data.Y] and [Data.Labels] hold
-// them. Numbers are text too if any is written as an identifier, as [Data.Codes] describes.
-// It also uses [Options.Header], since a first word may be a name or a label.
+// them. It also uses [Options.Header], since a first word may be a name or a label.
 func ReadLabels(ctx context.Context, opts *Options, path string) (y []float64, labels []string, err error) {
 	t, err := ReadTargets(ctx, opts, path)
-	if t.Codes != nil {
-		y, labels = classes.Spell(comm.Alone{}, t.Y, t.Codes)
-		if classes.NeedText(labels) {
-			return y, labels, nil
-		}
-	}
 	return t.Y, t.Labels, err
 }
 

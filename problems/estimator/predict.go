@@ -73,6 +73,7 @@ func Predict(m *model.Model, d *dataset.Data, opts *PredictOptions) (*Prediction
 // those of base, which may be nil, and may name another target or none.
 func ReadOptions(m *model.Model, base *dataset.Options) *dataset.Options {
 	opts := *cmp.Or(base, new(dataset.Options))
+	opts.RawDurations = opts.RawDurations || m.RawDurations
 	if m.Columns == nil {
 		opts.NoTarget = opts.Target == "" // A table is then refused for being a table, not for lacking a target.
 		return &opts
