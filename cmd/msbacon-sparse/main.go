@@ -8,7 +8,7 @@
 //	msbacon-sparse path DATA [flags]
 //	msbacon-sparse info DATA [flags]
 //
-// Run it with --help for examples; docs/command-line.md is the reference.
+// Run it with --help for the flags and examples; docs/README.md is the index of the manual.
 package main
 
 import (

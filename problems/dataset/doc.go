@@ -5,5 +5,5 @@
 // round every number as [strconv.ParseFloat] does. The result is the same for any
 // number of threads. Bad input is an [*Error] that names the file and the line.
 //
-// The repository's docs/formats.md gives the accepted syntax and the limits.
+// The repository's docs/formats.md gives the accepted syntax, and docs/limits.md the limits.
 package dataset

@@ -126,7 +126,7 @@ func TestEveryScheduleIsTheSolvers(t *testing.T) {
 }
 
 func TestEveryLossIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../docs/command-line.md")
+	page, err := os.ReadFile("../../docs/choosing-a-loss.md")
 	must(t, err)
 	eachFamily(t, func(t *testing.T, f *family.Family) {
 		wanted := []string{"\n| `" + f.Name + "` |"}
@@ -138,7 +138,7 @@ func TestEveryLossIsDocumented(t *testing.T) {
 		}
 		for _, text := range wanted {
 			if !bytes.Contains(page, []byte(text)) {
-				t.Errorf("docs/command-line.md lacks %q", text)
+				t.Errorf("docs/choosing-a-loss.md lacks %q", text)
 			}
 		}
 	})

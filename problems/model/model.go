@@ -79,7 +79,7 @@ type Column struct {
 // Loss is the loss that a model minimises, with its parameters.
 type Loss struct {
 	// Name is one that the command's --loss takes, such as "logistic", "poisson" or "lp"; the
-	// repository's docs/command-line.md defines them all. A model from LIBLINEAR may also have
+	// repository's docs/choosing-a-loss.md defines them all. A model from LIBLINEAR may also have
 	// "one-vs-rest" (logistic), "svc" or "svr", which can be applied but not written.
 	Name string `json:"name"`
 	// P is the exponent of "lp", and zero for other losses. It is finite: the limit
