@@ -32,6 +32,40 @@ func TestDocumentedCommandsRun(t *testing.T) {
 	}
 }
 
+// TestDocumentedFlagsExist checks the flags that start a span of code, such as `--l2 0`. The pages that describe the
+// harness and the release tool are left out, since those have flags of their own.
+func TestDocumentedFlagsExist(t *testing.T) {
+	parser, err := newParser(new(globalFlags), nil)
+	must(t, err)
+	known := map[string]bool{"allow-run-as-root": true} // This one is mpirun's.
+	for _, command := range parser.Model.Children {
+		for _, group := range command.AllFlags(false) {
+			for _, flag := range group {
+				known[flag.Name] = true
+			}
+		}
+	}
+	flag := regexp.MustCompile("`--([a-z0-9-]+)")
+	pages, err := filepath.Glob("../../docs/*.md")
+	must(t, err)
+	checked := 0
+	for _, page := range pages {
+		switch filepath.Base(page) {
+		case "architecture.md", "method.md", "performance.md":
+			continue
+		}
+		for _, m := range flag.FindAllStringSubmatch(contents(t, page), -1) {
+			checked++
+			if !known[m[1]] {
+				t.Errorf("%s: no command has the flag --%s", page, m[1])
+			}
+		}
+	}
+	if checked == 0 {
+		t.Error("found no flag in the docs")
+	}
+}
+
 func TestREADMEShowsTheRealOutput(t *testing.T) {
 	readme := contents(t, "../../README.md")
 	enter(t, nil)

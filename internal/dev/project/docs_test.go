@@ -6,6 +6,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -86,6 +88,37 @@ func TestLinksLeadToFiles(t *testing.T) {
 	eachMatch(t, `\]\(([^):#]+)[#)]`, func(page, target string) {
 		if _, err := os.Stat(filepath.Join(filepath.Dir(page), target)); err != nil {
 			t.Errorf("%s: %v", page, err)
+		}
+	})
+}
+
+// anchors returns the fragments by which links can name the headings of a page.
+func anchors(page string) ([]string, error) {
+	text, err := os.ReadFile(page)
+	if err != nil {
+		return nil, err
+	}
+	punctuation := regexp.MustCompile(`[^\pL\pN _-]`)
+	var names []string
+	for _, m := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(text), -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(m[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names, nil
+}
+
+func TestLinksLeadToHeadings(t *testing.T) {
+	eachMatch(t, `\]\(((?:[^):#]+\.md)?#[^)]+)\)`, func(page, link string) {
+		file, fragment, _ := strings.Cut(link, "#")
+		target := page
+		if file != "" {
+			target = filepath.Join(filepath.Dir(page), file)
+		}
+		names, err := anchors(target)
+		if err != nil {
+			t.Errorf("%s: %v", page, err)
+		} else if !slices.Contains(names, fragment) {
+			t.Errorf("%s: %s leads to no heading", page, link)
 		}
 	})
 }
