@@ -13,7 +13,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 // A comparison is one run of a row. It holds what all rows share.

@@ -5,7 +5,7 @@ import (
 	"io"
 	"runtime/debug"
 
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 type generateCommand struct {

@@ -16,6 +16,7 @@ import (
 type commands struct {
 	Compare  compareCommand  `cmd:"" help:"Measure the solver beside its peers, or beside itself."`
 	Theory   theoryCommand   `cmd:"" help:"Reproduce the paper's claims, and fail if one does not hold."`
+	Ablate   ablateCommand   `cmd:"" help:"Switch off each route of the solver in turn, and print what it buys."`
 	Generate generateCommand `cmd:"" help:"Write a generated problem as LIBSVM text."`
 	LBFGS    lbfgsCommand    `cmd:"" name:"lbfgs" hidden:""`
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 // reading measures the reading of LIBSVM files and of a CSV file. If the user gives files of only one

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 // size is a number of entries, which may be written as 1e7.

@@ -82,7 +82,7 @@ func solveSequence(t *testing.T, a *sparse.Matrix, ridge float64, kind precond.K
 	n, d := a.Dims()
 	var stored kernel.CSR
 	stored.Offsets, stored.Indices, stored.Values = a.Raw()
-	m, _ := matrix.Standardize(stored, d, rows.New(n, 1, comm.Alone{}), matrix.Standardizing{MaxScale: 1})
+	m, _ := matrix.New(stored, d, false, rows.New(n, 1, comm.Alone{}), matrix.Policy{Room: math.Inf(1)}).Standardize(matrix.Standardizing{MaxScale: 1})
 	p, err := precond.New((*sparse.Operator)(m), kind)
 	if err != nil {
 		t.Fatal(err)

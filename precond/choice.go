@@ -109,7 +109,7 @@ func (p *Preconditioner) improvementCost() float64 {
 // analysisCost returns the cost of the pattern analysis's next step, or +Inf if a dense factor
 // is too cheap to justify it. Once that factor is in use, any cheaper step is justified.
 func (p *Preconditioner) analysisCost() float64 {
-	step, dense := p.analysis.NextStepCost(), p.candidates[len(p.candidates)-1].cost()
+	step, dense := p.analysis().NextStepCost(), p.candidates[len(p.candidates)-1].cost()
 	if dense.Bytes <= gram.MemoryBudget && (step >= dense.Update || p.Kind() != Dense && fewSteps*step >= dense.Update) {
 		return math.Inf(1)
 	}
@@ -123,7 +123,7 @@ func (p *Preconditioner) upgrade(ctx context.Context, limit float64) (moved bool
 		return false, nil
 	}
 	for p.analysisCost() <= limit {
-		if err := p.analysis.Advance(ctx); err != nil {
+		if err := p.analysis().Advance(ctx); err != nil {
 			return false, err
 		}
 	}

@@ -24,7 +24,7 @@ func (p *dense) cost() gram.Cost { return p.estimate }
 
 func (p *dense) update(ctx context.Context, s System) error {
 	return p.shift.try(func(delta float64) error {
-		p.factor.Assemble(s.Weights, s.Diagonal)
+		p.factor.Assemble(s.Weights, s.Ridge, s.Diagonal)
 		return p.factor.Factor(ctx, delta)
 	})
 }

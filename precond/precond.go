@@ -30,9 +30,9 @@ type System struct {
 // Preconditioner approximates the inverse of a [System]. It is the identity until
 // its first update. It is not safe for concurrent use.
 type Preconditioner struct {
+	analysisHolder
 	a          *matrix.Matrix
 	requested  Kind
-	analysis   *gram.Analysis
 	current    method
 	candidates []method // what Auto may move to
 	system     System
@@ -42,12 +42,17 @@ type Preconditioner struct {
 	budget budget
 }
 
+// analysisHolder lets the solver share the analysis of the pattern with its proof of rank.
+type analysisHolder = gram.Holder
+
+func (p *Preconditioner) analysis() *gram.Analysis { return gram.AnalysisOf(p) }
+
 // New returns a preconditioner of the given kind for systems in a. A factor has to fit
 // in a budget of 2 GiB. If one that was asked for by name does not, New or the first
 // update fails; [Auto] never does.
 func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 	m := (*matrix.Matrix)(a)
-	return newPreconditioner(m, kind, gram.AnalysisOf(m.Narrow()))
+	return newPreconditioner(m, kind, gram.NewAnalysis(m.Narrow()))
 }
 
 // Fork returns a preconditioner of the kind that p was asked for, for a second sequence
@@ -56,20 +61,21 @@ func New(a *sparse.Operator, kind Kind) (*Preconditioner, error) {
 // the work recorded by p, and so changes to a stronger kind as early as p would.
 func (p *Preconditioner) Fork(a *sparse.Operator) (*Preconditioner, error) {
 	if (*matrix.Matrix)(a) == p.a {
-		return newPreconditioner(p.a, p.requested, p.analysis)
+		return newPreconditioner(p.a, p.requested, p.analysis())
 	}
 	q, err := New(a, p.requested)
 	if err != nil {
 		return nil, err
 	}
-	if q.budget = p.budget; q.a.Work() >= p.a.Work() && p.requested == Auto {
-		q.analysis.RelatedCost = p.analysis.FactorCost()
+	q.budget = p.budget
+	if q.a.Work() >= p.a.Work() && p.requested == Auto {
+		q.analysis().RelatedCost = p.analysis().FactorCost()
 	}
 	return q, nil
 }
 
 func newPreconditioner(a *matrix.Matrix, kind Kind, analysis *gram.Analysis) (*Preconditioner, error) {
-	p := &Preconditioner{a: a, requested: kind, analysis: analysis}
+	p := &Preconditioner{analysisHolder: gram.Hold(analysis), a: a, requested: kind}
 	one := a.Narrow()
 	all := [...]method{
 		Diagonal:   &diagonal{team: a.Team()},
@@ -125,10 +131,10 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 // rebuild builds the current method for the current system, unless err is set.
 func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
 	for err == nil && math.IsInf(p.current.cost().Update, 1) { // requested by name
-		if math.IsInf(p.analysis.NextStepCost(), 1) {
+		if math.IsInf(p.analysis().NextStepCost(), 1) {
 			return p.errTooBig()
 		}
-		err = p.analysis.Advance(ctx)
+		err = p.analysis().Advance(ctx)
 	}
 	if err == nil {
 		err = p.current.update(ctx, p.system)

@@ -5,8 +5,8 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
 // Binomial is logistic regression of proportions b, each of wᵢ trials. The loss is half the deviance:
@@ -46,12 +46,12 @@ func scaleBinomial(st spec, set *rows.Set, intercept bool) (*scaled, error) {
 		return sumOf(loss.Logistic{}, st, set), nil
 	}
 	t, typical := sumOf(loss.Binomial{}, st, set), set.Typical(st.weights, variance)
-	t.problem.Exact = solve.ExactFit{
+	t.problem.Exact = form.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },
-		Miss: func(i int, z, terms float64) solve.Miss {
+		Miss: func(i int, z, terms float64) form.Miss {
 			z = st.withOffset(i, z)
 			residual := b[i]/(1+math.Exp(z)) - (1-b[i])/(1+math.Exp(-z)) // b − 1/(1 + e⁻ᶻ), accurate near 1 too
-			return solve.Miss{Residual: math.Abs(residual), Target: b[i], Scale: max(typical, variance(i)*(1+terms))}
+			return form.Miss{Residual: math.Abs(residual), Target: b[i], Scale: max(typical, variance(i)*(1+terms))}
 		},
 		Weights: st.weights,
 	}

@@ -19,8 +19,6 @@ import (
 	"github.com/msbacon/msbacon-sparse/problems/internal/tune"
 )
 
-const defaultFolds = 5
-
 // Folds says how to split the rows, and how to choose by their losses. The folds of a classifier are stratified.
 type Folds struct {
 	Count int // zero means 5
@@ -65,7 +63,8 @@ type Score struct {
 // threads among them. [Settings.Progress] is still called on the caller's goroutine, but the
 // iterations of those folds reach it interleaved, in an order that may vary. The result does not vary.
 func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, folds Folds, settings *Settings) (*Validation, error) {
-	if folds.Count = cmp.Or(folds.Count, defaultFolds); folds.Count < 2 {
+	folds.Count = cmp.Or(folds.Count, tune.DefaultFolds)
+	if folds.Count < 2 {
 		return nil, fmt.Errorf("problems: %d folds, want at least 2", folds.Count)
 	}
 	if p != nil && p.spec().noun == "" {

@@ -45,7 +45,7 @@ func (c *validator) fitConcurrently(ctx context.Context, first, end, workers int
 	errs, spaces := make([]error, end), make([]solve.Worker, workers)
 	tune.RunWorkers(workers, func() { cancelFrom(first) }, func(w int, onCaller func(func())) {
 		lo, hi := team.Span(c.whole.settings.Threads, workers, w)
-		s, err := c.newWorker(hi-lo, onCaller)
+		s, err := c.newWorker(hi-lo, workers, onCaller)
 		if err == nil {
 			spaces[w] = s.space.AsWorker(workers)
 		}
@@ -68,9 +68,10 @@ func (c *validator) fitConcurrently(ctx context.Context, first, end, workers int
 
 // newWorker returns the checked problem with threads, a loss and a workspace of its own, since
 // those hold scratch. They serve all of the worker's folds.
-func (c *validator) newWorker(threads int, onCaller func(func())) (s *prepared, err error) {
+func (c *validator) newWorker(threads, workers int, onCaller func(func())) (s *prepared, err error) {
 	given := c.whole.settings
-	s = &prepared{settings: given, start: time.Now(), merged: c.whole.merged, sample: c.whole.sample}
+	s = &prepared{settings: given, start: time.Now(), merged: c.whole.merged, sample: c.whole.sample, off: c.whole.off, policy: c.whole.policy}
+	s.policy.Room /= float64(workers)
 	s.rows = rows.New(s.rows.Len, threads, comm.Alone{})
 	s.settings.Threads, s.settings.Comm, s.settings.NoDual = threads, comm.Alone{}, true
 	if given.Progress != nil {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
-	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 )
 
 // checkTargets returns an error for the first target with weight that is outside a loss's range. The
@@ -42,14 +42,14 @@ func (st spec) withOffset(i int, z float64) float64 {
 
 // exactMeans tells the exact fits of a deviance with a log link and the variance function μᵏ. An
 // error in a score is a relative one in its mean, and the curvature at a perfect fit is b²⁻ᵏ.
-func (st spec) exactMeans(set *rows.Set, k float64) solve.ExactFit {
+func (st spec) exactMeans(set *rows.Set, k float64) form.ExactFit {
 	curvature := set.WeightedSum(st.weights, func(i int) float64 { return math.Pow(st.targets[i], 2-k) })
 	typical := set.Typical(st.weights, func(i int) float64 { return st.targets[i] })
-	return solve.ExactFit{
+	return form.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },
-		Miss: func(i int, z, terms float64) solve.Miss {
+		Miss: func(i int, z, terms float64) form.Miss {
 			b := st.targets[i]
-			return solve.Miss{Residual: math.Abs(b - math.Exp(st.withOffset(i, z))), Target: b, Scale: max(typical, b*(1+terms))}
+			return form.Miss{Residual: math.Abs(b - math.Exp(st.withOffset(i, z))), Target: b, Scale: max(typical, b*(1+terms))}
 		},
 		Weights: st.weights,
 	}

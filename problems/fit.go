@@ -15,7 +15,7 @@ import (
 // or whose context ends, returns its best point with a true bound, and says so in
 // [Result.Status].
 func Fit(ctx context.Context, a mat.Matrix, p Problem, settings *Settings) (*Result, error) {
-	s, err := prepare(a, p, settings, true)
+	s, err := prepare(ctx, a, p, settings, true)
 	if err != nil {
 		return nil, err
 	}

@@ -2,8 +2,8 @@ package problems
 
 import (
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
-	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
 
 // SquaredHinge is a linear support vector classifier of two classes:
@@ -32,10 +32,10 @@ func (p SquaredHinge) spec() spec {
 		st.targets, st.weights = c.signs(), c.weights
 		t, total := sumOf(loss.SquaredHinge{}, st, set), c.totals[0]+c.totals[1]
 		t.classes = c.labels
-		t.problem.Exact = solve.ExactFit{
+		t.problem.Exact = form.ExactFit{
 			Level: func(relative float64) float64 { return relative * relative * total },
-			Miss: func(i int, z, terms float64) solve.Miss {
-				return solve.Miss{Residual: max(0, 1-st.targets[i]*st.withOffset(i, z)), Target: 1, Scale: 1 + terms}
+			Miss: func(i int, z, terms float64) form.Miss {
+				return form.Miss{Residual: max(0, 1-st.targets[i]*st.withOffset(i, z)), Target: 1, Scale: 1 + terms}
 			},
 			Weights: st.weights,
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
@@ -45,7 +46,7 @@ func (p Huber) spec() spec {
 		b := solve.Centre(set, st.targets, st.offsets, st.weights, intercept)
 		t := sumOf(h, spec{targets: b.Centred, weights: st.weights}, set)
 		t.problem.Shift, t.problem.Median, t.problem.Spread, t.problem.Addends = b.Shift, b.Constant(intercept), b.Spread, b.Addends
-		t.problem.Exact = solve.ExactFit{
+		t.problem.Exact = form.ExactFit{
 			Level: func(relative float64) float64 {
 				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.Negligible(i, relative)) })
 			},

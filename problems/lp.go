@@ -9,6 +9,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
 )
@@ -84,7 +85,7 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 		Loss:    &loss.Norm{Residuals: loss.Residuals{Rows: set, Targets: b}, P: p, Costs: costs},
 		Outputs: 1, Unit: unit, Shift: t.Shift, RowScale: st.weights, Median: t.Constant(intercept) / unit, Spread: spread / unit,
 		Addends: t.Addends,
-		Exact: solve.ExactFit{
+		Exact: form.ExactFit{
 			Level: func(relative float64) float64 {
 				return min(costs.Below, costs.Above) * set.NormOf(p, func(b rows.Block) []float64 {
 					allowed := b.Scratch(0)
@@ -94,7 +95,7 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 					return allowed
 				})
 			},
-			Miss: func(i int, z, terms float64) solve.Miss {
+			Miss: func(i int, z, terms float64) form.Miss {
 				return t.Miss(i, z/factor(i), terms/factor(i))
 			},
 			Weights: st.weights,

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/memory"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/schema/phrase"
 )
 
@@ -59,6 +61,17 @@ func (s *prepared) checkMemory() error {
 		return badData(-1, "%v", err)
 	}
 	return nil
+}
+
+// copyPolicy allows the copies that leave ample room for the fit's vectors.
+func (s *prepared) copyPolicy() matrix.Policy {
+	policy := matrix.DefaultPolicy(s.rows, s.need(ample, s.mostOccupied()))
+	policy.Repack = s.off&route.Repacking == 0
+	policy.Screen = s.off&route.Screening == 0
+	if s.off&route.Copies != 0 {
+		policy.Room = 0
+	}
+	return policy
 }
 
 // occupied counts the columns that have an entry in a row with weight.

@@ -24,7 +24,9 @@ func Path(ctx context.Context, a mat.Matrix, p Problem, grid Grid, settings *Set
 		s.limitTo(penalties...)
 		path := s.path(s.scaled)
 		for _, next := range penalties {
-			if res, err := s.fit(ctx, path, next); !yield(res, err) || err != nil || res.Status != Converged && s.ended(ctx) != nil {
+			res, err := s.fit(ctx, path, next)
+			wanted := yield(res, err)
+			if !wanted || err != nil || res.Status != Converged && s.ended(ctx) != nil {
 				return
 			}
 		}
@@ -41,7 +43,8 @@ func newPath(ctx context.Context, a mat.Matrix, p Problem, g Grid, settings *Set
 	} else if settings != nil && settings.Schedule == Paper {
 		return nil, l, errors.New("problems: a path needs the adaptive schedule")
 	}
-	if s, err = prepare(a, p, settings, false); err == nil && g.Penalties == nil {
+	s, err = prepare(ctx, a, p, settings, false)
+	if err == nil && g.Penalties == nil {
 		l, err = s.ladder(ctx, g)
 	}
 	return s, l, err

@@ -11,8 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/problems/internal/reform/merge"
 	"github.com/msbacon/msbacon-sparse/problems/internal/solve"
@@ -26,9 +28,11 @@ const maxCoefficients = 1 << 31
 type prepared struct {
 	settings Settings
 	start    time.Time
-	given    sample      // as the user gave it
-	merged   *merge.Rows // nil unless equal rows have been merged
-	sample               // as the solver has it
+	off      route.Route   // The routes that are switched off.
+	policy   matrix.Policy // The copies that a workspace may make.
+	given    sample        // The rows as the user gave them.
+	merged   *merge.Rows   // It is nil unless equal rows have been merged.
+	sample                 // The rows as the solver has them.
 	scaled   *scaled
 	space    *solve.Workspace
 }
@@ -42,8 +46,8 @@ type sample struct {
 }
 
 // prepare checks a problem. If mayBorrow, it honours [Settings.InPlace], and the caller has to close the workspace.
-func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *prepared, err error) {
-	s = &prepared{start: time.Now()}
+func prepare(ctx context.Context, a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *prepared, err error) {
+	s = &prepared{start: time.Now(), off: route.Off(ctx)}
 	s.settings, err = settings.withDefaults()
 	s.settings.InPlace = s.settings.InPlace && mayBorrow
 	given, matrixErr := sparse.From(a)
@@ -55,9 +59,11 @@ func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *pr
 	}
 	n, d := given.Dims()
 	s.spec = p.spec()
-	if s.rows, err = s.settings.join(n, &s.spec, d); err != nil {
+	s.rows, err = s.settings.join(n, &s.spec, d)
+	if err != nil {
 		return nil, err
-	} else if s.rows.Total == 0 {
+	}
+	if s.rows.Total == 0 {
 		return nil, badData(-1, "the matrix has no rows")
 	}
 	s.spec.givenTargets = s.spec.targets
@@ -86,21 +92,25 @@ func prepare(a mat.Matrix, p Problem, settings *Settings, mayBorrow bool) (s *pr
 	if err := agree(s.settings.Comm, s.checkMemory()); err != nil {
 		return nil, err
 	}
+	s.policy = s.copyPolicy()
 	s.makeWorkspace()
 	return s, nil
 }
 
-func (s *prepared) scale() (err error) {
-	if s.scaled, err = s.spec.scale(s.spec, s.rows, !s.settings.NoIntercept); err == nil {
-		s.scaled.problem.Weights = s.spec.weights
+func (s *prepared) scale() error {
+	scaled, err := s.spec.scale(s.spec, s.rows, !s.settings.NoIntercept)
+	if err != nil {
+		return err
 	}
-	return err
+	scaled.problem.Weights = s.spec.weights
+	s.scaled = scaled
+	return nil
 }
 
 // merge replaces equal rows by one with their total weight, if the loss is a weighted sum and they are many.
 func (s *prepared) merge() error {
 	s.given = s.sample
-	if _, sums := s.scaled.problem.Loss.(loss.Reweighable); !sums || s.spec.noun == "" || s.settings.Schedule == Paper {
+	if _, sums := s.scaled.problem.Loss.(loss.Reweighable); !sums || s.spec.noun == "" || s.settings.Schedule == Paper || s.off&(route.MergedRows|route.Entries) != 0 {
 		return nil
 	}
 	m := merge.Find(s.matrix, s.rows, s.spec.weights, s.spec.targets, s.spec.offsets)
@@ -113,12 +123,19 @@ func (s *prepared) merge() error {
 }
 
 func (s *prepared) makeWorkspace() {
-	s.space = solve.NewWorkspace(s.matrix, s.rows, s.cols, &s.scaled.problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), s.start)
+	a := matrix.New(s.matrix, s.cols, false, s.rows, s.policy)
+	if s.off&route.Entries != 0 {
+		a = a.Hidden()
+	}
+	s.space = solve.NewWorkspace(a, &s.scaled.problem, penalty.Strength(s.spec.penalty), solve.PerColumn(s.spec.perColumn), s.options(), s.start)
 }
 
 // limitTo promises that no fit will have a penalty but these.
 func (s *prepared) limitTo(penalties ...penalty.Strength) {
-	s.space.Eliminate(&s.scaled.problem, slices.MinFunc(penalties, func(p, q penalty.Strength) int { return cmp.Compare(p.L1, q.L1) }).L1)
+	if s.off&route.RareColumns == 0 {
+		weakest := slices.MinFunc(penalties, func(p, q penalty.Strength) int { return cmp.Compare(p.L1, q.L1) })
+		s.space.Eliminate(&s.scaled.problem, weakest.L1)
+	}
 }
 
 // check checks the lengths of a start, which may be nil.

@@ -1,6 +1,7 @@
 package problems_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -245,7 +246,12 @@ const cancelled = 1e-4
 // fit solves a problem, and checks that all the result says is true.
 func fit(t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *problems.Result {
 	t.Helper()
-	res, err := problems.Fit(t.Context(), a, p, &s)
+	return fitIn(t.Context(), t, a, p, s)
+}
+
+func fitIn(ctx context.Context, t *testing.T, a mat.Matrix, p problems.Problem, s problems.Settings) *problems.Result {
+	t.Helper()
+	res, err := problems.Fit(ctx, a, p, &s)
 	if err != nil {
 		t.Fatal(err)
 	}

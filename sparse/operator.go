@@ -22,7 +22,11 @@ func NewOperator(a *Matrix, threads int) *Operator {
 	n, d := a.Dims()
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = a.Raw()
-	return (*Operator)(matrix.New(csr, d, false, rows.New(n, team.Threads(threads), comm.Alone{})))
+	// The methods that are given the operator may copy the entries, but its own products stay as they are.
+	set := rows.New(n, team.Threads(threads), comm.Alone{})
+	policy := matrix.DefaultPolicy(set, 0)
+	policy.Repack = false
+	return (*Operator)(matrix.New(csr, d, false, set, policy))
 }
 
 // Dims returns the numbers of rows and columns.

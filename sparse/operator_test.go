@@ -134,3 +134,28 @@ func Example() {
 	fmt.Println(z)
 	// Output: [2 7]
 }
+
+// The solver moves a dense matrix to a faster copy after some sweeps. An operator has promised not to.
+func TestLaterProductsAreLikeTheFirst(t *testing.T) {
+	const n, d = 5000, 100
+	src := testmat.New(1)
+	m, err := sparse.From(src.Matrix(n, d, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	op := sparse.NewOperator(m, 2)
+	w, x, first, later := src.Positive(n, 1), src.Normal(d), testmat.NaNs(d), testmat.NaNs(d)
+	op.MulGram(first, w, x)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for product := range 100 {
+		op.MulGram(later, w, x)
+		if !slices.Equal(later, first) {
+			t.Fatalf("product %d has other bits", product+2)
+		}
+	}
+	runtime.ReadMemStats(&after)
+	if bytes := after.TotalAlloc - before.TotalAlloc; bytes > n*d {
+		t.Errorf("the products have allocated %d bytes", bytes)
+	}
+}

@@ -37,11 +37,14 @@ func newIterate(f Objective, x []float64) *iterate {
 		a: a, loss: f.Loss, penalty: penalty.Separable{Lasso: f.Lasso, Ridge: f.Ridge, Lower: f.Lower, Upper: f.Upper},
 		center: vec.New(d + n), derivs: newDerivatives(n), gradient: vec.New(d), diagonal: vec.New(d),
 	}
-	if p.subgradient = p.gradient; !p.penalty.Smooth() {
+	p.subgradient = p.gradient
+	if !p.penalty.Smooth() {
+		p.a = a.Remembering()
 		p.subgradient = vec.New(d)
 	}
 	copy(p.center, x)
-	if p.penalty.Clamp(p.center); vec.MaxAbs(p.center[:d]) > 0 {
+	p.penalty.Clamp(p.center)
+	if vec.MaxAbs(p.center[:d]) > 0 {
 		p.lift(p.center)
 	}
 	p.evaluate()

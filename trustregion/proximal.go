@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/proximal"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -16,6 +17,8 @@ const (
 	// to the mean curvature, and a whole step lowers it by shiftFactor. Below lastShift it is dropped,
 	// so that a Hessian which does not change stays the same to the last bit.
 	shortStep, firstShift, lastShift, shiftFactor = 0.3, 3e-3, 1e-9, 10
+	// maxTries is how many shifts are tried for one step.
+	maxTries = 3
 	// A step that gains less than poorRatio of what it promised has its secants measured, down to the
 	// fraction shortestSecant of it. Each later step multiplies them by forgetting.
 	poorRatio, shortestSecant, forgetting = 0.3, 0.01, 0.3
@@ -31,21 +34,34 @@ const (
 type proximalNewton struct {
 	at     *iterate
 	solver *proximal.Solver
-	shift  float64 // over the mean curvature
+	shift  float64 // It is relative to the mean curvature.
+	// promising says that the last step's model promised a decrease that rounding would not hide.
+	promising bool
 
-	trial   []float64   // lifted
-	derivs  Derivatives // at the trial
-	secants []float64   // the raised curvatures, which fade; nil until a model has failed
+	trial   []float64   // A lifted point.
+	derivs  Derivatives // Those at the trial point.
+	secants []float64   // The raised curvatures, which fade. It is nil until a model has failed.
 	weights []float64
 }
 
 func newProximalNewton(at *iterate, p *precond.Preconditioner) *proximalNewton {
-	at.a.RememberProducts()
 	return &proximalNewton{at: at, solver: proximal.New(at.a, at.penalty, p), trial: vec.New(len(at.center)), derivs: newDerivatives(at.a.Rows().Len)}
 }
 
 // step moves the centre, and overwrites move with the lifted step taken.
-func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol float64) (Step, error) {
+func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol float64) (step Step, err error) {
+	for range maxTries {
+		step, err = p.tryStep(ctx, move, unit, tol)
+		// A line search can fail outright, as it does where a column has no curvature at all. That has raised the shift.
+		if err != nil || step.Length > 0 || !p.promising {
+			break
+		}
+	}
+	return step, err
+}
+
+// tryStep is step for the shift as it stands.
+func (p *proximalNewton) tryStep(ctx context.Context, move []float64, unit, tol float64) (Step, error) {
 	at, lambda := p.at, p.shift*unit
 	at.differentiate()
 	x, _ := at.split(at.center)
@@ -62,7 +78,7 @@ func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol flo
 	p.lift(move)
 	vec.Scale(p.secants, forgetting, p.secants)
 	before := at.value
-	t := p.backtrack(move, m.Weights)
+	t := p.backtrack(ctx, move, m.Weights)
 	p.updateShift(t)
 	step := Step{Shift: max(lambda, leastShift*unit), Move: move, Decrease: before - at.value}
 	if t != 1 {
@@ -169,10 +185,11 @@ func (p *proximalNewton) promised(move []float64) float64 {
 }
 
 // backtrack moves the centre along move until the Armijo condition holds. It returns the fraction taken.
-func (p *proximalNewton) backtrack(move, weights []float64) float64 {
+func (p *proximalNewton) backtrack(ctx context.Context, move, weights []float64) float64 {
 	at, trial := p.at, p.try(move, 1)
 	promised, noise := p.promised(move), valueNoise*math.Abs(at.value)
-	if trial.change > poorRatio*promised+noise && at.derivs.Product == nil {
+	p.promising = promised < -noise
+	if trial.change > poorRatio*promised+noise && at.derivs.Product == nil && route.On(ctx, route.Secants) {
 		p.learnSecants(move, weights)
 		trial = p.try(move, 1)
 	}

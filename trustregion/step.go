@@ -45,7 +45,7 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	if o.proximal != nil {
 		return o.proximal.step(ctx, o.step, unit, rule.Tol)
 	}
-	if o.nonlinear != nil && o.nonlinear.wanted() {
+	if o.nonlinear != nil && o.nonlinear.wanted() && route.On(ctx, route.NonlinearCG) {
 		o.region = region{radius: math.Inf(1)}
 		return o.nonlinear.run(ctx, o.step, leastShift*unit)
 	}

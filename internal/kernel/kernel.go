@@ -39,12 +39,6 @@ func AddTrans(a CSR, y, u []float64) { addTrans(a, y, u) }
 // twice while it is in cache.
 func AddGram(a CSR, y, w, x []float64, c float64) float64 { return addGram(a, y, w, x, c) }
 
-// AddGramPaired is AddGram with xⱼ in pairs[2j] and yⱼ in pairs[2j+1]. Where the two vectors
-// outgrow the cache, that halves the misses.
-func AddGramPaired(a CSR, pairs, w []float64, c float64) float64 {
-	return addGramPaired(a, pairs, w, c)
-}
-
 // Relax is a Kaczmarz sweep. For each row a in turn it takes the score z = aᵀx + c, and with
 // t = offsetᵢ − wᵢz adds t·a to x and gain·t to c. It replaces each offset by the score, and returns c.
 func Relax(a CSR, x, w, offsets []float64, c, gain float64) float64 {

@@ -25,22 +25,6 @@ func addGramGo(a CSR, y, w, x []float64, c float64) (sum float64) {
 	return sum
 }
 
-func addGramPairedGo(a CSR, pairs, w []float64, c float64) (sum float64) {
-	for i := range w {
-		indices, values := a.Row(i)
-		t := c
-		for k, j := range indices {
-			t += ValueAt(values, k) * *at(pairs, 2*int(j))
-		}
-		t *= w[i]
-		for k, j := range indices {
-			*at(pairs, 2*int(j)+1) += t * ValueAt(values, k)
-		}
-		sum += t
-	}
-	return sum
-}
-
 func relaxGo(a CSR, x, w, offsets []float64, c, gain float64) float64 {
 	for i := range w {
 		z := c + a.dot(i, x)

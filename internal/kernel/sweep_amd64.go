@@ -36,23 +36,6 @@ func addGram(a CSR, y, w, x []float64, c float64) float64 {
 	return addGramValues(&a, y, w, x, c)
 }
 
-func addGramPaired(a CSR, pairs, w []float64, c float64) (sum float64) {
-	const lookAhead = 64 // indices that the kernel reads past the end of a row
-	n := len(w)
-	for n > 0 && int(a.Offsets[n])+lookAhead > len(a.Indices) {
-		n--
-	}
-	switch {
-	case !cpu.AVX2:
-		n = 0
-	case a.Values == nil:
-		sum = addGramPairedOnes(&a, pairs, w[:n], c)
-	default:
-		sum = addGramPairedValues(&a, pairs, w[:n], c)
-	}
-	return sum + addGramPairedGo(a.Slice(n, len(w)), pairs, w[n:], c)
-}
-
 func relax(a CSR, x, w, offsets []float64, c, gain float64) float64 {
 	switch {
 	case !cpu.AVX2:
@@ -97,12 +80,6 @@ func addTransSquaresOnes(a *CSR, pairs, u, w []float64)
 
 //go:noescape
 func addTransSquaresValues(a *CSR, pairs, u, w []float64)
-
-//go:noescape
-func addGramPairedOnes(a *CSR, pairs, w []float64, c float64) float64
-
-//go:noescape
-func addGramPairedValues(a *CSR, pairs, w []float64, c float64) float64
 
 //go:noescape
 func relaxOnes(a *CSR, x, w, offsets []float64, c, gain float64) float64

@@ -273,36 +273,3 @@ TEXT ·addTransSquaresValues(SB), NOSPLIT, $0-80
 	OPEN(AX)
 	ADD_PAIRS(PAIR_VALUES, AHEAD_VALUES)
 	RET
-
-// The paired sweeps keep xⱼ and yⱼ side by side, and fetch each pair 64 entries early.
-#undef COLUMN
-#define COLUMN(i) MOVL i(R9)(AX*4), DX; ADDQ DX, DX
-#define FETCH(i) COLUMN(i); PREFETCHT0 (SI)(DX*8)
-#define FETCH_ONES AHEAD_ONES; FETCH(256); FETCH(260); FETCH(264); FETCH(268)
-#define FETCH_VALUES AHEAD_VALUES; FETCH(256); FETCH(260); FETCH(264); FETCH(268)
-
-// func addGramPairedOnes(a *CSR, pairs, w []float64, c float64) float64
-TEXT ·addGramPairedOnes(SB), NOSPLIT, $0-72
-	MOVQ a+0(FP), AX
-	MOVQ pairs_base+8(FP), SI
-	LEAQ 8(SI), DI
-	MOVQ w_base+32(FP), R13
-	MOVQ w_len+40(FP), R12
-	VMOVSD c+56(FP), X8
-	OPEN(AX)
-	ADD_GRAM(DOT_ONES, AXPY_ONES, FETCH_ONES)
-	VMOVSD X9, ret+64(FP)
-	RET
-
-// func addGramPairedValues(a *CSR, pairs, w []float64, c float64) float64
-TEXT ·addGramPairedValues(SB), NOSPLIT, $0-72
-	MOVQ a+0(FP), AX
-	MOVQ pairs_base+8(FP), SI
-	LEAQ 8(SI), DI
-	MOVQ w_base+32(FP), R13
-	MOVQ w_len+40(FP), R12
-	VMOVSD c+56(FP), X8
-	OPEN(AX)
-	ADD_GRAM(DOT_VALUES, AXPY_VALUES, FETCH_VALUES)
-	VMOVSD X9, ret+64(FP)
-	RET

@@ -4,7 +4,7 @@ package kernel
 
 var mul, addTrans, addGram, addTransSquares = mulGo, addTransGo, addGramGo, addTransSquaresGo
 
-var addGramPaired, relax, addTile = addGramPairedGo, relaxGo, addTileGo
+var relax, addTile = relaxGo, addTileGo
 
 var gatherRows, scatterRows = gatherRowsGo, scatterRowsGo
 

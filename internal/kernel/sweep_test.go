@@ -34,7 +34,6 @@ func TestSweepsMatchTheirTwins(t *testing.T) {
 			compare("Mul", len(u), func(z []float64) { Mul(a, z, x, 3) }, func(z []float64) { mulGo(a, z, x, 3) })
 			compare("AddTrans", d, func(y []float64) { AddTrans(a, y, u) }, func(y []float64) { addTransGo(a, y, u) })
 			compare("AddGram", d+1, func(y []float64) { y[d] = AddGram(a, y, w, x, 3) }, func(y []float64) { y[d] = addGramGo(a, y, w, x, 3) })
-			compare("AddGramPaired", 2*d+1, func(y []float64) { y[2*d] = AddGramPaired(a, y, w, 3) }, func(y []float64) { y[2*d] = addGramPairedGo(a, y, w, 3) })
 			relaxed := func(sweep func(a CSR, x, w, offsets []float64, c, gain float64) float64) func([]float64) {
 				small := slices.Clone(w)
 				vec.Scale(small, 0.01, small)

@@ -81,7 +81,7 @@ func TestMulTransEnclosedHoldsTheExactProduct(t *testing.T) {
 		commtest.Run(c.processes, func(group comm.Comm) {
 			first := group.Rank() * n
 			own, _ := withIntercept(a.Slice(first, first+n, 0, d).(*mat.Dense), 1)
-			m := New(own.csr, d, true, rows.New(n, c.threads, group)).Widened(c.outputs)
+			m := New(storedOf(own), d, true, rows.New(n, c.threads, group), roomy).Widened(c.outputs)
 			y, radius := testmat.NaNs(m.Cols()), testmat.NaNs(m.Cols())
 			m.MulTransEnclosed(y, radius, wide[first*c.outputs:][:n*c.outputs])
 			for j := range d + 1 {

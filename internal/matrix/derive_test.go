@@ -83,7 +83,7 @@ func TestUnitRowsGoToTheFirstProcess(t *testing.T) {
 	extended.Stack(full, mat.NewDense(2, d+1, []float64{0, 0, 1, 0, 1, 0, 0, 0}))
 	want := [processes]*mat.Dense{&extended, full}
 	commtest.Run(processes, func(group comm.Comm) {
-		got := New(own.csr, d, true, rows.New(n, 1, group)).WithUnitRows([]int32{2, 0})
+		got := New(storedOf(own), d, true, rows.New(n, 1, group), roomy).WithUnitRows([]int32{2, 0})
 		if !mat.Equal(entriesOf(got), want[group.Rank()]) || got.Intercept() || got.rows.Total != processes*n+2 {
 			t.Errorf("process %d has, of %d rows,\n%v", group.Rank(), got.rows.Total, mat.Formatted(entriesOf(got)))
 		}

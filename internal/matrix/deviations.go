@@ -24,6 +24,9 @@ const (
 // these holds for the true ones too. The method is the corrected two-pass algorithm of Chan, Golub and
 // LeVeque (1983), repeated until its centre is near enough to the mean.
 func (m *Matrix) Deviations(weights []float64) []float64 {
+	if !m.Readable() {
+		return m.deviationsByProducts(weights)
+	}
 	total, absent := m.absentWeights(weights)
 	roundDown := 1 - deviationError - partError*m.Workers()
 	centre, deviations := vec.New(m.stored), vec.New(m.stored)
@@ -44,6 +47,22 @@ func (m *Matrix) Deviations(weights []float64) []float64 {
 	return deviations
 }
 
+// deviationsByProducts is Deviations for hidden entries. It takes a pass for each column.
+func (m *Matrix) deviationsByProducts(weights []float64) []float64 {
+	total := m.rows.TotalWeight(weights)
+	unit, column, deviations := vec.New(m.Cols()), vec.New(m.rows.Len), vec.New(m.stored)
+	for j := range deviations {
+		unit[j] = 1
+		m.Mul(column, unit)
+		unit[j] = 0
+		for range 2 { // The second round removes the rounding error of the first mean.
+			vec.Affine(column, 1, column, -m.rows.WeightedSum(weights, func(i int) float64 { return column[i] })/total)
+		}
+		deviations[j] = math.Sqrt(m.rows.WeightedSum(weights, func(i int) float64 { return column[i] * column[i] }) / total)
+	}
+	return deviations
+}
+
 // momentsAbout returns four numbers for each column: Σ w(a − c) and Σ w(a − c)² over its entries a, for its
 // centre c, each followed by the rounding error of the sum.
 func (m *Matrix) momentsAbout(centre, weights []float64) []float64 {
@@ -53,10 +72,10 @@ func (m *Matrix) momentsAbout(centre, weights []float64) []float64 {
 		pair[1] += lost
 	}
 	sums := vec.New(4 * m.stored)
-	m.accumulate(sums, func(sums []float64, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			w := kernel.ValueAt(weights, i)
-			indices, values := m.csr.Row(i)
+	m.Accumulate(sums, func(sums []float64, first int, block kernel.CSR) {
+		for r := range block.Rows() {
+			w := kernel.ValueAt(weights, first+r)
+			indices, values := block.Row(r)
 			for k, j := range indices {
 				distance := kernel.ValueAt(values, k) - centre[j]
 				add(sums[4*int(j):], float64(w*distance))
@@ -71,16 +90,17 @@ func (m *Matrix) momentsAbout(centre, weights []float64) []float64 {
 // The second is a difference that may cancel to the last bit, so each process sums its part exactly.
 func (m *Matrix) absentWeights(weights []float64) (total float64, absent []float64) {
 	if weights == nil {
-		total, absent = float64(m.rows.Total), m.counts()
+		total, absent = float64(m.rows.Total), m.Counts()
 		vec.Affine(absent, -1, absent, total)
 		return total, absent
 	}
-	m.CountPass()
+	m.countPass()
+	read := m.Reader()
 	var all exact.Expansion
 	differences := make([]exact.Expansion, m.stored)
 	for i, w := range weights {
 		all = all.Add(w)
-		indices, _ := m.csr.Row(i)
+		indices, _ := read(i)
 		for _, j := range indices {
 			differences[j] = differences[j].Add(-w)
 		}

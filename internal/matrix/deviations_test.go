@@ -40,7 +40,7 @@ func TestDeviationsAreRoundedDownByLittle(t *testing.T) {
 			}
 			column.Offsets[i+1] = int64(len(column.Indices))
 		}
-		got := New(column, 1, false, rows.New(n, 1, comm.Alone{})).Deviations(weights)[0]
+		got := New(column, 1, false, rows.New(n, 1, comm.Alone{}), roomy).Deviations(weights)[0]
 		variance := exactVariance(values, weights)
 		want, _ := variance.Float64()
 		if square := testmat.ExactDot([]float64{got}, []float64{got}); square.Cmp(variance) > 0 || got < math.Sqrt(want)*(1-2e-14) {

@@ -13,54 +13,71 @@ type RowDropper struct {
 	partial [][]float64
 }
 
-// Drop returns the rows of m whose weight is at least the threshold, and their weights.
-// They hold until the next call. If they would be more than the given share of a pass, it returns m and w
-// themselves.
+// Drop returns the rows of m whose weight is at least the threshold, and their weights. They hold until the next call.
+// It returns m and w themselves if those rows would be more than the given share of a pass, or cannot be copied.
 func (d *RowDropper) Drop(m *Matrix, w []float64, threshold, maxShare float64) (*Matrix, []float64) {
-	parts, offsets := len(m.gather)-1, m.csr.Offsets
+	a, stored := m.Stored()
+	if !stored {
+		return m, w
+	}
+	bounds := m.sweeps.gather
+	parts := len(bounds) - 1
 	rowAt, entryAt := make([]int, parts+1), make([]int64, parts+1)
 	m.Team().Run(parts, func(p int) {
-		var rows, entries int64
-		for i := m.gather[p]; i < m.gather[p+1]; i++ {
-			var keep int64 // arithmetic, as a branch on it could not be predicted
-			if w[i] >= threshold {
-				keep = 1
-			}
-			rows, entries = rows+keep, entries+keep*(offsets[i+1]-offsets[i])
-		}
-		rowAt[p+1], entryAt[p+1] = int(rows), entries
+		rowAt[p+1], entryAt[p+1] = countHeavy(a.Slice(bounds[p], bounds[p+1]), w[bounds[p]:bounds[p+1]], threshold)
 	})
 	for p := range parts {
 		rowAt[p+1] += rowAt[p]
 		entryAt[p+1] += entryAt[p]
 	}
 	n, size := rowAt[parts], int(entryAt[parts])
-	if m.rows.SumOf(float64(size+rowOverhead*n)) > maxShare*m.work {
+	work := m.rows.SumOf(float64(size + rowOverhead*n))
+	if work > maxShare*m.work || !m.HasRoom(work) {
 		return m, w
 	}
-	d.csr.Offsets, d.csr.Indices, d.weights = resize(d.csr.Offsets, n+1), resize(d.csr.Indices, size), resize(d.weights, n)
-	if m.csr.Values != nil {
+	d.weights = resize(d.weights, n)
+	d.csr.Offsets, d.csr.Indices = resize(d.csr.Offsets, n+1), resize(d.csr.Indices, size)
+	if a.Values != nil {
 		d.csr.Values = resize(d.csr.Values, size)
 	}
 	m.Team().Run(parts, func(p int) {
-		r, at := rowAt[p], entryAt[p]
-		for i, end := m.gather[p], m.gather[p+1]; i < end; i++ {
-			from, to := offsets[i], at
-			for ; i < end && w[i] >= threshold; i++ { // a run of rows is one copy
-				at += offsets[i+1] - offsets[i]
-				d.weights[r], d.csr.Offsets[r+1] = w[i], at
-				r++
-			}
-			if copy(d.csr.Indices[to:at], m.csr.Indices[from:]); m.csr.Values != nil {
-				copy(d.csr.Values[to:at], m.csr.Values[from:])
-			}
-		}
+		d.copyHeavy(a.Slice(bounds[p], bounds[p+1]), w[bounds[p]:bounds[p+1]], threshold, rowAt[p], entryAt[p])
 	})
-	sub := m.related(d.csr, m.stored, m.intercept, m.rows.Resized(n))
-	copy(sub.partial, d.partial)
-	d.partial = sub.partial
-	sub.CountPass()
+	sub := newStored(d.csr, shape{m.rows.Resized(n), m.stored, m.intercept, 1}, m.account)
+	copy(sub.sweeps.partial, d.partial)
+	d.partial = sub.sweeps.partial
+	sub.countPass()
 	return sub, d.weights
+}
+
+// countHeavy counts the rows whose weight is at least the threshold, and their entries.
+func countHeavy(a kernel.CSR, w []float64, threshold float64) (rows int, entries int64) {
+	for i, weight := range w {
+		var keep int64 // The sums multiply by this, since a branch on it could not be predicted.
+		if weight >= threshold {
+			keep = 1
+		}
+		rows += int(keep)
+		entries += keep * (a.Offsets[i+1] - a.Offsets[i])
+	}
+	return rows, entries
+}
+
+// copyHeavy copies those rows, from the given row and entry of the copy on. A run of them takes one copy.
+func (d *RowDropper) copyHeavy(a kernel.CSR, w []float64, threshold float64, row int, at int64) {
+	for i := 0; i < len(w); i++ {
+		from, to := a.Offsets[i], at
+		for ; i < len(w) && w[i] >= threshold; i++ {
+			at += a.Offsets[i+1] - a.Offsets[i]
+			d.weights[row] = w[i]
+			row++
+			d.csr.Offsets[row] = at
+		}
+		copy(d.csr.Indices[to:at], a.Indices[from:])
+		if a.Values != nil {
+			copy(d.csr.Values[to:at], a.Values[from:])
+		}
+	}
 }
 
 // resize leaves room to grow, which costs no memory until it is touched.

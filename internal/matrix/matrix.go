@@ -1,106 +1,70 @@
-// Package matrix holds the matrix as the solver sees it: this process's rows, an
-// implicit column of ones for the intercept, parallel products, and a count of the
-// work done with them.
 package matrix
 
 import (
-	"sort"
-
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 )
 
-const (
-	// rowOverhead is the cost of starting a row, in stored entries.
-	rowOverhead = 2
-	// entriesPerSum bounds the threads' partial sums: each thread beyond the second
-	// must sweep this many entries for each column that it has to clear and add.
-	entriesPerSum = 2
-)
+// rowOverhead is the cost of starting a row, in stored entries.
+const rowOverhead = 2
 
-// Tally counts the work of one fit. A matrix shares it with its submatrices.
-type Tally struct {
-	Passes      float64 // sweeps over the whole matrix
-	Solves      int
-	CGSteps     int
-	OracleCalls int
-	// FacePrecond is the strongest kind of preconditioner that has served a working set.
-	FacePrecond int
-}
-
-// Matrix is the operator [A 1], or A alone without an intercept. It is not safe
-// for concurrent use.
+// Matrix is the operator [A 1], or A alone without an intercept. It is not safe for concurrent use.
 type Matrix struct {
-	csr          kernel.CSR
-	split        *kernel.Split // a faster copy, or nil
-	sweeps       int           // so far
-	single       *Matrix       // see [Matrix.Single]
-	triedSingle  bool
-	stored       int // columns of A
-	intercept    bool
-	width        int       // outputs
-	byColumn     *byColumn // for a widened matrix with more columns than rows
-	narrow       *Matrix   // that this one widens
-	skewed       bool
-	binary       bool
-	pairCount    float64
-	rounded      []bool      // the columns that are rounded combinations of others; may be short
-	entries      []float64   // in each column, if known
-	transposed   *kernel.CSR // made on first use
-	remembers    bool
-	lastX, lastZ []float64 // of MulSparse
-	screen       *screen
-	attachment   any
-	rows         *rows.Set
-	work         float64 // of one pass, over all processes
-	wholeWork    float64 // of one pass over the matrix that the tally counts
-	tally        *Tally
-
-	gather  []int        // row bounds of the threads for Ax
-	scatter []int        // the same for products that need partial sums
-	partial [][]float64  // the threads' partial sums
-	norms   *ColumnNorms // for equal weights
+	shape
+	storage storage
+	// sweeps is the same storage if that can read its entries, or one that reads them for a view. It is nil if they are hidden.
+	sweeps *rowSweeps
+	facts
+	account *account
+	// known is shared with the views that differ from this matrix only in what they remember.
+	known  *derivedForms
+	narrow *Matrix // The matrix that this one widens, or nil.
+	recent *recentProducts
 }
 
-// New returns the operator of a, whose indices must all be below cols.
-func New(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
-	m := &Matrix{csr: a, stored: cols, intercept: intercept, rows: set, width: 1, tally: new(Tally)}
-	work := a.NNZ() + rowOverhead*a.Rows()
-	m.work = max(1, set.SumOf(float64(work)))
-	m.wholeWork = m.work
-	m.gather = Cut(a, set.Team.Parts(work))
-	m.scatter = Cut(a, scatterParts(set.Team, work, cols))
-	m.partial = make([][]float64, len(m.scatter)-1)
+// shape is the size of a matrix.
+type shape struct {
+	rows      *rows.Set
+	stored    int // The columns of A.
+	intercept bool
+	width     int // The outputs.
+}
+
+// facts is what is known of a matrix's entries without a look at them.
+type facts struct {
+	work           float64 // The cost of one pass over all processes, in stored entries.
+	skewed, binary bool
+	// rounded marks the columns that are rounded combinations of others, and entries bounds the number of entries in
+	// each. Either may be short.
+	rounded []bool
+	entries []float64
+}
+
+// derivedForms holds what is computed from the entries on first use.
+type derivedForms struct {
+	norms      *ColumnNorms
+	pairs      float64
+	transposed *kernel.CSR
+	single     *Matrix
+	hasSingle  bool // It is true once single has been decided on.
+}
+
+// New returns the matrix of a, whose indices must all be below cols. It makes no copy of the entries unless it is
+// given a [Policy] that has room for one.
+func New(a kernel.CSR, cols int, intercept bool, set *rows.Set, policy Policy) *Matrix {
+	m := newStored(a, shape{set, cols, intercept, 1}, newAccount(policy))
+	m.account.passWork = m.work
 	return m
 }
 
-// related returns a matrix made from this one, whose work counts in the same tally.
-func (m *Matrix) related(a kernel.CSR, cols int, intercept bool, set *rows.Set) *Matrix {
-	sub := New(a, cols, intercept, set)
-	sub.tally, sub.wholeWork = m.tally, m.wholeWork
-	return sub
-}
-
-// scatterParts returns how many threads may each keep sums for all the columns
-// while those sums stay in proportion to the matrix.
-func scatterParts(t *team.Team, work, cols int) int {
-	return min(t.Parts(work), 2+work/(entriesPerSum*max(cols, 1)))
-}
-
-// Cut returns the row bounds that divide the work of a sweep evenly among parts. Unless
-// the rows are few, each part begins a panel.
-func Cut(a kernel.CSR, parts int) []int {
-	before := func(i int) int { return int(a.Offsets[i]-a.Offsets[0]) + rowOverhead*i }
-	bounds := make([]int, parts+1)
-	for p := range bounds {
-		share := before(a.Rows()) * p / parts
-		bounds[p] = sort.Search(a.Rows(), func(i int) bool { return before(i) >= share })
-		if p < parts && a.Rows() >= leastSplitRows*parts {
-			bounds[p] -= bounds[p] % kernel.PanelRows
-		}
-	}
-	return bounds
+// newStored returns a matrix whose work counts in the given account.
+func newStored(a kernel.CSR, s shape, account *account) *Matrix {
+	m := &Matrix{shape: s, account: account, known: new(derivedForms)}
+	m.work = max(1, s.rows.SumOf(float64(a.NNZ()+rowOverhead*a.Rows())))
+	m.sweeps = sweepsOverStored(a, s, account)
+	m.storage = m.sweeps
+	return m
 }
 
 // Rows returns the rows held here.
@@ -110,39 +74,51 @@ func (m *Matrix) Rows() *rows.Set { return m.rows }
 func (m *Matrix) Team() *team.Team { return m.rows.Team }
 
 // Cols returns the number of columns. The intercept's, if any, come last.
-func (m *Matrix) Cols() int {
+func (m *Matrix) Cols() int { return m.width*m.stored + m.Implicit() }
+
+// Implicit returns the number of coefficients that are intercepts.
+func (m *Matrix) Implicit() int {
 	if m.intercept {
-		return m.width * (m.stored + 1)
+		return m.width
 	}
-	return m.width * m.stored
+	return 0
 }
 
 // Intercept reports whether the last column is the implicit one.
 func (m *Matrix) Intercept() bool { return m.intercept }
 
-// Stored returns the stored entries, which leave out the intercept.
-func (m *Matrix) Stored() kernel.CSR { return m.csr }
+// Width returns the number of outputs.
+func (m *Matrix) Width() int { return m.width }
+
+// interceptOf returns the intercept of a matrix for one output.
+func (s shape) interceptOf(x []float64) float64 {
+	if s.intercept {
+		return x[s.stored]
+	}
+	return 0
+}
 
 // Work returns the cost of one pass over all processes, in stored entries.
 func (m *Matrix) Work() float64 { return m.work }
 
-// WholeWork returns the cost of what the tally counts as one pass.
-func (m *Matrix) WholeWork() float64 { return m.wholeWork }
-
-// Tally returns the counts of work done so far.
-func (m *Matrix) Tally() *Tally { return m.tally }
-
-// CountPass records one sweep over this matrix's entries.
-func (m *Matrix) CountPass() { m.tally.Passes += m.work / m.wholeWork }
-
 // Skewed reports whether a few of many columns hold most of the entries.
 func (m *Matrix) Skewed() bool { return m.skewed }
 
-// Binary reports whether every stored entry is 1, on every process.
+// Binary reports whether every stored entry is known to be 1, on every process.
 func (m *Matrix) Binary() bool { return m.binary }
 
-// Implicit returns the number of coefficients that are intercepts.
-func (m *Matrix) Implicit() int { return m.Cols() - m.width*m.stored }
+// MaxEntries returns a bound on the number of entries in column j of the matrix for one output.
+func (m *Matrix) MaxEntries(j int) float64 {
+	if j < len(m.entries) {
+		return m.entries[j]
+	}
+	return float64(m.Narrow().rows.Total)
+}
 
-// Attachment returns a place where a higher layer keeps its analysis of the pattern.
-func (m *Matrix) Attachment() *any { return &m.attachment }
+// Entries returns the sum of [Matrix.MaxEntries] over the columns.
+func (m *Matrix) Entries(columns []int32) (entries float64) {
+	for _, j := range columns {
+		entries += m.MaxEntries(int(j))
+	}
+	return entries
+}

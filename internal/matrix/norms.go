@@ -19,12 +19,12 @@ type ColumnNorms struct {
 // first call costs a pass.
 func (m *Matrix) ColumnNorms(w []float64) *ColumnNorms {
 	if w == nil {
-		if m.norms == nil {
+		if m.known.norms == nil {
 			ones := vec.New(m.rows.Len)
 			vec.Fill(ones, 1)
-			m.norms = m.ColumnNorms(ones)
+			m.known.norms = m.ColumnNorms(ones)
 		}
-		return m.norms
+		return m.known.norms
 	}
 	c := &ColumnNorms{Squares: vec.New(m.Cols()), team: m.Team()}
 	m.Diagonal(c.Squares, w)
@@ -46,12 +46,12 @@ func (c *ColumnNorms) ScaledNorm(e []float64) float64 {
 
 // Lengths returns the norms themselves, which must not be changed. Their relative error is at most
 // the unit roundoff for each row.
-func (r *ColumnNorms) Lengths() []float64 {
-	if r.lengths == nil {
-		r.lengths = vec.New(len(r.Squares))
-		for j, square := range r.Squares {
-			r.lengths[j] = math.Sqrt(square)
+func (c *ColumnNorms) Lengths() []float64 {
+	if c.lengths == nil {
+		c.lengths = vec.New(len(c.Squares))
+		for j, square := range c.Squares {
+			c.lengths[j] = math.Sqrt(square)
 		}
 	}
-	return r.lengths
+	return c.lengths
 }

@@ -45,6 +45,7 @@ func (b *Basis) Nudge(m *Matrix, x []float64, outputs, c int, intercept exact.Ex
 	}
 	at := best*outputs + c
 	moved := x[at] + moves*unit
-	intercept, x[at] = intercept.AddProduct(x[at]-moved, b.Mean(best)), moved
+	intercept = intercept.AddProduct(x[at]-moved, b.Mean(best))
+	x[at] = moved
 	return intercept
 }

@@ -11,18 +11,15 @@ func (m *Matrix) Widened(k int) *Matrix {
 	if k == 1 {
 		return m
 	}
-	wide := *m
-	wide.narrow, wide.width, wide.rows = m, k, m.rows.Resized(k*m.rows.Len)
-	wide.lastX, wide.lastZ = nil, nil
-	wide.partial, wide.norms, wide.screen = make([][]float64, len(m.partial)), nil, nil
-	if m.stored > m.rows.Len {
-		wide.byColumn = newByColumn(m)
+	wide := &Matrix{shape: shape{m.rows.Resized(k * m.rows.Len), m.stored, m.intercept, k}, narrow: m}
+	wide.sweeps, wide.facts, wide.account, wide.known = m.sweeps, m.facts, m.account, new(derivedForms)
+	if m.Readable() {
+		wide.storage = wideStorage{m, allOutputs{m.sweeps, k}}
+	} else {
+		wide.storage = wideStorage{m, eachOutput{m, k, vec.New(m.rows.Len), vec.New(m.Cols())}}
 	}
-	return &wide
+	return wide
 }
-
-// Width returns the number of outputs.
-func (m *Matrix) Width() int { return m.width }
 
 // Narrow returns the operator for one output.
 func (m *Matrix) Narrow() *Matrix {
@@ -30,44 +27,6 @@ func (m *Matrix) Narrow() *Matrix {
 		return m
 	}
 	return m.narrow
-}
-
-func (m *Matrix) mulWide(z, x []float64) {
-	k, c := m.width, vec.New(m.width)
-	if copy(c, x[m.stored*k:]); m.byColumn != nil {
-		m.mulByColumn(z, x, c)
-		return
-	}
-	m.Team().Run(len(m.gather)-1, func(p int) {
-		lo, hi := m.gather[p], m.gather[p+1]
-		kernel.MulWide(m.csr.Slice(lo, hi), z[lo*k:], x, c)
-	})
-}
-
-func (m *Matrix) mulTransWide(y, u []float64, squared bool) {
-	k := m.width
-	if m.byColumn != nil {
-		m.mulTransByColumn(y, u, squared)
-		return
-	}
-	m.accumulate(y, func(sum []float64, lo, hi int) {
-		kernel.AddTransWide(m.csr.Slice(lo, hi), sum, u[lo*k:], k, squared)
-		addRows(sum[m.stored*k:], u[lo*k:hi*k])
-	})
-}
-
-// addRows adds to sum, which may be empty, every row of u.
-func addRows(sum, u []float64) {
-	for ; len(sum) > 0 && len(u) > 0; u = u[len(sum):] {
-		vec.AddScaled(sum, sum, 1, u)
-	}
-}
-
-func (m *Matrix) mulGramWide(y, w, x []float64) {
-	z := vec.New(len(w))
-	m.Mul(z, x)
-	vec.Mul(z, z, w)
-	m.MulTrans(y, z)
 }
 
 // Center subtracts from each column's outputs their mean.
@@ -79,4 +38,87 @@ func (m *Matrix) Center(x []float64) {
 			vec.Affine(v, 1, v, -vec.Sum(v)/float64(k))
 		}
 	})
+}
+
+// wideStorage makes the products for several outputs. None is fused, so two of them take a second pass.
+type wideStorage struct {
+	narrow *Matrix
+	wideProducts
+}
+
+type wideProducts interface {
+	mul(z, x []float64)
+	mulTrans(y, u []float64)
+	diagonal(dst, w []float64)
+}
+
+func (s wideStorage) mulGram(y, w, x []float64) {
+	s.narrow.countPass()
+	gramByProducts(s, y, w, x, vec.New(len(w)))
+}
+
+func (s wideStorage) mulTransDiagonal(y, diagonal, u, w []float64) {
+	s.narrow.countPass()
+	s.mulTrans(y, u)
+	s.diagonal(diagonal, w)
+}
+
+// allOutputs reads each entry once for all k outputs.
+type allOutputs struct {
+	sweeps *rowSweeps
+	k      int
+}
+
+func (s allOutputs) mul(z, x []float64) {
+	intercept := vec.New(s.k)
+	copy(intercept, x[s.sweeps.stored*s.k:])
+	s.sweeps.eachPart(func(lo, hi int) {
+		s.sweeps.eachBlock(lo, hi, func(first int, a kernel.CSR) { kernel.MulWide(a, z[first*s.k:], x, intercept) })
+	})
+}
+
+func (s allOutputs) mulTrans(y, u []float64) { s.addUp(y, u, false) }
+
+func (s allOutputs) diagonal(dst, w []float64) { s.addUp(dst, w, true) }
+
+// addUp sets Y = AᵀU, with the squares of the entries if asked.
+func (s allOutputs) addUp(y, u []float64, squared bool) {
+	s.sweeps.accumulate(y, func(sum []float64, first int, a kernel.CSR) {
+		kernel.AddTransWide(a, sum, u[first*s.k:], s.k, squared)
+		intercept := sum[s.sweeps.stored*s.k:]
+		for i := first; i < first+a.Rows() && len(intercept) > 0; i++ {
+			vec.AddScaled(intercept, intercept, 1, u[i*s.k:])
+		}
+	})
+}
+
+// eachOutput takes a product of the narrow matrix for each of k outputs.
+type eachOutput struct {
+	narrow          *Matrix
+	k               int
+	byRow, byColumn []float64 // These are scratch.
+}
+
+func (s eachOutput) mul(z, x []float64) { s.each(s.narrow.storage.mul, z, x, s.byRow, s.byColumn) }
+
+func (s eachOutput) mulTrans(y, u []float64) {
+	s.each(s.narrow.storage.mulTrans, y, u, s.byColumn, s.byRow)
+}
+
+func (s eachOutput) diagonal(dst, w []float64) {
+	s.each(s.narrow.storage.diagonal, dst, w, s.byColumn, s.byRow)
+}
+
+// each applies a product to every output of src, by way of the vectors for one.
+func (s eachOutput) each(product func(dst, src []float64), dst, src, oneDst, oneSrc []float64) {
+	s.narrow.CountWork(float64(s.k-1) * s.narrow.work)
+	for c := range s.k {
+		for i := range oneSrc {
+			oneSrc[i] = src[i*s.k+c]
+		}
+		product(oneDst, oneSrc)
+		for i, v := range oneDst {
+			dst[i*s.k+c] = v
+		}
+	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/krylov"
 	"github.com/msbacon/msbacon-sparse/precond"
@@ -65,16 +66,25 @@ func New(a *matrix.Matrix, p *precond.Preconditioner) *Solver {
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
 	s.kept, s.weights, s.product, s.drops = s.a, sys.Weights, product, false
 	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
-		if s.kept = s.a.Single(); s.kept == nil {
-			s.kept, s.weights = s.dropper.Drop(s.a, sys.Weights, s.Negligible, maxKeptShare)
-			s.drops = s.kept != s.a
-		}
+		s.thin(ctx)
 	}
-	if vec.Scale(s.ridge, damping, sys.Diagonal); s.LightDamping {
+	if s.LightDamping {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
+	} else {
+		vec.Scale(s.ridge, damping, sys.Diagonal)
 	}
 	s.Team().AddScaled(s.ridge[:len(sys.Ridge)], s.ridge, 1, sys.Ridge)
 	return s.precond.Update(ctx, sys)
+}
+
+// thin moves the products to a copy that is cheaper to sweep, if there is one.
+func (s *Solver) thin(ctx context.Context) {
+	if single := s.a.Single(); single != nil {
+		s.kept = single
+	} else if route.On(ctx, route.DroppedRows) {
+		s.kept, s.weights = s.dropper.Drop(s.a, s.weights, s.Negligible, maxKeptShare)
+		s.drops = s.kept != s.a
+	}
 }
 
 // DropsRows reports whether the system leaves out some rows.
@@ -104,7 +114,8 @@ func (p projected) Apply(dst, r []float64) { p.solver.Precondition(dst, r) }
 // Precondition overwrites dst with the preconditioner's solution for r, projected onto the
 // subspace in which the system's solution lies.
 func (s *Solver) Precondition(dst, r []float64) {
-	switch s.precond.Apply(dst, r); {
+	s.precond.Apply(dst, r)
+	switch {
 	case s.Free != nil:
 		s.Team().Mul(dst, dst, s.Free)
 	case s.a.Width() > 1 && s.product != nil:

@@ -52,7 +52,7 @@ func (h *columnHessian) prepare(columns []int32, m Model) []int32 {
 	for k, j := range h.columns {
 		h.order[k], h.entries = int32(k), h.entries+h.a.MaxEntries(int(j))
 	}
-	h.a.CountEntries(h.entries)
+	h.a.CountWork(h.entries)
 	squares, parts := h.a.ColumnNorms(nil).Squares, h.a.Team().Parts(int(h.entries))
 	h.a.Team().Run(parts, func(part int) {
 		for k := part; k < n; k += parts {
@@ -88,7 +88,7 @@ func (h *columnHessian) sweep(p *subproblem) (energy float64, changes int) {
 		p.x[len(h.order)] += move
 		vec.AddScaled(r, r, move, h.model.Weights)
 	}
-	h.a.CountEntries(work + float64(len(r))/2)
+	h.a.CountWork(work + float64(len(r))/2)
 	return energy, changes
 }
 

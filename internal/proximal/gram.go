@@ -32,7 +32,7 @@ const (
 // rows, and the factor of the face is updated, not rebuilt.
 type gramHessian struct {
 	a     *matrix.Matrix
-	whole *matrix.Gram // if not nil, the entries come from there
+	whole *gram.Whole // if not nil, the entries come from there
 
 	index     []int32     // the coefficients, in the order in which they came
 	slot      []int32     // of each coefficient in index, or −1
@@ -52,7 +52,8 @@ func (h *gramHessian) missing(columns []int32) []int32 {
 
 // reusable reports whether the matrix can be extended to the given number of further columns.
 func (h *gramHessian) reusable(missing int) bool {
-	return h.rows != nil && len(h.index)+missing <= maxGram && (h.drift == 0 || h.drift <= staleDrift && h.staleUses < maxStaleUses)
+	extensible := missing == 0 || h.whole != nil || h.a.MayCopyByColumn()
+	return h.rows != nil && extensible && len(h.index)+missing <= maxGram && (h.drift == 0 || h.drift <= staleDrift && h.staleUses < maxStaleUses)
 }
 
 func (h *gramHessian) keepsAll(entries float64) bool {
@@ -81,12 +82,16 @@ func (h *gramHessian) cost(columns []int32, entries float64, weights []float64) 
 	}
 	n := float64(set.Total)
 	build := gram.PairCost*min(entries*(entries/n+3), n*size*(size/20+2)) + 4*entries
-	if h.keepsAll(entries) {
+	switch {
+	case h.keepsAll(entries):
 		build = gram.DenseCost(h.a).Update
+	case !h.a.Readable():
+		build = 2 * size * h.a.Work()
 	}
-	if build += factor; h.reusable(len(missing)) {
+	build += factor
+	if h.reusable(len(missing)) {
 		// Each column that comes is a row of the matrix, and soon one of the factor.
-		extend, _ := h.a.CrossCost(missing, columns)
+		extend, _ := gram.CrossCost(h.a, missing, columns)
 		return solves + min(extend+updates, build)
 	}
 	return solves + build
@@ -132,8 +137,8 @@ func (h *gramHessian) rebuild(columns []int32) {
 	}
 	n := len(h.index)
 	g, diagonal := vec.New(n*n), vec.New(n)
-	sub.DenseGram(g, h.weights)
-	sub.Diagonal(diagonal, h.weights)
+	gram.Form(g, sub, h.weights)
+	gram.FormedDiagonal(diagonal, g, sub, h.weights)
 	h.slot, h.rows, h.factor = slices.Repeat([]int32{-1}, h.a.Cols()), make([][]float64, n), faceFactor{}
 	for i, j := range h.index {
 		h.slot[j], h.rows[i] = int32(i), g[i*n:][:n:n]
@@ -175,7 +180,7 @@ func (h *gramHessian) extend(columns []int32) {
 // crossProducts sets the rows of the given columns, which have their slots, in dst, which is 0.
 func (h *gramHessian) crossProducts(dst []float64, columns []int32) {
 	if h.whole == nil {
-		h.a.CrossProducts(dst, columns, h.index, h.weights)
+		gram.Cross(dst, h.a, columns, h.index, h.weights)
 		return
 	}
 	for c, j := range columns {

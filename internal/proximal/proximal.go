@@ -16,8 +16,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
 )
@@ -67,7 +69,7 @@ func New(a *matrix.Matrix, h penalty.Separable, like *precond.Preconditioner) *S
 
 // NewQuadratic returns a solver for models whose Hessian is g. Of a [Model] it needs only X and Gradient, and
 // it makes no pass over the matrix. It has no penalty yet.
-func NewQuadratic(a *matrix.Matrix, g *matrix.Gram) *Solver {
+func NewQuadratic(a *matrix.Matrix, g *gram.Whole) *Solver {
 	s := New(a, penalty.Separable{}, nil)
 	s.gram.whole, s.whole = g, newSparseGramHessian(a, g, s.columns.random)
 	return s
@@ -81,12 +83,12 @@ func (s *Solver) SetPenalty(h penalty.Separable) { s.penalty, s.gram.staleUses =
 // or a preconditioner's.
 func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64) error {
 	columns := s.workingSet(m)
-	h, epoch, limit := s.choose(columns, m)
+	h, epoch, limit := s.choose(ctx, columns, m)
 	p := &subproblem{model: m, hessian: h}
 	p.restrict(s.penalty, h.prepare(columns, m))
 	tally := s.a.Tally()
 	before := tally.Passes
-	spent := func() float64 { return (tally.Passes - before) * s.a.WholeWork() }
+	spent := func() float64 { return (tally.Passes - before) * s.a.PassWork() }
 	err := p.minimize(ctx, tol, func() bool { return h != &s.gram && spent() > limit })
 	if h != &s.gram {
 		s.epochs = spent() / epoch
@@ -100,20 +102,20 @@ func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64
 
 // choose returns the form of the Hessian for a working set, the cost of a sweep without a dense Gram matrix, and
 // the most that such a solve may cost.
-func (s *Solver) choose(columns []int32, m Model) (h hessian, epoch, limit float64) {
+func (s *Solver) choose(ctx context.Context, columns []int32, m Model) (h hessian, epoch, limit float64) {
 	entries, byColumn := s.a.Entries(columns), m.Product == nil && s.a.Width() == 1
 	epoch = epochCost(entries, len(columns), s.a.Rows().Total)
 	switch {
 	case s.whole != nil:
 		h, epoch = s.whole, s.whole.epochCost(columns)
-	case byColumn && !s.a.Rows().Shared():
+	case byColumn && !s.a.Rows().Shared() && s.a.MayCopyByColumn() && route.On(ctx, route.ByColumns):
 		h = &s.columns
 	default:
 		h = &productHessian{faceSystem: &s.face}
 	}
 	// A solve that drags on is resolving directions of almost no curvature, which the fit may never need.
 	limit = 2 * max(2*leastEpochs, s.epochs) * epoch
-	if !byColumn {
+	if !byColumn || !route.On(ctx, route.Gram) {
 		return h, epoch, limit
 	}
 	// The break-even rule: form the Gram matrix once doing without it has cost as much.

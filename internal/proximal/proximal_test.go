@@ -83,7 +83,7 @@ func (p planted) solver(t *testing.T) *Solver {
 	}
 	var csr kernel.CSR
 	csr.Offsets, csr.Indices, csr.Values = stored.Raw()
-	a := matrix.New(csr, d, p.intercept, rows.New(n, 1, comm.Alone{}))
+	a := matrix.New(csr, d, p.intercept, rows.New(n, 1, comm.Alone{}), matrix.Policy{Room: math.Inf(1), Screen: true})
 	like, err := precond.New((*sparse.Operator)(a), precond.Auto)
 	if err != nil {
 		t.Fatal(err)

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
@@ -14,7 +15,7 @@ import (
 // sparseGramHessian works on all of H, where that is given. As in [columnHessian], the intercept is eliminated.
 type sparseGramHessian struct {
 	a      *matrix.Matrix
-	gram   *matrix.Gram
+	gram   *gram.Whole
 	random *rand.Rand
 
 	index, order    []int32
@@ -23,7 +24,7 @@ type sparseGramHessian struct {
 	cg              krylov.CG
 }
 
-func newSparseGramHessian(a *matrix.Matrix, g *matrix.Gram, random *rand.Rand) *sparseGramHessian {
+func newSparseGramHessian(a *matrix.Matrix, g *gram.Whole, random *rand.Rand) *sparseGramHessian {
 	d := a.Cols()
 	h := &sparseGramHessian{a: a, gram: g, random: random, index: make([]int32, d), sums: vec.New(d), curvature: vec.New(d)}
 	if a.Intercept() {
@@ -70,7 +71,7 @@ func (h *sparseGramHessian) sweep(p *subproblem) (energy float64, changes int) {
 	move := h.interceptMove(g)
 	p.x[len(g)-1] += move
 	vec.AddScaled(g, g, move, h.sums)
-	h.a.CountEntries(h.epochCost(h.order))
+	h.a.CountWork(h.epochCost(h.order))
 	return energy, changes
 }
 

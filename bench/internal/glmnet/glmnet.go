@@ -15,7 +15,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/process"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 //go:embed glmnet.R

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/problems"
 )
 

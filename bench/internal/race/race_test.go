@@ -11,7 +11,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
 	"github.com/msbacon/msbacon-sparse/bench/internal/solver"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 )
 
 var long = flag.Bool("long", false, "also run the peers written in Python, which take a second for each run")

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/objective"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 

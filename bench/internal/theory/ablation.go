@@ -7,7 +7,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/bench/internal/chart"
 	"github.com/msbacon/msbacon-sparse/bench/internal/table"
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/internal/route"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/msbacon/msbacon-sparse/bench/internal/workload"
+	"github.com/msbacon/msbacon-sparse/internal/dev/workload"
 	"github.com/msbacon/msbacon-sparse/msbacon"
 	"github.com/msbacon/msbacon-sparse/problems"
 )

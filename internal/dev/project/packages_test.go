@@ -21,16 +21,36 @@ const (
 // layers lists the packages from the top down. A sub-package shares its parent's layer.
 var layers = [][]string{
 	{"cmd", "bench", "internal/dev/release", "internal/dev/project"},
+	{"internal/dev/routes"},
+	{"internal/dev/workload"},
 	{"problems/estimator"},
 	{"problems/dataset", "problems/model"},
+	{"problems/internal/reference"},
 	{"problems"},
+	{"problems/internal/solve", "problems/internal/infer", "problems/internal/tune"},
+	{"problems/internal/method", "problems/internal/reform", "problems/internal/separation", "problems/internal/effects"},
+	{"problems/internal/dual"},
+	{"problems/internal/certify"},
+	{"problems/internal/form"},
+	{"problems/internal/loss"},
 	{"msbacon"},
 	{"trustregion"},
 	{"internal/proximal"},
 	{"internal/normal"},
 	{"krylov", "precond"},
 	{"sparse", "internal/factor"},
-	{"internal"},
+	{"internal/matrix", "internal/schema", "internal/fileio"},
+	{"internal/parallel/rows"},
+	{"internal/kernel"},
+	{"internal/parallel", "internal/penalty"},
+	{"internal/vec"},
+	{"internal/memory", "internal/route", "internal/dev"},
+}
+
+// trusted lists all that the certificate may import. None of it is a method or a linear solver.
+var trusted = []string{
+	"problems/internal/form", "problems/internal/loss", "internal/penalty", "internal/matrix", "internal/factor/gram",
+	"internal/parallel/comm", "internal/parallel/rows", "internal/vec", "internal/vec/exact",
 }
 
 // layerOf returns the layer of a package, and the entry that puts it there.
@@ -64,6 +84,14 @@ func TestImportsPointDownwards(t *testing.T) {
 			if other, otherEntry := layerOf(path); strings.HasPrefix(path, module) && other <= layer && otherEntry != entry {
 				t.Errorf("%s imports %s", p.PkgPath, path)
 			}
+		}
+	}
+}
+
+func TestCertificateImportsOnlyItsTrustedBase(t *testing.T) {
+	for path := range load(t, packages.NeedImports, "./problems/internal/certify")[0].Imports {
+		if own, ok := strings.CutPrefix(path, module); ok && !slices.Contains(trusted, own) {
+			t.Errorf("the certificate imports %s", own)
 		}
 	}
 }
@@ -126,7 +154,8 @@ func describe(object types.Object) (facts []string) {
 		case *types.Interface: // on one line, since a new method breaks its implementations
 			var methods []string
 			for m := range under.Methods() {
-				if methods = append(methods, m.Name()+" "+spell(m.Type())); !m.Exported() {
+				methods = append(methods, m.Name()+" "+spell(m.Type()))
+				if !m.Exported() {
 					methods = []string{"sealed"}
 					break
 				}

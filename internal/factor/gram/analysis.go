@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/factor/ordering"
+	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 )
 
@@ -29,35 +30,46 @@ const (
 
 // Analysis is the symbolic analysis of AᵀA. It has four steps, each taken only once it
 // is affordable: an estimate of the graph's cost, the row supervariables, the adjacency
-// graph, and a fill-reducing ordering. All users of a matrix share it.
+// graph, and a fill-reducing ordering. The users of a matrix should share it.
 type Analysis struct {
-	a *matrix.Matrix
+	a   *matrix.Matrix
+	csr kernel.CSR
 	// RelatedCost is what the factor of a smaller, related matrix cost. This one will cost more,
 	// so the analysis waits until that much would be spent.
 	RelatedCost float64
 
 	graphEstimate float64 // the least that the graph can cost; 0 until known
 
-	supervariables *matrix.Supervariables // all but the dense rows
-	entries, pairs float64                // in the supervariables' patterns
-	assembly       float64                // the cost of forming the system
-	envelope       float64                // the cost of a factor in the given order, which a better one seldom exceeds
+	supervariables *supervariables // all but the dense rows
+	entries, pairs float64         // in the supervariables' patterns
+	assembly       float64         // the cost of forming the system
+	envelope       float64         // the cost of a factor in the given order, which a better one seldom exceeds
 
 	graph         *ordering.Graph
 	orderingLimit float64 // what the next attempt at an order may cost
 	plan          *ordering.Plan
-	assembler     *matrix.Assembler // in the order of the plan, made on first use
-	noGraph       bool              // the graph exceeds the memory budget, or no process holds all of it
-	noFactor      bool              // the complete factor exceeds the memory budget
+	assembler     *assembler // in the order of the plan, made on first use
+	noGraph       bool       // the graph exceeds the memory budget, or cannot be built
+	noFactor      bool       // the complete factor exceeds the memory budget
 }
 
-// AnalysisOf returns the analysis of a, as far as it has gone.
-func AnalysisOf(a *matrix.Matrix) *Analysis {
-	if *a.Attachment() == nil {
-		*a.Attachment() = &Analysis{a: a, noGraph: a.Rows().Shared()}
-	}
-	return (*a.Attachment()).(*Analysis)
+// NewAnalysis returns an analysis of a that has taken no step yet. It can take none unless one process stores all the rows,
+// and has room for the copy of them that assembles a factor.
+func NewAnalysis(a *matrix.Matrix) *Analysis {
+	csr, stored := a.Stored()
+	return &Analysis{a: a, csr: csr, noGraph: !stored || a.Rows().Shared() || !a.HasRoom(a.Work())}
 }
+
+// A Holder keeps an analysis for a type that embeds it, and adds nothing to that type's exported names.
+type Holder struct{ analysis *Analysis }
+
+// Hold returns the holder of p.
+func Hold(p *Analysis) Holder { return Holder{p} }
+
+func (h Holder) held() *Analysis { return h.analysis }
+
+// AnalysisOf returns the analysis in a type that embeds a [Holder], as a preconditioner does.
+func AnalysisOf(h interface{ held() *Analysis }) *Analysis { return h.held() }
 
 // NextStepCost returns the cost of the next step of the analysis, or +Inf if none is left.
 func (p *Analysis) NextStepCost() float64 {
@@ -92,7 +104,7 @@ func (p *Analysis) FactorCost() float64 {
 func (p *Analysis) Advance(ctx context.Context) error {
 	switch {
 	case p.graphEstimate == 0: // the supervariables are of no use until the graph may be affordable
-		step := 1 + graphCost(p.a.EstimateSupervariables(p.denseLength()))
+		step := 1 + graphCost(estimateGroups(p.csr, p.denseLength()))
 		p.graphEstimate = max(step, min(riskFactor*step, p.sampledEnvelope()))
 	case p.supervariables == nil:
 		p.findSupervariables()
@@ -115,7 +127,7 @@ func (p *Analysis) Advance(ctx context.Context) error {
 
 // sampledEnvelope guesses the cost of a factor in the given order, on the low side, from the spans of a few rows.
 func (p *Analysis) sampledEnvelope() float64 {
-	stored, d := p.a.Stored(), float64(p.a.Cols())
+	stored, d := p.csr, float64(p.a.Cols())
 	span := p.a.Rows().Median(func(i int) (float64, bool) {
 		if columns, _ := stored.Row(i); len(columns) > 0 {
 			return float64(slices.Max(columns) - slices.Min(columns)), true
@@ -130,7 +142,7 @@ func (p *Analysis) denseLength() int { return max(100, int(10*math.Sqrt(float64(
 
 // findSupervariables groups the rows, and estimates the costs that depend on their patterns.
 func (p *Analysis) findSupervariables() {
-	stored, d := p.a.Stored(), p.a.Cols()
+	stored, d := p.csr, p.a.Cols()
 	limit, dense := p.denseLength(), 0
 	for i := range stored.Rows() {
 		if stored.Offsets[i+1]-stored.Offsets[i] > int64(limit) {
@@ -140,11 +152,12 @@ func (p *Analysis) findSupervariables() {
 	if dense > maxDenseRows {
 		limit = d
 	}
-	p.supervariables = p.a.Supervariables(limit)
+	p.supervariables = groupRows(p.a, limit)
 	rowWidth := make([]int32, d) // from each column back to its first neighbour
 	var columns []int32
 	for g := range p.supervariables.Len() {
-		if columns = p.supervariables.AppendPattern(columns[:0], g); len(columns) == 0 {
+		columns = p.supervariables.AppendPattern(columns[:0], g)
+		if len(columns) == 0 {
 			continue
 		}
 		k, first := float64(len(columns)), slices.Min(columns)
@@ -177,7 +190,8 @@ func (p *Analysis) buildGraph(ctx context.Context) {
 			}
 		}
 		g.Offsets[j+1] = len(g.Nodes)
-		if p.noGraph = bytesPerEdge*len(g.Nodes) > MemoryBudget/2; p.noGraph || j%64 == 0 && ctx.Err() != nil {
+		p.noGraph = bytesPerEdge*len(g.Nodes) > MemoryBudget/2
+		if p.noGraph || j%64 == 0 && ctx.Err() != nil {
 			return
 		}
 	}

@@ -24,18 +24,23 @@ func DenseCost(a *matrix.Matrix) Cost {
 	if 8*d*d <= cacheBytes {
 		pair /= 2.5
 	}
-	return Cost{Update: pair*a.GramCost() + FlopCost*d*d*d/3 + 2*d*d, Apply: streamCost * d * d, Bytes: 8 * d * d}
+	return Cost{Update: pair*FormCost(a) + FlopCost*d*d*d/3 + 2*d*d, Apply: streamCost * d * d, Bytes: 8 * d * d}
 }
 
-// Assemble forms SGS for the given weights and diagonal of G, which may include a ridge. A
+// Assemble forms SGS for G = Aᵀ diag(weights) A + diag(ridge), given the diagonal of G. The ridge may be nil. A
 // factorisation overwrites it.
-func (f *Dense) Assemble(weights, diagonal []float64) {
+func (f *Dense) Assemble(weights, ridge, diagonal []float64) {
 	d := f.a.Cols()
 	if f.factor == nil {
 		f.scale, f.factor = vec.New(d), vec.New(d*d)
 	}
+	Form(f.factor, f.a, weights)
+	if !f.a.Readable() {
+		diagonal = vec.New(d) // The given one is only an estimate.
+		FormedDiagonal(diagonal, f.factor, f.a, weights)
+		vec.AddScaled(diagonal[:len(ridge)], diagonal, 1, ridge)
+	}
 	equilibrate(f.scale, diagonal)
-	f.a.DenseGram(f.factor, weights)
 	for i, si := range f.scale {
 		row := f.factor[i*d:][:i+1]
 		vec.Scale(row, si, row)

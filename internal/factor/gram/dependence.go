@@ -45,7 +45,8 @@ func (r *Rank) Residual(z, t []float64, a *matrix.Matrix, subtract func(t, c []f
 		before := a.Rows().Dot(weighted, z)
 		r.a.MulTrans(c, weighted)
 		e := slices.Clone(c)
-		if r.Solve(c, e); !(vec.Dot(c, e) > 1e-2*before) {
+		r.Solve(c, e)
+		if !(vec.Dot(c, e) > 1e-2*before) {
 			return // what is left is mostly orthogonal to the columns
 		}
 		subtract(t, c)
@@ -95,7 +96,8 @@ func (r *Rank) ProveDependence(ctx context.Context, live []float64, budget float
 		r.a.MulGram(c, d.weightsOr(r.weights), t)
 		r.Solve(t, c)
 		vec.Scale(t, -1, t)
-		if t[j] = 1; d.Guess(t) == nil {
+		t[j] = 1
+		if d.Guess(t) == nil {
 			r.a.MulFaithful(z, t, 0)
 			r.Residual(z, t, r.a, func(t, c []float64) { vec.AddScaled(t, t, -1, c) })
 			if d.Guess(t) == nil && !d.Eliminate(j, t, z) {
@@ -139,8 +141,8 @@ func (d *Dependence) withoutEmpty(columns []int) []int {
 		}
 		return d.squares[j] == 0
 	})
-	if len(rest) < len(columns) && d.a.Rows().WeightedSum(d.live, func(i int) float64 { return d.a.Terms(i, empty) }) > 0 {
-		return columns // some squares have underflowed
+	if len(rest) < len(columns) && d.a.Rows().Dot(d.live, d.a.Terms(empty)) > 0 {
+		return columns // Some squares have underflowed.
 	}
 	return rest
 }
@@ -225,9 +227,10 @@ func (d *Dependence) eliminate(j int, support []int32) bool {
 	}
 	// Each process finds rows that span its own, and then all eliminate those together.
 	space, row := exact.NewNullSpace(len(support)), vec.New(len(support))
+	read := sub.Reader()
 	var spanning [][]float64
 	for i := 0; i < len(d.live) && space.Involves(at); i++ {
-		if indices, values := sub.Stored().Row(i); d.live[i] != 0 && len(indices) > 0 {
+		if indices, values := read(i); d.live[i] != 0 && len(indices) > 0 {
 			clear(row)
 			for k, c := range indices {
 				row[c] = values[k]

@@ -18,6 +18,12 @@ const (
 	leastPivot = 1e-3
 	// smallFactor is the most columns for which further factorisations cost next to nothing.
 	smallFactor = 100
+	// sumsError covers the rounding of a sum of positive terms: that is below ε for each of at most 2³¹ columns.
+	sumsError = 1.01
+	// squaresUnderflow is the root of more than 2³¹ squares can lose to underflow.
+	squaresUnderflow = 0x1p-500
+	// entryRoundings is more than an entry of SGS has beyond those of its sum: two products, the scales and the threads' parts.
+	entryRoundings = 20
 )
 
 // Rank is a proof that some columns of A are independent: SGS restricted to them has no
@@ -56,14 +62,19 @@ type RankOptions struct {
 	Budget float64
 	// Analysis is the most that a step of the search for a sparse factor may cost, which may well find none.
 	Analysis float64
+	// Patterns lists analyses that have been begun. The search goes on from one of the same matrix.
+	Patterns []*Analysis
 	// Known, if not nil, is a Rank of the same matrix. Its
 	// exact dependences need no second proof.
 	Known *Rank
 }
 
 // NewRank factors G for the matrix a, which is for one output, and the given weights, which may
-// be nil for all 1. It returns nil if no factor is within the budget.
+// be nil for all 1. It returns nil if the entries are hidden, or no factor is within the budget.
 func NewRank(ctx context.Context, a *matrix.Matrix, weights []float64, o RankOptions) (*Rank, error) {
+	if !a.Readable() {
+		return nil, nil
+	}
 	r := &Rank{a: a, weights: weights, skipped: make([]bool, a.Cols()), exact: make([]bool, a.Cols())}
 	if err := r.assemble(ctx, o); err != nil || r.factor == nil {
 		return nil, err
@@ -79,10 +90,9 @@ func NewRank(ctx context.Context, a *matrix.Matrix, weights []float64, o RankOpt
 	}
 	// Each entry of G is a sum, whose error is relative to that entry of |A|ᵀ diag(w) |A|. Once
 	// scaled, the norm of that matrix is at most the length of a row. The error of the factor is
-	// relative to |L||L|ᵀ, whose norm is at most its trace. The 20 is for the roundings in an entry
-	// and its scaling, and ε is twice the unit roundoff.
+	// relative to |L||L|ᵀ, whose norm is at most its trace. ε is twice the unit roundoff.
 	r.backward = float64(r.factor.longestRow()+3) * float64(a.Cols()) * vec.Eps
-	rounding := (entries+20)*a.LongestRow()*vec.Eps + r.backward
+	rounding := (entries+entryRoundings)*a.LongestRow()*vec.Eps + r.backward
 	r.mu = max(o.Least, 4*rounding)
 	rule := cholesky.Skipping{Threshold: min(leastPivot, 100*r.mu), Skipped: r.skipped}
 	if err := r.factor.factorSkipping(ctx, -(r.mu + rounding), rule); err != nil {
@@ -109,8 +119,11 @@ func (r *Rank) assemble(ctx context.Context, o RankOptions) error {
 	if 2*dense.Bytes > MemoryBudget {
 		dense.Update = math.Inf(1)
 	}
+	p := NewAnalysis(r.a)
+	if k := slices.IndexFunc(o.Patterns, func(p *Analysis) bool { return p != nil && p.a == r.a }); k >= 0 {
+		p = o.Patterns[k]
+	}
 	if o.Analysis > 0 {
-		p := AnalysisOf(r.a)
 		for limit := min(o.Analysis, dense.Update); p.NextStepCost() <= limit; {
 			if err := p.Advance(ctx); err != nil {
 				return err
@@ -121,12 +134,12 @@ func (r *Rank) assemble(ctx context.Context, o RankOptions) error {
 	switch cost := min(dense.Update, sparse); {
 	case !(cost <= o.Budget) || math.IsInf(cost, 1):
 	case sparse < dense.Update/2 || dense.Update > o.Budget:
-		f := AnalysisOf(r.a).NewSparse(true)
+		f := p.NewSparse(true)
 		f.Assemble(weights, func(_ int, assembled float64) float64 { return assembled })
-		r.factor, r.solveCost = f, AnalysisOf(r.a).SparseCost(true).Apply
+		r.factor, r.solveCost = f, p.SparseCost(true).Apply
 	default:
 		f := NewDense(r.a)
-		f.Assemble(weights, r.a.ColumnNorms(r.weights).Squares)
+		f.Assemble(weights, nil, r.a.ColumnNorms(r.weights).Squares)
 		r.factor, r.solveCost = repeatable{f, slices.Clone(f.factor)}, dense.Apply
 	}
 	return nil
@@ -169,19 +182,19 @@ func (r *Rank) InverseNorm(e, radius []float64) float64 {
 	if byFactor := math.Sqrt(math.Abs(es)+perturbed*ss) + perturbed*math.Sqrt(ss)/root; byFactor < norm {
 		norm = byFactor
 	}
-	return 1.01 * (norm + (math.Sqrt(rr)+0x1p-500)/root) // for the rounding and the underflow in these sums
+	return sumsError * (norm + (math.Sqrt(rr)+squaresUnderflow)/root)
 }
 
 // Leverage returns an upper bound on √(aᵢᵀG⁻¹aᵢ), over the rows that have weight.
 func (r *Rank) Leverage() float64 {
-	a := r.a.Stored()
-	return 1.01 * math.Sqrt(max(0, r.a.Rows().Max(func(b rows.Block) (most float64) {
+	return sumsError * math.Sqrt(max(0, r.a.Rows().Max(func(b rows.Block) (most float64) {
+		read := r.a.Reader()
 		for i := b.Lo; i < b.Hi; i++ {
 			w, length := kernel.ValueAt(r.weights, i), 0.0
 			if w == 0 {
 				continue
 			}
-			indices, values := a.Row(i)
+			indices, values := read(i)
 			for k, j := range indices {
 				if v := r.scale[j] * kernel.ValueAt(values, k); !r.skipped[j] {
 					length += v * v

@@ -28,7 +28,7 @@ func operator(a *mat.Dense, group comm.Comm) *matrix.Matrix {
 		}
 		csr.Offsets = append(csr.Offsets, int64(len(csr.Indices)))
 	}
-	return matrix.New(csr, d, true, rows.New(n, 2, group))
+	return matrix.New(csr, d, true, rows.New(n, 2, group), matrix.Policy{Room: math.Inf(1)})
 }
 
 func number(x float64) *big.Float { return big.NewFloat(x).SetPrec(400) }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/factor/cholesky"
-	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/team"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -28,7 +27,7 @@ type Sparse struct {
 	}
 	matrix    cholesky.Lower
 	order     []int32
-	assembler *matrix.Assembler
+	assembler *assembler
 	columns   [][]float64 // each thread's dense column
 	scale, x  []float64   // in the order of elimination
 }
@@ -58,7 +57,7 @@ func (p *Analysis) NewSparse(complete bool) *Sparse {
 	if complete {
 		f.complete, f.order = cholesky.Analyze(*p.graph, p.plan.Order)
 		if p.assembler == nil {
-			p.assembler = p.supervariables.Assembler(cholesky.Invert(f.order))
+			p.assembler = p.supervariables.newAssembler(cholesky.Invert(f.order))
 		}
 		f.factor, f.matrix, f.assembler = f.complete, f.complete.Matrix, p.assembler
 	} else {
@@ -67,7 +66,7 @@ func (p *Analysis) NewSparse(complete bool) *Sparse {
 			f.order[j] = int32(j)
 		}
 		f.matrix = cholesky.LowerOf(*p.graph, f.order)
-		f.factor, f.assembler = &cholesky.Incomplete{Matrix: f.matrix}, p.supervariables.Assembler(f.order)
+		f.factor, f.assembler = &cholesky.Incomplete{Matrix: f.matrix}, p.supervariables.newAssembler(f.order)
 	}
 	f.columns = make([][]float64, min(p.a.Team().Parts(int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
 	for k := range f.columns {

@@ -4,10 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 // Moments proves bounds for squared loss from G = AᵀWA and a few vectors, with no pass over the rows.
@@ -18,8 +20,9 @@ import (
 // grow with Σ‖aⱼ‖|δⱼ|. A new anchor removes them.
 type Moments struct {
 	a                *matrix.Matrix
+	loss             *loss.Sum
 	targets, weights []float64
-	gram             *matrix.Gram
+	gram             *gram.Whole
 	gamma            float64
 	norms            []float64 // of the columns
 	targetNorm       float64
@@ -30,30 +33,30 @@ type Moments struct {
 	square, against  float64   // r₀ᵀWr₀ and bᵀWr₀
 }
 
-// NewMoments returns the moments of ½Σ wᵢ(z − b)ᵢ², anchored at x. Nil weights are all 1. It returns nil if G
+// NewMoments returns the moments of ½Σ wᵢ(z − b)ᵢ² for a readable matrix, anchored at x. It returns nil if G
 // would not be much smaller than the matrix.
-func NewMoments(a *matrix.Matrix, targets, weights, x []float64) *Moments {
-	set := a.Rows()
+func NewMoments(a *matrix.Matrix, squared *loss.Sum, x []float64) *Moments {
+	set, targets, weights := a.Rows(), squared.Targets, squared.Weights
 	if weights == nil {
 		weights = vec.New(set.Len)
 		vec.Fill(weights, 1)
 	}
-	g := a.Gram(weights)
+	g := gram.NewWhole(a, weights)
 	if g == nil {
 		return nil
 	}
-	m := &Moments{a: a, targets: targets, weights: weights, gram: g, norms: vec.New(a.Cols())}
-	m.gamma = float64(set.Total+a.Cols()+set.Reducer.Size()+32) * vec.Eps
+	m := &Moments{a: a, loss: squared, targets: targets, weights: weights, gram: g, norms: vec.New(a.Cols())}
+	m.gamma = float64(set.Total+a.Cols()+set.Reducer.Size()+momentRoundings) * vec.Eps
 	for j, square := range g.Diagonal {
-		m.norms[j] = math.Sqrt(square) + 0x1p-500 // which covers underflow
+		m.norms[j] = math.Sqrt(square) + normUnderflow
 	}
-	m.targetProducts, m.targetNorm = m.products(targets), math.Sqrt(m.dot(targets, targets))+0x1p-500
+	m.targetProducts, m.targetNorm = m.products(targets), math.Sqrt(m.dot(targets, targets))+normUnderflow
 	m.Anchor(x)
 	return m
 }
 
 // Gram returns G.
-func (m *Moments) Gram() *matrix.Gram { return m.gram }
+func (m *Moments) Gram() *gram.Whole { return m.gram }
 
 func (m *Moments) products(v []float64) []float64 {
 	weighted, products := vec.New(len(v)), vec.New(m.a.Cols())
@@ -71,7 +74,9 @@ func (m *Moments) Anchor(x []float64) {
 	r, negated := vec.New(len(m.targets)), vec.New(len(m.targets))
 	vec.Scale(negated, -1, m.targets)
 	m.a.MulFaithful(r, x, 0, negated)
-	m.anchor, m.residual, m.gradient, m.square, m.against = slices.Clone(x), r, m.products(r), m.dot(r, r), m.dot(m.targets, r)
+	m.anchor, m.residual = slices.Clone(x), r
+	m.gradient = m.products(r)
+	m.square, m.against = m.dot(r, r), m.dot(m.targets, r)
 }
 
 // InterceptSlope returns the loss's derivative in the intercept at x.
@@ -100,7 +105,8 @@ type Expansion struct {
 // At expands the loss at x, with low added to its intercept.
 func (m *Moments) At(x []float64, low float64) Expansion {
 	e := Expansion{moments: m, step: vec.New(len(x)), Gradient: vec.New(len(x))}
-	if vec.AddScaled(e.step, x, -1, m.anchor); m.a.Intercept() {
+	vec.AddScaled(e.step, x, -1, m.anchor)
+	if m.a.Intercept() {
 		e.step[len(x)-1] += low
 	}
 	vec.Abs(e.Gradient, e.step)
@@ -113,9 +119,16 @@ func (m *Moments) At(x []float64, low float64) Expansion {
 	return e
 }
 
-// Prove raises a bound for the penalty h, which has to have a lasso on every column but the intercept.
-func (e Expansion) Prove(bound *Bound, h penalty.Separable, x []float64) {
-	m := e.moments
+// Precise reports whether the value is good enough for an objective.
+func (e Expansion) Precise() bool { return e.Error <= PlainError*e.Value }
+
+// SubmitExpansion is [Certificate.Submit] for the vector that an expansion at x stands for. Its bound is verified at once. The
+// moments have to be those of the form, and prove nothing unless its penalty covers every column but the intercept.
+func (c *Certificate) SubmitExpansion(e Expansion, x []float64) {
+	m, h := e.moments, c.form.Penalty
+	if g, ok := c.form.Loss.(*loss.Sum); !ok || g != m.loss {
+		panic("certify: the moments are those of another loss")
+	}
 	size := math.Sqrt(m.square) + e.reach
 	products := penalty.Enclosure{Mid: e.Gradient, Radius: vec.New(len(x))}
 	// The projection moves r₀ + Aδ by at most the part of this that is not for rounding, and shortens it.
@@ -124,15 +137,15 @@ func (e Expansion) Prove(bound *Bound, h penalty.Separable, x []float64) {
 		uncertainty += m.gamma*size + math.Abs(e.Gradient[last])/m.norms[last]
 		products.Skip, mean = []int32{int32(last)}, e.Gradient[last]/m.gram.Diagonal[last]
 	}
-	uncertainty *= 1.01
+	uncertainty *= roundUp
 	vec.Scale(products.Radius, uncertainty, m.norms)
 	half, against := e.Value+m.gamma*size*size, m.against+vec.Dot(m.targetProducts, e.step)+uncertainty*m.targetNorm
 	for _, t := range [...]float64{1, h.Shrinkage(products, x)} {
 		term := h.Dual(products, t)
-		value := term - t*(t*half+against) - 32*vec.Eps*(half+math.Abs(against)+math.Abs(term))
-		if value > bound.verified.value && vec.Finite(value) {
+		value := term - t*(t*half+against) - lastRoundings*(half+math.Abs(against)+math.Abs(term))
+		if value > c.verified.value && vec.Finite(value) {
 			r := m.residual
-			bound.verified = dualPoint{value: value, form: func() []float64 { return m.dual(r, e.step, mean, t) }}
+			c.verified = proof{value: value, compute: func() []float64 { return m.dual(r, e.step, mean, t) }}
 		}
 	}
 }

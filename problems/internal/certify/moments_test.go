@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"math"
 	"math/big"
 	"slices"
 	"testing"
@@ -11,6 +12,8 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
 // With one column and an intercept the lasso has a closed form, here in rational numbers. The bound has to
@@ -41,11 +44,13 @@ func TestMomentsNeverOverstateTheOptimum(t *testing.T) {
 
 		for _, distance := range []float64{0, 1e-6, 1} {
 			anchor := []float64{x[0] + distance*src.NormFloat64(), x[1] + distance*src.NormFloat64()}
-			var bound Bound
-			m := NewMoments(matrix.New(a, 1, true, rows.New(n, 1, comm.Alone{})), b, nil, anchor)
-			m.At(x, 0).Prove(&bound, penalty.Separable{Lasso: []float64{lasso, 0}}, x)
-			if testmat.Rat(bound.Value()).Cmp(optimum) > 0 || far == 0 && !testmat.Within(bound.Value(), optimum, 1e-8*bound.Value()) {
-				t.Errorf("seed %d, from %g away: the bound is %v, and the optimum %v", seed, distance, bound.Value(), optimum.FloatString(15))
+			m := matrix.New(a, 1, true, rows.New(n, 1, comm.Alone{}), matrix.Policy{Room: math.Inf(1)})
+			g := &loss.Sum{Row: loss.Huber{Delta: math.Inf(1)}, Rows: m.Rows(), Targets: b}
+			c := New(form.Form{A: m, Columns: m, Loss: g, Penalty: penalty.Separable{Lasso: []float64{lasso, 0}}, Intercept: true})
+			c.SubmitExpansion(NewMoments(m, g, anchor).At(x, 0), x)
+			bound := c.verified.value
+			if testmat.Rat(bound).Cmp(optimum) > 0 || far == 0 && !testmat.Within(bound, optimum, 1e-8*bound) {
+				t.Errorf("seed %d, from %g away: the bound is %v, and the optimum %v", seed, distance, bound, optimum.FloatString(15))
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package infer
 import (
 	"math"
 
+	"github.com/msbacon/msbacon-sparse/internal/factor/gram"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
@@ -33,7 +34,7 @@ func newHessian(a *matrix.Matrix, outputs int, curvature Curvature) *hessian {
 		for d := range c + 1 {
 			w, g := vec.New(n), vec.New(width*width)
 			vec.Abs(w, curvature(c, d))
-			a.DenseGram(g, w)
+			gram.Form(g, a, w)
 			a.Diagonal(diagonal, w)
 			for j, v := range diagonal {
 				g[j*width+j] = v

@@ -139,7 +139,8 @@ type analysis struct {
 
 func newAnalysis(ctx context.Context, f *Fit, x [][]float64) *analysis {
 	a := &analysis{Fit: f, ctx: ctx, x: x, result: new(Result)}
-	a.matrix, a.basis = matrix.Standardize(f.A, f.Cols, f.Rows, matrix.Standardizing{Weights: f.Weights, Intercept: f.Intercept, MaxScale: math.Inf(1)})
+	given := matrix.New(f.A, f.Cols, false, f.Rows, matrix.DefaultPolicy(f.Rows, 0))
+	a.matrix, a.basis = given.Standardize(matrix.Standardizing{Weights: f.Weights, Intercept: f.Intercept, MaxScale: math.Inf(1)})
 	a.place = slices.Repeat([]int{-1}, f.Cols+1)
 	for k, j := range a.basis.Source {
 		a.place[j] = k

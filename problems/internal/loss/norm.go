@@ -89,18 +89,30 @@ func (g *Norm) Gauge(u []float64) float64 {
 	return max(hi/g.Costs.Above, -lo/g.Costs.Below) * (1 + sumError(g.Rows))
 }
 
+// Room sets each entry of dst to about how far that of u can move before it nears a face of the conjugate's domain that it
+// is not on. That is for a domain with faces: a box if p is near 1, and a cross-polytope if it is near ∞.
+func (g *Norm) Room(dst, u []float64) {
+	for i, v := range u {
+		dst[i] = math.Abs(v)
+		if g.P < 2 {
+			dst[i] = max(0, min(g.Costs.Above-v, g.Costs.Below+v))
+		}
+	}
+}
+
 func (g *Norm) divide(u []float64, by float64) {
 	g.Rows.Each(func(b rows.Block) { vec.Scale(b.Of(u), 1/by, b.Of(u)) })
 }
 
 // Normalize scales u onto the edge of the domain, up as well as down, which is best where there is no
-// penalty. It reports false if u is about 0.
-func (g *Norm) Normalize(u []float64) bool {
-	size := g.Gauge(u)
-	if size > vec.Tiny {
-		g.divide(u, size*(1+4*vec.Eps))
+// penalty. It returns the factor, or 0 if u is about 0, and is then left as it is.
+func (g *Norm) Normalize(u []float64) (factor float64) {
+	size := g.Gauge(u) * (1 + 4*vec.Eps)
+	if !(size > vec.Tiny) {
+		return 0
 	}
-	return size > vec.Tiny
+	g.divide(u, size)
+	return 1 / size
 }
 
 // Dual scales u down into the domain if it is outside.

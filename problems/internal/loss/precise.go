@@ -40,9 +40,17 @@ func (a pair) exp() pair {
 	return sum
 }
 
-// BinomialValue returns the value of a sum of binomial losses at the scores z + low. Near a perfect fit a row's loss is
+// PreciseValue returns the value of g at the scores z + low(). Most losses need only z.
+func PreciseValue(g Loss, z []float64, low func() []float64) float64 {
+	if sum, ok := g.(*Sum); ok && sum.Row == (Binomial{}) {
+		return sum.binomialValue(z, low())
+	}
+	return g.Value(z)
+}
+
+// binomialValue returns the value of a sum of binomial losses at the scores z + low. Near a perfect fit a row's loss is
 // the square of z − logit b, of which float64 keeps few digits, so that is taken from the odds in twice the precision.
-func (g *Sum) BinomialValue(z, low []float64) float64 {
+func (g *Sum) binomialValue(z, low []float64) float64 {
 	var value, gradient, curvature, scratch [1]float64
 	var total float64
 	for i, b := range g.Targets {

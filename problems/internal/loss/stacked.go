@@ -47,6 +47,22 @@ func NewStacked(top Smooth, set *rows.Set, k int, further []PenaltyRow, scale fl
 // Over returns the same penalty below another loss.
 func (g *Stacked) Over(top Smooth) *Stacked { return NewStacked(top, g.set, g.k, g.rows, g.scale) }
 
+// OfData returns the part of g that is a loss of the data's scores: all of it, unless it is a [Stacked].
+func OfData(g Loss) Loss {
+	if stacked, ok := g.(*Stacked); ok {
+		return stacked.top
+	}
+	return g
+}
+
+// WithData returns g with that part replaced.
+func WithData(g, data Loss) Loss {
+	if stacked, ok := g.(*Stacked); ok {
+		return stacked.Over(data.(Smooth))
+	}
+	return data
+}
+
 // sum adds term over the further scores of all processes, given each one's position and penalty.
 func (g *Stacked) sum(term func(at int, r PenaltyRow) float64) float64 {
 	var sum float64

@@ -18,7 +18,14 @@ type Surrogate interface {
 	trustregion.Loss
 	// rankOne returns γ at a point where the loss has the given value.
 	rankOne(value float64) float64
+	// Degree returns the power of the norm that it stands for.
+	Degree() float64
 }
+
+func (SquaredNorm) Degree() float64 { return 2 }
+func (RoundedNorm) Degree() float64 { return 2 }
+func (Softmax) Degree() float64     { return 1 }
+func (Root) Degree() float64        { return 1 }
 
 func (g SquaredNorm) rankOne(value float64) float64 { return (g.P - 2) / max(2*value, vec.Tiny) }
 func (g RoundedNorm) rankOne(value float64) float64 { return (g.P - 2) / (2 * value) }
@@ -35,14 +42,19 @@ type FullHessian struct {
 
 func (g FullHessian) Eval(d *trustregion.Derivatives, z []float64) float64 {
 	value := g.Surrogate.Eval(d, z)
-	d.Product = func(dst, v []float64) {
+	d.Product = g.Product(d, value)
+	return value
+}
+
+// Product returns the product with the Hessian at a point where the surrogate has the given derivatives and value.
+func (g FullHessian) Product(d *trustregion.Derivatives, value float64) func(dst, v []float64) {
+	return func(dst, v []float64) {
 		along := g.rankOne(value) * g.Rows.Dot(d.Gradient, v)
 		g.Rows.Each(func(b rows.Block) {
 			vec.Mul(b.Of(dst), b.Of(d.Diagonal), b.Of(v))
 			vec.AddScaled(b.Of(dst), b.Of(dst), -along, b.Of(d.Gradient))
 		})
 	}
-	return value
 }
 
 // Root is √(2q + width²), where q is half the square of a norm. It is that norm, to which a penalty

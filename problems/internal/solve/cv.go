@@ -12,13 +12,13 @@ import (
 // A Worker is one of several workspaces in which folds are fitted at once.
 type Worker struct {
 	space    *Workspace
-	reserved float64 // passes that are in its tally, but were never made
+	reserved float64 // Passes that are in its tally, but were never made.
 }
 
 // AsWorker makes w one of n workers. Polishing is allowed for so much work in a tally, so each
 // begins with the others' shares counted: together they polish as much as one workspace would.
 func (w *Workspace) AsWorker(n int) Worker {
-	allowed := cheapWork / (w.a.Work() * float64(w.a.Width()))
+	allowed := cheapWork / (w.columns.PassWork() * float64(w.a.Width()))
 	reserved := math.Floor(allowed * float64(n-1) / float64(n))
 	w.count(Stats{MatrixPasses: reserved})
 	return Worker{w, reserved}
@@ -54,8 +54,10 @@ func (p Problem) Part(shares []float64) *Problem {
 		return v
 	}
 	switch g := p.Loss.(type) {
-	case *loss.Norm: // its weights are factors of the rows and the targets
-		p.Loss, p.RowScale, p.Exact.Weights = g.WithTargets(masked(g.Targets)), masked(p.RowScale), masked(p.Weights)
+	case *loss.Norm: // Its weights are factors of the rows and the targets.
+		p.Loss = g.WithTargets(masked(g.Targets))
+		p.RowScale = masked(p.RowScale)
+		p.Exact.Weights = masked(p.Weights)
 	case loss.Reweighable:
 		p.Loss = g.Reweighted(func(whole []float64) []float64 {
 			p.Exact.Weights = masked(whole)
@@ -68,7 +70,7 @@ func (p Problem) Part(shares []float64) *Problem {
 // MeanLoss returns the function that gives the loss of a part for each unit of its weight, at a fit to
 // other rows, and that weight.
 func (w *Workspace) MeanLoss(p *Problem) (_ func(fit *Result) float64, weight float64) {
-	if g, ok := p.Loss.(*loss.Norm); ok { // the scores are 0 in the rows that the fit gave no weight
+	if g, ok := p.Loss.(*loss.Norm); ok { // The fit's own scores are 0 in the rows that it gave no weight.
 		weight = w.rows.Norm(p.Exact.Weights, g.P)
 		return func(fit *Result) float64 { return p.UserValue(g.Value(w.Scores(p, fit.Coefficients))) / weight }, weight
 	}

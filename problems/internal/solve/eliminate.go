@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
+	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -42,7 +43,7 @@ func (w *Workspace) dropNearlyConstant(strength penalty.Strength, c PerColumn) {
 func (w *Workspace) Eliminate(p *Problem, lasso float64) {
 	g, ok := p.Loss.(*loss.Sum)
 	stored := len(w.basis.Source)
-	if !ok || lasso == 0 || stored < 2*leastEliminated {
+	if !ok || !w.columns.Readable() || lasso == 0 || stored < 2*leastEliminated {
 		return
 	}
 	lo, hi, bounded := g.Slopes()
@@ -59,7 +60,20 @@ func (w *Workspace) Eliminate(p *Problem, lasso float64) {
 	if 2*len(kept) > stored {
 		return
 	}
-	w.columns, w.basis = w.columns.Restricted(kept), w.basis.Restricted(kept)
-	w.a = w.columns
-	w.penalty = w.penalty.Map(func(whole []float64) []float64 { return append(vec.Gather(whole, kept), whole[stored:]...) })
+	w.restrict(p, kept, w.columns.Restricted(kept))
+}
+
+// restrict keeps only the listed stored columns, which have the given matrix.
+func (w *Workspace) restrict(p *Problem, kept []int32, columns *matrix.Matrix) {
+	k, stored := p.Outputs, w.coefficients()
+	w.penalty = w.penalty.Map(func(whole []float64) (part []float64) {
+		part = make([]float64, 0, len(kept)*k+len(whole)-stored)
+		for _, j := range kept {
+			part = append(part, whole[int(j)*k:][:k]...)
+		}
+		return append(part, whole[stored:]...)
+	})
+	w.columns = columns
+	w.basis = w.basis.Restricted(kept)
+	w.setViews(p)
 }

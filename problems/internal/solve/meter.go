@@ -5,6 +5,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method"
 )
 
 // Stats counts work. Package problems describes the fields, and has the same ones.
@@ -33,18 +34,31 @@ type Stage struct {
 	Stats Stats
 }
 
-const stageCertificate = "certificate"
+// These are the stages that belong to no method.
+const (
+	stageSetUp       = "set-up"
+	stageCertificate = "certificate"
+	stageSeparation  = "separation"
+)
 
 // meter divides the work of one fit among its stages.
 type meter struct {
-	tally      *matrix.Tally
-	earlier    Stats // of other fits, in the tally
-	iterations int
+	tally *matrix.Tally
+	// passWork is the cost of a pass for one output, in the units of package gram.
+	passWork float64
+	outputs  int
+	// earlier is the work of other fits in the tally, and charged is that of this one which is in stages.
+	earlier, charged Stats
+	stages           []Stage
+	iterations       int
 
-	stage    string
-	stages   []Stage
-	assigned Stats        // the work already in stages
-	precond  precond.Kind // the strongest seen
+	stage   string       // That of the last iterate.
+	precond precond.Kind // The strongest so far.
+}
+
+func newMeter(a *matrix.Matrix, earlier Stats) meter {
+	a.Tally().FacePrecond = 0
+	return meter{tally: a.Tally(), passWork: a.Narrow().PassWork(), outputs: a.Width(), earlier: earlier, stage: stageSetUp}
 }
 
 // total returns the work of the fit so far.
@@ -54,20 +68,39 @@ func (m *meter) total() Stats {
 	return s
 }
 
-// enter assigns the work so far to the stage that is ending, and returns its name.
-func (m *meter) enter(stage string) (previous string) {
-	if work := m.total().plus(-1, m.assigned); work != (Stats{}) {
-		k := slices.IndexFunc(m.stages, func(s Stage) bool { return s.Name == m.stage })
-		if k < 0 {
-			k, m.stages = len(m.stages), append(m.stages, Stage{Name: m.stage})
-		}
-		m.stages[k].Stats = m.stages[k].Stats.plus(1, work)
-	}
-	previous, m.stage, m.assigned = m.stage, stage, m.total()
-	return previous
+// passes returns those of the fit so far, and work their cost in the units of package gram.
+func (m *meter) passes() float64 { return m.tally.Passes - m.earlier.MatrixPasses }
+func (m *meter) work() float64   { return m.passes() * m.passWork }
+
+// cheapPasses returns how many more passes keep the work within [cheapWork]. That of earlier fits counts too, or a path
+// would spend much on what is cheap once.
+func (m *meter) cheapPasses() float64 {
+	return cheapWork/(m.passWork*float64(m.outputs)) - m.tally.Passes
 }
 
-// notePrecond records a preconditioner that the fit has used.
-func (m *meter) notePrecond(p *precond.Preconditioner) {
-	m.precond = max(m.precond, p.Kind(), precond.Kind(m.tally.FacePrecond))
+// charge assigns the work since the last call to a stage.
+func (m *meter) charge(stage string) {
+	work := m.total().plus(-1, m.charged)
+	if work == (Stats{}) {
+		return
+	}
+	k := slices.IndexFunc(m.stages, func(s Stage) bool { return s.Name == stage })
+	if k < 0 {
+		k = len(m.stages)
+		m.stages = append(m.stages, Stage{Name: stage})
+	}
+	m.stages[k].Stats = m.stages[k].Stats.plus(1, work)
+	m.charged = m.total()
+}
+
+// observe takes in the work that has led to an iterate. The method's preconditioner is p, unless the iterate names another.
+func (m *meter) observe(it *method.Iterate, p *precond.Preconditioner) {
+	m.stage = it.Stage
+	m.charge(it.Stage)
+	m.precond = max(m.precond, it.Precond, p.Kind(), precond.Kind(m.tally.FacePrecond))
+}
+
+func (m *meter) countIteration(stage string) {
+	m.iterations++
+	m.charge(stage)
 }

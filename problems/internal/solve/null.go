@@ -9,6 +9,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 	"github.com/msbacon/msbacon-sparse/trustregion"
 )
@@ -34,7 +35,8 @@ func (w *Workspace) Strongest(ctx context.Context, p *Problem, mix penalty.Stren
 	bounds := w.penalty.Times(penalty.Strength{})
 	for j, weight := range w.penalty.Lasso {
 		if down, up := bounds.Slopes(j, w.nearestZero(j), gradient[j]); weight > 0 {
-			steepest, stiffest = max(steepest, -min(down, up)/weight), max(stiffest, curvature[j]/w.penalty.Ridge[j])
+			steepest = max(steepest, -min(down, up)/weight)
+			stiffest = max(stiffest, curvature[j]/w.penalty.Ridge[j])
 		}
 	}
 	if mix.L1 > 0 {
@@ -55,9 +57,9 @@ func (w *Workspace) atNullModel(ctx context.Context, p *Problem) (gradient, curv
 	n := w.a.Rows().Len
 	d := trustregion.Derivatives{Gradient: vec.New(n), Diagonal: vec.New(n)}
 	gradient, curvature = vec.New(w.a.Cols()), vec.New(w.a.Cols())
-	columns, bounds := w.nullColumns(p)
+	columns := w.nullColumns(p)
 	g, smooth := p.Loss.(loss.Smooth)
-	if smooth && len(columns) == 0 { // the usual start is often that model
+	if smooth && len(columns) == 0 { // The usual start is often that model.
 		g.Eval(&d, w.nullScores(p))
 		w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
 		if vec.MaxAbs(gradient[w.coefficients():]) <= balanced*w.a.Rows().Norm(d.Gradient, 1) {
@@ -65,9 +67,7 @@ func (w *Workspace) atNullModel(ctx context.Context, p *Problem) (gradient, curv
 			return gradient, curvature, nil
 		}
 	}
-	o := Options{Tol: nullTol, Intercept: w.options.Intercept, NoDual: smooth, TimeLimit: w.options.TimeLimit, MaxIter: w.options.MaxIter, ColumnName: w.options.ColumnName}
-	null := NewWorkspace(w.columns.Columns(columns).Stored(), w.rows, len(columns), p, penalty.Strength{}, bounds, o, time.Now())
-	fit, err := null.Path(p, nil).Fit(ctx, penalty.Strength{})
+	fit, err := w.nullWorkspace(p, columns, smooth).Path(p, nil).Fit(ctx, penalty.Strength{})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -76,51 +76,64 @@ func (w *Workspace) atNullModel(ctx context.Context, p *Problem) (gradient, curv
 	} else {
 		p.Loss.(*loss.Norm).Linearize(&d, fit.Scores())
 	}
-	if w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal); !smooth && fit.Dual != nil {
-		w.columns.MulTrans(gradient, fit.Dual) // at a kink, only the dual vector tells which subgradient applies
+	w.a.MulTransDiagonal(gradient, curvature, d.Gradient, d.Diagonal)
+	if !smooth {
+		// At a kink, only the dual vector tells which subgradient applies.
+		w.columns.MulTrans(gradient, fit.Dual)
 		vec.Scale(gradient, 1/p.lossFactor(), gradient)
 	}
 	vec.Scale(gradient, nullMargin, gradient)
 	return gradient, curvature, nil
 }
 
-// nullColumns returns the stored columns of the null model, with their bounds: those that have no penalty, and those
-// that a bound keeps from 0.
-func (w *Workspace) nullColumns(p *Problem) (columns []int32, bounds PerColumn) {
-	var lower, upper []float64
-	bounded := false
+// nullInterval returns the bounds on coefficient j under an infinite penalty.
+func (w *Workspace) nullInterval(j int) (lo, hi float64) {
+	if w.penalty.Lasso[j] > 0 {
+		return w.nearestZero(j), w.nearestZero(j)
+	}
+	return w.penalty.Interval(j)
+}
+
+// nullColumns returns the stored columns of the null model: those that have no penalty, and those that a bound keeps from 0.
+func (w *Workspace) nullColumns(p *Problem) (columns []int32) {
 	for column := range w.basis.Source {
-		j := column * p.Outputs
-		lo, hi := w.penalty.Interval(j)
-		if w.penalty.Lasso[j] > 0 {
-			lo, hi = w.nearestZero(j), w.nearestZero(j)
-		}
-		if lo != 0 || hi != 0 {
-			columns, lower, upper = append(columns, int32(column)), append(lower, lo*p.Unit), append(upper, hi*p.Unit)
-			bounded = bounded || vec.Finite(lo) || vec.Finite(hi)
+		if lo, hi := w.nullInterval(column * p.Outputs); lo != 0 || hi != 0 {
+			columns = append(columns, int32(column))
 		}
 	}
-	if bounded {
-		bounds.Lower, bounds.Upper = lower, upper
+	return columns
+}
+
+// nullWorkspace returns a workspace of those columns, with their bounds. Its work counts as that of this one's next fit.
+func (w *Workspace) nullWorkspace(p *Problem, columns []int32, noDual bool) *Workspace {
+	null := *w
+	null.options.Tol, null.options.NoDual = nullTol, noDual
+	null.options.Progress, null.options.Precond = nil, precond.Auto
+	null.since = time.Now()
+	null.restrict(p, columns, w.columns.Columns(columns))
+	lower, upper := vec.New(null.a.Cols()), vec.New(null.a.Cols())
+	for j := range lower {
+		lower[j], upper[j] = null.nullInterval(j)
 	}
-	return columns, bounds
+	null.penalty.Lower, null.penalty.Upper = nil, nil
+	if slices.ContainsFunc(lower, vec.Finite) || slices.ContainsFunc(upper, vec.Finite) {
+		null.penalty.Lower, null.penalty.Upper = lower, upper
+	}
+	return &null
 }
 
 // Spread returns by how much the units of the penalised columns differ, as the penalty sees them: the typical entry
 // of the column with the greatest norm, over the least typical entry of any. It is at least 1.
 func (w *Workspace) Spread() float64 {
-	squares, counts := vec.New(w.columns.Cols()), vec.New(w.columns.Cols())
+	squares, counts := vec.New(w.columns.Cols()), w.columns.Counts()
 	w.columns.Diagonal(squares, slices.Repeat([]float64{1}, w.rows.Len))
-	for _, j := range w.columns.Stored().Indices {
-		counts[j]++
-	}
-	w.rows.Reducer.Sum(counts)
 	greatest, unit, least := 0.0, 0.0, math.Inf(1)
 	for column := range w.basis.Source {
 		if weight := w.penalty.Lasso[column*w.a.Width()]; weight > 0 && squares[column] > 0 {
 			norm := math.Sqrt(squares[column]) / weight
 			typical := norm / math.Sqrt(counts[column])
-			if least = min(least, typical); norm > greatest {
+			least = min(least, typical)
+			if norm > greatest {
 				greatest, unit = norm, typical
 			}
 		}

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -9,7 +10,10 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method"
+	"github.com/msbacon/msbacon-sparse/problems/internal/reform"
 )
 
 // memory is how many solutions the next one is extrapolated from. A cubic gains nothing
@@ -20,15 +24,13 @@ const memory = 3
 type Path struct {
 	space   *Workspace
 	problem *Problem
-	start   *Coefficients // of the first fit
-	precond *precond.Preconditioner
-	zero    float64 // the objective that counts as 0
-	carried carried
-	history []solution // the last few, latest first
+	exact   form.ExactFit
+	start   *Coefficients // That of the first fit, or nil.
+	history []solution    // The last few, the latest first.
 
-	covariance   *covariance // nil unless the fits can do without the rows
+	tools        tools
 	triedMoments bool
-	passesBefore float64 // in the workspace's tally, when the path began
+	passesBefore float64 // The workspace's tally when the path began.
 }
 
 // solution is a fit's x in the solver's coordinates, and the logarithm of its penalty.
@@ -39,43 +41,86 @@ type solution struct {
 
 // Path begins a sequence of fits of p. The start may be nil.
 func (w *Workspace) Path(p *Problem, start *Coefficients) *Path {
-	return &Path{space: w, problem: p, start: start, zero: p.Exact.level(ExactResidual), passesBefore: w.a.Tally().Passes}
+	return &Path{space: w, problem: p, start: start, exact: p.Exact.Over(w.rows), passesBefore: w.a.Tally().Passes}
 }
 
 // Fit fits the next penalty.
 func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, error) {
-	if p.space.since.IsZero() {
-		p.space.since = time.Now()
+	w := p.space
+	if w.since.IsZero() {
+		w.since = time.Now()
 	}
-	s, err := p.space.newState(p.problem, strength, p.zero, p.start)
-	if err != nil {
-		return nil, err
+	if limit := w.options.TimeLimit; limit > 0 {
+		limited, cancel := context.WithDeadline(ctx, w.since.Add(limit))
+		defer cancel()
+		ctx = limited
 	}
+	ctx = w.rows.Agree(ctx)
+
+	f := p.newFit(ctx, strength)
 	at := math.Log(strength.L1 + strength.L2)
-	if len(p.history) > 0 {
-		s.warm = true
-		p.predict(s.best.x, at, s.penalty)
-	}
-	s.carried = &p.carried
-	p.considerCovariance(s)
-	if p.precond != nil && s.penalty.Smooth() {
-		s.precond = p.precond
-	}
-	res, err := s.run(ctx)
+	from, err := p.firstPoint(f, at)
 	if err != nil {
 		return nil, err
 	}
-	if p.start, p.precond = nil, s.precond; s.form.basis != nil {
-		p.precond = nil
+	if err := p.equip(ctx, f, from); err != nil {
+		return nil, err
 	}
-	x, _ := s.form.toWorkspace(s.best.x)
+	basis := reform.Basis{Mean: w.basis.Mean, Budget: f.factorBudget(), Spent: f.meter.work}
+	list := reformulations(f.form, f.traits(ctx, f.form), basis, p.problem.Spread)
+	outcome := f.through(ctx, reform.Task{Form: f.form, From: from}, list)
+	if f.err != nil {
+		return nil, f.err
+	}
+	res, err := f.result(ctx, outcome)
+	if err != nil {
+		return nil, err
+	}
+
+	x, _ := outcome.Form.ToUser(outcome.X)
 	p.history = slices.Insert(p.history[:min(len(p.history), memory-1)], 0, solution{x, at})
+	w.reported = w.reported.plus(1, res.Summary.Stats)
+	w.since = time.Time{}
 	return res, nil
 }
 
-// predict extrapolates x to the given penalty, by the polynomial through the history. It uses
+// firstPoint returns the start of a fit whose penalty has the given logarithm.
+func (p *Path) firstPoint(f *fit, at float64) (form.Point, error) {
+	if len(p.history) > 0 {
+		return form.Point{X: p.predict(at, f.form.Penalty), Warm: true}, nil
+	}
+	if p.start == nil {
+		return coldStart(f.form), nil
+	}
+	from, err := p.space.startAt(p.problem, f.form, *p.start)
+	if err != nil || f.options.Paper || p.space.helps(p.problem, f.form, from.X) {
+		return from, err
+	}
+	f.warn("the start was worse than no model, so it was ignored")
+	return coldStart(f.form), nil
+}
+
+// equip makes the tools that the path lacks for a fit.
+func (p *Path) equip(ctx context.Context, f *fit, from form.Point) (err error) {
+	spent := f.meter.tally.Passes - p.passesBefore
+	if !p.triedMoments && momentsWouldPay(f.form, from, f.traits(ctx, f.form), spent) {
+		p.tools.moments = method.NewMoments(f.form, from.X)
+		p.triedMoments = true
+	}
+	kind := f.options.Precond
+	if f.rows.Shared() && (kind == precond.Sparse || kind == precond.Incomplete) {
+		f.warn(fmt.Sprintf("the %v factor needs all the rows in one process, so another was chosen", kind))
+		kind = precond.Auto
+	}
+	if p.tools.methods == nil {
+		p.tools.methods, err = method.NewWorkspace(f.form.A, kind)
+	}
+	return err
+}
+
+// predict extrapolates the solution to the given penalty, by the polynomial through the history. It uses
 // only as much of the history as leads there in steps of like size.
-func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
+func (p *Path) predict(at float64, h penalty.Separable) []float64 {
 	lasso := !h.Smooth()
 	history, ahead := p.history[:1], at-p.history[0].at
 	for n := 1; n < len(p.history) && math.Abs(ahead) < 1.5; n++ {
@@ -88,10 +133,10 @@ func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
 		history = history[:1]
 	}
 	variable := func(logarithm float64) float64 { return logarithm }
-	if h.Ridge == nil && loss.Quadratic(p.problem.Loss) { // that path is piecewise linear in the penalty itself
+	if h.Ridge == nil && loss.Quadratic(p.problem.Loss) { // That path is piecewise linear in the penalty itself.
 		variable = func(logarithm float64) float64 { return math.Exp(logarithm - at) }
 	}
-	clear(x)
+	x := vec.New(len(history[0].x))
 	for i, s := range history {
 		weight := 1.0
 		for j, other := range history {
@@ -107,6 +152,7 @@ func (p *Path) predict(x []float64, at float64, h penalty.Separable) {
 			x[j] = min(max(x[j], lo), hi)
 		}
 	}
+	return x
 }
 
 // solvesExactly reports whether one proximal step is likely to reach the minimiser from anywhere, since

@@ -1,9 +1,3 @@
-// Package solve holds the state of a fit and its stages.
-//
-// A [Workspace] is the matrix in the solver's form, which any number of fits share. One fit is a
-// state: the incumbent, which is the best point so far, the dual bound, the count of work, and
-// the status. A driver takes it through the stages that suit the loss, and postsolve turns it
-// into a [Result] in the user's terms.
 package solve
 
 import (
@@ -12,6 +6,7 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
@@ -33,7 +28,7 @@ type Problem struct {
 	// Median and Spread are robust measures of the targets of a loss of the residual, in the
 	// solver's units. The median is 0 without an intercept.
 	Median, Spread float64
-	Exact          ExactFit
+	Exact          form.ExactFit
 }
 
 // lossFactor returns the user's loss over Unit times the solver's.
@@ -55,13 +50,16 @@ type PerColumn struct {
 	Lower, Upper []float64
 }
 
+// DefaultTol is the relative gap that a fit proves unless it is told otherwise.
+const DefaultTol = 1e-6
+
 // Options are checked settings, with their defaults filled in.
 type Options struct {
 	Tol       float64
 	Intercept bool
 	NoDual    bool
-	InPlace   bool // the matrix may be changed until [Workspace.Close]
-	Paper     bool // the paper's schedule
+	InPlace   bool // The matrix may be changed until [Workspace.Close].
+	Paper     bool // The fit follows the paper's schedule.
 	Distance  float64
 	Precond   precond.Kind
 	MaxIter   int
@@ -109,8 +107,7 @@ type Result struct {
 type Status int
 
 const (
-	running Status = iota
-	Converged
+	Converged Status = iota + 1
 	IterationLimit
 	TimeLimit
 	Stalled

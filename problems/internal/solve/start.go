@@ -5,35 +5,35 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 )
 
-// startAt makes the user's start the incumbent, unless it is of no help.
-func (s *state) startAt(start *Coefficients) error {
-	w, p := s.space, s.problem
-	x, _ := w.fromUser(p, *start)
-	copy(s.best.x, x)
-	if comm.First(w.rows.Reducer, vec.FirstNonFinite(s.best.x) >= 0) >= 0 {
-		return errors.New("problems: Start is not finite")
-	}
-	if s.penalty.Clamp(s.best.x); p.Outputs > 1 && s.penalty.Smooth() {
-		w.a.Center(s.best.x) // changes no probability, and the steps keep it so
-	}
-	if s.warm = w.options.Paper || s.startHelps(); !s.warm {
-		clear(s.best.x)
-		s.penalty.Clamp(s.best.x)
-		s.warn("the start was worse than no model, so it was ignored")
-	}
-	return nil
+// coldStart returns the point that is nearest to 0 within the bounds.
+func coldStart(f form.Form) form.Point {
+	x := vec.New(f.A.Cols())
+	f.Penalty.Clamp(x)
+	return form.Point{X: x}
 }
 
-// startHelps reports whether the start is at least as good as the model with no columns. From a
+// startAt returns the user's start as a point of f, which is the form of p.
+func (w *Workspace) startAt(p *Problem, f form.Form, start Coefficients) (form.Point, error) {
+	x, _ := w.fromUser(p, start)
+	if comm.First(w.rows.Reducer, vec.FirstNonFinite(x) >= 0) >= 0 {
+		return form.Point{}, errors.New("problems: Start is not finite")
+	}
+	f.Penalty.Clamp(x)
+	if p.Outputs > 1 && f.Penalty.Smooth() {
+		f.A.Center(x) // That changes no probability, and the steps keep it so.
+	}
+	return form.Point{X: x, Warm: true}, nil
+}
+
+// helps reports whether the start x is at least as good as the model with no columns. From a
 // far worse one the loss may overflow, and the scores keep the rounding errors of the way back.
-func (s *state) startHelps() bool {
-	w, g := s.space, s.problem.Loss
-	value := g.Value(s.form.scores(s.best.x)) + s.penalty.Value(s.best.x)
-	nearest := vec.New(len(s.best.x))
-	if s.penalty.Clamp(nearest); vec.MaxAbs(nearest) > 0 { // the bounds exclude that model
+func (w *Workspace) helps(p *Problem, f form.Form, x []float64) bool {
+	value := f.Objective(x, f.Scores(x))
+	if vec.MaxAbs(coldStart(f).X) > 0 { // The bounds exclude that model.
 		return vec.Finite(value)
 	}
-	return vec.Finite(value) && !(value > g.Value(w.nullScores(s.problem)))
+	return vec.Finite(value) && !(value > f.Loss.Value(w.nullScores(p)))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/internal/vec/exact"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 )
 
 // farFromZero is the multiple of their spread beyond which the targets' median is subtracted.
@@ -16,7 +17,8 @@ const farFromZero = 16
 
 // Targets are those of a loss of the residual.
 type Targets struct {
-	Addends [][]float64 // b, and −offsets if there are any
+	// Addends holds b, and −offsets if there are any.
+	Addends [][]float64
 	// Centred is b − offsets − shift, rounded once, or 0 in a row of weight 0. The shift is 0
 	// unless the intercept can take up a large common part.
 	Centred []float64
@@ -37,15 +39,20 @@ func Centre(set *rows.Set, given, offsets, weights []float64, intercept bool) *T
 	t.Median = set.Median(func(i int) (float64, bool) { return b[i], kernel.ValueAt(weights, i) > 0 })
 	t.Spread = set.Typical(weights, func(i int) float64 { return b[i] - t.Median })
 	if intercept {
-		if t.Shift = matrix.ExactShift(set.Extent(b, weights)); math.Abs(t.Median-t.Shift) > farFromZero*t.Spread {
+		t.Shift = matrix.ExactShift(set.Extent(b, weights))
+		if math.Abs(t.Median-t.Shift) > farFromZero*t.Spread {
 			t.Shift = t.Median
 		}
 	}
 	for i := range b {
 		if kernel.ValueAt(weights, i) == 0 {
 			b[i] = 0
-		} else if b[i] -= t.Shift; offsets != nil {
-			_, lost := exact.TwoSum(given[i], -offsets[i]) // which may be large against what is left
+			continue
+		}
+		b[i] -= t.Shift
+		if offsets != nil {
+			// What rounding took from the first difference may be large against what is left.
+			_, lost := exact.TwoSum(given[i], -offsets[i])
 			b[i] += lost
 		}
 	}
@@ -64,7 +71,7 @@ func (t *Targets) Constant(intercept bool) float64 {
 // Negligible returns the residual of row i that has the given size relative to the centred
 // targets, or is within the rounding of the target as given.
 func (t *Targets) Negligible(i int, relative float64) float64 {
-	return relative*math.Abs(t.Centred[i]-t.Median)/2 + rowRounding*t.size(i)
+	return relative*math.Abs(t.Centred[i]-t.Median)/2 + form.RowRounding*t.size(i)
 }
 
 // size returns the magnitude of target i as given, with that of its offset.
@@ -76,6 +83,6 @@ func (t *Targets) size(i int) (size float64) {
 }
 
 // Miss returns that of row i for the score z, whose terms have the given magnitudes in all.
-func (t *Targets) Miss(i int, z, terms float64) Miss {
-	return Miss{Residual: math.Abs(t.Centred[i] - z), Target: t.size(i), Scale: max(math.Abs(t.Centred[i]-t.Median), t.Spread, terms)}
+func (t *Targets) Miss(i int, z, terms float64) form.Miss {
+	return form.Miss{Residual: math.Abs(t.Centred[i] - z), Target: t.size(i), Scale: max(math.Abs(t.Centred[i]-t.Median), t.Spread, terms)}
 }

@@ -9,9 +9,11 @@ import (
 
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
+	"github.com/msbacon/msbacon-sparse/internal/parallel/comm"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
+	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
 
@@ -19,39 +21,67 @@ import (
 // problems may differ from the one that it was made for only in their weights.
 type Workspace struct {
 	options Options
-	rows    *rows.Set      // one for each row of the user's matrix
-	columns *matrix.Matrix // standardised, for one output
-	a       *matrix.Matrix // the same with its rows scaled, for all the outputs
-	scale   []float64      // of the rows of a
+	rows    *rows.Set // It has one for each row of the user's matrix.
+	// columns is the standardised matrix, for one output, and basis says how it stands to the user's.
+	columns *matrix.Matrix
 	basis   *matrix.Basis
+	// a is that matrix with its rows times rowScale, for all the outputs. remembering is the view of it for a lasso or bounds.
+	a, remembering *matrix.Matrix
+	rowScale       []float64
 
-	penalty penalty.Separable // at a strength of 1
+	penalty penalty.Separable // It has the strength 1.
 	// constant lists the user's columns that were left out for being constant but for rounding.
 	constant []int32
 
-	reported Stats     // the work in earlier results
-	since    time.Time // when the set-up or the fit in progress began; zero between two fits
+	reported Stats     // The work in earlier results.
+	since    time.Time // When the set-up or the fit in progress began. It is zero between two fits.
 }
 
-// NewWorkspace prepares the matrix a, which has the given rows and columns, for fits of p with
-// penalties of about the given strength. Their time counts from start.
-func NewWorkspace(a kernel.CSR, set *rows.Set, cols int, p *Problem, strength penalty.Strength, c PerColumn, o Options, start time.Time) *Workspace {
-	w := &Workspace{options: o, rows: set, since: start}
+// NewWorkspace prepares the user's matrix for fits of p with penalties of about the given strength. Their time counts from start.
+func NewWorkspace(a *matrix.Matrix, p *Problem, strength penalty.Strength, c PerColumn, o Options, start time.Time) *Workspace {
+	w := &Workspace{options: o, rows: a.Rows(), since: start}
 	bounds, maxScale := penalty.Separable{Lower: c.Lower, Upper: c.Upper}, strength.MaxScale()
 	if c.Standardize {
-		maxScale = math.Inf(1) // the penalty then scales with the column
+		maxScale = math.Inf(1) // The penalty then scales with the column.
 	}
 	excludesZero := func(j int) bool {
 		lo, hi := bounds.Interval(j)
 		return lo > 0 || hi < 0
 	}
-	w.columns, w.basis = matrix.Standardize(a, cols, set, matrix.Standardizing{
+	w.columns, w.basis = a.Standardize(matrix.Standardizing{
 		Weights: p.Weights, Intercept: o.Intercept, MaxScale: maxScale, Keep: excludesZero, InPlace: o.InPlace,
 	})
 	w.dropNearlyConstant(strength, c)
-	w.a, w.scale = solverMatrix(w.columns, p), p.RowScale
+	w.setViews(p)
 	w.penalty = w.unitPenalty(p, c)
 	return w
+}
+
+// setViews derives the methods' matrices for p from the columns.
+func (w *Workspace) setViews(p *Problem) {
+	w.a = form.MethodMatrix(w.columns, p.RowScale, p.Outputs)
+	w.remembering = w.a.Remembering()
+	w.rowScale = p.RowScale
+}
+
+// ScaleRows prepares the workspace for fits of p, whose RowScale may differ from the last problem's.
+// A path that was begun with another cannot go on.
+func (w *Workspace) ScaleRows(p *Problem) {
+	if comm.First(w.rows.Reducer, !slices.Equal(w.rowScale, p.RowScale)) >= 0 {
+		w.setViews(p)
+	}
+}
+
+// form returns the form of p with a penalty of the given strength.
+func (w *Workspace) form(p *Problem, strength penalty.Strength) form.Form {
+	f := form.Form{
+		A: w.a, Columns: w.columns, RowScale: p.RowScale, Loss: p.Loss, Penalty: w.penalty.Times(strength),
+		Intercept: w.options.Intercept, Median: p.Median, Relation: form.Relation{Incomplete: w.constant != nil},
+	}
+	if !f.Penalty.Smooth() {
+		f.A = w.remembering
+	}
+	return f
 }
 
 // Close undoes what [Options.InPlace] has allowed. No fit may follow.
@@ -98,6 +128,16 @@ func (w *Workspace) fromUser(p *Problem, c Coefficients) (x, low []float64) {
 	return x, w.basis.FromUser(x, coef, intercept, -p.Shift/p.Unit)
 }
 
+// Scores returns the solver's z for p, which has one output, at the user's coefficients. The
+// workspace may have its rows scaled for another problem.
+func (w *Workspace) Scores(p *Problem, c Coefficients) []float64 {
+	x, low := w.fromUser(p, c)
+	z := vec.New(w.rows.Len)
+	w.columns.MulFaithful(z, x, low[0])
+	vec.Mul(z[:len(p.RowScale)], z, p.RowScale)
+	return z
+}
+
 // Work returns the work in all the results so far.
 func (w *Workspace) Work() Stats { return w.reported }
 
@@ -133,15 +173,6 @@ func (w *Workspace) nullScores(p *Problem) []float64 {
 	}
 	for i := range z {
 		z[i] = intercept[i%p.Outputs]
-	}
-	return z
-}
-
-// medianScores returns the scores of a constant fit that outliers do not affect.
-func (w *Workspace) medianScores(p *Problem) []float64 {
-	z := vec.New(w.rows.Len)
-	if vec.Fill(z, p.Median); p.RowScale != nil {
-		vec.Mul(z, z, p.RowScale)
 	}
 	return z
 }

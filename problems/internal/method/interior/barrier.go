@@ -170,9 +170,9 @@ func (b *barrier) recoverSlacks(dx []float64, corrector bool) {
 	}
 }
 
-// purify overwrites dst with x, but for the coefficients that the indicators put on a kink or a bound.
-func (b *barrier) purify(dst, x []float64) {
-	copy(dst, x)
+// purified returns a copy of x, but for the coefficients that the indicators put on a kink or a bound.
+func (b *barrier) purified(x []float64) []float64 {
+	dst := slices.Clone(x)
 	for k, c := range b.bounds {
 		if b.active[2*len(b.kinks)+k] {
 			dst[c.j] = c.at
@@ -184,4 +184,5 @@ func (b *barrier) purify(dst, x []float64) {
 		}
 	}
 	b.penalty.Clamp(dst)
+	return dst
 }

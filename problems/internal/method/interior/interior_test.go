@@ -85,12 +85,15 @@ func (p planted) start(t *testing.T, x []float64, kind precond.Kind, smoothing f
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Start{A: (*matrix.Matrix)(a), Precond: pre, X: x, Residual: p.residual(x), Smoothing: smoothing, Thorough: thorough}
+	return Start{A: (*matrix.Matrix)(a), Precond: pre, X: x, Residual: p.residual(x), Smoothing: smoothing, Thorough: thorough, Loss: euclidean}
 }
 
+// euclidean stands for the loss, which the methods only report.
+func euclidean(r []float64) float64 { return floats.Norm(r, 2) }
+
 type method interface {
-	Step(context.Context) error
-	Point() (x, r []float64)
+	Step(ctx context.Context, goal float64) (more bool, err error)
+	Point() (x []float64, loss float64)
 	Gap() float64
 }
 
@@ -98,14 +101,14 @@ type method interface {
 // last point with the solution.
 func (p planted) solve(t *testing.T, m method, c *complementarity, tol float64, check func()) {
 	for step := 0; !(m.Gap() <= tol); step++ {
-		if err := m.Step(t.Context()); err != nil || step == maxSteps {
+		if _, err := m.Step(t.Context(), tol); err != nil || step == maxSteps {
 			t.Fatalf("step %d: gap %v, want %v: %v", step, m.Gap(), tol, err)
 		}
 		if !(slices.Min(c.s) > 0 && slices.Min(c.y) > 0) {
 			t.Fatalf("step %d: the iterate is not interior", step)
 		}
-		if x, r := m.Point(); !testmat.Near(r, p.residual(x), 1e-11) {
-			t.Fatalf("step %d: r is not Ax − b", step)
+		if x, loss := m.Point(); math.Abs(loss-euclidean(p.residual(x))) > 1e-11*loss {
+			t.Fatalf("step %d: the loss is not that of Ax − b", step)
 		}
 		check()
 	}
@@ -141,8 +144,7 @@ func TestMinimaxFindsThePlantedSolution(t *testing.T) {
 			}
 		})
 		u := testmat.NaNs(testRows)
-		_, y := m.Multipliers()
-		if m.Spread(u, y); !testmat.Near(u, p.u, 1e-6) {
+		if err := m.Dual(t.Context(), u); err != nil || !testmat.Near(u, p.u, 1e-6) {
 			t.Errorf("the multipliers are %v from the dual solution", floats.Distance(u, p.u, 2))
 		}
 		switch final := len(m.working.rows); {
@@ -175,7 +177,7 @@ func TestLeastDeviationsFindsThePlantedSolution(t *testing.T) {
 			p, u := plantLeastDeviations(src, tilt, scale), testmat.NaNs(testRows)
 			m := NewLeastDeviations(p.start(t, p.leastSquares(), kind, scale, thorough), tilt)
 			p.solve(t, m, &m.pairs, 1e-8*scale, func() {
-				if m.Dual(u); !(slices.Min(u) >= tilt-1-1e-6 && slices.Max(u) <= tilt+1+1e-6) {
+				if err := m.Dual(t.Context(), u); err != nil || !(slices.Min(u) >= tilt-1-1e-6 && slices.Max(u) <= tilt+1+1e-6) {
 					t.Fatalf("tilt %v: the dual estimate spans [%v, %v]", tilt, slices.Min(u), slices.Max(u))
 				}
 			})
@@ -196,7 +198,7 @@ func TestCanceledStepKeepsThePoint(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, m := range []method{minimax, NewLeastDeviations(from, 0)} {
-		err := m.Step(ctx)
+		_, err := m.Step(ctx, 0)
 		if x, _ := m.Point(); !errors.Is(err, context.Canceled) || !slices.Equal(x, from.X) {
 			t.Errorf("%T: got %v at %v, from %v", m, err, x, from.X)
 		}

@@ -19,6 +19,7 @@ import (
 type LeastDeviations struct {
 	x, r, dr   []float64 // r = Ax − b
 	tilt       float64
+	loss       func(r []float64) float64
 	weights, u []float64
 	pairs      complementarity
 	barrier    *barrier
@@ -40,7 +41,7 @@ func NewLeastDeviations(from Start, tilt float64) *LeastDeviations {
 	system := newNormalEquations(a, from.Precond, from.Thorough)
 	system.mayFactorRows = from.mayFactorRows()
 	return &LeastDeviations{
-		x: x, r: r, dr: vec.New(n), tilt: tilt,
+		x: x, r: r, dr: vec.New(n), tilt: tilt, loss: from.Loss,
 		weights: vec.New(n), u: vec.New(n), barrier: barrier,
 		pairs: newComplementarity(a.Rows().Resized(2*n), s, y), system: system,
 	}
@@ -56,17 +57,17 @@ func centeredSlacks(v, mu float64) (upper, lower float64) {
 	return mu + smaller, mu + larger
 }
 
-// Step takes one primal-dual step.
-func (m *LeastDeviations) Step(ctx context.Context) error {
+// Step takes one primal-dual step, which is the same for every goal.
+func (m *LeastDeviations) Step(ctx context.Context, _ float64) (more bool, err error) {
 	primal, dual, err := predictAndCorrect(ctx, m, &m.pairs, m.barrier)
 	if err != nil {
-		return err
+		return false, err
 	}
 	m.pairs.advance(primal, dual)
 	m.barrier.pairs.advance(primal, dual)
 	vec.AddScaled(m.x, m.x, primal, m.system.dw)
 	vec.AddScaled(m.r, m.r, primal, m.dr)
-	return nil
+	return true, nil
 }
 
 func (m *LeastDeviations) setScaling(ctx context.Context, d []float64) error {
@@ -111,14 +112,15 @@ func (m *LeastDeviations) Gap() float64 { return m.pairs.gap() + m.barrier.pairs
 // Precond returns the preconditioner in use.
 func (m *LeastDeviations) Precond() *precond.Preconditioner { return m.system.precond }
 
-// Point returns x and its residual.
-func (m *LeastDeviations) Point() (x, r []float64) { return m.x, m.r }
+// Point returns x and the loss there.
+func (m *LeastDeviations) Point() (x []float64, loss float64) { return m.x, m.loss(m.r) }
 
-// Purify overwrites dst with x, but with the coefficients that tend to a kink or a bound exactly there.
-func (m *LeastDeviations) Purify(dst []float64) { m.barrier.purify(dst, m.x) }
+// Purified returns x with the coefficients that tend to a kink or a bound exactly there.
+func (m *LeastDeviations) Purified() []float64 { return m.barrier.purified(m.x) }
 
 // Dual overwrites u with the estimate of the loss's gradient.
-func (m *LeastDeviations) Dual(u []float64) {
+func (m *LeastDeviations) Dual(_ context.Context, u []float64) error {
 	vec.AddScaled(u, m.pairs.y, -1, m.pairs.y[len(u):])
 	vec.Affine(u, 1, u, m.tilt)
+	return nil
 }

@@ -3,11 +3,13 @@ package interior
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/msbacon/msbacon-sparse/internal/matrix"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 	"github.com/msbacon/msbacon-sparse/precond"
+	"github.com/msbacon/msbacon-sparse/problems/internal/dual"
 	"github.com/msbacon/msbacon-sparse/sparse"
 )
 
@@ -23,6 +25,7 @@ type Minimax struct {
 	whole *matrix.Matrix
 	x, r  []float64 // r = Ax − b
 	t     float64
+	loss  func(r []float64) float64
 	dx    []float64
 	dr    []float64
 
@@ -57,7 +60,7 @@ func NewMinimax(from Start) (*Minimax, error) {
 	barrier, x, r := newBarrier(from)
 	largest := a.Rows().MaxAbs(r)
 	m := &Minimax{
-		whole: a, x: x, r: r, t: largest + temperature, barrier: barrier,
+		whole: a, x: x, r: r, t: largest + temperature, barrier: barrier, loss: from.Loss,
 		proximal: vec.New(len(x)), diagonal: vec.New(len(x)),
 		dx: vec.New(len(x)), dr: vec.New(len(r)), working: workingSet{member: make([]uint8, len(r))},
 	}
@@ -109,17 +112,18 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 	return nil
 }
 
-// Step takes one primal-dual step.
-func (m *Minimax) Step(ctx context.Context) error {
+// Step takes one primal-dual step, which is the same for every goal.
+func (m *Minimax) Step(ctx context.Context, _ float64) (more bool, err error) {
 	primal, dual, err := predictAndCorrect(ctx, m, &m.pairs, m.barrier)
 	if err != nil {
-		return err
+		return false, err
 	}
 	m.whole.Mul(m.dr, m.dx)
 	dt, size := -m.system.dw[len(m.columns)], len(m.working.rows)
 	allowed := m.addBlocking(primal, dt)
 	blocked := allowed < primal
-	if m.unblocked = nil; blocked {
+	m.unblocked = nil
+	if blocked {
 		if m.barrier.penalty.Absent() {
 			m.unblocked = vec.New(len(m.working.rows))
 			vec.AddScaled(m.unblocked[:size], m.pairs.y, dual, m.pairs.dy)
@@ -132,14 +136,14 @@ func (m *Minimax) Step(ctx context.Context) error {
 	m.whole.Rows().Each(func(b rows.Block) { vec.AddScaled(b.Of(m.r), b.Of(m.r), primal, b.Of(m.dr)) })
 	m.t += primal * dt
 	if !blocked {
-		return nil
+		return true, nil
 	}
 	mu := m.pairs.mu()
 	for k := size; k < len(m.working.rows); k++ {
 		slack := m.t - m.working.signs[k]*m.r[m.working.rows[k]]
 		m.pairs.s, m.pairs.y = append(m.pairs.s, slack), append(m.pairs.y, mu/max(slack, m.slackBefore(k, primal, dt)))
 	}
-	return m.rebuild(m.system.precond, false)
+	return true, m.rebuild(m.system.precond, false)
 }
 
 // slackBefore returns the slack of constraint k before a step of the given length. A constraint that joins the set
@@ -162,13 +166,15 @@ func (m *Minimax) setScaling(ctx context.Context, d []float64) error {
 // direction solves (BᵀDB + ridge)·dw = e − Bᵀq − ∇h, where e picks the last variable and h is the
 // penalty. It sets dx too.
 func (m *Minimax) direction(ctx context.Context, ds, q []float64, gap float64, corrector bool) error {
-	if clear(m.system.rhs); corrector {
+	clear(m.system.rhs)
+	if corrector {
 		m.system.a.MulTrans(m.system.rhs, q)
 		vec.Scale(m.system.rhs, -1, m.system.rhs)
 	}
 	m.system.rhs[len(m.columns)]++
 	clear(m.dx)
-	if m.barrier.setGradient(m.x); m.barrier.gradient != nil {
+	m.barrier.setGradient(m.x)
+	if m.barrier.gradient != nil {
 		for j, g := range m.barrier.gradient {
 			if g != 0 { // this is the step of a column that is not in B
 				m.dx[j] = -g / m.diagonal[j]
@@ -191,35 +197,40 @@ func (m *Minimax) direction(ctx context.Context, ds, q []float64, gap float64, c
 
 // Gap returns the complementarity sᵀy, which is the duality gap once y is feasible.
 func (m *Minimax) Gap() float64 {
-	_, y := m.Multipliers()
-	return m.pairs.set.Dot(m.pairs.s, y) + m.barrier.pairs.gap()
+	return m.pairs.set.Dot(m.pairs.s, m.multipliers()) + m.barrier.pairs.gap()
 }
 
 // Precond returns the preconditioner in use.
 func (m *Minimax) Precond() *precond.Preconditioner { return m.system.precond }
 
-// Point returns x and its residual.
-func (m *Minimax) Point() (x, r []float64) { return m.x, m.r }
+// Point returns x and the loss there.
+func (m *Minimax) Point() (x []float64, loss float64) { return m.x, m.loss(m.r) }
 
-// Purify overwrites dst with x, but with the coefficients that tend to a kink or a bound exactly there.
-func (m *Minimax) Purify(dst []float64) { m.barrier.purify(dst, m.x) }
+// Purified returns x with the coefficients that tend to a kink or a bound exactly there.
+func (m *Minimax) Purified() []float64 { return m.barrier.purified(m.x) }
 
-// Dual overwrites u, a vector over all the rows, with the estimate of the loss's gradient.
-func (m *Minimax) Dual(u []float64) { m.Spread(u, m.pairs.y) }
-
-// Multipliers returns the matrix B and the multipliers y of the working set. With no
-// penalty, a dual point has Bᵀy = 0 in all but the last entry.
-func (m *Minimax) Multipliers() (*matrix.Matrix, []float64) {
-	if m.unblocked != nil {
-		return m.system.a, m.unblocked
+// Dual overwrites u, a vector over all the rows, with the estimate of the loss's gradient. With no penalty, a dual point has
+// Bᵀy = 0 in all but the last entry, so the multipliers y are first projected onto that.
+func (m *Minimax) Dual(ctx context.Context, u []float64) error {
+	y := m.multipliers()
+	if m.barrier.penalty.Absent() {
+		y = slices.Clone(y)
+		fork, _ := m.system.precond.Fork((*sparse.Operator)(m.system.a)) // For the same matrix it cannot fail.
+		if err := dual.ProjectWorkingSet(ctx, y, m.system.a, fork); err != nil {
+			return err
+		}
 	}
-	return m.system.a, m.pairs.y
-}
-
-// Spread overwrites u, a vector over all the rows, with the signed multipliers y.
-func (m *Minimax) Spread(u, y []float64) {
 	clear(u)
 	for k, i := range m.working.rows {
 		u[i] += m.working.signs[k] * y[k]
 	}
+	return nil
+}
+
+// multipliers returns those of the working set.
+func (m *Minimax) multipliers() []float64 {
+	if m.unblocked != nil {
+		return m.unblocked
+	}
+	return m.pairs.y
 }

@@ -31,6 +31,9 @@ const (
 	// mostImbalance is what CG may leave of an entry of Aᵀu, in typical entries of that column. A column with
 	// few rows needs that as much as any, which a norm over all the columns would not see.
 	mostImbalance = 0.1
+
+	// patience is how many steps in a row may fail to halve the product of the bias and the gap.
+	patience = 8
 )
 
 // SmoothedDeviations minimises the objective of [LeastDeviations], with no penalty, by the primal-dual Newton
@@ -55,6 +58,9 @@ type SmoothedDeviations struct {
 	imbalance                    float64
 
 	last stepOutcome
+	// leastProgress is the lowest product of the bias and the gap, and idle counts the steps since that was last halved.
+	leastProgress float64
+	idle          int
 }
 
 // stepOutcome is what a step has learnt of the point that it reached.
@@ -70,15 +76,15 @@ type stepOutcome struct {
 // Tall reports whether a has so many rows for its columns that [SmoothedDeviations] can leave some out.
 func Tall(a *matrix.Matrix) bool { return float64(a.Rows().Total) > fewPerColumn*float64(a.Cols()) }
 
-// NewSmoothedDeviations starts from any point. It keeps the residual of from.
+// NewSmoothedDeviations starts from any point, given a typical residual as its smoothing. It keeps the residual of from.
 func NewSmoothedDeviations(from Start, tilt float64) *SmoothedDeviations {
 	a, n := from.A, len(from.Residual)
 	m := &SmoothedDeviations{
-		a: a, loss: smoothedAbs{a.Rows(), tilt, from.Smoothing, leastRadius * from.Smoothing},
+		a: a, loss: smoothedAbs{a.Rows(), tilt, from.Smoothing / 2, leastRadius * from.Smoothing / 2},
 		x: slices.Clone(from.X), r: from.Residual, u: vec.New(n), dr: vec.New(n), dual: vec.New(n), curvature: vec.New(n),
 		system:   newReducedSystem(a, from.Precond),
 		perEntry: vec.New(a.Cols()), perRow: vec.New(a.Cols()), perAllowed: vec.New(a.Cols()), imbalance: mostImbalance,
-		last: stepOutcome{value: 1, bias: 1, narrowing: 1},
+		last: stepOutcome{value: 1, bias: 1, narrowing: 1}, leastProgress: math.Inf(1),
 	}
 	// The moves that a row's entries ask for add up at random, and the greatest is a few times the typical one.
 	spread := 2 * math.Sqrt(a.Work()/float64(a.Rows().Total)) / (1 - math.Abs(tilt))
@@ -89,8 +95,19 @@ func NewSmoothedDeviations(from Start, tilt float64) *SmoothedDeviations {
 	return m
 }
 
-// Step takes one Newton step towards the given relative gap.
-func (m *SmoothedDeviations) Step(ctx context.Context, goal float64) error {
+// Step takes one Newton step towards the given relative gap, and reports whether the steps are still gaining.
+func (m *SmoothedDeviations) Step(ctx context.Context, goal float64) (more bool, err error) {
+	if err := m.step(ctx, goal); err != nil {
+		return false, err
+	}
+	m.idle++
+	if progress := m.last.bias * m.Gap(); progress < m.leastProgress/2 {
+		m.leastProgress, m.idle = progress, 0
+	}
+	return m.idle < patience, nil
+}
+
+func (m *SmoothedDeviations) step(ctx context.Context, goal float64) error {
 	feasibility := m.aim(goal)
 	m.loss.linearize(m.dual, m.curvature, m.r, m.u)
 	m.system.set(m.dual, m.curvature)
@@ -101,14 +118,16 @@ func (m *SmoothedDeviations) Step(ctx context.Context, goal float64) error {
 	}
 	m.a.Mul(m.dr, m.system.dx)
 	all := m.a.Rows().Sum(func(b rows.Block) float64 { return vec.Dot3(b.Of(m.dr), b.Of(m.curvature), b.Of(m.dr)) })
-	if m.last.useless = m.system.least > 0 && all > uselessError*kept; m.last.useless {
+	m.last.useless = m.system.least > 0 && all > uselessError*kept
+	if m.last.useless {
 		m.last.infeasibility = 1
 		return nil
 	}
 	t, decrease := m.loss.search(m.r, m.dr, m.a.Rows().Dot(m.dual, m.dr))
 	by := min(max(math.Cbrt(fewest/8), narrowing), fastNarrowing)
 	m.advance(t, 1/(1.5*by*by)) // a far row's distance from ±1 falls as the square of the width
-	switch m.last.narrowing = 1; {
+	m.last.narrowing = 1
+	switch {
 	case decrease == 0:
 		m.last.narrowing = by
 	case t > shortStep && decrease < m.last.bias*(by/narrowing)*(by/narrowing):
@@ -152,8 +171,8 @@ func (m *SmoothedDeviations) setAllowance(feasibility float64) (fewest float64) 
 // largest returns the greatest |eⱼ|·scaleⱼ.
 func largest(e, scale []float64) (top float64) {
 	for j, v := range e {
-		if v = math.Abs(v) * scale[j]; !(v <= top) {
-			top = v
+		if size := math.Abs(v) * scale[j]; !(size <= top) {
+			top = size
 		}
 	}
 	return top
@@ -197,14 +216,17 @@ func (m *SmoothedDeviations) Gap() float64 {
 	return max(m.last.gap, m.last.bias) + m.last.infeasibility*m.last.value
 }
 
-// Bias returns the gap that the smoothing would leave, were x its minimiser.
-func (m *SmoothedDeviations) Bias() float64 { return m.last.bias }
-
 // Precond returns the preconditioner in use.
 func (m *SmoothedDeviations) Precond() *precond.Preconditioner { return m.system.precond }
 
 // Point returns x and the objective there.
 func (m *SmoothedDeviations) Point() (x []float64, value float64) { return m.x, m.last.value }
 
+// Purified returns x, since there is no penalty.
+func (m *SmoothedDeviations) Purified() []float64 { return m.x }
+
 // Dual overwrites u with the estimate of the loss's gradient.
-func (m *SmoothedDeviations) Dual(u []float64) { m.a.Team().Copy(u, m.dual) }
+func (m *SmoothedDeviations) Dual(_ context.Context, u []float64) error {
+	m.a.Team().Copy(u, m.dual)
+	return nil
+}

@@ -19,7 +19,7 @@ func TestSmoothedDeviationsFindsThePlantedSolution(t *testing.T) {
 			p, u := plantLeastDeviations(src, tilt, scale), testmat.NaNs(testRows)
 			m := NewSmoothedDeviations(p.start(t, p.leastSquares(), kind, scale, false), tilt)
 			for step := 0; !(m.Gap() <= goal*m.last.value); step++ {
-				if err := m.Step(t.Context(), goal); err != nil || step == 2*maxSteps {
+				if _, err := m.Step(t.Context(), goal); err != nil || step == 2*maxSteps {
 					t.Fatalf("tilt %v, step %d: gap %v: %v", tilt, step, m.Gap(), err)
 				}
 			}
@@ -28,7 +28,7 @@ func TestSmoothedDeviationsFindsThePlantedSolution(t *testing.T) {
 			if want := floats.Norm(r, 1) + tilt*floats.Sum(r); !testmat.Near(x, p.x, 1e-6) || math.Abs(value-want) > 1e-11*want {
 				t.Errorf("tilt %v: x = %v with the value %v, want %v and %v", tilt, x, value, p.x, want)
 			}
-			if m.Dual(u); !testmat.Near(u, p.u, 1e-5) {
+			if err := m.Dual(t.Context(), u); err != nil || !testmat.Near(u, p.u, 1e-5) {
 				t.Errorf("tilt %v: the dual estimate is %v from the solution", tilt, floats.Distance(u, p.u, 2))
 			}
 			if kept := m.system.a.Rows().Len; kept > testRows/4 {

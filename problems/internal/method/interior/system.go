@@ -35,8 +35,10 @@ type Start struct {
 	Precond *precond.Preconditioner
 	// Penalty is added to the loss. X has to be within its bounds.
 	Penalty penalty.Separable
-	// X is the point and Residual is Ax − b. An interior-point method copies both.
+	// X is the point and Residual is Ax − b. A method copies both.
 	X, Residual []float64
+	// Loss returns the loss of a residual.
+	Loss func(residual []float64) float64
 	// Smoothing is the softmax's temperature, or the width w of √(r² + w²).
 	Smoothing float64
 	// Thorough, for a second attempt, uses every row and solves as exactly as it can.

@@ -38,7 +38,7 @@ func woodburyCost(a *matrix.Matrix) (cost float64, ok bool) {
 	set := a.Rows()
 	n, d := float64(set.Total), float64(a.Cols())
 	cost = gram.FlopCost*n*n*n/3 + min(gram.PairCost*a.Work()*a.Work()/d/2, 2*gram.FlopCost*n*n*d)
-	return cost, !set.Shared() && a.Cols() > fewColumns && set.Total < min(a.Cols(), maxWoodburyRows)
+	return cost, !set.Shared() && a.MayCopyByColumn() && a.Cols() > fewColumns && set.Total < min(a.Cols(), maxWoodburyRows)
 }
 
 func newWoodbury(a *matrix.Matrix) *woodbury {
@@ -54,7 +54,7 @@ func (w *woodbury) update(ctx context.Context, weights, ridge, diagonal []float6
 		}
 	}
 	n := len(w.z)
-	w.transposed.DenseGram(w.factor, w.inverse)
+	gram.Form(w.factor, w.transposed, w.inverse)
 	w.transposed.Diagonal(w.z, w.inverse)
 	for i, v := range w.z {
 		w.factor[i*n+i] = (v + 1/weights[i]) * (1 + woodburyShift)

@@ -39,24 +39,19 @@ func (col *column) addTo(x []exact.Expansion, y float64) {
 	}
 }
 
-// FromBasis returns a vector of floats x whose scores Ax are near By, plus those of origin
-// unless that is nil.
+// FromBasis returns a vector of floats x whose scores Ax are near By.
 //
 // The entries of Ty are huge and cancel, so rounding each by itself would ruin the scores. This is
 // Babai's nearest-plane method: it rounds them from the last to the first, and lets those that are
 // left make up for each error. The first is not rounded if it is the intercept, since it has yet to
 // be shifted: low holds the rest of it for each output.
-func (b *Basis) FromBasis(y, origin []float64, k int) (x []float64, low []exact.Expansion) {
+func (b *Basis) FromBasis(y []float64, k int) (x []float64, low []exact.Expansion) {
 	x, low = slices.Clone(y), make([]exact.Expansion, k)
-	vec.AddScaled(x[:len(origin)], x, 1, origin)
 	change := vec.New(len(b.columns))
 	for c := range k {
 		sums := make([]exact.Expansion, len(b.subset))
 		for _, col := range b.columns {
-			j := int(b.subset[col.at])*k + c
-			if col.addTo(sums, y[j]); origin != nil {
-				sums[col.at] = sums[col.at].Add(origin[j])
-			}
+			col.addTo(sums, y[int(b.subset[col.at])*k+c])
 		}
 		for i, col := range slices.Backward(b.columns) {
 			var wanted float64
@@ -67,7 +62,8 @@ func (b *Basis) FromBasis(y, origin []float64, k int) (x []float64, low []exact.
 			target := slices.Clone(sums[col.at]).Add(wanted)
 			rounded := target.Float()
 			x[int(b.subset[col.at])*k+c] = rounded
-			if change[i] = -sums[col.at].Add(-rounded).Float(); i == 0 && b.intercept {
+			change[i] = -sums[col.at].Add(-rounded).Float()
+			if i == 0 && b.intercept {
 				low[c] = target.Add(-rounded)
 			}
 			sums[col.at] = nil

@@ -241,7 +241,7 @@ func (s *search) isNoise(t, z []float64, cancellation float64) bool {
 // finish puts the columns of b in their places in the whole matrix.
 func (s *search) finish(ctx context.Context, b *matrix.Matrix) (*Basis, error) {
 	s.factor = gram.NewDense(b)
-	s.factor.Assemble(s.weights, b.ColumnNorms(s.weights).Squares)
+	s.factor.Assemble(s.weights, nil, b.ColumnNorms(s.weights).Squares)
 	if err := s.factor.Factor(ctx, 0); err != nil {
 		return nil, ctx.Err()
 	}
