@@ -61,8 +61,8 @@ func (s Status) String() string {
 // Result describes a solve.
 type Result struct {
 	Status     Status
-	Iterations int     // products with H
-	Model      float64 // Q = ½xᵀHx − bᵀx at the answer
+	Iterations int     // Iterations counts the products with H.
+	Model      float64 // Model is Q = ½xᵀHx − bᵀx at the answer.
 }
 
 // nullCurvature is the curvature, relative to the greatest one seen, below which a direction
@@ -73,7 +73,7 @@ const nullCurvature = vec.Eps / 16
 // use. It is not safe for concurrent use.
 type CG struct {
 	r, z, p, q []float64
-	team       *team.Team // the operator's threads, if it is one of this module's own
+	team       *team.Team // team holds the operator's threads, if the operator is one of this module's own.
 }
 
 // Solve overwrites x with an approximate solution of Hx = b. Whatever the status,
@@ -89,7 +89,7 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 	res, rho, target := cg.start(x, h, b, s)
 	r, z, p, q := cg.r, cg.z, cg.p, cg.q
 	copy(p, z)
-	normSquared, maxCurvature := rho, 0.0 // pᵀPp, and the greatest pᵀHp/pᵀPp so far
+	normSquared, maxCurvature := rho, 0.0 // These are pᵀPp, and the greatest pᵀHp/pᵀPp so far.
 	for j := 1; ; j++ {
 		switch {
 		case rho <= target || s.Accept != nil && s.Accept(r):
@@ -117,7 +117,8 @@ func (cg *CG) Solve(ctx context.Context, x []float64, h Operator, b []float64, s
 		next := cg.precondition(z, s.Precond, r)
 		beta := next / rho
 		cg.team.AddScaled(p, z, beta, p)
-		rho, normSquared = next, next+beta*beta*normSquared
+		rho = next
+		normSquared = next + beta*beta*normSquared
 	}
 }
 

@@ -25,6 +25,10 @@ const (
 	maxBackoff = 8
 	// restartDistance is how many step lengths v may be from x before momentum restarts.
 	restartDistance = 100
+	// firstSearch is the first step that searches towards v. Until then, v − x lies along the last step.
+	firstSearch = 3
+	// tightening divides CG's tolerances once the model predicts f, so that one solve does the work of several.
+	tightening = 10
 )
 
 // Adaptive is the fast schedule. It keeps the paper's three layers and lets each
@@ -38,24 +42,28 @@ type Adaptive struct {
 
 func (s Adaptive) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
 	m := momentum{
-		o: o, wait: 3, // until then v − x lies along the last step
-		off: !route.On(ctx, route.Momentum),
+		o:    o,
+		wait: firstSearch,
+		off:  !route.On(ctx, route.Momentum),
 	}
 	steps := 0
 	oracle := func(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
-		if steps++; steps == 2 {
+		steps++
+		if steps == 2 {
 			it.V = slices.Clone(it.V)
 		}
 		m.chooseCenter(it)
-		if it.Step, err = o.Step(ctx, s.rule(it.Step)); err != nil {
+		it.Step, err = o.Step(ctx, s.rule(it.Step))
+		if err != nil {
 			return 0, nil, err
 		}
 		if !(it.Step.Length > 0) {
 			return 0, nil, ErrStalled
 		}
 		// At the ball's minimiser z, M⁺∇f(z) = −shift·(z − y): no solve with M is needed.
-		it.X, it.Lambda = o.Center(), 1/it.Step.Shift
-		if steps == 1 { // v₁ = x₁, so a run of one step, as on a path, needs no vector of its own
+		it.X = o.Center()
+		it.Lambda = 1 / it.Step.Shift
+		if steps == 1 { // Since v₁ = x₁, a run of one step, as on a path, needs no vector for v.
 			it.V = it.X
 			return 0, nil, nil
 		}
@@ -72,7 +80,8 @@ func (s Adaptive) rule(last trustregion.Step) krylov.Settings {
 	// Once the model predicts f, a restart only discards the Krylov subspace. So if the
 	// caller says how far is enough, CG is allowed to go much further towards it.
 	if rule.Accept != nil && last.Decrease > 0 && math.Abs(last.Decrease+last.Solve.Model) <= modelAgreement*last.Decrease {
-		rule.Eta, rule.Tol = rule.Eta/10, rule.Tol/10
+		rule.Eta /= tightening
+		rule.Tol /= tightening
 	}
 	return rule
 }
@@ -80,16 +89,17 @@ func (s Adaptive) rule(last trustregion.Step) krylov.Settings {
 // momentum chooses the centres of the balls.
 type momentum struct {
 	o       *trustregion.Oracle
-	toward  []float64 // v − x
+	toward  []float64 // toward is the direction v − x.
 	off     bool
-	backoff int // steps between searches, which grows while they find no decrease
-	wait    int // steps until the next search
+	backoff int // backoff is the number of steps between searches. It grows while they find no decrease.
+	wait    int // wait is the number of steps until the next search.
 }
 
 // chooseCenter moves the oracle from x to the best point towards v. Even a search that
 // fails costs several sweeps over the rows, so failures back off exponentially.
 func (m *momentum) chooseCenter(it *Iteration) {
-	if m.wait--; m.off || it.A == 0 || m.wait > 0 {
+	m.wait--
+	if m.off || it.A == 0 || m.wait > 0 {
 		return
 	}
 	if m.toward == nil {

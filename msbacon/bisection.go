@@ -28,7 +28,8 @@ func newBisection(o BallOracle, b Bounds, n int) *bisection {
 func (s *bisection) step(ctx context.Context, it *Iteration) (scale float64, direction []float64, err error) {
 	r, d := s.bounds.Radius, math.Sqrt(18)*s.bounds.Distance
 	lo, hi := r/(2*s.bounds.Smoothness*d), 2*(d+r)*r/s.bounds.Accuracy
-	for lambda, top := hi, hi; ; lambda = math.Sqrt(lo * hi) { // the range spans many decades
+	// The range spans many decades, so it is bisected in the logarithm.
+	for lambda, top := hi, hi; ; lambda = math.Sqrt(lo * hi) {
 		stepLength, moved, err := s.try(ctx, it, lambda)
 		switch {
 		case err != nil:

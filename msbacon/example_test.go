@@ -87,7 +87,8 @@ type cosh []float64
 
 func (b cosh) Eval(d *trustregion.Derivatives, z []float64) (sum float64) {
 	for i := range z {
-		d.Gradient[i], d.Diagonal[i] = math.Sinh(z[i]-b[i]), math.Cosh(z[i]-b[i])
+		d.Gradient[i] = math.Sinh(z[i] - b[i])
+		d.Diagonal[i] = math.Cosh(z[i] - b[i])
 		sum += d.Diagonal[i]
 	}
 	return sum

@@ -15,9 +15,9 @@ var ErrStalled = errors.New("msbacon: rounding allows no further progress")
 // Iteration is the state after one outer step. Its slices belong to the loop: they
 // must not be changed, and hold only until the next step.
 type Iteration struct {
-	X, Y, V []float64 // xₖ₊₁, the ball's centre yₖ (nil if not kept), and vₖ₊₁
-	A       float64   // Aₖ₊₁
-	Lambda  float64   // λₖ₊₁; 0 where X came from no MS step, as the minimiser that ends a run
+	X, Y, V []float64 // These are xₖ₊₁, the ball's centre yₖ, and vₖ₊₁. Y is nil if the schedule does not keep it.
+	A       float64   // A is Aₖ₊₁.
+	Lambda  float64   // Lambda is λₖ₊₁. It is 0 if X came from no MS step, as for the minimiser that ends a run.
 	// Step describes the ball oracle's step, under the adaptive schedule.
 	Step trustregion.Step
 }

@@ -23,11 +23,11 @@ type BallOracle interface {
 
 // Bounds holds the constants of Theorem 1. All must be positive and finite.
 type Bounds struct {
-	Radius       float64 // r, of the oracle's balls
-	Distance     float64 // R ≥ ‖x₀ − x*‖
-	Smoothness   float64 // L, the Lipschitz constant of ∇f
-	InitialError float64 // ε₀ ≥ f(x₀) − f(x*)
-	Accuracy     float64 // ε, the error wanted
+	Radius       float64 // Radius is the radius r of the oracle's balls.
+	Distance     float64 // Distance is a bound R ≥ ‖x₀ − x*‖.
+	Smoothness   float64 // Smoothness is L, the Lipschitz constant of ∇f.
+	InitialError float64 // InitialError is a bound ε₀ ≥ f(x₀) − f(x*).
+	Accuracy     float64 // Accuracy is ε, the error that is wanted.
 }
 
 // BallAccuracy returns the δ that Theorem 1 asks of the oracle.
@@ -74,7 +74,8 @@ func Iterate(ctx context.Context, x []float64, o BallOracle, radius float64, vis
 	if !(radius > 0) {
 		return fmt.Errorf("msbacon: the radius %v is not positive", radius)
 	}
-	it, move := &Iteration{X: x, Y: vec.New(len(x))}, vec.New(len(x))
+	it := &Iteration{X: x, Y: vec.New(len(x))}
+	move := vec.New(len(x))
 	for ctx.Err() == nil {
 		copy(it.Y, x)
 		if err := o.Minimize(ctx, x, it.Y); err != nil {

@@ -16,11 +16,11 @@ import (
 //
 // The constants are those of f in the oracle's norm, and must be positive.
 type Paper struct {
-	Concordance  float64 // M, of quasi-self-concordance
-	Smoothness   float64 // L
-	Distance     float64 // R ≥ ‖x₀ − x*‖
-	InitialError float64 // ε₀ ≥ f(x₀) − f(x*)
-	Accuracy     float64 // ε
+	Concordance  float64 // Concordance is M, the constant of quasi-self-concordance.
+	Smoothness   float64 // Smoothness is L, the Lipschitz constant of ∇f.
+	Distance     float64 // Distance is a bound R ≥ ‖x₀ − x*‖.
+	InitialError float64 // InitialError is a bound ε₀ ≥ f(x₀) − f(x*).
+	Accuracy     float64 // Accuracy is ε, the error that is wanted.
 }
 
 // Convexity returns the curvature that the regulariser adds in every direction.
@@ -29,7 +29,7 @@ func (s Paper) Convexity() float64 { return 2 * s.Accuracy / (55 * s.Distance * 
 func (s Paper) run(ctx context.Context, o *trustregion.Oracle, visit func(*Iteration) bool) error {
 	mu := s.Convexity()
 	bounds := Bounds{
-		Radius:   min(1/s.Concordance, s.Distance), // a wider ball would hold nothing more
+		Radius:   min(1/s.Concordance, s.Distance), // A ball of radius R already holds the minimiser.
 		Distance: s.Distance, Smoothness: s.Smoothness + mu, InitialError: s.InitialError, Accuracy: s.Accuracy / 2,
 	}
 	if !(s.Concordance > 0 && mu > 0) {

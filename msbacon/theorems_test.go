@@ -91,7 +91,8 @@ func TestIterateContractsAndIsSlowerThanAccelerate(t *testing.T) {
 		if want := last * max(1-b.Radius/floats.Norm(it.Y, 2), 0); !(f.value(it.X) <= want+1e-20) {
 			t.Errorf("step %d: error %v, want at most %v", plain, f.value(it.X), want)
 		}
-		plain, last = plain+1, f.value(it.X)
+		plain++
+		last = f.value(it.X)
 		return true
 	})
 	if err != nil || !(last <= b.Accuracy) || plain < 500 || fast > plain/2 {

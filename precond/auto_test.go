@@ -57,7 +57,8 @@ func trilinear(t *testing.T) *sparse.Matrix {
 	const side = 18
 	src := testmat.New(1)
 	return matrixOf(t, 12*side*side*side, side*side*side, func() (columns []int, values []float64) {
-		columns, values = make([]int, 8), slices.Repeat([]float64{1}, 8)
+		columns = make([]int, 8)
+		values = slices.Repeat([]float64{1}, 8)
 		for axis := range 3 {
 			cell, u := src.IntN(side-1), src.Float64()
 			for corner := range columns {

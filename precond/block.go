@@ -27,12 +27,12 @@ const (
 type block struct {
 	a       *matrix.Matrix
 	rest    diagonal
-	columns []int32 // in the block
+	columns []int32 // columns lists the columns in the block.
 	densest *matrix.Matrix
-	share   float64 // of the rows, that form the block
+	share   float64 // share is the share of the rows from which the block is formed.
 	factor  *dense
 	r, x    []float64
-	trace   float64 // of the block when it was factored
+	trace   float64 // trace is the block's trace at the time when it was factored.
 	rescale float64
 }
 
@@ -52,9 +52,12 @@ func (p *block) update(ctx context.Context, s System) error {
 	if p.factor == nil {
 		n, work := float64(p.a.Rows().Total), p.a.Work()
 		columns := min(math.Cbrt(3*blockFactorPasses*work/gram.FlopCost), maxBlock)
-		entries := math.Sqrt(2 * blockPairPasses * work * n / gram.PairCost) // were the rows alike
+		// This estimate takes all the rows to be equally long.
+		entries := math.Sqrt(2 * blockPairPasses * work * n / gram.PairCost)
 		p.densest, p.columns = p.a.DensestColumns(int(columns), entries)
-		p.factor, p.r, p.x = newDense(p.densest), vec.New(len(p.columns)), vec.New(len(p.columns))
+		p.factor = newDense(p.densest)
+		p.r = vec.New(len(p.columns))
+		p.x = vec.New(len(p.columns))
 		fewest := n
 		for _, j := range p.columns {
 			fewest = min(fewest, p.a.MaxEntries(int(j)))
@@ -70,16 +73,17 @@ func (p *block) update(ctx context.Context, s System) error {
 	if p.share < 1 && len(s.Ridge) > 0 {
 		weights = p.sample(s)
 	}
-	return p.factor.update(ctx, System{Weights: weights, Diagonal: p.x}) // the diagonal includes the ridge
+	return p.factor.update(ctx, System{Weights: weights, Diagonal: p.x}) // The diagonal includes the ridge.
 }
 
 // sample returns the weights of an even sample of the rows, and sets p.x to the diagonal of its block. The
 // sample keeps the dependences among the columns, which are what the block is for.
 func (p *block) sample(s System) []float64 {
 	weights, diagonal := vec.New(len(s.Weights)), vec.New(len(p.x))
-	// Steps of the golden ratio keep no pace with any period in the rows.
+	// Steps of the golden ratio spread the sample evenly, even if the rows repeat with some period.
 	for i, at := 0, 0.0; i < len(weights); i++ {
-		if at += math.Phi - 1; at >= 1 {
+		at += math.Phi - 1
+		if at >= 1 {
 			at--
 		}
 		if at < p.share {
@@ -88,7 +92,7 @@ func (p *block) sample(s System) []float64 {
 	}
 	p.densest.Diagonal(diagonal, weights)
 	for k, j := range p.columns {
-		p.x[k] = max(diagonal[k]+s.Ridge[j], p.x[k]/2) // the sample may have missed a column's heavy rows
+		p.x[k] = max(diagonal[k]+s.Ridge[j], p.x[k]/2) // The sample may have missed a column's heavy rows.
 	}
 	return weights
 }

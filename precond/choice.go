@@ -10,7 +10,7 @@ import (
 
 // Costs are in the units of package gram.
 const (
-	// vectorCost is that of one column, in the vector updates of a CG step.
+	// vectorCost is the cost of one column in the vector updates of a CG step.
 	vectorCost = 2
 	// fewSteps is what CG needs with any but an exact preconditioner, so a factor
 	// that costs less is always worth having.
@@ -25,19 +25,23 @@ const (
 // budget records the work done so far, which limits what may be spent on a factor. The
 // rule is break-even: a factor is built once CG has cost about as much without it.
 type budget struct {
-	total      float64 // spent on factors, and on CG steps that a factor would have saved
-	sinceBuilt float64 // spent on CG since the last factorisation
+	total      float64 // total is the work spent on factors, and on CG steps that a factor would have saved.
+	sinceBuilt float64 // sinceBuilt is the work spent on CG since the last factorisation.
 	// After a stale factor has proved too slow, the next few systems are refactored unconditionally.
-	forced  int // how many of them are left
-	backoff int // how many there were, which doubles each time
+	forced  int // forced is how many of them are left.
+	backoff int // backoff is how many there were. It doubles each time.
 }
 
 // recordBuild adds the cost of a factorisation.
-func (b *budget) recordBuild(work float64) { b.total, b.sinceBuilt = b.total+work, 0 }
+func (b *budget) recordBuild(work float64) {
+	b.total += work
+	b.sinceBuilt = 0
+}
 
 // recordSolve adds the cost of a CG solve. No factor would have saved its unavoidable part.
 func (b *budget) recordSolve(work, unavoidable float64) {
-	b.total, b.sinceBuilt = b.total+max(0, work-unavoidable), b.sinceBuilt+work
+	b.total += max(0, work-unavoidable)
+	b.sinceBuilt += work
 }
 
 // backOff forces refactorisations after a stale factor has proved too slow.
@@ -109,7 +113,8 @@ func (p *Preconditioner) improvementCost() float64 {
 // analysisCost returns the cost of the pattern analysis's next step, or +Inf if a dense factor
 // is too cheap to justify it. Once that factor is in use, any cheaper step is justified.
 func (p *Preconditioner) analysisCost() float64 {
-	step, dense := p.analysis().NextStepCost(), p.candidates[len(p.candidates)-1].cost()
+	step := p.analysis().NextStepCost()
+	dense := p.candidates[len(p.candidates)-1].cost()
 	if dense.Bytes <= gram.MemoryBudget && (step >= dense.Update || p.Kind() != Dense && fewSteps*step >= dense.Update) {
 		return math.Inf(1)
 	}
@@ -129,7 +134,8 @@ func (p *Preconditioner) upgrade(ctx context.Context, limit float64) (moved bool
 	}
 	for _, m := range p.candidates {
 		if m.cost().Update <= limit && p.improves(m) {
-			p.current, moved = m, true
+			p.current = m
+			moved = true
 		}
 	}
 	return moved, nil

@@ -18,7 +18,8 @@ func operator(t *testing.T, n, d int, of func(i int) []int) *sparse.Operator {
 	var is, js []int
 	for i := range n {
 		for _, j := range of(i) {
-			is, js = append(is, i), append(js, j)
+			is = append(is, i)
+			js = append(js, j)
 		}
 	}
 	a, err := sparse.FromTriplets(n, d, is, js, testmat.New(1).Normal(len(is)))

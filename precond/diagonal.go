@@ -16,7 +16,7 @@ const blendShare = 0.03
 // diagonal is Jacobi's preconditioner, or its blend with the ridge.
 type diagonal struct {
 	team    *team.Team
-	share   float64 // of the diagonal, in a blend; 0 for none
+	share   float64 // share is the share of the diagonal that a blend keeps. It is 0 for Jacobi's preconditioner.
 	inverse []float64
 }
 

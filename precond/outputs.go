@@ -11,9 +11,9 @@ import (
 
 // perOutput serves a widened matrix with one factor for each output.
 type perOutput struct {
-	a       *matrix.Matrix // narrow
+	a       *matrix.Matrix // a is the matrix for one output.
 	factors []method
-	system  System // of the output at hand
+	system  System // system is the system of the output that is being factored.
 	r, x    []float64
 }
 
@@ -45,7 +45,8 @@ func (p *perOutput) update(ctx context.Context, s System) error {
 	for c, factor := range p.factors {
 		p.pick(p.system.Weights, s.Weights, c)
 		p.pick(p.system.Diagonal, s.Diagonal, c)
-		if clear(p.system.Ridge); len(s.Ridge) > 0 {
+		clear(p.system.Ridge)
+		if len(s.Ridge) > 0 {
 			p.pick(p.system.Ridge, s.Ridge, c)
 		}
 		if err := factor.update(ctx, p.system); err != nil {

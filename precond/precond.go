@@ -21,8 +21,8 @@ type method interface {
 
 // System is the matrix Aᵀ diag(Weights) A + diag(Ridge).
 type System struct {
-	Weights []float64 // one for each row, none negative
-	Ridge   []float64 // one for each column, or nil for none
+	Weights []float64 // Weights has an entry for each row. None may be negative.
+	Ridge   []float64 // Ridge has an entry for each column, or is nil for no ridge.
 	// Diagonal is the diagonal of the whole system. Leaving it nil costs a pass.
 	Diagonal []float64
 }
@@ -34,11 +34,11 @@ type Preconditioner struct {
 	a          *matrix.Matrix
 	requested  Kind
 	current    method
-	candidates []method // what Auto may move to
+	candidates []method // candidates lists the methods that Auto may move to.
 	system     System
 
-	ready  bool // current has been built
-	stale  bool // for an earlier system than this one
+	ready  bool // ready says that the current method has been built.
+	stale  bool // stale says that it was built for an earlier system than this one.
 	budget budget
 }
 
@@ -117,7 +117,8 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 		p.a.Diagonal(s.Diagonal, s.Weights)
 		vec.AddScaled(s.Diagonal[:len(s.Ridge)], s.Diagonal, 1, s.Ridge)
 	}
-	p.system, p.stale = s, true
+	p.system = s
+	p.stale = true
 	moved, err := p.upgrade(ctx, p.allowance())
 	if err != nil || moved || !p.ready || p.budget.takeForced() || p.worthRefactoring() {
 		return p.rebuild(ctx, err)
@@ -130,7 +131,8 @@ func (p *Preconditioner) Update(ctx context.Context, s System) error {
 
 // rebuild builds the current method for the current system, unless err is set.
 func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
-	for err == nil && math.IsInf(p.current.cost().Update, 1) { // requested by name
+	// A sparse kind that was requested by name needs its analysis first.
+	for err == nil && math.IsInf(p.current.cost().Update, 1) {
 		if math.IsInf(p.analysis().NextStepCost(), 1) {
 			return p.errTooBig()
 		}
@@ -139,7 +141,8 @@ func (p *Preconditioner) rebuild(ctx context.Context, err error) error {
 	if err == nil {
 		err = p.current.update(ctx, p.system)
 	}
-	p.ready, p.stale = err == nil, false
+	p.ready = err == nil
+	p.stale = false
 	p.budget.recordBuild(p.current.cost().Update)
 	return err
 }

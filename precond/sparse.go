@@ -14,7 +14,7 @@ const incompleteShift = 1e-3
 type sparseFactor struct {
 	analysis *gram.Analysis
 	complete bool
-	factor   *gram.Sparse // made on first use
+	factor   *gram.Sparse // factor is made on first use.
 	shift    shift
 }
 
@@ -29,7 +29,8 @@ func (p *sparseFactor) cost() gram.Cost { return p.analysis.SparseCost(p.complet
 
 func (p *sparseFactor) update(ctx context.Context, s System) error {
 	if p.factor == nil {
-		if p.factor = p.analysis.NewSparse(p.complete); !p.complete {
+		p.factor = p.analysis.NewSparse(p.complete)
+		if !p.complete {
 			p.shift = incompleteShift
 		}
 	}
@@ -37,7 +38,7 @@ func (p *sparseFactor) update(ctx context.Context, s System) error {
 		if len(s.Ridge) > 0 {
 			diagonal += s.Ridge[j]
 		}
-		if diagonal == 0 { // only dense rows reach this column
+		if diagonal == 0 { // Only the dense rows have entries in this column.
 			return s.Diagonal[j]
 		}
 		return max(diagonal, leastShift*s.Diagonal[j])

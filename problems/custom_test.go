@@ -20,7 +20,8 @@ type logSumCosh []float64
 
 func (b logSumCosh) Eval(d *trustregion.Derivatives, z []float64) (sum float64) {
 	for i := range z {
-		d.Gradient[i], d.Diagonal[i] = math.Sinh(z[i]-b[i]), math.Cosh(z[i]-b[i])
+		d.Gradient[i] = math.Sinh(z[i] - b[i])
+		d.Diagonal[i] = math.Cosh(z[i] - b[i])
 		sum += d.Diagonal[i]
 	}
 	floats.Scale(1/sum, d.Gradient)
@@ -45,7 +46,8 @@ func customOptimum(t *testing.T, a *mat.Dense, p problems.Custom, intercept bool
 	for range 100000 {
 		value := p.Loss.Eval(at, testmat.Mul(full, x)) + p.L2*floats.Dot(x[:d], x[:d])/2
 		gradient := testmat.Mul(full.T(), at.Gradient)
-		if floats.AddScaled(gradient[:d], p.L2, x[:d]); floats.Norm(gradient, 2) < 1e-9 {
+		floats.AddScaled(gradient[:d], p.L2, x[:d])
+		if floats.Norm(gradient, 2) < 1e-9 {
 			return value
 		}
 		floats.AddScaled(x, -step, gradient)

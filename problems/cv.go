@@ -21,7 +21,7 @@ import (
 
 // Folds says how to split the rows, and how to choose by their losses. The folds of a classifier are stratified.
 type Folds struct {
-	Count int // zero means 5
+	Count int // Count is the number of folds. Zero means 5.
 	Seed  uint64
 	// Groups, if not nil, keeps the rows of a group in one fold. With as many groups as Count, each is a fold, so
 	// this also gives the folds themselves.
@@ -35,8 +35,8 @@ type Groups []float64
 
 // Validation is the outcome of [CrossValidate].
 type Validation struct {
-	Scores []Score // one for each penalty of the grid
-	Best   int     // the first of the scores with the least mean, or the choice of [Folds.OneSE]
+	Scores []Score // Scores has an entry for each penalty of the grid.
+	Best   int     // Best is the index of the first score with the least mean, or of the choice of [Folds.OneSE].
 	// Fit is the fit to all the rows with the best penalty. Its warnings include those about the choice.
 	Fit *Result
 	// Stats counts the work of all the fits.
@@ -78,12 +78,14 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	if err != nil {
 		return nil, err
 	}
-	c, v, spread := &validator{whole: s, foldOf: foldOf, folds: make([]foldResult, folds.Count)}, new(Validation), 1.0
+	c := &validator{whole: s, foldOf: foldOf, folds: make([]foldResult, folds.Count)}
+	v := new(Validation)
+	spread := 1.0
 	if !s.spec.perColumn.Standardize {
 		spread = s.space.Spread()
 	}
 	var scores []tune.Score
-	if grid.open() {
+	if grid.extensible() {
 		scores, err = l.Explore(spread, func(penalties []penalty.Strength, weakest bool) ([]tune.Score, error) {
 			return c.scores(ctx, penalties, weakest)
 		})
@@ -96,24 +98,29 @@ func CrossValidate(ctx context.Context, a mat.Matrix, p Problem, grid Grid, fold
 	for _, score := range scores {
 		v.Scores = append(v.Scores, Score{Penalty(score.Penalty), score.Mean, score.StdErr, score.Unproved})
 	}
-	if v.Best = tune.Least(scores); folds.OneSE {
+	v.Best = tune.Least(scores)
+	if folds.OneSE {
 		v.Best = tune.WithinOneSE(scores)
 	}
-	if v.Fit, err = s.fit(ctx, s.path(s.scaled), scores[v.Best].Penalty); err != nil {
+	v.Fit, err = s.fit(ctx, s.path(s.scaled), scores[v.Best].Penalty)
+	if err != nil {
 		return nil, err
 	}
-	v.Stats, v.Fit.Warnings = Stats(s.space.Work()), append(v.Fit.Warnings, tune.Doubts(scores, spread)...)
+	v.Stats = Stats(s.space.Work())
+	v.Fit.Warnings = append(v.Fit.Warnings, tune.Doubts(scores, spread)...)
 	return v, nil
 }
 
 // scores fits every fold with each of the penalties. If they are the weakest so far, the folds go on from their last fits.
 func (c *validator) scores(ctx context.Context, penalties []penalty.Strength, weakest bool) ([]tune.Score, error) {
-	s, p := c.whole, 0.0
-	if old := s.space; weakest && c.penalties != nil { // that workspace may have left out columns that these can use
+	s := c.whole
+	// The old workspace may have left out columns that these penalties can use.
+	if old := s.space; weakest && c.penalties != nil {
 		s.makeWorkspace()
 		s.space.Succeed(old)
 	}
-	if c.penalties = penalties; weakest {
+	c.penalties = penalties
+	if weakest {
 		s.limitTo(penalties...)
 	} else {
 		clear(c.folds)
@@ -121,13 +128,17 @@ func (c *validator) scores(ctx context.Context, penalties []penalty.Strength, we
 	if err := c.fitFolds(ctx); err != nil {
 		return nil, err
 	}
+	var p float64 // It stays 0 unless the loss is a norm.
 	if g, ok := s.scaled.problem.Loss.(*loss.Norm); ok {
 		p = g.P
 	}
-	scores, losses, weights := make([]tune.Score, len(penalties)), vec.New(len(c.folds)), vec.New(len(c.folds))
+	scores := make([]tune.Score, len(penalties))
+	losses := vec.New(len(c.folds))
+	weights := vec.New(len(c.folds))
 	for k := range scores {
 		for f, fold := range c.folds {
-			if losses[f], weights[f] = fold.losses[k], fold.weight; !fold.converged[k] {
+			losses[f], weights[f] = fold.losses[k], fold.weight
+			if !fold.converged[k] {
 				scores[k].Unproved++
 			}
 		}
@@ -139,7 +150,7 @@ func (c *validator) scores(ctx context.Context, penalties []penalty.Strength, we
 
 // validator fits the paths of the folds.
 type validator struct {
-	whole     *prepared // with all the threads
+	whole     *prepared // whole is the problem of all the rows, and has all the threads.
 	penalties []penalty.Strength
 	foldOf    []int
 	folds     []foldResult
@@ -147,11 +158,11 @@ type validator struct {
 
 // foldResult has an entry for each penalty.
 type foldResult struct {
-	losses    []float64 // held out
+	losses    []float64 // losses holds the mean loss of the rows that were held out.
 	converged []bool
 
-	weight float64             // of the rows held out
-	last   *solve.Coefficients // from which further penalties start
+	weight float64             // weight is the weight of the rows that were held out.
+	last   *solve.Coefficients // last is the last fit, from which further penalties start.
 }
 
 // fitFolds fits every fold. Those that do not fill a round of workers come last, with more threads each.
@@ -162,9 +173,11 @@ func (c *validator) fitFolds(ctx context.Context) error {
 		left := len(c.folds) - first
 		if workers := min(most, left); workers > 1 {
 			end := len(c.folds) - left%workers
-			first, err = end, c.fitConcurrently(ctx, first, end, workers)
+			err = c.fitConcurrently(ctx, first, end, workers)
+			first = end
 		} else {
-			first, err = first+1, c.fitFold(ctx, c.whole, first)
+			err = c.fitFold(ctx, c.whole, first)
+			first++
 		}
 		if err != nil {
 			return err
@@ -175,17 +188,20 @@ func (c *validator) fitFolds(ctx context.Context) error {
 
 // fitFold follows the path of one fold in the workspace of s.
 func (c *validator) fitFold(ctx context.Context, s *prepared, fold int) error {
-	r, training := &c.folds[fold], s.part(func(i int) bool { return c.foldOf[i] != fold })
+	r := &c.folds[fold]
+	training := s.part(func(i int) bool { return c.foldOf[i] != fold })
 	s.space.ScaleRows(training)
 	path := s.space.Path(training, cmp.Or(r.last, (*solve.Coefficients)(s.settings.Start)))
 	heldOutLoss, weight := s.space.MeanLoss(s.part(func(i int) bool { return c.foldOf[i] == fold }))
 	*r = foldResult{weight: weight}
 	for _, next := range c.penalties {
 		res, err := path.Fit(ctx, next)
-		if err = cmp.Or(asDataError(err), s.ended(ctx)); err != nil {
+		err = cmp.Or(asDataError(err), s.ended(ctx))
+		if err != nil {
 			return err
 		}
-		r.losses, r.converged = append(r.losses, heldOutLoss(res)), append(r.converged, res.Status == solve.Converged)
+		r.losses = append(r.losses, heldOutLoss(res))
+		r.converged = append(r.converged, res.Status == solve.Converged)
 		r.last = new(res.Coefficients)
 	}
 	return nil
@@ -196,7 +212,7 @@ func (s *prepared) split(f Folds) (foldOf []int, err error) {
 	classes := s.scaled.classes
 	split := folds.Split{Count: f.Count, Seed: f.Seed, Classes: classes, Labels: s.given.spec.targets, Weights: s.given.spec.weights}
 	if f.Groups != nil {
-		split.Groups = append([]float64{}, *f.Groups...) // not nil, even on a process with no rows
+		split.Groups = append([]float64{}, *f.Groups...) // The copy is not nil, even on a process with no rows.
 		if err := agree(s.settings.Comm, checkColumn(s.given.rows, "group", split.Groups).orNil()); err != nil {
 			return nil, err
 		}

@@ -18,7 +18,7 @@ import (
 // maxWorkers returns how many folds may be fitted at once.
 func (c *validator) maxWorkers() int {
 	s := c.whole
-	if s.rows.Shared() { // the processes have one sequence of messages
+	if s.rows.Shared() { // The processes share one sequence of messages, so the folds have to take turns.
 		return 1
 	}
 	size := int64(s.matrix.NNZ()) + tune.VectorEntries*int64(s.scaled.problem.Outputs)*int64(s.rows.Len+s.cols)
@@ -53,7 +53,8 @@ func (c *validator) fitConcurrently(ctx context.Context, first, end, workers int
 			if err == nil {
 				err = c.fitFold(contexts[fold], s, fold)
 			}
-			if errs[fold] = err; err != nil {
+			errs[fold] = err
+			if err != nil {
 				cancelFrom(fold)
 				return
 			}
@@ -73,7 +74,9 @@ func (c *validator) newWorker(threads, workers int, onCaller func(func())) (s *p
 	s = &prepared{settings: given, start: time.Now(), merged: c.whole.merged, sample: c.whole.sample, off: c.whole.off, policy: c.whole.policy}
 	s.policy.Room /= float64(workers)
 	s.rows = rows.New(s.rows.Len, threads, comm.Alone{})
-	s.settings.Threads, s.settings.Comm, s.settings.NoDual = threads, comm.Alone{}, true
+	s.settings.Threads = threads
+	s.settings.Comm = comm.Alone{}
+	s.settings.NoDual = true
 	if given.Progress != nil {
 		s.settings.Progress = func(it Iteration) { onCaller(func() { given.Progress(it) }) }
 	}

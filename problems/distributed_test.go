@@ -46,9 +46,11 @@ func TestShardsProveWhatOneProcessDoes(t *testing.T) {
 		commtest.Run(3, func(c comm.Comm) {
 			a, p := shard(a, p, c.Rank())
 			s := s
-			s.Comm, s.Threads = c, 1+c.Rank()
+			s.Comm = c
+			s.Threads = 1 + c.Rank()
 			var err error
-			if results[c.Rank()], err = problems.Fit(t.Context(), a, p, &s); err != nil {
+			results[c.Rank()], err = problems.Fit(t.Context(), a, p, &s)
+			if err != nil {
 				t.Error(err)
 			}
 		})
@@ -125,7 +127,8 @@ type counting struct {
 }
 
 func (c counting) Sum(x []float64) {
-	if c.Comm.Sum(x); len(x) > 100 {
+	c.Comm.Sum(x)
+	if len(x) > 100 {
 		*c.long++
 	}
 }

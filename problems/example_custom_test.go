@@ -20,7 +20,8 @@ func (b logCosh) Eval(d *trustregion.Derivatives, z []float64) (sum float64) {
 	for i := range z {
 		r := z[i] - b[i]
 		e := math.Exp(-2 * math.Abs(r)) // cosh itself would overflow
-		d.Gradient[i], d.Diagonal[i] = math.Tanh(r), 4*e/((1+e)*(1+e))
+		d.Gradient[i] = math.Tanh(r)
+		d.Diagonal[i] = 4 * e / ((1 + e) * (1 + e))
 		sum += math.Abs(r) + math.Log((1+e)/2)
 	}
 	return sum

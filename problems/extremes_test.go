@@ -69,8 +69,10 @@ func TestGradientTooLargeToSquareProvesNothing(t *testing.T) {
 // the matrix that is left when that equation has eliminated the intercept.
 func pinned(seed uint64, heavy float64) (a, reduced *mat.Dense, b, w []float64) {
 	a, b = coarse(seed, 20, 2)
-	w, reduced = slices.Repeat([]float64{1}, 20), new(mat.Dense)
-	b[0], w[0] = 0, heavy
+	w = slices.Repeat([]float64{1}, 20)
+	reduced = new(mat.Dense)
+	b[0] = 0
+	w[0] = heavy
 	reduced.Apply(func(_, j int, v float64) float64 { return v - a.At(0, j) }, a)
 	return a, reduced, b, w
 }
@@ -138,7 +140,8 @@ func TestHeavyRowDoesNotMakeAFitExact(t *testing.T) {
 		}
 		want := optimum(t, reduced, problems.Quantile{Targets: b, Tau: 0.5}, true)
 		reaches(t, a, problems.Quantile{Targets: raised, Weights: w}, problems.Settings{}, want, false)
-		w[0], want = 1e30, optimum(t, reduced, problems.Squared{Targets: b}, true)
+		w[0] = 1e30
+		want = optimum(t, reduced, problems.Squared{Targets: b}, true)
 		reaches(t, a, problems.Squared{Targets: raised, Weights: w}, problems.Settings{MaxIter: 50}, want, false)
 
 		src := testmat.New(seed)
@@ -180,7 +183,8 @@ func convergeOnFile[P problems.Problem](t *testing.T, name string, maxIter int) 
 		NoIntercept bool
 	}
 	text, err := os.ReadFile(filepath.Join("testdata", name+".json"))
-	if err = cmp.Or(err, json.Unmarshal(text, &file)); err != nil {
+	err = cmp.Or(err, json.Unmarshal(text, &file))
+	if err != nil {
 		t.Fatal(err)
 	}
 	a := mat.NewDense(len(file.Rows), len(file.Rows[0]), slices.Concat(file.Rows...))

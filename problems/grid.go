@@ -14,7 +14,7 @@ const (
 	defaultCount = 20
 	// maxCount is far more points than any curve needs.
 	maxCount = 10000
-	// The default ratios of the weakest penalty to the strongest. A lasso admits most
+	// These are the default ratios of the weakest penalty to the strongest. A lasso admits most
 	// columns within three decades; a ridge takes longer to stop mattering.
 	lassoRatio, ridgeRatio = 1e-3, 1e-5
 )
@@ -49,7 +49,8 @@ func (g Grid) check() error {
 	return nil
 }
 
-func (g Grid) open() bool { return g.Penalties == nil && g.Count == 0 && g.Ratio == 0 }
+// extensible reports whether the grid is the zero value, which [CrossValidate] may extend.
+func (g Grid) extensible() bool { return g.Penalties == nil && g.Count == 0 && g.Ratio == 0 }
 
 // penalties returns those that the grid lists, or else those of its ladder.
 func (g Grid) penalties(l tune.Ladder) (all []penalty.Strength) {

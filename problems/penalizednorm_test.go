@@ -34,13 +34,16 @@ func (c plantedNorm) String() string {
 // plantSubgradient returns residuals r = z − b, and a subgradient u of ‖r‖ₚ that sums to 0. The first
 // 2·ties rows are on a kink of the norm, if it has any.
 func plantSubgradient(src testmat.Source, half, ties int, p float64) (r, u []float64) {
-	r, u = src.Normal(half), make([]float64, half)
+	r = src.Normal(half)
+	u = make([]float64, half)
 	for i := range r {
 		switch {
 		case p == 1 && i < ties:
-			r[i], u[i] = 0, 1.8*src.Float64()-0.9
+			r[i] = 0
+			u[i] = 1.8*src.Float64() - 0.9
 		case p == inf && i < ties:
-			r[i], u[i] = 1, 0.2+src.Float64()
+			r[i] = 1
+			u[i] = 0.2 + src.Float64()
 		case p == inf:
 			r[i] = 0.9 * math.Tanh(r[i])
 		}
@@ -62,8 +65,11 @@ func plantNorm(seed uint64) plantedNorm {
 	r, u := plantSubgradient(src, half, d, p)
 	kind, exact := src.IntN(6), src.IntN(4) == 0
 	if exact {
-		half, d, kind = 10, 60, src.IntN(5)
-		r, u = make([]float64, 2*half), mirrored(src.Normal(half))
+		half = 10
+		d = 60
+		kind = src.IntN(5)
+		r = make([]float64, 2*half)
+		u = mirrored(src.Normal(half))
 		floats.Scale(pick(src, 0.5, 1e-2)/norm(u, 1/(1-1/p)), u)
 	}
 	return plantPenalty(src, r, u, p, d, kind)
@@ -79,29 +85,40 @@ func plantPenalty(src testmat.Source, r, u []float64, p float64, d, kind int) pl
 	c := plantedNorm{a: src.Matrix(len(r), d, 1), x: src.Normal(d), held: make([]bool, d), optimum: norm(r, p)}
 	for j := range d {
 		// More unpenalised columns than rows, all orthogonal to u, would be dependent only to rounding.
-		if factors[j] = pick(src, 1.0, 1, 1, 1, 1, 3, 0); j >= 3*len(r) {
+		factors[j] = pick(src, 1.0, 1, 1, 1, 1, 3, 0)
+		if j >= 3*len(r) {
 			factors[j] = 1
 		}
 		l1, l2, x := factors[j]*q.L1, factors[j]*q.L2, c.x[j]
 		slope := math.Copysign(l1, x) + l2*x // a subgradient of the penalty
 		switch role := src.IntN(8); {
 		case role < 3 && l1 > 0:
-			x, slope, c.held[j] = 0, l1*(1.6*src.Float64()-0.8), true
+			x = 0
+			slope = l1 * (1.6*src.Float64() - 0.8)
+			c.held[j] = true
 		case role == 3 && bounded:
-			lower[j], slope, c.held[j] = x, slope-size, true
+			lower[j] = x
+			slope -= size
+			c.held[j] = true
 		case role == 4 && bounded:
-			lower[j], upper[j], slope, c.held[j] = pick(src, x, x-1, -inf), x, slope+size, true
+			lower[j] = pick(src, x, x-1, -inf)
+			upper[j] = x
+			slope += size
+			c.held[j] = true
 		case bounded:
 			lower[j], upper[j] = pick(src, x-1, -inf), pick(src, x+2, inf)
 		}
 		column := mat.Col(nil, j, c.a)
 		floats.AddScaled(column, -(slope+floats.Dot(column, u))/floats.Dot(u, u), u)
 		c.a.SetCol(j, column)
-		c.x[j], c.optimum = x, c.optimum+l1*math.Abs(x)+l2*x*x/2
+		c.x[j] = x
+		c.optimum = c.optimum + l1*math.Abs(x) + l2*x*x/2
 	}
-	q.Targets, q.PerColumn.Factors = testmat.Mul(c.a, c.x), factors
+	q.Targets = testmat.Mul(c.a, c.x)
+	q.PerColumn.Factors = factors
 	floats.Sub(q.Targets, r)
-	if floats.AddConst(3, q.Targets); bounded {
+	floats.AddConst(3, q.Targets)
+	if bounded {
 		q.PerColumn.Lower, q.PerColumn.Upper = lower, upper
 	}
 	c.problem = q
@@ -167,7 +184,8 @@ func TestPenalizedNormsOnShards(t *testing.T) {
 		commtest.Run(3, func(world comm.Comm) {
 			a, p := shard(c.a, c.problem, world.Rank())
 			var err error
-			if results[world.Rank()], err = problems.Fit(t.Context(), a, p, &problems.Settings{Comm: world, Threads: 1 + world.Rank()}); err != nil {
+			results[world.Rank()], err = problems.Fit(t.Context(), a, p, &problems.Settings{Comm: world, Threads: 1 + world.Rank()})
+			if err != nil {
 				t.Error(err)
 			}
 		})
@@ -193,7 +211,8 @@ func simplexQuantile(t *testing.T, a *mat.Dense, p problems.Quantile) (float64, 
 		row[d], row[d+1+i] = 1, 1
 		floats.ScaleTo(row[m:], -1, row[:m])
 		cost[d+1+i], cost[m+d+1+i] = p.Weights[i]*p.Tau, p.Weights[i]*(1-p.Tau)
-		if basis[i] = d + 1 + i; p.Targets[i] < 0 {
+		basis[i] = d + 1 + i
+		if p.Targets[i] < 0 {
 			basis[i] += m
 		}
 	}
@@ -254,7 +273,9 @@ func TestNormPathsBeginWhereTheFirstColumnEnters(t *testing.T) {
 			if size := floats.Norm(res.Coef, 1); (size < 0.05) != (k == 0) {
 				t.Errorf("p = %v: ‖x‖₁ = %v at point %d", p, size, k)
 			}
-			problem.L1, problem.L2, k = res.Penalty.L1, res.Penalty.L2, k+1
+			problem.L1 = res.Penalty.L1
+			problem.L2 = res.Penalty.L2
+			k++
 			cold, err := problems.Fit(t.Context(), a, problem, nil)
 			if err != nil {
 				t.Fatal(err)

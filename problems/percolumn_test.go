@@ -35,7 +35,8 @@ func withPerColumn(p problems.Problem, c problems.PerColumn) problems.Problem {
 // leaves at most three columns unpenalised, so that a wide problem keeps a minimiser.
 func anyPerColumn(src testmat.Source, a *mat.Dense) (c problems.PerColumn) {
 	_, d := a.Dims()
-	if c.Standardize = src.IntN(3) == 0; src.IntN(2) == 0 {
+	c.Standardize = src.IntN(3) == 0
+	if src.IntN(2) == 0 {
 		c.Factors = src.Positive(d, 2)
 		for range src.IntN(4) {
 			c.Factors[src.IntN(d)] = 0
@@ -135,7 +136,8 @@ func TestBoundsHoldAtEveryExit(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		last := src.IntN(4)
 		s := problems.Settings{Progress: func(it problems.Iteration) {
-			if checkBounds(t, p, it.Best()); it.Stats.OuterIterations >= last {
+			checkBounds(t, p, it.Best())
+			if it.Stats.OuterIterations >= last {
 				cancel()
 			}
 		}}
@@ -147,12 +149,15 @@ func TestBoundsHoldAtEveryExit(t *testing.T) {
 			cancel()
 		}
 		res, err := problems.Fit(ctx, a, p, &s)
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			t.Fatalf("seed %d, %T: %v", seed, p, err)
 		}
 		checkResult(t, a, p, s, res)
-		s.Progress, s.TimeLimit = nil, time.Nanosecond
-		if fit(t, a, p, s); t.Failed() {
+		s.Progress = nil
+		s.TimeLimit = time.Nanosecond
+		fit(t, a, p, s)
+		if t.Failed() {
 			t.Fatalf("seed %d, %T", seed, p)
 		}
 	}

@@ -58,10 +58,12 @@ func plant(seed uint64) planted {
 		unit := pick(src, 1e-8, 1, 1e8)
 		b := floats.SubTo(make([]float64, len(z)), testmat.Mul(basis, x), z)
 		floats.Scale(unit, b)
-		c.problem, c.optimum = problems.Lp{Targets: b, P: p}, unit*norm(z, p)
+		c.problem = problems.Lp{Targets: b, P: p}
+		c.optimum = unit * norm(z, p)
 	}
 	condition := pick(src, 1, 1e2, 1e4, 1e6, 1e7, 1e8)
-	c.a, c.noise = disguise(src, basis, condition), 1e-12+1e-14*condition
+	c.a = disguise(src, basis, condition)
+	c.noise = 1e-12 + 1e-14*condition
 	c.settings = problems.Settings{
 		NoIntercept: src.IntN(2) == 0, Tol: pick(src, 1e-3, 1e-6, 1e-6, 1e-6, 1e-9), MaxIter: pick(src, 0, 0, 0, 0, 0, 1, 1+src.IntN(20)),
 	}
@@ -74,15 +76,18 @@ func plant(seed uint64) planted {
 
 // plantResiduals draws r, and a subgradient of its ℓp norm.
 func plantResiduals(src testmat.Source, half int, p float64) (r, u []float64) {
-	r, u = src.Normal(half), make([]float64, half)
+	r = src.Normal(half)
+	u = make([]float64, half)
 	top, ties := norm(r, inf), src.Float64()/2
 	for i, v := range r {
 		switch tie := src.Float64() < ties; {
 		case p > 100 && (tie || math.Abs(v) == top):
 			weight := 0.1 + src.Float64()
-			r[i], u[i] = math.Copysign(top*math.Pow(weight, 1/(p-1)), v), math.Copysign(weight, v)
+			r[i] = math.Copysign(top*math.Pow(weight, 1/(p-1)), v)
+			u[i] = math.Copysign(weight, v)
 		case p == 1 && tie && math.Abs(v) < top:
-			r[i], u[i] = 0, 2*src.Float64()-1
+			r[i] = 0
+			u[i] = 2*src.Float64() - 1
 		default:
 			u[i] = math.Copysign(math.Pow(math.Abs(v)/top, p-1), v)
 		}
@@ -92,9 +97,11 @@ func plantResiduals(src testmat.Source, half int, p float64) (r, u []float64) {
 
 // plantMargins draws logistic scores z with uᵀz = 0, as a column equal to z needs.
 func plantMargins(src testmat.Source, half int) (z, u []float64) {
-	z, u = src.Normal(half), make([]float64, half)
+	z = src.Normal(half)
+	u = make([]float64, half)
 	y := src.Labels(z)
-	y[0], y[1] = math.Copysign(1, z[0]), -math.Copysign(1, z[1]) // not separable along z
+	y[0] = math.Copysign(1, z[0])
+	y[1] = -math.Copysign(1, z[1]) // not separable along z
 	lo, hi := -1e6, 1e6
 	for range 200 {
 		for i := range u {
@@ -136,8 +143,10 @@ func disguise(src testmat.Source, basis *mat.Dense, condition float64) *mat.Dens
 	svd.UTo(&left)
 	svd.VTo(&right)
 	values := src.Positive(d, math.Log10(condition))
-	values[0], values[d-1] = 1/math.Sqrt(condition), math.Sqrt(condition)
-	if mixed.Product(basis, &left, mat.NewDiagDense(d, values), &right); condition == 1 {
+	values[0] = 1 / math.Sqrt(condition)
+	values[d-1] = math.Sqrt(condition)
+	mixed.Product(basis, &left, mat.NewDiagDense(d, values), &right)
+	if condition == 1 {
 		mixed.Copy(basis)
 	}
 	extra := pick(src, 0, 0, 1, 3, n)
@@ -167,7 +176,8 @@ func TestNoFalseCertificate(t *testing.T) {
 			t.Errorf("seed %d (%s): %v at %v with the bound %v, but the optimum is %v", seed, c.about, res.Status, res.Objective, res.LowerBound, c.optimum)
 		}
 		if c.settings.MaxIter == 0 && c.settings.Precond == precond.Auto && c.settings.Tol >= 0.9*c.noise {
-			if due++; res.Status != problems.Converged {
+			due++
+			if res.Status != problems.Converged {
 				missed++
 				t.Logf("seed %d (%s): %v at a gap of %.1e, %.1e from the optimum, after %d iterations", seed, c.about, res.Status, res.Gap, res.Objective/c.optimum-1, res.Stats.OuterIterations)
 			}

@@ -28,11 +28,11 @@ const maxCoefficients = 1 << 31
 type prepared struct {
 	settings Settings
 	start    time.Time
-	off      route.Route   // The routes that are switched off.
-	policy   matrix.Policy // The copies that a workspace may make.
-	given    sample        // The rows as the user gave them.
-	merged   *merge.Rows   // It is nil unless equal rows have been merged.
-	sample                 // The rows as the solver has them.
+	off      route.Route   // off holds the routes that are switched off.
+	policy   matrix.Policy // policy says which copies a workspace may make.
+	given    sample        // given holds the rows as the user gave them.
+	merged   *merge.Rows   // merged is nil unless equal rows have been merged.
+	sample                 // sample holds the rows as the solver has them.
 	scaled   *scaled
 	space    *solve.Workspace
 }
@@ -117,8 +117,12 @@ func (s *prepared) merge() error {
 	if m == nil {
 		return nil
 	}
-	s.merged, s.matrix, s.rows = m, m.Matrix(s.matrix), m.Set
-	s.spec.targets, s.spec.offsets, s.spec.weights = m.Key(s.spec.targets), m.Key(s.spec.offsets), m.Weights
+	s.merged = m
+	s.matrix = m.Matrix(s.matrix)
+	s.rows = m.Set
+	s.spec.targets = m.Key(s.spec.targets)
+	s.spec.offsets = m.Key(s.spec.offsets)
+	s.spec.weights = m.Weights
 	return s.scale()
 }
 

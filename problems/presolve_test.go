@@ -75,7 +75,9 @@ func TestRareColumnsAreRemovedSafely(t *testing.T) {
 	src := testmat.New(2)
 	a := src.Matrix(n, d, 0.02)
 	y, lower, factors := src.Labels(src.Normal(n)), slices.Repeat([]float64{-inf}, d), slices.Repeat([]float64{1}, d)
-	lower[5], factors[6], factors[7] = 0.5, 0, 0.01
+	lower[5] = 0.5
+	factors[6] = 0
+	factors[7] = 0.01
 	for _, p := range []problems.Problem{
 		problems.Logistic{Labels: y, L1: 2},
 		problems.Logistic{Labels: y, Weights: src.Positive(n, 0.3), L1: 2.5, L2: 1, PerColumn: problems.PerColumn{Lower: lower, Factors: factors}},
@@ -98,7 +100,8 @@ func TestPathOnMomentsProvesEveryFit(t *testing.T) {
 		b := floats.AddScaledTo(make([]float64, n), testmat.Mul(a, src.Normal(d)), pick(src, 1, 1e-2), src.Normal(n))
 		floats.AddConst(pick(src, 0, 1e3), b)
 		p := problems.Squared{Targets: b, Weights: pick(src, nil, src.Positive(n, 2)), L1: 1, L2: pick(src, 0.0, 0, 1)}
-		if p.PerColumn = anyPerColumn(src, a); slices.Contains(p.PerColumn.Factors, 0) {
+		p.PerColumn = anyPerColumn(src, a)
+		if slices.Contains(p.PerColumn.Factors, 0) {
 			p.PerColumn.Factors = nil
 		}
 		s := problems.Settings{NoIntercept: src.IntN(4) == 0}
@@ -109,7 +112,8 @@ func TestPathOnMomentsProvesEveryFit(t *testing.T) {
 				t.Fatalf("seed %d: %v and %v at %v", seed, res.Status, res.Proof, res.Penalty)
 			}
 			if slices.ContainsFunc(res.Stages, func(s problems.Stage) bool { return s.Name == "covariance updates" }) {
-				if onMoments++; onMoments%8 == 0 {
+				onMoments++
+				if onMoments%8 == 0 {
 					p.L1, p.L2 = res.Penalty.L1, res.Penalty.L2
 					checkResult(t, a, p, s, res)
 				}

@@ -45,7 +45,7 @@ type spec struct {
 // scaled is a checked problem in the solver's form.
 type scaled struct {
 	problem solve.Problem
-	classes []float64 // nil for a regression
+	classes []float64 // classes is nil for a regression.
 }
 
 // sumOf returns the problem of a loss that is a sum over the rows.
@@ -56,8 +56,9 @@ func sumOf(row loss.Row, st spec, set *rows.Set) *scaled {
 
 // DataError reports data that no fit can be made of, or none in the memory that the process may use.
 type DataError struct {
-	Row    int    // counted from 0, or −1 if no one row is at fault
-	Field  string // "Weights", "Offsets", "Factors" or "Lower" (for both bounds) if the fault is there, and otherwise empty
+	Row int // Row is counted from 0. It is −1 if no one row is at fault.
+	// Field is "Weights", "Offsets", "Factors" or "Lower" (for both bounds) if the fault is there. Otherwise it is empty.
+	Field  string
 	Reason string
 
 	cause error

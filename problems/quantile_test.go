@@ -18,7 +18,8 @@ import (
 func groupedQuantile(seed uint64, tau float64) (a *mat.Dense, p problems.Quantile, optimum float64) {
 	const n, groups = 30000, 60
 	src, members := testmat.New(seed), make([][]float64, groups)
-	a, p = mat.NewDense(n, groups, nil), problems.Quantile{Targets: make([]float64, n), Tau: tau}
+	a = mat.NewDense(n, groups, nil)
+	p = problems.Quantile{Targets: make([]float64, n), Tau: tau}
 	for i := range n {
 		g := int(math.Pow(groups+1, math.Pow(src.Float64(), 4))) - 1
 		a.Set(i, g, 1)

@@ -41,7 +41,7 @@ type Result struct {
 	Dual []float64
 
 	Stats  Stats
-	Stages []Stage // each stage's share of Stats
+	Stages []Stage // Stages holds each stage's share of Stats.
 	// Precond is the strongest preconditioner that the fit used.
 	Precond  precond.Kind
 	Warnings []string
@@ -91,7 +91,7 @@ type Iteration struct {
 	// Objective and LowerBound are the best so far. A bound costs work to prove, so
 	// it does not rise at every iteration.
 	Objective, LowerBound, Gap float64
-	Stats                      Stats // so far
+	Stats                      Stats // Stats counts the work so far.
 	Elapsed                    time.Duration
 	// Best returns the best point so far, as for a checkpoint: a result with the status
 	// [Interrupted] and no Dual. It may be called only before Progress returns.

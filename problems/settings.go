@@ -82,6 +82,7 @@ func (s *Settings) withDefaults() (Settings, error) {
 	case c.Threads < 0 || c.MaxIter < 0 || c.TimeLimit < 0:
 		return c, fmt.Errorf("problems: Threads (%d), MaxIter (%d) and TimeLimit (%v) must not be negative", c.Threads, c.MaxIter, c.TimeLimit)
 	}
-	c.Tol, c.Threads = cmp.Or(c.Tol, solve.DefaultTol), team.Threads(c.Threads)
+	c.Tol = cmp.Or(c.Tol, solve.DefaultTol)
+	c.Threads = team.Threads(c.Threads)
 	return c, nil
 }

@@ -118,7 +118,8 @@ func judge(ctx context.Context, seed uint64) (v verdict) {
 	}
 
 	v.due = c.settings.Tol == 0 && c.settings.MaxIter == 0 && condition < solvableCondition && res.Status != problems.Separable
-	if v.missed = v.due && res.Status != problems.Converged; v.missed {
+	v.missed = v.due && res.Status != problems.Converged
+	if v.missed {
 		nearest := excess(p.Round(best).Value, best.Value)
 		v.unroundable = nearest > tol
 		v.about += fmt.Sprintf(", which rounds to %.1e above itself", nearest)
@@ -183,7 +184,9 @@ func TestVerifiedBoundsAreTrue(t *testing.T) {
 			faults[name]++
 		}
 		if v.due {
-			total, byLoss[v.loss], byKind[v.kind] = total.with(v), byLoss[v.loss].with(v), byKind[v.kind].with(v)
+			total = total.with(v)
+			byLoss[v.loss] = byLoss[v.loss].with(v)
+			byKind[v.kind] = byKind[v.kind].with(v)
 		}
 		if v.missed {
 			t.Logf("missed %s", v.about)

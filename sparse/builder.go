@@ -11,10 +11,10 @@ import (
 // keeps. The zero value is an empty builder. A Builder must not be copied once it is in
 // use, and is not safe for concurrent use.
 type Builder struct {
-	offsets []int64 // nil until the first row or Grow
+	offsets []int64 // offsets is nil until the first call of AddRow or Grow.
 	indices []int32
-	values  []float64 // nil while every stored entry is 1
-	minCols int       // one more than the greatest index
+	values  []float64 // values is nil while every stored entry is 1.
+	minCols int       // minCols is one more than the greatest index.
 
 	// The row being added is checked here, so that a bad one never reaches the arrays above.
 	rowIndices []int32
@@ -95,16 +95,18 @@ func (b *Builder) canonical(columns []int, values []float64) ([]int32, []float64
 	if values != nil && len(values) != n {
 		return nil, nil, fmt.Errorf("sparse: row %d: %d values for %d columns", b.rows(), len(values), n)
 	}
-	b.rowIndices, b.rowValues = slices.Grow(b.rowIndices[:0], n)[:n], slices.Grow(b.rowValues[:0], n)[:n]
+	b.rowIndices = slices.Grow(b.rowIndices[:0], n)[:n]
+	b.rowValues = slices.Grow(b.rowValues[:0], n)[:n]
 	for k, j := range columns {
 		if j < 0 || j >= maxDim {
 			return nil, nil, fmt.Errorf("sparse: row %d: column %d is outside 0 to %d", b.rows(), j, maxDim-1)
 		}
-		b.rowIndices[k], b.rowValues[k] = int32(j), 1
+		b.rowIndices[k] = int32(j)
+		b.rowValues[k] = 1
 	}
 	copy(b.rowValues, values)
 	if !slices.IsSorted(b.rowIndices) {
-		b.sorter.Sort(b.rowIndices, b.rowValues) // SortAndMerge would allocate for each row
+		b.sorter.Sort(b.rowIndices, b.rowValues) // SortAndMerge would sort too, but allocate for each row.
 	}
 	kept := csr.SortAndMerge([]int64{0, int64(n)}, b.rowIndices, b.rowValues)
 	indices, values := b.rowIndices[:kept], b.rowValues[:kept]

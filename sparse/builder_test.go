@@ -78,7 +78,8 @@ func TestBuilderMatchesADenseSum(t *testing.T) {
 			}
 			for k := range columns {
 				j, v := src.IntN(cols), 1.0
-				if columns[k] = j; values != nil {
+				columns[k] = j
+				if values != nil {
 					v = values[k]
 				}
 				sum.Set(i, j, sum.At(i, j)+v)
@@ -91,7 +92,8 @@ func TestBuilderMatchesADenseSum(t *testing.T) {
 			clear(columns)
 			clear(values)
 		}
-		got, want = append(got, build(t, &b, cols)), append(want, sum)
+		got = append(got, build(t, &b, cols))
+		want = append(want, sum)
 	}
 	for seed := range got {
 		if !mat.Equal(got[seed], want[seed]) {

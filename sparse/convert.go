@@ -51,7 +51,8 @@ func (m *Matrix) ToCSR() *bowman.CSR {
 		offsets[i] = int(k)
 	}
 	for k, j := range m.indices {
-		indices[k], values[k] = int(j), m.value(int64(k))
+		indices[k] = int(j)
+		values[k] = m.value(int64(k))
 	}
 	rows, cols := m.Dims()
 	return bowman.NewCSR(rows, cols, offsets, indices, values)
@@ -119,7 +120,8 @@ func assemble(rows, cols int, each entries) (*Matrix, error) {
 	indices, values := make([]int32, offsets[rows]), make([]float64, offsets[rows])
 	next := slices.Clone(offsets)
 	each(func(i, j int, v float64) {
-		indices[next[i]], values[next[i]] = int32(j), v
+		indices[next[i]] = int32(j)
+		values[next[i]] = v
 		next[i]++
 	})
 	kept := csr.SortAndMerge(offsets, indices, values)

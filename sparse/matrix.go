@@ -21,7 +21,7 @@ type Matrix struct {
 	cols    int
 	offsets []int64
 	indices []int32
-	values  []float64 // nil when every stored entry is 1
+	values  []float64 // values is nil when every stored entry is 1.
 }
 
 // New returns the rows × cols matrix whose row i has the entries
@@ -100,7 +100,7 @@ func (m *Matrix) checkRows(lo, hi int) error {
 // checkFinite checks the values of row i.
 func checkFinite(i int, indices []int32, values []float64) error {
 	for k, v := range values {
-		if v-v != 0 { // true of NaN and ±Inf alone
+		if v-v != 0 { // This holds only for NaN and ±Inf.
 			return fmt.Errorf("sparse: row %d, column %d: %v is not finite", i, indices[k], v)
 		}
 	}

@@ -18,10 +18,10 @@ import (
 //
 // All of them must be positive.
 type BallSettings struct {
-	Radius    float64 // r
-	Accuracy  float64 // δ; held to at least 1e-7·r
-	Stability float64 // c: within distance r, the Hessian of f̃ changes by at most this factor
-	Convexity float64 // μ
+	Radius    float64 // Radius is r.
+	Accuracy  float64 // Accuracy is δ. It is raised to at least 1e-7·r.
+	Stability float64 // Stability is c. Within the distance r, the Hessian of f̃ changes by at most this factor.
+	Convexity float64 // Convexity is μ.
 }
 
 // Ball is the paper's ball optimization oracle, with a fixed radius and a proved
@@ -29,12 +29,12 @@ type BallSettings struct {
 type Ball struct {
 	BallSettings
 	o      *Oracle
-	anchor []float64 // x₀
+	anchor []float64 // anchor is x₀.
 
-	derivs   Derivatives // at points other than the centre
+	derivs   Derivatives // derivs holds the loss's derivatives at points other than the centre.
 	work     [4][]float64
 	rhs, g   []float64
-	solution []float64 // of the last system in M
+	solution []float64 // solution solves the last system in M.
 }
 
 // Ball returns the oracle whose x₀ is the present centre. It shares o's matrix,

@@ -64,7 +64,8 @@ func (f denseBall) distance(x, y []float64) float64 {
 func (f denseBall) derivatives(x []float64) (gradient []float64, hessian *mat.Dense) {
 	d := newDerivatives(len(f.b))
 	cosh(f.b).Eval(&d, testmat.Mul(f.a, x))
-	gradient, hessian = testmat.Mul(f.a.T(), d.Gradient), testmat.Gram(f.a, d.Diagonal, f.ridge)
+	gradient = testmat.Mul(f.a.T(), d.Gradient)
+	hessian = testmat.Gram(f.a, d.Diagonal, f.ridge)
 	for j, ridge := range f.ridge {
 		gradient[j] += ridge * x[j]
 	}

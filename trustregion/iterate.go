@@ -16,18 +16,19 @@ type iterate struct {
 	loss    Loss
 	penalty penalty.Separable
 
-	center                  []float64 // lifted
+	center                  []float64 // center is the point as a lifted vector: x followed by Ax.
 	value                   float64
-	lossValue, penaltyValue float64     // its terms
-	derivs                  Derivatives // of the loss
+	lossValue, penaltyValue float64     // These are the two terms of value.
+	derivs                  Derivatives // derivs holds the derivatives of the loss.
 
 	// These cost a pass, so they are computed on first use at each point.
-	gradient    []float64 // of the loss, and of the ridge too if f is smooth
-	diagonal    []float64 // of Aᵀ∇²gA, if f is smooth
-	subgradient []float64 // of least norm; it is gradient itself if f is smooth
-	current     bool
+	gradient    []float64 // gradient is the gradient of the loss. If f is smooth, it includes that of the ridge.
+	diagonal    []float64 // diagonal is the diagonal of Aᵀ∇²gA. It is set only if f is smooth.
+	subgradient []float64 // subgradient is the subgradient of least norm. If f is smooth, it is gradient itself.
+	// differentiated says that those three are up to date.
+	differentiated bool
 
-	product []float64 // the result of hessianProduct
+	product []float64 // product holds the result of hessianProduct.
 }
 
 func newIterate(f Objective, x []float64) *iterate {
@@ -63,7 +64,8 @@ func (p *iterate) lift(v []float64) {
 // evaluate brings the value and the loss's derivatives up to date with the centre.
 func (p *iterate) evaluate() {
 	x, z := p.split(p.center)
-	p.derivs.Product, p.current = nil, false
+	p.derivs.Product = nil
+	p.differentiated = false
 	p.penaltyValue = p.a.Team().Dot3(p.penalty.Ridge, x, x)/2 + p.penalty.LassoValue(x)
 	p.lossValue = p.loss.Eval(&p.derivs, z)
 	p.value = p.lossValue + p.penaltyValue
@@ -71,7 +73,7 @@ func (p *iterate) evaluate() {
 
 // differentiate brings the gradient, the subgradient and the diagonal up to date, in one pass.
 func (p *iterate) differentiate() {
-	if p.current {
+	if p.differentiated {
 		return
 	}
 	if h := p.penalty; h.Smooth() {
@@ -88,7 +90,7 @@ func (p *iterate) differentiate() {
 			}
 		}
 	}
-	p.current = true
+	p.differentiated = true
 }
 
 // meanCurvature returns the mean of the diagonal of ∇²g, or 1 if that is about 0. It is the

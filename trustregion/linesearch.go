@@ -34,8 +34,8 @@ func newLineSearch(at *iterate) *lineSearch { return &lineSearch{at, vec.New(len
 // loss has to be evaluated anew.
 type line struct {
 	direction []float64
-	penalty   probe   // at t = 0
-	kink      float64 // where the lasso's slope changes
+	penalty   probe   // penalty holds the penalty and its derivatives at t = 0.
+	kink      float64 // kink is the first t at which a coefficient reaches a kink or a bound.
 }
 
 // probe is φ at t with its first two derivatives.
@@ -127,8 +127,11 @@ func (ls *lineSearch) accept(l line, p probe) float64 {
 	ls.at.a.Team().AddScaled(x, ls.at.center, p.t, l.direction)
 	ls.at.penalty.Snap(x, ls.at.center)
 	ls.at.center, ls.trial = ls.trial, ls.at.center
-	ls.at.value, ls.at.penaltyValue, ls.at.current = p.value, l.penaltyAt(p.t), false
-	if ls.at.lossValue = p.value - ls.at.penaltyValue; ls.at.penaltyValue < l.penalty.value/2 { // the parabola's terms have cancelled
+	ls.at.value = p.value
+	ls.at.penaltyValue = l.penaltyAt(p.t)
+	ls.at.differentiated = false
+	ls.at.lossValue = p.value - ls.at.penaltyValue
+	if ls.at.penaltyValue < l.penalty.value/2 { // The parabola's terms have cancelled, so its value is not accurate.
 		ls.at.evaluate()
 	}
 	return p.t

@@ -20,7 +20,8 @@ const ballResolution = 1e-7
 func (b *Ball) Minimize(ctx context.Context, z, y []float64) error {
 	b.o.at.a.Tally().OracleCalls++
 	b.o.MoveTo(y)
-	alpha, delta := 1/b.Stability, max(b.Accuracy, ballResolution*b.Radius)
+	alpha := 1 / b.Stability
+	delta := max(b.Accuracy, ballResolution*b.Radius)
 	steps := 2 * b.Stability * math.Log(b.Stability*b.Radius/delta)
 
 	// xk, yk and zk are the paper's iterates, less the centre.
@@ -43,7 +44,8 @@ func (b *Ball) Minimize(ctx context.Context, z, y []float64) error {
 		if err := b.Gradient(ctx, mix, z); err != nil {
 			return err
 		}
-		if vec.AddScaled(mix, mix, lambda, zk); b.o.Norm(mix) <= delta*(b.Convexity+lambda/2) {
+		vec.AddScaled(mix, mix, lambda, zk)
+		if b.o.Norm(mix) <= delta*(b.Convexity+lambda/2) {
 			break
 		}
 	}

@@ -30,11 +30,11 @@ type nonlinearCG struct {
 	pencil *pencil
 	line   *lineSearch
 
-	trusted        bool      // the quadratic model predicts f
-	move           []float64 // over one call of run
-	gradient, last []float64 // at this step, and at the one before
-	scaled         []float64 // P⁻¹∇f
-	rho            float64   // ∇fᵀP⁻¹∇f at the step before; 0 to restart
+	trusted        bool      // trusted says that the quadratic model predicts f well.
+	move           []float64 // move is the change of the centre in one call of run.
+	gradient, last []float64 // These are ∇f at this step and at the one before.
+	scaled         []float64 // scaled is the preconditioned gradient P⁻¹∇f.
+	rho            float64   // rho is ∇fᵀP⁻¹∇f at the step before. A 0 restarts the method.
 }
 
 // wanted reports whether the next call of the oracle should take nonlinear steps. With a
@@ -51,7 +51,10 @@ func (cg *nonlinearCG) observe(t float64) { cg.trusted = t >= poorStep }
 func (cg *nonlinearCG) run(ctx context.Context, direction []float64, shift float64) (Step, error) {
 	at, step := cg.pencil.at, Step{Shift: shift}
 	if d := at.a.Cols(); cg.move == nil {
-		cg.gradient, cg.last, cg.scaled, cg.move = vec.New(d), vec.New(d), vec.New(d), vec.New(len(at.center))
+		cg.gradient = vec.New(d)
+		cg.last = vec.New(d)
+		cg.scaled = vec.New(d)
+		cg.move = vec.New(len(at.center))
 	}
 	if err := cg.pencil.set(ctx, shift); err != nil {
 		return step, err
@@ -62,11 +65,14 @@ func (cg *nonlinearCG) run(ctx context.Context, direction []float64, shift float
 		modelError = max(modelError, cg.step(direction))
 	}
 	if modelError <= trustedError || before-at.value <= valueNoise*before {
-		cg.trusted, cg.rho = true, 0
+		cg.trusted = true
+		cg.rho = 0
 	}
 	at.a.Tally().CGSteps += step.Solve.Iterations
 	at.a.Team().AddScaled(cg.move, at.center, -1, cg.move)
-	step.Move, step.Length, step.Decrease = cg.move, cg.pencil.norm(cg.move), before-at.value
+	step.Move = cg.move
+	step.Length = cg.pencil.norm(cg.move)
+	step.Decrease = before - at.value
 	return step, cg.pencil.precond.Charge(ctx, step.Solve.Iterations)
 }
 
@@ -74,9 +80,9 @@ func (cg *nonlinearCG) run(ctx context.Context, direction []float64, shift float
 func (cg *nonlinearCG) step(direction []float64) (modelError float64) {
 	at := cg.pencil.at
 	team := at.a.Team()
-	if at.current {
+	if at.differentiated {
 		copy(cg.gradient, at.gradient)
-	} else { // the diagonal would cost a pass of its own
+	} else { // Only the gradient is computed, since the diagonal would cost a pass of its own.
 		at.a.MulTrans(cg.gradient, at.derivs.Gradient)
 		team.AddProduct(cg.gradient, cg.gradient, at.penalty.Ridge, at.center)
 	}
@@ -90,7 +96,8 @@ func (cg *nonlinearCG) step(direction []float64) (modelError float64) {
 		vec.Scale(s[lo:hi], beta, s[lo:])
 		vec.AddScaled(s[lo:hi], s[lo:], -1, cg.scaled[lo:])
 	})
-	cg.gradient, cg.last, cg.rho = cg.last, cg.gradient, rho
+	cg.gradient, cg.last = cg.last, cg.gradient
+	cg.rho = rho
 	at.lift(direction)
 	l, first := cg.line.along(direction)
 	if cg.line.search(l, first, first.newton(), math.Inf(1)) == 0 {

@@ -10,7 +10,7 @@ import (
 type Objective struct {
 	A     *sparse.Operator
 	Loss  Loss
-	Ridge []float64 // one for each column, or nil for none
+	Ridge []float64 // Ridge has an entry for each column, or is nil for no ridge.
 	// Lasso, Lower and Upper are like Ridge, and the bounds may be infinite. Only [Oracle.Step]
 	// takes them, and not the paper's [Ball].
 	Lasso, Lower, Upper []float64

@@ -19,10 +19,10 @@ type Oracle struct {
 	line      *lineSearch
 	region    region
 	dropping  rowDropping
-	proximal  *proximalNewton // nil unless the penalty has kinks or bounds
-	nonlinear *nonlinearCG    // nil unless it may serve
+	proximal  *proximalNewton // proximal is nil unless the penalty has kinks or bounds.
+	nonlinear *nonlinearCG    // nonlinear is nil unless f is smooth, and has a ridge and several outputs.
 
-	step, dual []float64 // of the last call of Step
+	step, dual []float64 // These hold the Move and the Dual of the last call of Step.
 }
 
 // NewOracle returns an oracle centred at x, which has one entry for each column, or at the
@@ -31,7 +31,7 @@ func NewOracle(f Objective, x []float64) *Oracle {
 	_, d := f.A.Dims()
 	checkLengths(d, append([]float64{}, x...), f.Ridge, f.Lasso, f.Lower, f.Upper)
 	if f.Precond == nil {
-		f.Precond, _ = precond.New(f.A, precond.Auto) // Auto always fits its budget
+		f.Precond, _ = precond.New(f.A, precond.Auto) // Auto always fits its budget, so it cannot fail.
 	}
 	at := newIterate(f, x)
 	o := &Oracle{
@@ -59,7 +59,7 @@ func (o *Oracle) Center() []float64 { return o.at.center }
 // Value returns f at the centre.
 func (o *Oracle) Value() float64 { return o.at.value }
 
-// Derivatives returns those of the loss at the centre.
+// Derivatives returns the derivatives of the loss at the centre.
 func (o *Oracle) Derivatives() *Derivatives { return &o.at.derivs }
 
 // Gradient returns ∇f at the centre, or with a lasso or bounds the subgradient of least norm. It costs
@@ -84,12 +84,14 @@ func (o *Oracle) SetLoss(g Loss) {
 func (o *Oracle) SetPenalty(ridge, lasso []float64) {
 	at := o.at
 	checkLengths(at.a.Cols(), ridge, lasso)
-	if at.penalty.Ridge, at.penalty.Lasso = ridge, lasso; o.proximal == nil || at.penalty.Smooth() {
+	at.penalty.Ridge, at.penalty.Lasso = ridge, lasso
+	if o.proximal == nil || at.penalty.Smooth() {
 		panic("trustregion: SetPenalty needs an objective that is not smooth")
 	}
 	o.proximal.solver.SetPenalty(at.penalty)
 	at.penaltyValue = at.penalty.Value(at.center)
-	at.value, at.current = at.lossValue+at.penaltyValue, false
+	at.value = at.lossValue + at.penaltyValue
+	at.differentiated = false
 }
 
 // MoveTo makes the lifted vector v the centre.

@@ -20,14 +20,14 @@ type pencil struct {
 	at      *iterate
 	precond *precond.Preconditioner
 	solver  *normal.Solver
-	metric  *normal.Solver // for M alone, made on first use
+	metric  *normal.Solver // metric solves systems in M alone. It is made on first use.
 
 	ridge, metricRidge []float64
-	metricDiagonal     []float64 // of AᵀA
+	metricDiagonal     []float64 // metricDiagonal is the diagonal of AᵀA.
 
-	system precond.System // at the last shift
+	system precond.System // system is H + λM for the last λ.
 	rhs    []float64
-	as     []float64 // for a Hessian that is not diagonal
+	as     []float64 // as is scratch for As, where the loss's Hessian is not diagonal.
 }
 
 func newPencil(at *iterate, p *precond.Preconditioner) *pencil {
@@ -57,7 +57,8 @@ func (h *pencil) solve(ctx context.Context, step, b []float64, lambda float64, r
 		return res, err
 	}
 	s, _ := h.at.split(step)
-	if res, err = h.solver.Solve(ctx, s, b, rule); err == nil {
+	res, err = h.solver.Solve(ctx, s, b, rule)
+	if err == nil {
 		h.at.lift(step)
 	}
 	return res, err

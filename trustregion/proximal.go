@@ -20,8 +20,8 @@ const (
 	// maxTries is how many shifts are tried for one step.
 	maxTries = 3
 	// A step that gains less than poorRatio of what it promised has its secants measured, down to the
-	// fraction shortestSecant of it. Each later step multiplies them by forgetting.
-	poorRatio, shortestSecant, forgetting = 0.3, 0.01, 0.3
+	// fraction shortestSecant of it. Each later step multiplies them by secantDecay.
+	poorRatio, shortestSecant, secantDecay = 0.3, 0.01, 0.3
 )
 
 // proximalNewton is the ball oracle for a penalty with kinks or bounds. It minimises the shifted model
@@ -34,13 +34,14 @@ const (
 type proximalNewton struct {
 	at     *iterate
 	solver *proximal.Solver
-	shift  float64 // It is relative to the mean curvature.
+	shift  float64 // shift is λ divided by the mean curvature.
 	// promising says that the last step's model promised a decrease that rounding would not hide.
 	promising bool
 
-	trial   []float64   // A lifted point.
-	derivs  Derivatives // Those at the trial point.
-	secants []float64   // The raised curvatures, which fade. It is nil until a model has failed.
+	trial  []float64   // trial is the trial point, as a lifted vector.
+	derivs Derivatives // derivs holds the loss's derivatives at the trial point.
+	// secants holds the rows' raised curvatures, which shrink at each step. It is nil until a model has failed.
+	secants []float64
 	weights []float64
 }
 
@@ -49,9 +50,9 @@ func newProximalNewton(at *iterate, p *precond.Preconditioner) *proximalNewton {
 }
 
 // step moves the centre, and overwrites move with the lifted step taken.
-func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol float64) (step Step, err error) {
+func (p *proximalNewton) step(ctx context.Context, move []float64, meanCurvature, tol float64) (step Step, err error) {
 	for range maxTries {
-		step, err = p.tryStep(ctx, move, unit, tol)
+		step, err = p.tryStep(ctx, move, meanCurvature, tol)
 		// A line search can fail outright, as it does where a column has no curvature at all. That has raised the shift.
 		if err != nil || step.Length > 0 || !p.promising {
 			break
@@ -61,13 +62,13 @@ func (p *proximalNewton) step(ctx context.Context, move []float64, unit, tol flo
 }
 
 // tryStep is step for the shift as it stands.
-func (p *proximalNewton) tryStep(ctx context.Context, move []float64, unit, tol float64) (Step, error) {
-	at, lambda := p.at, p.shift*unit
+func (p *proximalNewton) tryStep(ctx context.Context, move []float64, meanCurvature, tol float64) (Step, error) {
+	at, lambda := p.at, p.shift*meanCurvature
 	at.differentiate()
 	x, _ := at.split(at.center)
 	s, as := at.split(move)
 	target, _ := at.split(p.trial)
-	m := proximal.Model{X: x, Gradient: at.gradient, RowGradient: at.derivs.Gradient, Weights: p.weigh(lambda), Curvature: unit}
+	m := proximal.Model{X: x, Gradient: at.gradient, RowGradient: at.derivs.Gradient, Weights: p.rowCurvatures(lambda), Curvature: meanCurvature}
 	if at.derivs.Product != nil {
 		m.Product = func(v []float64) []float64 { return at.hessianProduct(v, lambda) }
 	}
@@ -76,15 +77,15 @@ func (p *proximalNewton) tryStep(ctx context.Context, move []float64, unit, tol 
 	}
 	vec.AddScaled(s, target, -1, x)
 	p.lift(move)
-	vec.Scale(p.secants, forgetting, p.secants)
+	vec.Scale(p.secants, secantDecay, p.secants)
 	before := at.value
 	t := p.backtrack(ctx, move, m.Weights)
 	p.updateShift(t)
-	step := Step{Shift: max(lambda, leastShift*unit), Move: move, Decrease: before - at.value}
+	step := Step{Shift: max(lambda, leastShift*meanCurvature), Move: move, Decrease: before - at.value}
 	if t != 1 {
 		vec.Scale(move, t, move)
 	}
-	if vec.MaxAbs(s) > 0 { // it may lie in the null space of A
+	if vec.MaxAbs(s) > 0 { // The step may lie in the null space of A, and still has to count as a move.
 		step.Length = max(math.Sqrt(at.a.Rows().Dot(as, as)), vec.Tiny)
 	}
 	return step, nil
@@ -102,8 +103,8 @@ func (p *proximalNewton) updateShift(t float64) {
 	}
 }
 
-// weigh returns the curvature of each row in the model.
-func (p *proximalNewton) weigh(lambda float64) []float64 {
+// rowCurvatures returns the curvature of each row in the model.
+func (p *proximalNewton) rowCurvatures(lambda float64) []float64 {
 	curvature := p.at.derivs.Diagonal
 	if lambda == 0 && p.secants == nil {
 		return curvature
@@ -122,7 +123,7 @@ func (p *proximalNewton) weigh(lambda float64) []float64 {
 // rounding errors from earlier steps, and serves again if the fit ends here. For a short one, their
 // difference would have too few digits.
 func (p *proximalNewton) lift(move []float64) {
-	const longStep = 1e-8 // in squares
+	const longStep = 1e-8 // A step is long if its squared scaled norm exceeds this share of that of x.
 	at := p.at
 	x, z := at.split(at.center)
 	s, as := at.split(move)
@@ -142,7 +143,8 @@ func (p *proximalNewton) learnSecants(move, weights []float64) {
 	at := p.at
 	_, as := at.split(move)
 	_, z := at.split(at.center)
-	scores, greatest := vec.New(len(z)), at.a.Rows().MaxAbs(at.derivs.Diagonal)
+	scores := vec.New(len(z))
+	greatest := at.a.Rows().MaxAbs(at.derivs.Diagonal)
 	if p.secants == nil {
 		p.secants = vec.New(len(as))
 	}
@@ -174,7 +176,8 @@ func (p *proximalNewton) try(move []float64, t float64) trialPoint {
 		at.a.Team().AddScaled(scores, z, t, as)
 	}
 	p.derivs.Product = nil
-	loss, penalty := at.loss.Eval(&p.derivs, scores), at.penalty.Value(trial)
+	loss := at.loss.Eval(&p.derivs, scores)
+	penalty := at.penalty.Value(trial)
 	return trialPoint{loss, penalty, (loss - at.lossValue) + (penalty - at.penaltyValue)}
 }
 
@@ -187,7 +190,8 @@ func (p *proximalNewton) promised(move []float64) float64 {
 // backtrack moves the centre along move until the Armijo condition holds. It returns the fraction taken.
 func (p *proximalNewton) backtrack(ctx context.Context, move, weights []float64) float64 {
 	at, trial := p.at, p.try(move, 1)
-	promised, noise := p.promised(move), valueNoise*math.Abs(at.value)
+	promised := p.promised(move)
+	noise := valueNoise * math.Abs(at.value)
 	p.promising = promised < -noise
 	if trial.change > poorRatio*promised+noise && at.derivs.Product == nil && route.On(ctx, route.Secants) {
 		p.learnSecants(move, weights)
@@ -195,11 +199,15 @@ func (p *proximalNewton) backtrack(ctx context.Context, move, weights []float64)
 	}
 	for t, probes := 1.0, 0; probes < maxProbes && promised <= noise; probes++ {
 		if trial.change <= sufficientDecrease*t*promised+noise {
-			at.center, p.trial, at.derivs, p.derivs = p.trial, at.center, p.derivs, at.derivs
-			at.value, at.lossValue, at.penaltyValue, at.current = trial.loss+trial.penalty, trial.loss, trial.penalty, false
+			at.center, p.trial = p.trial, at.center
+			at.derivs, p.derivs = p.derivs, at.derivs
+			at.value = trial.loss + trial.penalty
+			at.lossValue = trial.loss
+			at.penaltyValue = trial.penalty
+			at.differentiated = false
 			return t
 		}
-		// The minimiser of the parabola through what is known, within safeguards.
+		// Try the minimiser of the interpolating parabola next, but keep it between t/10 and t/2.
 		if next := -promised * t * t / (2 * (trial.change - t*promised)); next > t/10 {
 			t = min(next, t/2)
 		} else {

@@ -13,15 +13,17 @@ const (
 // region is the trust region that one step leaves for the next.
 type region struct {
 	radius float64
-	shift  float64 // λ over the mean curvature
+	shift  float64 // shift is λ divided by the mean curvature.
 }
 
 // update follows a step with the given relative shift and length, of which the line search
 // took the fraction t.
 func (r *region) update(shift, length, t float64) {
-	switch r.shift = shift; {
+	r.shift = shift
+	switch {
 	case t >= fullStep:
-		r.radius, r.shift = 2*max(t, 1)*length, shift/shiftDecay
+		r.radius = 2 * max(t, 1) * length
+		r.shift = shift / shiftDecay
 	case t > 0:
 		r.radius = max(t, leastShrink) * length
 	}

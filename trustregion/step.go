@@ -19,10 +19,10 @@ const tinyGain = 1e-10
 
 // Step describes one call of [Oracle.Step].
 type Step struct {
-	Shift    float64   // λ
-	Move     []float64 // new centre less old, as a lifted vector
-	Length   float64   // of Move; 0 if rounding allows no further descent
-	Decrease float64   // of f
+	Shift    float64   // Shift is λ.
+	Move     []float64 // Move is the new centre less the old one, as a lifted vector.
+	Length   float64   // Length is the norm of Move. It is 0 if rounding allows no further descent.
+	Decrease float64   // Decrease is how much f has fallen.
 	Solve    krylov.Result
 	// Dual is ∇g + (∇²g + λI)As at the old centre, for the trust-region step s. Aᵀ
 	// maps it to CG's residual, so it is close to dual feasible. With a ridge that
@@ -41,15 +41,15 @@ type Step struct {
 // which it reduces the model's distance to optimality.
 func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 	o.at.a.Tally().OracleCalls++
-	unit := o.at.meanCurvature()
+	meanCurvature := o.at.meanCurvature()
 	if o.proximal != nil {
-		return o.proximal.step(ctx, o.step, unit, rule.Tol)
+		return o.proximal.step(ctx, o.step, meanCurvature, rule.Tol)
 	}
 	if o.nonlinear != nil && o.nonlinear.wanted() && route.On(ctx, route.NonlinearCG) {
 		o.region = region{radius: math.Inf(1)}
-		return o.nonlinear.run(ctx, o.step, leastShift*unit)
+		return o.nonlinear.run(ctx, o.step, leastShift*meanCurvature)
 	}
-	step, err := o.minimizeModel(ctx, unit, rule)
+	step, err := o.minimizeModel(ctx, meanCurvature, rule)
 	if err != nil {
 		return step, err
 	}
@@ -59,16 +59,18 @@ func (o *Oracle) Step(ctx context.Context, rule krylov.Settings) (Step, error) {
 		o.nonlinear.observe(t)
 	}
 	if route.On(ctx, route.Ball) {
-		o.region.update(step.Shift/unit, step.Length, t)
+		o.region.update(step.Shift/meanCurvature, step.Length, t)
 	}
-	step.Move, step.Length, step.Decrease = o.step, t*step.Length, before-o.at.value
+	step.Move = o.step
+	step.Length = t * step.Length
+	step.Decrease = before - o.at.value
 	return step, nil
 }
 
 // minimizeModel leaves in o.step the minimiser of the quadratic model in about the ball.
-func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Settings) (Step, error) {
+func (o *Oracle) minimizeModel(ctx context.Context, meanCurvature float64, rule krylov.Settings) (Step, error) {
 	if o.at.penalty.Absent() {
-		step, err := searchShift(ctx, o.step, o.pencil, o.region, unit, rule)
+		step, err := searchShift(ctx, o.step, o.pencil, o.region, meanCurvature, rule)
 		if err == nil {
 			step.Dual = o.dualPoint(step.Shift)
 		}
@@ -76,19 +78,20 @@ func (o *Oracle) minimizeModel(ctx context.Context, unit float64, rule krylov.Se
 	}
 	// A penalty keeps the system definite without the rows that have almost no curvature.
 	solver := o.pencil.solver
-	solver.Negligible = o.dropping.threshold * unit
-	step, err := searchShift(ctx, o.step, o.pencil, o.region, unit, rule)
+	solver.Negligible = o.dropping.threshold * meanCurvature
+	step, err := searchShift(ctx, o.step, o.pencil, o.region, meanCurvature, rule)
 	if err == nil && rule.Accept != nil && step.Solve.Status == krylov.Converged {
 		step.Dual = o.dualPoint(step.Shift)
 	}
-	if solver.Negligible = 0; err == nil && solver.DropsRows() {
+	solver.Negligible = 0
+	if err == nil && solver.DropsRows() {
 		_, at := o.line.along(o.step)
 		o.dropping.update(-2*step.Solve.Model, at.curvature+step.Shift*step.Length*step.Length)
 	}
 	return step, err
 }
 
-// take searches along o.step, as described. It returns the fraction taken, and
+// take runs the line search along o.step, unless that is noise. It returns the fraction taken, and
 // scales o.step by it.
 func (o *Oracle) take(step Step) (t float64) {
 	team := o.at.a.Team()

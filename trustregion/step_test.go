@@ -18,7 +18,8 @@ type cosh []float64
 
 func (b cosh) Eval(d *Derivatives, z []float64) (sum float64) {
 	for i := range z {
-		d.Gradient[i], d.Diagonal[i] = math.Sinh(z[i]-b[i]), math.Cosh(z[i]-b[i])
+		d.Gradient[i] = math.Sinh(z[i] - b[i])
+		d.Diagonal[i] = math.Cosh(z[i] - b[i])
 		sum += d.Diagonal[i]
 	}
 	return sum
@@ -48,7 +49,7 @@ func TestSearchFitsTheBallAndSolvesItsSystem(t *testing.T) {
 		want := testmat.Solve(testmat.Gram(a, w, nil), testmat.Mul(a.T(), o.at.derivs.Gradient))
 		floats.Scale(-1, want)
 		length := floats.Norm(testmat.Mul(a, want), 2)
-		if !testmat.Near(o.step[:8], want, 1e-9) || length > slack*radius || length < radius/slack {
+		if !testmat.Near(o.step[:8], want, 1e-9) || length > radiusFactor*radius || length < radius/radiusFactor {
 			t.Errorf("radius %g: step of length %g, %v, want %v", radius, length, o.step[:8], want)
 		}
 	}

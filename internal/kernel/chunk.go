@@ -16,7 +16,7 @@ const (
 type Chunk struct {
 	cols, depth     int
 	strips          []float64
-	weights, scaled []float64 // laid out as a strip is
+	weights, scaled []float64 // weights and scaled have the layout of one strip.
 }
 
 // NewChunk returns an empty chunk of the given width.
@@ -49,7 +49,8 @@ func (c *Chunk) Load(a CSR, w []float64, ones bool) (passed int) {
 		if ones {
 			row[place(int32(c.cols-1))] = 1
 		}
-		t, copies := w[passed], (*[StripCols]float64)(c.weights[c.depth*StripCols:])
+		t := w[passed]
+		copies := (*[StripCols]float64)(c.weights[c.depth*StripCols:])
 		copies[0], copies[1], copies[2], copies[3], copies[4], copies[5], copies[6], copies[7] = t, t, t, t, t, t, t, t
 		c.depth++
 	}

@@ -14,7 +14,8 @@ func TestTileMatchesItsTwin(t *testing.T) {
 		a, b, got := src.Normal(depth*StripCols), src.Normal(depth*StripCols), src.Normal(StripCols*stride)
 		want := slices.Clone(got)
 		addTile(got, stride, a, b)
-		if addTileGo(want, stride, a, b); !testmat.Near(got, want, 1e-14) {
+		addTileGo(want, stride, a, b)
+		if !testmat.Near(got, want, 1e-14) {
 			t.Errorf("depth %d: got %v, want %v", depth, got, want)
 		}
 	}

@@ -68,7 +68,8 @@ func ColumnMoments(t CSR, j int, w []float64) (first, second float64) {
 	}
 	for k, i := range rows {
 		term := *at(values, k) * *at(w, i)
-		first, second = first+term, second+term**at(values, k)
+		first += term
+		second += term * *at(values, k)
 	}
 	return first, second
 }
@@ -83,9 +84,11 @@ func Transpose(t CSR, next []int64, a CSR, lo, hi int) {
 			columns, _ := a.Row(lo)
 			values := a.Values[a.Offsets[lo]:a.Offsets[end]]
 			for k, j := range columns {
-				rows, dst := (*[tileRows]int32)(t.Indices[next[j]:]), (*[tileRows]float64)(t.Values[next[j]:])
+				rows := (*[tileRows]int32)(t.Indices[next[j]:])
+				dst := (*[tileRows]float64)(t.Values[next[j]:])
 				for r := range tileRows {
-					rows[r], dst[r] = int32(lo+r), *at(values, r*len(columns)+k)
+					rows[r] = int32(lo + r)
+					dst[r] = *at(values, r*len(columns)+k)
 				}
 				next[j] += tileRows
 			}
@@ -94,7 +97,8 @@ func Transpose(t CSR, next []int64, a CSR, lo, hi int) {
 		for i := lo; i < end; i++ {
 			for k, last := a.Offsets[i], a.Offsets[i+1]; k < last; k++ {
 				to := at(next, *at(a.Indices, k))
-				if *at(t.Indices, *to) = int32(i); a.Values != nil {
+				*at(t.Indices, *to) = int32(i)
+				if a.Values != nil {
 					*at(t.Values, *to) = *at(a.Values, k)
 				}
 				*to++

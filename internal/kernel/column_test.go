@@ -17,7 +17,8 @@ func compressRows(a mat.Matrix, binary bool) CSR {
 	for i := range n {
 		for j, v := range mat.Row(nil, i, a) {
 			if v != 0 {
-				c.Indices, c.Values = append(c.Indices, int32(j)), append(c.Values, v)
+				c.Indices = append(c.Indices, int32(j))
+				c.Values = append(c.Values, v)
 			}
 		}
 		c.Offsets = append(c.Offsets, int64(len(c.Indices)))

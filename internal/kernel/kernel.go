@@ -6,9 +6,9 @@ package kernel
 
 // CSR is a run of rows. Indices within a row may be in any order.
 type CSR struct {
-	Offsets []int64 // one more than the rows; positions in Indices and Values
+	Offsets []int64 // Offsets holds where each row starts in Indices and Values, and then where the last one ends.
 	Indices []int32
-	Values  []float64 // nil when every stored entry is 1
+	Values  []float64 // Values is nil when every stored entry is 1.
 }
 
 // Rows returns the number of rows.

@@ -27,7 +27,8 @@ func AddOuter(g []float64, stride, first, last int, t float64, indices []int32, 
 			continue
 		}
 		group[n&3] = p
-		if n++; n&3 != 0 {
+		n++
+		if n&3 != 0 {
 			continue
 		}
 		p0, p1, p2 := group[0], group[1], group[2]

@@ -18,9 +18,9 @@ const chunkEntries, chunkRows = 1 << 13, 512
 //
 // Its methods are the sweeps of a [CSR], on the rows from lo on. lo is a multiple of [PanelRows].
 type Split struct {
-	columns []int32 // of the dense part
+	columns []int32 // columns lists the columns of the dense part.
 	dense   panels
-	rest    CSR // with no offsets if it has no entries
+	rest    CSR // rest holds the other columns. It has no offsets if it has no entries.
 }
 
 // NewSplit copies a, which has cols columns and values of its own, with the listed ones dense. Each thread
@@ -68,14 +68,15 @@ func (s *Split) Singles() bool { return s.dense.singles != nil }
 
 // survey says what the two parts of a [Split] have to hold.
 type survey struct {
-	rest                int // entries
+	rest                int // rest counts the entries outside the dense part.
 	restValues, doubles bool
 }
 
 func surveyOf(a CSR, place []int32) (s survey) {
 	for k, end := a.Offsets[0], a.Offsets[a.Rows()]; k < end; k++ {
 		if v := *at(a.Values, k); *at(place, *at(a.Indices, k)) < 0 {
-			s.rest, s.restValues = s.rest+1, s.restValues || v != 1
+			s.rest++
+			s.restValues = s.restValues || v != 1
 		} else if !s.doubles {
 			s.doubles = float64(float32(v)) != v
 		}
@@ -93,7 +94,8 @@ func distribute[T float32 | float64](s *Split, dense []T, a CSR, place []int32, 
 				*at(row, int(c)*PanelRows) = T(values[k])
 				continue
 			}
-			if s.rest.Indices[next] = j; s.rest.Values != nil {
+			s.rest.Indices[next] = j
+			if s.rest.Values != nil {
 				s.rest.Values[next] = values[k]
 			}
 			next++
@@ -145,7 +147,8 @@ func (s *Split) mul(first, n int, t, x, dense []float64, c float64) {
 
 // addTrans is the transpose of mul. It adds the dense part to its lanes in sums.
 func (s *Split) addTrans(first, n int, t, y, sums []float64) {
-	if s.dense.from(first).addTrans(sums, t, false); s.rest.Offsets != nil {
+	s.dense.from(first).addTrans(sums, t, false)
+	if s.rest.Offsets != nil {
 		AddTrans(s.rest.Slice(first, first+n), y, t[:n])
 	}
 }
@@ -175,7 +178,8 @@ func (s *Split) AddTrans(lo int, y, u []float64) {
 
 // AddGram is [AddGram].
 func (s *Split) AddGram(lo int, y, w, x []float64, c float64) (sum float64) {
-	dense, sums := s.gather(x), make([]float64, lanes*len(s.columns))
+	dense := s.gather(x)
+	sums := make([]float64, lanes*len(s.columns))
 	s.eachChunk(lo, len(w), func(first, from, to int, t []float64) {
 		s.mul(first, to-from, t, x, dense, c)
 		vec.Mul(t[:to-from], t, w[from:])
@@ -194,7 +198,8 @@ func (s *Split) AddTransSquares(lo int, pairs, u, w []float64) {
 		copy(t, u[from:to])
 		s.dense.from(first).addTrans(sums, t, false)
 		copy(t, w[from:to])
-		if s.dense.from(first).addTrans(squares, t, true); s.rest.Offsets != nil {
+		s.dense.from(first).addTrans(squares, t, true)
+		if s.rest.Offsets != nil {
 			AddTransSquares(s.rest.Slice(first, first+to-from), pairs, u[from:to], w[from:to])
 		}
 	})

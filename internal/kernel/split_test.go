@@ -24,7 +24,8 @@ func TestSplitSweepsMatchThoseByRows(t *testing.T) {
 		a := CSR{Offsets: []int64{0}}
 		for range n {
 			for _, j := range src.Perm(d)[:src.IntN(d+1)] {
-				a.Indices, a.Values = append(a.Indices, int32(j)), append(a.Values, c.value(j))
+				a.Indices = append(a.Indices, int32(j))
+				a.Values = append(a.Values, c.value(j))
 			}
 			a.Offsets = append(a.Offsets, int64(len(a.Indices)))
 		}

@@ -30,7 +30,8 @@ func relaxGo(a CSR, x, w, offsets []float64, c, gain float64) float64 {
 		z := c + a.dot(i, x)
 		t := offsets[i] - w[i]*z
 		a.axpy(i, x, t)
-		offsets[i], c = z, c+gain*t
+		offsets[i] = z
+		c += gain * t
 	}
 	return c
 }

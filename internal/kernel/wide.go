@@ -35,7 +35,8 @@ func gatherRowsGo(a *CSR, i int, row, table []float64) {
 func scatterRowsGo(a *CSR, i int, row, table []float64, squared bool) {
 	indices, values := a.Row(i)
 	for p, j := range indices {
-		v, dst := ValueAt(values, p), table[int(j)*len(row):][:len(row)]
+		v := ValueAt(values, p)
+		dst := table[int(j)*len(row):][:len(row)]
 		if squared {
 			v *= v
 		}

@@ -28,7 +28,7 @@ func DefaultPolicy(set *rows.Set, needed int64) Policy {
 
 // Tally counts the work that has been done with a matrix and those derived from it.
 type Tally struct {
-	Passes      float64 // Sweeps over the whole matrix.
+	Passes      float64 // Passes counts the sweeps over the whole matrix.
 	Solves      int
 	CGSteps     int
 	OracleCalls int
@@ -40,7 +40,7 @@ type Tally struct {
 type account struct {
 	Tally
 	Policy
-	passWork float64 // The work that the tally counts as one pass.
+	passWork float64 // passWork is the work that the tally counts as one pass.
 }
 
 func newAccount(policy Policy) *account { return &account{Policy: policy} }

@@ -29,7 +29,8 @@ func (m *Matrix) MulFaithful(z, x []float64, constant float64, addends ...[]floa
 	m.check(z, x)
 	m.countPass()
 	m.sweeps.eachPart(func(lo, hi int) {
-		read, dot := m.Reader(), faithfulDot{stride: m.width, constants: vec.New(2 + len(addends))}
+		read := m.Reader()
+		dot := faithfulDot{stride: m.width, constants: vec.New(2 + len(addends))}
 		dot.constants[0] = constant
 		for at := lo * m.width; at < hi*m.width; at++ {
 			output := at % m.width
@@ -52,7 +53,7 @@ type faithfulDot struct {
 	constants []float64
 	indices   []int32
 	values    []float64
-	stride    int // The distance between two of the vector's entries.
+	stride    int // stride is the distance between two of the vector's entries.
 	scratch   exact.Expansion
 }
 
@@ -119,7 +120,8 @@ func (m *Matrix) MulTransEnclosed(y, radius, u []float64) {
 
 // enclose returns the products of u with each column, over rows lo to hi of the matrix for one output.
 func (m *Matrix) enclose(u []float64, lo, hi int) []enclosure {
-	sums, read := make([]enclosure, m.Cols()+m.width+cacheLine), m.Reader()
+	sums := make([]enclosure, m.Cols()+m.width+cacheLine)
+	read := m.Reader()
 	for i := lo; i < hi; i++ {
 		indices, values := read(i)
 		for output, t := range u[i*m.width:][:m.width] {

@@ -15,10 +15,10 @@ import (
 // scales are powers of two, and a column is shifted only where Sterbenz's lemma
 // makes each difference exact.
 type Basis struct {
-	Cols   int       // The number of the user's columns.
-	Source []int32   // It leaves out the empty columns.
-	Scale  []float64 // Nil is all 1.
-	Shift  []float64 // Nil is all 0.
+	Cols   int       // Cols is the number of the user's columns.
+	Source []int32   // Source leaves out the empty columns.
+	Scale  []float64 // A nil Scale means all 1.
+	Shift  []float64 // A nil Shift means all 0.
 	// NearlyConstant lists the solver's columns that differ from a multiple of the intercept's, but only by rounding.
 	NearlyConstant []int32
 

@@ -31,7 +31,8 @@ func (m *Matrix) ByColumn() kernel.CSR {
 		t := transpose(m.sweeps.csr, m.stored, m.sweeps.scatter, m.Team())
 		m.known.transposed = &t
 		if m.denseByColumn() {
-			m.sweeps.repacking.needless, m.sweeps.denseColumnsCopy = true, &t
+			m.sweeps.repacking.superseded = true
+			m.sweeps.denseColumnsCopy = &t
 		}
 	}
 	return *m.known.transposed
@@ -84,7 +85,8 @@ func transpose(a kernel.CSR, cols int, bounds []int, threads *team.Team) kernel.
 // Transposed returns Aᵀ, with the intercept as its last row. The matrix has to have one output, all its rows in this
 // process, and [Matrix.MayCopyByColumn]. The result's work counts in this matrix's tally.
 func (m *Matrix) Transposed() *Matrix {
-	t, n := transpose(m.sweeps.csr, m.stored, m.sweeps.scatter, m.Team()), m.rows.Len
+	t := transpose(m.sweeps.csr, m.stored, m.sweeps.scatter, m.Team())
+	n := m.rows.Len
 	if m.intercept {
 		appendRow(&t, firstColumns(n), nil)
 	}
@@ -127,7 +129,8 @@ func (m *Matrix) mulByColumn(z, x []float64) bool {
 		return false
 	}
 	m.CountWork(entries)
-	t, parts := *m.known.transposed, m.Team().Parts(int(entries)/m.rows.Reducer.Size()/4)
+	t := *m.known.transposed
+	parts := m.Team().Parts(int(entries) / m.rows.Reducer.Size() / 4)
 	m.Team().Run(parts, func(p int) {
 		lo, hi := team.Span(len(z), parts, p)
 		vec.Fill(z[lo:hi], m.interceptOf(x))

@@ -12,7 +12,8 @@ func (m *Matrix) derive(s shape, entries float64, binary bool, newReader func() 
 	own := int(entries) / m.rows.Reducer.Size()
 	if !m.HasRoom(entries) {
 		lazy := &Matrix{shape: s, account: m.account, known: new(derivedForms), sweeps: sweepsOverReader(newReader, s, own)}
-		lazy.storage, lazy.work = lazy.sweeps, max(1, entries+float64(rowOverhead*s.rows.Total))
+		lazy.storage = lazy.sweeps
+		lazy.work = max(1, entries+float64(rowOverhead*s.rows.Total))
 		return lazy
 	}
 	a, read := newCSR(s.rows.Len, own, binary), newReader()
@@ -37,7 +38,8 @@ type Column struct {
 // This one has to be readable.
 func (m *Matrix) Combine(columns []Column, intercept bool) *Matrix {
 	columns = slices.Clone(columns)
-	place, n := slices.Repeat([]int32{-1}, m.Cols()), float64(m.rows.Total)
+	place := slices.Repeat([]int32{-1}, m.Cols())
+	n := float64(m.rows.Total)
 	known := facts{rounded: make([]bool, len(columns)), entries: slices.Repeat([]float64{n}, len(columns))}
 	var dense []int32
 	for c, column := range columns {

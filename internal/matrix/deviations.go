@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	// mostCancellation is the share of a mean square that the square of the mean may take away. About the
+	// maxCancellation is the share of a mean square that the square of the mean may take away. About the
 	// float nearest the mean it takes at most half, since no entry is nearer to the mean than that float.
-	mostCancellation = 0.75
+	maxCancellation = 0.75
 	// With that cancellation, a deviation's relative error is below deviationError, and partError more for each
 	// thread and process whose sums are added. The first includes 3ε for weights that are themselves rounded.
 	deviationError, partError = 32 * vec.Eps, 5 * vec.Eps
@@ -37,7 +37,7 @@ func (m *Matrix) Deviations(weights []float64) []float64 {
 			own := sums[4*j:]
 			mean := (own[0] + own[1] - absent[j]*c) / total
 			meanSquare := (own[2] + own[3] + absent[j]*c*c) / total
-			if mean*mean > mostCancellation*meanSquare && c+mean != c {
+			if mean*mean > maxCancellation*meanSquare && c+mean != c {
 				centre[j] += mean
 				cancels = true
 			}
@@ -90,7 +90,8 @@ func (m *Matrix) momentsAbout(centre, weights []float64) []float64 {
 // The second is a difference that may cancel to the last bit, so each process sums its part exactly.
 func (m *Matrix) absentWeights(weights []float64) (total float64, absent []float64) {
 	if weights == nil {
-		total, absent = float64(m.rows.Total), m.Counts()
+		total = float64(m.rows.Total)
+		absent = m.Counts()
 		vec.Affine(absent, -1, absent, total)
 		return total, absent
 	}

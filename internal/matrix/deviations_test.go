@@ -36,7 +36,8 @@ func TestDeviationsAreRoundedDownByLittle(t *testing.T) {
 			if seed%2 == 0 && i == 0 {
 				values[i] = 0
 			} else {
-				column.Indices, column.Values = append(column.Indices, 0), append(column.Values, values[i])
+				column.Indices = append(column.Indices, 0)
+				column.Values = append(column.Values, values[i])
 			}
 			column.Offsets[i+1] = int64(len(column.Indices))
 		}

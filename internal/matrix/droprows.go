@@ -36,7 +36,8 @@ func (d *RowDropper) Drop(m *Matrix, w []float64, threshold, maxShare float64) (
 		return m, w
 	}
 	d.weights = resize(d.weights, n)
-	d.csr.Offsets, d.csr.Indices = resize(d.csr.Offsets, n+1), resize(d.csr.Indices, size)
+	d.csr.Offsets = resize(d.csr.Offsets, n+1)
+	d.csr.Indices = resize(d.csr.Indices, size)
 	if a.Values != nil {
 		d.csr.Values = resize(d.csr.Values, size)
 	}

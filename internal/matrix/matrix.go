@@ -19,21 +19,21 @@ type Matrix struct {
 	account *account
 	// known is shared with the views that differ from this matrix only in what they remember.
 	known  *derivedForms
-	narrow *Matrix // The matrix that this one widens, or nil.
+	narrow *Matrix // narrow is the matrix that this one widens, or nil.
 	recent *recentProducts
 }
 
 // shape is the size of a matrix.
 type shape struct {
 	rows      *rows.Set
-	stored    int // The columns of A.
+	stored    int // stored is the number of columns of A.
 	intercept bool
-	width     int // The outputs.
+	width     int // width is the number of outputs.
 }
 
 // facts is what is known of a matrix's entries without a look at them.
 type facts struct {
-	work           float64 // The cost of one pass over all processes, in stored entries.
+	work           float64 // work is the cost of one pass over all processes, in stored entries.
 	skewed, binary bool
 	// rounded marks the columns that are rounded combinations of others, and entries bounds the number of entries in
 	// each. Either may be short.

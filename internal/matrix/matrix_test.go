@@ -29,7 +29,8 @@ func withIntercept(a *mat.Dense, threads int) (*Matrix, *mat.Dense) {
 	for i := range n {
 		for j, v := range a.RawRowView(i) {
 			if v != 0 {
-				csr.Indices, csr.Values = append(csr.Indices, int32(j)), append(csr.Values, v)
+				csr.Indices = append(csr.Indices, int32(j))
+				csr.Values = append(csr.Values, v)
 			}
 		}
 		csr.Offsets = append(csr.Offsets, int64(len(csr.Indices)))
@@ -76,7 +77,8 @@ func TestPartialSumsStayInProportion(t *testing.T) {
 	const n, d = 3000, 2_000_000
 	csr := kernel.CSR{Offsets: make([]int64, n+1), Indices: make([]int32, 1000*n)}
 	for k := range csr.Indices {
-		csr.Indices[k], csr.Offsets[k/1000+1] = int32(k%d), int64(k+1)
+		csr.Indices[k] = int32(k % d)
+		csr.Offsets[k/1000+1] = int64(k + 1)
 	}
 	m, sums := New(csr, d, false, rows.New(n, 64, comm.Alone{}), roomy), 0
 	m.MulTrans(make([]float64, d), make([]float64, n))

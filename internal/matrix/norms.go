@@ -7,6 +7,9 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/vec"
 )
 
+// leastSquare is the squared norm at or below which a column counts as empty, since its reciprocal could overflow.
+const leastSquare = 0x1p-1000
+
 // ColumnNorms holds the Euclidean norms of the columns of a matrix.
 type ColumnNorms struct {
 	// Squares holds the squared length of each column. It must not be changed.
@@ -36,7 +39,7 @@ func (c *ColumnNorms) ScaledNorm(e []float64) float64 {
 	if c.inverse == nil {
 		c.inverse = vec.New(len(c.Squares))
 		for j, square := range c.Squares {
-			if square > 0x1p-1000 {
+			if square > leastSquare {
 				c.inverse[j] = 1 / square
 			}
 		}

@@ -25,7 +25,10 @@ func (b *Basis) Nudge(m *Matrix, x []float64, outputs, c int, intercept exact.Ex
 			ulp := math.Nextafter(math.Abs(v), math.Inf(1)) - math.Abs(v)
 			s, spread := ulp*b.Mean(k), ulp*math.Sqrt(m.ColumnNorms(nil).Squares[k]/float64(m.rows.Total))
 			if s*s/spread > step*step/cost {
-				best, step, cost, unit = k, s, spread, ulp
+				best = k
+				step = s
+				cost = spread
+				unit = ulp
 			}
 		}
 	}

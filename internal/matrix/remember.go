@@ -25,11 +25,11 @@ const (
 
 // recentProducts is what a [Matrix.Remembering] view keeps.
 type recentProducts struct {
-	x, z []float64 // The last product of MulSparse.
+	x, z []float64 // z = Ax is the last product of MulSparse.
 
-	last      product    // The last product with Aᵀ, which may be partly estimated.
-	estimated []bool     // It marks the entries that are.
-	whole     [2]product // The last two that took a pass, the newer first.
+	last      product    // last is the last product with Aᵀ, which may be partly estimated.
+	estimated []bool     // estimated marks the entries of last that are estimates.
+	whole     [2]product // whole holds the last two products that took a whole pass, the newer first.
 	rounding  []float64
 	pending   []int32
 }
@@ -37,7 +37,7 @@ type recentProducts struct {
 // product is an enclosure e ± radius of Aᵀu.
 type product struct {
 	u, e, radius []float64
-	length       float64 // A bound on the norm of u.
+	length       float64 // length is an upper bound on the norm of u.
 }
 
 // Remembering returns a view of the matrix that keeps its last products, for a method that repeats them or moves little
@@ -69,13 +69,15 @@ func (m *Matrix) Remembered(x []float64) (z []float64, ok bool) {
 func (m *Matrix) MulTransScreened(u, x []float64, share float64, limit []float64) (e, radius []float64) {
 	s := m.recent
 	if s == nil {
-		e, radius = vec.New(m.Cols()), m.productErrors()
+		e = vec.New(m.Cols())
+		radius = m.productErrors()
 		m.MulTrans(e, u)
 		vec.Scale(radius, m.boundOnNorm(u), radius)
 		return e, radius
 	}
 	if s.rounding == nil {
-		s.rounding, s.estimated = m.productErrors(), make([]bool, m.Cols())
+		s.rounding = m.productErrors()
+		s.estimated = make([]bool, m.Cols())
 		s.last.e, s.last.radius = vec.New(m.Cols()), vec.New(m.Cols())
 	}
 	repeated := comm.First(m.rows.Reducer, s.last.length == 0 || !vec.Equal(u, s.last.u)) < 0

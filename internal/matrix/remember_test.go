@@ -20,7 +20,10 @@ func TestScreeningHidesNoEntryAboveItsLimit(t *testing.T) {
 		m.ByColumn()
 		u, x, limit := src.Normal(n), make([]float64, d+1), slices.Repeat([]float64{9 * scale}, d+1)
 		floats.Scale(scale, u)
-		x[3], x[40], limit[7], limit[d] = 1, -1, 0, 0
+		x[3] = 1
+		x[40] = -1
+		limit[7] = 0
+		limit[d] = 0
 		screened := 0
 		for step := range 48 {
 			share := 0.9
@@ -45,7 +48,8 @@ func TestScreeningHidesNoEntryAboveItsLimit(t *testing.T) {
 				if radius[j] <= 1e-13*floats.Norm(column, 2)*floats.Norm(u, 2) {
 					continue
 				}
-				if estimates++; x[j] != 0 || math.Abs(e[j])+radius[j] > share*limit[j] {
+				estimates++
+				if x[j] != 0 || math.Abs(e[j])+radius[j] > share*limit[j] {
 					t.Fatalf("scale %v, step %d: entry %d is left at %v ± %v, with x = %v and the limit %v", scale, step, j, e[j], radius[j], x[j], share*limit[j])
 				}
 			}

@@ -19,11 +19,11 @@ const (
 
 // repacking is the state of a stored matrix's move to a layout with its dense columns held densely.
 type repacking struct {
-	account *account      // It is nil if the rows are not held.
-	sweeps  int           // So far.
-	split   *kernel.Split // The faster copy, or nil.
-	// needless says that another dense copy serves most of the sweeps.
-	needless bool
+	account *account      // account is nil if the rows are not stored.
+	sweeps  int           // sweeps counts the sweeps so far.
+	split   *kernel.Split // split is the faster copy, or nil.
+	// superseded says that another dense copy serves most of the sweeps.
+	superseded bool
 }
 
 // layout counts a sweep, and returns the layout for it. Each process chooses for its own rows.
@@ -31,7 +31,7 @@ func (r *rowSweeps) layout() layout {
 	p := &r.repacking
 	p.sweeps++
 	late := p.sweeps == lateSplitAfter
-	if p.split == nil && (late || p.sweeps == splitAfter) && !p.needless && r.maySplit() {
+	if p.split == nil && (late || p.sweeps == splitAfter) && !p.superseded && r.maySplit() {
 		columns, doubles := r.denseColumns()
 		if columns != nil && (late || !doubles) {
 			p.split = kernel.NewSplit(r.csr, r.stored, columns, r.gather, false, r.rows.Team)
@@ -94,14 +94,14 @@ func (m *Matrix) Single() *Matrix {
 	m.known.hasSingle = true
 	a, stored := m.Stored()
 	dense := stored && m.width == 1 && float64(a.NNZ()) >= denseShare*float64(m.rows.Len*m.stored)
-	if comm.First(m.rows.Reducer, !dense || m.sweeps.repacking.needless || !m.sweeps.maySplit()) >= 0 {
+	if comm.First(m.rows.Reducer, !dense || m.sweeps.repacking.superseded || !m.sweeps.maySplit()) >= 0 {
 		return nil
 	}
 	split := m.sweeps.repacking.split
 	if split == nil || !split.Singles() {
 		split = kernel.NewSplit(a, m.stored, firstColumns(m.stored), m.sweeps.gather, true, m.Team())
 	}
-	m.sweeps.repacking.needless = true
+	m.sweeps.repacking.superseded = true
 	m.known.single = newStored(a, m.shape, m.account)
 	m.known.single.sweeps.repacking.split = split
 	return m.known.single

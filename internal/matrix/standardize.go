@@ -63,7 +63,8 @@ func (m *Matrix) Standardize(o Standardizing) (*Matrix, *Basis) {
 		basis.fit(given, full, o.MaxScale)
 	}
 	standard := given.inBasis(basis, o.Intercept, o.InPlace || given != m)
-	standard.skewed, standard.entries = skewed, vec.Gather(counts, source)
+	standard.skewed = skewed
+	standard.entries = vec.Gather(counts, source)
 	a, stored := standard.Stored()
 	standard.binary = stored && m.rows.MaxOf(float64(len(a.Values))) == 0
 	m.account.passWork = standard.work
@@ -118,7 +119,9 @@ func (m *Matrix) inBasis(b *Basis, intercept, inPlace bool) *Matrix {
 
 // readers returns the function that makes readers of m in this basis.
 func (b *Basis) readers(m *Matrix) func() Reader {
-	place, shift, scale := placesOf(b.Source, b.Cols), b.shiftOf, b.ScaleOf
+	place := placesOf(b.Source, b.Cols)
+	shift := b.shiftOf
+	scale := b.ScaleOf
 	return func() Reader {
 		read := m.Reader()
 		var row rowBuffer

@@ -17,7 +17,8 @@ func (m *Matrix) Columns(columns []int32) *Matrix {
 	if m.width > 1 {
 		return m.narrow.Columns(columns).Widened(m.width)
 	}
-	s, entries := shape{m.rows, len(columns), m.intercept, 1}, m.Entries(columns)
+	s := shape{m.rows, len(columns), m.intercept, 1}
+	entries := m.Entries(columns)
 	_, stored := m.Stored()
 	var sub *Matrix
 	switch {

@@ -27,9 +27,9 @@ type rowSweeps struct {
 	// denseColumnsCopy, if not nil, is a copy by columns that has every entry, and so is the fastest way to Aᵀu.
 	denseColumnsCopy *kernel.CSR
 
-	gather  []int       // The row bounds of the threads for Ax.
-	scatter []int       // The same for products that need partial sums.
-	partial [][]float64 // The threads' partial sums.
+	gather  []int       // gather divides the rows among the threads for Ax.
+	scatter []int       // scatter divides them for the products that need partial sums.
+	partial [][]float64 // partial holds each thread's partial sums.
 }
 
 // sweepsOverStored returns the storage of rows that are held as CSR.
@@ -86,7 +86,9 @@ func (r *rowSweeps) eachBlock(lo, hi int, visit func(first int, block kernel.CSR
 	}
 	read, block := r.newReader(), newCSR(0, 0, false)
 	for first := lo; lo < hi; first = lo {
-		block.Offsets, block.Indices, block.Values = block.Offsets[:1], block.Indices[:0], block.Values[:0]
+		block.Offsets = block.Offsets[:1]
+		block.Indices = block.Indices[:0]
+		block.Values = block.Values[:0]
 		for ; lo < hi && len(block.Indices)+block.Rows() < blockEntries; lo++ {
 			indices, values := read(lo)
 			appendRow(&block, indices, values)

@@ -73,11 +73,11 @@ func (m *Matrix) wholeEntries() float64 {
 // a storage it applies those maps to the vectors, and leaves the product to that matrix.
 type view struct {
 	base    *Matrix
-	picks   bool      // It is false for all the rows.
-	rows    []int32   // Those that it picks. One may come twice.
-	factors []float64 // Nil is all 1.
-	columns []int32   // They may include the intercept's.
-	units   []int32   // The view's own column in which each further row is 1.
+	picks   bool      // picks is false if the view has all the rows of the base.
+	rows    []int32   // rows lists the rows that are picked. A row may come twice.
+	factors []float64 // factors has an entry for each row. Nil means all 1.
+	columns []int32   // columns lists columns of the base, which may include the intercept's.
+	units   []int32   // units holds, for each row of the identity, the view's column in which it is 1.
 
 	shape
 	wholeX, wholeY, wholeZ, wholeW []float64 // These are vectors of the base.

@@ -12,7 +12,10 @@ func (m *Matrix) Widened(k int) *Matrix {
 		return m
 	}
 	wide := &Matrix{shape: shape{m.rows.Resized(k * m.rows.Len), m.stored, m.intercept, k}, narrow: m}
-	wide.sweeps, wide.facts, wide.account, wide.known = m.sweeps, m.facts, m.account, new(derivedForms)
+	wide.sweeps = m.sweeps
+	wide.facts = m.facts
+	wide.account = m.account
+	wide.known = new(derivedForms)
 	if m.Readable() {
 		wide.storage = wideStorage{m, allOutputs{m.sweeps, k}}
 	} else {

@@ -50,10 +50,11 @@ type Solver struct {
 	cg      krylov.CG
 	product func(dst, x []float64)
 	dropper matrix.RowDropper
-	kept    *matrix.Matrix // a, its copy in single precision, or the rows of it that carry weight
+	// kept is the matrix of the products: a itself, its copy in single precision, or its rows that carry weight.
+	kept    *matrix.Matrix
 	drops   bool
 	weights []float64
-	ridge   []float64 // damping included
+	ridge   []float64 // ridge includes the damping.
 }
 
 // New returns a solver for systems in a, which p must have been made for.
@@ -64,9 +65,12 @@ func New(a *matrix.Matrix, p *precond.Preconditioner) *Solver {
 // Set moves to the system sys, whose Diagonal must be given. A product that is not
 // nil stands for Aᵀ diag(w) A, and the weights then only precondition it.
 func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, x []float64)) error {
-	s.kept, s.weights, s.product, s.drops = s.a, sys.Weights, product, false
+	s.kept = s.a
+	s.weights = sys.Weights
+	s.product = product
+	s.drops = false
 	if s.Negligible > 0 && product == nil && !s.precond.Kind().Complete() {
-		s.thin(ctx)
+		s.useCheaperCopy(ctx)
 	}
 	if s.LightDamping {
 		vec.Scale(s.ridge, lightDamping, sys.Diagonal)
@@ -77,8 +81,8 @@ func (s *Solver) Set(ctx context.Context, sys precond.System, product func(dst, 
 	return s.precond.Update(ctx, sys)
 }
 
-// thin moves the products to a copy that is cheaper to sweep, if there is one.
-func (s *Solver) thin(ctx context.Context) {
+// useCheaperCopy moves the products to a copy that is cheaper to sweep, if there is one.
+func (s *Solver) useCheaperCopy(ctx context.Context) {
 	if single := s.a.Single(); single != nil {
 		s.kept = single
 	} else if route.On(ctx, route.DroppedRows) {

@@ -37,14 +37,16 @@ func (h Separable) Dual(e Enclosure, t float64) float64 {
 			if !bounded {
 				if excess := t*(math.Abs(mid[j])*(1+4*vec.Eps)+radii[j]) - h.LassoOf(j); !(excess <= 0) {
 					term := excess * excess / (2 * h.RidgeOf(j))
-					sum, size = sum-term, size+term
+					sum -= term
+					size += term
 				}
 				continue
 			}
 			radius := radii[j] + 2*vec.Eps*math.Abs(mid[j])
 			low, lowSize := h.least(j, t*(e.Mid[j]-radius))
 			high, highSize := h.least(j, t*(e.Mid[j]+radius))
-			sum, size = sum+min(low, high), size+max(lowSize, highSize)
+			sum += min(low, high)
+			size += max(lowSize, highSize)
 		}
 	})
 	return sum - float64(len(e.Mid)+16)*vec.Eps*size
@@ -58,7 +60,8 @@ func (h *Separable) least(j int, e float64) (value, size float64) {
 		x = -math.Copysign(excess/ridge, e)
 	}
 	lo, hi := h.Interval(j)
-	if x = min(max(x, lo), hi); math.IsInf(x, 0) || math.IsNaN(e) {
+	x = min(max(x, lo), hi)
+	if math.IsInf(x, 0) || math.IsNaN(e) {
 		return negativeInfinity, 0
 	}
 	penalty := lasso*math.Abs(x) + ridge*x*x/2

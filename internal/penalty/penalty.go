@@ -104,7 +104,8 @@ func (h Separable) Recession(v []float64) []float64 {
 // Piece returns the interval around x on which h is smooth in coefficient j. It is the point x
 // itself if that is a kink or a bound.
 func (h *Separable) Piece(j int, x float64) (lo, hi float64) {
-	switch lo, hi = h.Interval(j); {
+	lo, hi = h.Interval(j)
+	switch {
 	case x <= lo || x >= hi || x == 0 && h.LassoOf(j) > 0:
 		return x, x
 	case h.LassoOf(j) == 0:
@@ -122,7 +123,7 @@ func (h *Separable) Differentiable(j int, x float64) bool {
 	return lo < hi
 }
 
-// Derivative returns that of h in coefficient j, at an x where there is one.
+// Derivative returns the derivative of h in coefficient j, at an x where there is one.
 func (h *Separable) Derivative(j int, x float64) float64 {
 	return h.RidgeOf(j)*x + math.Copysign(h.LassoOf(j), x)
 }
@@ -131,7 +132,9 @@ func (h *Separable) Derivative(j int, x float64) float64 {
 // upwards, given the derivative g of the loss and the ridge. At a bound one of them is +Inf.
 func (h *Separable) Slopes(j int, x, g float64) (down, up float64) {
 	weight := h.LassoOf(j)
-	if down, up = weight-g, weight+g; x > 0 {
+	down = weight - g
+	up = weight + g
+	if x > 0 {
 		down = -up
 	} else if x < 0 {
 		up = -down
@@ -182,7 +185,8 @@ func (h Separable) Along(x, s []float64) (slope, kink float64) {
 	for j := range max(len(h.Lasso), len(h.Lower), len(h.Upper)) {
 		weight := h.LassoOf(j)
 		if weight > 0 && x[j]*s[j] < 0 {
-			slope, kink = slope-weight*math.Abs(s[j]), min(kink, -x[j]/s[j])
+			slope -= weight * math.Abs(s[j])
+			kink = min(kink, -x[j]/s[j])
 		} else {
 			slope += weight * math.Abs(s[j])
 		}

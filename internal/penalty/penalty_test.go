@@ -104,7 +104,8 @@ func TestAlongAndPieceEndAtTheFirstKink(t *testing.T) {
 			rise := func(t float64) float64 { return (definition(h, x+(t+0.125)*s) - definition(h, x+t*s)) / 0.125 }
 			want := 0.0
 			for rise(want) == rise(0) && rise(0) < infinity && want < infinity {
-				if want += 0.125; want > reach {
+				want += 0.125
+				if want > reach {
 					want = infinity
 				}
 			}
@@ -126,7 +127,8 @@ func TestSnapRemovesOnlyRounding(t *testing.T) {
 		for _, v := range [][]float64{x, from, want, scaled.Lower, scaled.Upper} {
 			vec.Scale(v, scale, v)
 		}
-		if scaled.Snap(x, from); !slices.Equal(x, want) {
+		scaled.Snap(x, from)
+		if !slices.Equal(x, want) {
 			t.Errorf("got %v, want %v", x, want)
 		}
 	}
@@ -176,7 +178,8 @@ func TestShrinkageIsTheMostThatKeepsTheDualFinite(t *testing.T) {
 		const n = 4
 		h := Separable{Lasso: src.Positive(n, 1), Lower: make([]float64, n), Upper: make([]float64, n)}
 		for j := range n {
-			h.Lower[j], h.Upper[j] = []float64{negativeInfinity, -1}[src.IntN(2)], []float64{infinity, 1}[src.IntN(2)]
+			h.Lower[j] = []float64{negativeInfinity, -1}[src.IntN(2)]
+			h.Upper[j] = []float64{infinity, 1}[src.IntN(2)]
 		}
 		e := Enclosure{Mid: src.Normal(n), Radius: make([]float64, n), Skip: []int32{int32(trial % n)}}
 		vec.Scale(e.Radius, 1e-9, src.Positive(n, 1))

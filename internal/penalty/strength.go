@@ -22,7 +22,8 @@ func (h Separable) Times(s Strength) Separable {
 		}
 		product := vec.New(len(weights))
 		for j, w := range weights {
-			if product[j] = by * w; w > 0 && !(product[j] >= vec.Tiny && product[j] <= math.MaxFloat64) {
+			product[j] = by * w
+			if w > 0 && !(product[j] >= vec.Tiny && product[j] <= math.MaxFloat64) {
 				product[j] = min(max(product[j], vec.Tiny), math.MaxFloat64)
 			}
 		}

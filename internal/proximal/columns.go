@@ -27,13 +27,13 @@ const (
 type columnHessian struct {
 	*faceSystem
 	a      *matrix.Matrix
-	random *rand.Rand // a fresh order for each sweep converges far faster on correlated columns
+	random *rand.Rand // A fresh random order for each sweep converges far faster on correlated columns.
 
-	residual        []float64 // ∇g + ∇²g·A(x − X)
-	total           float64   // the intercept's curvature
-	mean, curvature []float64 // of each column, weighted and centred
-	sum             float64   // of the residual, which is the intercept's derivative
-	gain            []float64 // the energy of each column's last move
+	residual        []float64 // residual is ∇g + ∇²g·A(x − X).
+	total           float64   // total is the curvature of the intercept.
+	mean, curvature []float64 // These are each column's weighted mean, and its curvature after centring.
+	sum             float64   // sum is the sum of the residual, which is the derivative in the intercept.
+	gain            []float64 // gain holds the energy of each column's last move.
 	order, again    []int32
 	byColumn        kernel.CSR
 	entries         float64
@@ -42,22 +42,32 @@ type columnHessian struct {
 func (h *columnHessian) prepare(columns []int32, m Model) []int32 {
 	index, t := h.faceSystem.prepare(columns, m), h.a.ByColumn()
 	n := len(h.columns)
-	h.byColumn, h.gain, h.sum = t, vec.New(n), 0
-	h.residual, h.mean, h.curvature = append(h.residual[:0], m.RowGradient...), vec.New(n), vec.New(n)
-	h.diagonal, h.order, h.entries, h.total = vec.New(len(index)), make([]int32, n), 0, 0
+	h.byColumn = t
+	h.gain = vec.New(n)
+	h.sum = 0
+	h.residual = append(h.residual[:0], m.RowGradient...)
+	h.mean = vec.New(n)
+	h.curvature = vec.New(n)
+	h.diagonal = vec.New(len(index))
+	h.order = make([]int32, n)
+	h.entries = 0
+	h.total = 0
 	if h.a.Intercept() {
 		h.total = max(vec.Sum(m.Weights), vec.Tiny)
 		h.diagonal[n] = h.total
 	}
 	for k, j := range h.columns {
-		h.order[k], h.entries = int32(k), h.entries+h.a.MaxEntries(int(j))
+		h.order[k] = int32(k)
+		h.entries += h.a.MaxEntries(int(j))
 	}
 	h.a.CountWork(h.entries)
-	squares, parts := h.a.ColumnNorms(nil).Squares, h.a.Team().Parts(int(h.entries))
+	squares := h.a.ColumnNorms(nil).Squares
+	parts := h.a.Team().Parts(int(h.entries))
 	h.a.Team().Run(parts, func(part int) {
 		for k := part; k < n; k += parts {
 			first, second := kernel.ColumnMoments(t, int(h.columns[k]), m.Weights)
-			if h.diagonal[k] = max(second, leastCurvature*m.Curvature*squares[h.columns[k]]); h.total > 0 {
+			h.diagonal[k] = max(second, leastCurvature*m.Curvature*squares[h.columns[k]])
+			if h.total > 0 {
 				h.mean[k] = first / h.total
 			}
 			h.curvature[k] = max(h.diagonal[k]-h.mean[k]*first, centredFloor*h.diagonal[k])
@@ -79,7 +89,8 @@ func (h *columnHessian) sweep(p *subproblem) (energy float64, changes int) {
 	work, rate := whole, revisitRate*energy/whole
 	for again := append(h.again[:0], h.order...); work < 2*whole; {
 		again = slices.DeleteFunc(again, func(k int32) bool { return !(h.gain[k] > rate*h.costOf(k)) })
-		if h.again = again; len(again) == 0 {
+		h.again = again
+		if len(again) == 0 {
 			break
 		}
 		work += h.visit(p, again, new(float64), new(int))
@@ -103,7 +114,9 @@ func (h *columnHessian) visit(p *subproblem, list []int32, energy *float64, chan
 	for _, k := range list {
 		j := int(h.columns[k])
 		move := p.update(int(k), kernel.DotColumn(t, j, r)-h.mean[k]*h.sum, h.curvature[k], energy, changes)
-		if h.gain[k], work = h.curvature[k]*move*move, work+h.costOf(k); move != 0 {
+		h.gain[k] = h.curvature[k] * move * move
+		work += h.costOf(k)
+		if move != 0 {
 			kernel.AddWeightedColumn(t, j, r, w, move)
 			h.sum += move * h.mean[k] * h.total
 		}

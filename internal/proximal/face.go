@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// heldRidge, relative to the diagonal, holds a coefficient off the face in a preconditioner. So a
+	// fixingRidge, relative to the diagonal, holds a coefficient off the face in a preconditioner. So a
 	// factor of the working set is one of the face, and keeps its pattern as the face changes.
-	heldRidge = 1e10
+	fixingRidge = 1e10
 	// faceDamping, relative to the diagonal, bounds the step on a face with dependent columns.
 	faceDamping = 1e-12
 	// The face may be the wrong one, so CG ends at faceTol, after maxFaceSteps, or when projection would
@@ -30,14 +30,14 @@ const (
 // faceSystem solves on the face by CG, over a copy by rows of the working set's columns.
 type faceSystem struct {
 	whole   *matrix.Matrix
-	precond *precond.Preconditioner // for the last copy
+	precond *precond.Preconditioner // precond is the preconditioner of the last copy.
 	model   Model
 
 	columns  []int32
-	a        *matrix.Matrix // nil until it is needed
+	a        *matrix.Matrix // a is the copy of the columns. It is nil until it is needed.
 	solver   *normal.Solver
-	diagonal []float64 // of H; nil until it is needed
-	scores   []float64 // ∇²g·Av, for the last product
+	diagonal []float64 // diagonal is the diagonal of H. It is nil until it is needed.
+	scores   []float64 // scores is ∇²g·Av for the v of the last product.
 }
 
 // prepare keeps the columns that it has, if they include the working set and are not many more.
@@ -47,9 +47,11 @@ func (f *faceSystem) prepare(columns []int32, m Model) (index []int32) {
 		return !found
 	})
 	if missing || float64(len(f.columns)) > (1+spareColumns)*float64(len(columns)) {
-		f.columns, f.a = columns, nil
+		f.columns = columns
+		f.a = nil
 	}
-	f.model, f.diagonal = m, nil
+	f.model = m
+	f.diagonal = nil
 	k := int32(f.whole.Width())
 	for _, j := range f.columns {
 		for c := range k {
@@ -64,7 +66,8 @@ func (f *faceSystem) prepare(columns []int32, m Model) (index []int32) {
 
 func (f *faceSystem) matrix() *matrix.Matrix {
 	if f.a == nil {
-		f.a, f.solver = f.whole.Columns(f.columns), nil
+		f.a = f.whole.Columns(f.columns)
+		f.solver = nil
 	}
 	if f.scores == nil {
 		f.scores = vec.New(f.a.Rows().Len)
@@ -81,7 +84,8 @@ func (f *faceSystem) hessianDiagonal() []float64 {
 }
 
 func (f *faceSystem) multiply(dst, v []float64) {
-	if f.matrix().Mul(f.scores, v); f.model.Product != nil {
+	f.matrix().Mul(f.scores, v)
+	if f.model.Product != nil {
 		copy(f.scores, f.model.Product(f.scores))
 	} else {
 		f.a.Team().Mul(f.scores, f.scores, f.model.Weights)
@@ -95,18 +99,20 @@ func (f *faceSystem) solve(ctx context.Context, p *subproblem, d, rhs, free []fl
 		if err != nil {
 			return false, err
 		}
-		f.precond, f.solver = fork, normal.New(a, fork)
+		f.precond = fork
+		f.solver = normal.New(a, fork)
 	}
 	sys := precond.System{Weights: f.model.Weights, Ridge: vec.New(len(d)), Diagonal: vec.New(len(d))}
 	for k, h := range f.hessianDiagonal() {
-		sys.Ridge[k] = p.penalty.RidgeOf(k) + h*(faceDamping+heldRidge*(1-free[k]))
+		sys.Ridge[k] = p.penalty.RidgeOf(k) + h*(faceDamping+fixingRidge*(1-free[k]))
 		sys.Diagonal[k] = h + sys.Ridge[k]
 	}
 	var product func(dst, v []float64)
 	if f.model.Product != nil {
 		product = f.multiply
 	}
-	f.solver.Free, f.solver.Negligible = free, negligibleWeight*f.model.Curvature
+	f.solver.Free = free
+	f.solver.Negligible = negligibleWeight * f.model.Curvature
 	if err := f.solver.Set(ctx, sys, product); err != nil {
 		return false, err
 	}

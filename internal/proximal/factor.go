@@ -24,9 +24,9 @@ const (
 // faceFactor is the Cholesky factor of a principal submatrix of H plus the ridge, which follows the face
 // as coefficients join and leave it (Gill, Golub, Murray and Saunders, 1974).
 type faceFactor struct {
-	members []int32     // positions in H
-	ridge   []float64   // of each member
-	rows    [][]float64 // of L
+	members []int32     // members lists the rows of H that are in the factor.
+	ridge   []float64   // ridge holds the ridge on each member.
+	rows    [][]float64 // rows holds the rows of the factor L.
 	x       []float64
 }
 
@@ -34,7 +34,9 @@ type faceFactor struct {
 func (f *faceFactor) moveTo(ctx context.Context, h [][]float64, p penalty.Separable, free []float64, t *team.Team) error {
 	joins, leaves, changedRidge := slices.Clone(free), 0, false
 	for i, k := range f.members {
-		if joins[k], changedRidge = 0, changedRidge || f.ridge[i] != p.RidgeOf(int(k)); free[k] == 0 {
+		joins[k] = 0
+		changedRidge = changedRidge || f.ridge[i] != p.RidgeOf(int(k))
+		if free[k] == 0 {
 			leaves++
 		}
 	}
@@ -42,7 +44,7 @@ func (f *faceFactor) moveTo(ctx context.Context, h [][]float64, p penalty.Separa
 		if err := f.refactor(ctx, h, p, free, t); !errors.Is(err, cholesky.ErrIndefinite) {
 			return err
 		}
-		joins = free // one by one, a pivot can be raised
+		joins = free // Add the members one by one instead, which can raise a bad pivot.
 	}
 	for i := len(f.members) - 1; i >= 0; i-- {
 		if free[f.members[i]] == 0 {
@@ -64,7 +66,8 @@ func (f *faceFactor) refactor(ctx context.Context, h [][]float64, p penalty.Sepa
 	var next faceFactor
 	for k, isFree := range free {
 		if isFree != 0 {
-			next.members, next.ridge = append(next.members, int32(k)), append(next.ridge, p.RidgeOf(k))
+			next.members = append(next.members, int32(k))
+			next.ridge = append(next.ridge, p.RidgeOf(k))
 		}
 	}
 	n := len(next.members)
@@ -74,10 +77,12 @@ func (f *faceFactor) refactor(ctx context.Context, h [][]float64, p penalty.Sepa
 		for c, other := range next.members[:i+1] {
 			row[c] = h[k][other]
 		}
-		row[i], next.rows = max((row[i]+next.ridge[i])*(1+factorShift), vec.Tiny), append(next.rows, row)
+		row[i] = max((row[i]+next.ridge[i])*(1+factorShift), vec.Tiny)
+		next.rows = append(next.rows, row)
 	}
 	err := cholesky.Dense(ctx, l, n, t)
-	if *f = next; err != nil {
+	*f = next
+	if err != nil {
 		*f = faceFactor{}
 	}
 	return err
@@ -107,21 +112,26 @@ func (f *faceFactor) add(joining []int32, h [][]float64, p penalty.Separable, t 
 		}
 		diagonal := max(h[k][k]+ridge, vec.Tiny)
 		row[n] = math.Sqrt(math.Abs(diagonal-vec.Dot(row[:n], row)) + factorShift*diagonal)
-		f.members, f.ridge, f.rows = append(f.members, k), append(f.ridge, ridge), append(f.rows, row)
+		f.members = append(f.members, k)
+		f.ridge = append(f.ridge, ridge)
+		f.rows = append(f.rows, row)
 	}
 }
 
 // remove takes out member i. Each later row then has an entry beyond the diagonal, which a Givens
 // rotation removes.
 func (f *faceFactor) remove(i int) {
-	f.members, f.ridge, f.rows = slices.Delete(f.members, i, i+1), slices.Delete(f.ridge, i, i+1), slices.Delete(f.rows, i, i+1)
+	f.members = slices.Delete(f.members, i, i+1)
+	f.ridge = slices.Delete(f.ridge, i, i+1)
+	f.rows = slices.Delete(f.rows, i, i+1)
 	rotations := make([][2]float64, 0, len(f.rows)-i)
 	for r := i; r < len(f.rows); r++ {
 		row := f.rows[r][i:]
 		carried := row[0]
 		for c, rotation := range rotations {
 			next := row[c+1]
-			row[c], carried = rotation[0]*carried+rotation[1]*next, rotation[0]*next-rotation[1]*carried
+			row[c] = rotation[0]*carried + rotation[1]*next
+			carried = rotation[0]*next - rotation[1]*carried
 		}
 		last := row[len(rotations)+1]
 		length := math.Hypot(carried, last)

@@ -64,7 +64,8 @@ func TestFaceFactorMatchesAFreshCholesky(t *testing.T) {
 		for k := range rhs {
 			rhs[k] = free[k] * (floats.Dot(h[k], want) + p.Ridge[k]*want[k])
 		}
-		if f.solve(got, rhs); !testmat.Near(got, want, 1e-10) {
+		f.solve(got, rhs)
+		if !testmat.Near(got, want, 1e-10) {
 			t.Fatalf("step %d: solution %v, want %v", step, got, want)
 		}
 	}
@@ -80,7 +81,8 @@ func TestFaceFactorSolvesOnDependentColumns(t *testing.T) {
 		if err := f.moveTo(t.Context(), rowsOf(h), penalty.Separable{}, free, team.New(1)); err != nil {
 			t.Fatal(err)
 		}
-		if f.solve(d, rhs); !testmat.Near(testmat.Mul(h, d), rhs, 1e-8) {
+		f.solve(d, rhs)
+		if !testmat.Near(testmat.Mul(h, d), rhs, 1e-8) {
 			t.Errorf("%d columns: residual %v", n, floats.Distance(testmat.Mul(h, d), rhs, math.Inf(1)))
 		}
 	}

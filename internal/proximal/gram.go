@@ -32,14 +32,14 @@ const (
 // rows, and the factor of the face is updated, not rebuilt.
 type gramHessian struct {
 	a     *matrix.Matrix
-	whole *gram.Whole // if not nil, the entries come from there
+	whole *gram.Whole // If whole is not nil, the entries are copied from it.
 
-	index     []int32     // the coefficients, in the order in which they came
-	slot      []int32     // of each coefficient in index, or −1
-	rows      [][]float64 // of H
-	weights   []float64   // that it is for
-	floor     float64     // under its diagonal, relative to the squared norms of the columns
-	drift     float64     // of the model's weights from those
+	index     []int32     // index lists the coefficients in the order in which they were added.
+	slot      []int32     // slot holds the position of each coefficient in index, or −1.
+	rows      [][]float64 // rows holds the rows of H.
+	weights   []float64   // weights holds the row weights with which H was formed.
+	floor     float64     // floor times a column's squared norm is the least value of its diagonal entry.
+	drift     float64     // drift is the relative distance, in the 1-norm, of the model's weights from those of H.
 	staleUses int
 
 	factor faceFactor
@@ -67,7 +67,9 @@ func (h *gramHessian) cost(columns []int32, entries float64, weights []float64) 
 	if size > maxGram {
 		return math.Inf(1)
 	}
-	solves, factor, missing := gramSolves*gram.FlopCost*8*size*size, gram.FlopCost*size*size*size/3, h.missing(columns)
+	solves := gramSolves * gram.FlopCost * 8 * size * size
+	factor := gram.FlopCost * size * size * size / 3
+	missing := h.missing(columns)
 	updates := float64(len(missing)) * gram.FlopCost * updateFlops * size * size
 	if h.whole != nil {
 		return solves + min(updates, factor)
@@ -105,7 +107,9 @@ func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
 		h.staleUses++
 		h.extend(missing)
 	} else {
-		h.weights, h.floor, h.staleUses = append(h.weights[:0], m.Weights...), leastCurvature*m.Curvature, 0
+		h.weights = append(h.weights[:0], m.Weights...)
+		h.floor = leastCurvature * m.Curvature
+		h.staleUses = 0
 		h.rebuild(columns)
 	}
 	return h.index
@@ -114,8 +118,12 @@ func (h *gramHessian) prepare(columns []int32, m Model) []int32 {
 // takeFromWhole adds the missing columns, or starts afresh if there is no room for them.
 func (h *gramHessian) takeFromWhole(columns, missing []int32) {
 	if !h.reusable(len(missing)) {
-		h.index, h.rows, h.slot, h.factor = nil, nil, slices.Repeat([]int32{-1}, h.a.Cols()), faceFactor{}
-		if missing = slices.Clone(columns); h.a.Intercept() {
+		h.index = nil
+		h.rows = nil
+		h.slot = slices.Repeat([]int32{-1}, h.a.Cols())
+		h.factor = faceFactor{}
+		missing = slices.Clone(columns)
+		if h.a.Intercept() {
 			missing = append(missing, int32(h.a.Cols()-1))
 		}
 	}
@@ -125,12 +133,14 @@ func (h *gramHessian) takeFromWhole(columns, missing []int32) {
 // rebuild forms the matrix of the given columns and the intercept.
 func (h *gramHessian) rebuild(columns []int32) {
 	sub, stored := h.a, int32(h.a.Cols()-h.a.Implicit())
-	if h.index = h.index[:0]; h.keepsAll(h.a.Entries(columns)) {
+	h.index = h.index[:0]
+	if h.keepsAll(h.a.Entries(columns)) {
 		for j := range stored {
 			h.index = append(h.index, j)
 		}
 	} else {
-		sub, h.index = h.a.Columns(columns), append(h.index, columns...)
+		sub = h.a.Columns(columns)
+		h.index = append(h.index, columns...)
 	}
 	if h.a.Intercept() {
 		h.index = append(h.index, stored)
@@ -139,9 +149,12 @@ func (h *gramHessian) rebuild(columns []int32) {
 	g, diagonal := vec.New(n*n), vec.New(n)
 	gram.Form(g, sub, h.weights)
 	gram.FormedDiagonal(diagonal, g, sub, h.weights)
-	h.slot, h.rows, h.factor = slices.Repeat([]int32{-1}, h.a.Cols()), make([][]float64, n), faceFactor{}
+	h.slot = slices.Repeat([]int32{-1}, h.a.Cols())
+	h.rows = make([][]float64, n)
+	h.factor = faceFactor{}
 	for i, j := range h.index {
-		h.slot[j], h.rows[i] = int32(i), g[i*n:][:n:n]
+		h.slot[j] = int32(i)
+		h.rows[i] = g[i*n:][:n:n]
 		h.rows[i][i] = h.floored(j, diagonal[i])
 		for k := range i {
 			h.rows[k][i] = h.rows[i][k]
@@ -160,7 +173,8 @@ func (h *gramHessian) extend(columns []int32) {
 	}
 	old := len(h.index)
 	for _, j := range columns {
-		h.slot[j], h.index = int32(len(h.index)), append(h.index, j)
+		h.slot[j] = int32(len(h.index))
+		h.index = append(h.index, j)
 	}
 	n := len(h.index)
 	added := vec.New(len(columns) * n)

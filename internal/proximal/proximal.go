@@ -53,7 +53,7 @@ type Solver struct {
 	penalty penalty.Separable
 
 	gram    gramHessian
-	whole   *sparseGramHessian // nil unless all of H is given
+	whole   *sparseGramHessian // whole is nil unless all of H is given.
 	columns columnHessian
 	face    faceSystem
 	// epochs is the cost of the last solve that had no Gram matrix, in sweeps of its working set.
@@ -71,12 +71,16 @@ func New(a *matrix.Matrix, h penalty.Separable, like *precond.Preconditioner) *S
 // it makes no pass over the matrix. It has no penalty yet.
 func NewQuadratic(a *matrix.Matrix, g *gram.Whole) *Solver {
 	s := New(a, penalty.Separable{}, nil)
-	s.gram.whole, s.whole = g, newSparseGramHessian(a, g, s.columns.random)
+	s.gram.whole = g
+	s.whole = newSparseGramHessian(a, g, s.columns.random)
 	return s
 }
 
 // SetPenalty replaces the penalty.
-func (s *Solver) SetPenalty(h penalty.Separable) { s.penalty, s.gram.staleUses = h, 0 }
+func (s *Solver) SetPenalty(h penalty.Separable) {
+	s.penalty = h
+	s.gram.staleUses = 0
+}
 
 // Minimize overwrites x with about the minimiser of the model plus the penalty. It reduces the
 // distance to optimality by the factor tol, unless that takes very long. The error is the context's
@@ -103,11 +107,13 @@ func (s *Solver) Minimize(ctx context.Context, x []float64, m Model, tol float64
 // choose returns the form of the Hessian for a working set, the cost of a sweep without a dense Gram matrix, and
 // the most that such a solve may cost.
 func (s *Solver) choose(ctx context.Context, columns []int32, m Model) (h hessian, epoch, limit float64) {
-	entries, byColumn := s.a.Entries(columns), m.Product == nil && s.a.Width() == 1
+	entries := s.a.Entries(columns)
+	byColumn := m.Product == nil && s.a.Width() == 1
 	epoch = epochCost(entries, len(columns), s.a.Rows().Total)
 	switch {
 	case s.whole != nil:
-		h, epoch = s.whole, s.whole.epochCost(columns)
+		h = s.whole
+		epoch = s.whole.epochCost(columns)
 	case byColumn && !s.a.Rows().Shared() && s.a.MayCopyByColumn() && route.On(ctx, route.ByColumns):
 		h = &s.columns
 	default:
@@ -129,7 +135,7 @@ func (s *Solver) choose(ctx context.Context, columns []int32, m Model) (h hessia
 // leastEpochs is about what a solve by coordinate descent takes when all goes well.
 const leastEpochs = 8
 
-// epochCost returns that of one sweep of coordinate descent, in the units of package gram.
+// epochCost returns the cost of one sweep of coordinate descent, in the units of package gram.
 func epochCost(entries float64, columns, rows int) float64 {
 	return 2*entries + 20*float64(columns) + float64(rows)/2
 }
@@ -141,7 +147,9 @@ func (s *Solver) workingSet(m Model) (columns []int32) {
 		excess float64
 	}
 	var entrants []entrant
-	h, k, squares := s.penalty, s.a.Width(), s.a.ColumnNorms(nil).Squares
+	h := s.penalty
+	k := s.a.Width()
+	squares := s.a.ColumnNorms(nil).Squares
 	plain := h.Lasso != nil && !h.Bounded()
 	for c := range int32(s.a.Cols()-s.a.Implicit()) / int32(k) {
 		inUse, excess := false, math.Inf(-1)
@@ -152,7 +160,7 @@ func (s *Solver) workingSet(m Model) (columns []int32) {
 			inUse = inUse || h.Differentiable(j, m.X[j])
 			down, up := h.Slopes(j, m.X[j], m.Gradient[j]+h.RidgeOf(j)*m.X[j])
 			if slope := min(down, up); slope < (1-Near)*h.LassoOf(j) {
-				// Its square is what a step in this coefficient alone would gain.
+				// The square of the excess measures what a step in this coefficient alone would gain.
 				excess = max(excess, -slope/math.Sqrt(max(squares[j], vec.Tiny)))
 			}
 		}

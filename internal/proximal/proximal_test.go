@@ -36,7 +36,8 @@ func plant(src testmat.Source, n, d int, density, scale float64, intercept bool)
 	if intercept {
 		cols++
 	}
-	p.a, p.want = src.Matrix(n, cols, density), src.Normal(cols)
+	p.a = src.Matrix(n, cols, density)
+	p.want = src.Normal(cols)
 	if intercept {
 		p.a.SetCol(d, slices.Repeat([]float64{1}, n))
 	}
@@ -50,13 +51,17 @@ func plant(src testmat.Source, n, d int, density, scale float64, intercept bool)
 			continue
 		}
 		x, lasso, ridge := p.want[j], 1+src.Float64(), float64(j%2)*src.Float64()
-		switch gradient[j] = -math.Copysign(lasso, x) - ridge*x; j % 5 {
+		gradient[j] = -math.Copysign(lasso, x) - ridge*x
+		switch j % 5 {
 		case 1:
-			p.want[j], gradient[j] = 0, lasso*(1.8*src.Float64()-0.9)
+			p.want[j] = 0
+			gradient[j] = lasso * (1.8*src.Float64() - 0.9)
 		case 2:
-			p.h.Lower[j], gradient[j] = x, gradient[j]+0.5
+			p.h.Lower[j] = x
+			gradient[j] += 0.5
 		case 3:
-			p.h.Upper[j], gradient[j] = x, gradient[j]-0.5
+			p.h.Upper[j] = x
+			gradient[j] -= 0.5
 		}
 		p.h.Lasso[j], p.h.Ridge[j] = lasso, ridge
 	}
@@ -66,8 +71,11 @@ func plant(src testmat.Source, n, d int, density, scale float64, intercept bool)
 	}
 	for j := range d {
 		p.a.SetCol(j, floats.ScaleTo(make([]float64, n), scale, mat.Col(nil, j, p.a)))
-		p.h.Lasso[j], p.h.Ridge[j] = p.h.Lasso[j]*scale, p.h.Ridge[j]*scale*scale
-		p.h.Lower[j], p.h.Upper[j], p.want[j] = p.h.Lower[j]/scale, p.h.Upper[j]/scale, p.want[j]/scale
+		p.h.Lasso[j] *= scale
+		p.h.Ridge[j] = p.h.Ridge[j] * scale * scale
+		p.h.Lower[j] /= scale
+		p.h.Upper[j] /= scale
+		p.want[j] /= scale
 	}
 	return p
 }
@@ -137,7 +145,9 @@ func TestMinimizeFindsAPlantedOptimumInEachForm(t *testing.T) {
 				src := testmat.New(uint64(seed))
 				n, d, density := 120, 20, 0.6
 				if seed%3 == 0 {
-					n, d, density = 200, 120, 0.05
+					n = 200
+					d = 120
+					density = 0.05
 				}
 				p := plant(src, n, d, density, scale, seed%2 == 0)
 				s, x := p.solver(t), p.start()
@@ -179,12 +189,15 @@ func TestGramMatrixFollowsThePenaltyAndTheWeights(t *testing.T) {
 	wide := mat.NewDense(n, smallGram+d, nil)
 	wide.Slice(0, n, smallGram, smallGram+d).(*mat.Dense).Copy(p.a)
 	pad := func(v []float64) []float64 { return append(make([]float64, smallGram), v...) }
-	p.a, p.want, p.h = wide, pad(p.want), p.h.Map(pad)
+	p.a = wide
+	p.want = pad(p.want)
+	p.h = p.h.Map(pad)
 
 	s, x, extensions := p.solver(t), p.start(), 0
 	step := func(q planted) {
 		held, m := len(s.gram.index), q.model(x)
-		s.epochs, x = math.Inf(1), testmat.NaNs(len(x))
+		s.epochs = math.Inf(1)
+		x = testmat.NaNs(len(x))
 		if err := s.Minimize(t.Context(), x, m, 1e-10); err != nil {
 			t.Fatal(err)
 		}
@@ -205,12 +218,14 @@ func TestGramMatrixFollowsThePenaltyAndTheWeights(t *testing.T) {
 		step(p)
 	}
 	step(p)
-	if p.check(t, x); extensions == 0 {
+	p.check(t, x)
+	if extensions == 0 {
 		t.Error("the matrix was never extended")
 	}
 	other := p
 	other.w = src.Positive(n, 1)
-	if step(other); !slices.Equal(s.gram.weights, other.w) {
+	step(other)
+	if !slices.Equal(s.gram.weights, other.w) {
 		t.Error("the matrix was kept under quite different weights")
 	}
 	step(p)

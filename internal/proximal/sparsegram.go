@@ -18,9 +18,10 @@ type sparseGramHessian struct {
 	gram   *gram.Whole
 	random *rand.Rand
 
-	index, order    []int32
-	total           float64   // the intercept's curvature
-	sums, curvature []float64 // of each column: its product with the intercept's, and its centred square
+	index, order []int32
+	total        float64 // total is the curvature of the intercept.
+	// sums holds each column's product with the intercept's column, and curvature its squared norm after centring.
+	sums, curvature []float64
 	cg              krylov.CG
 }
 
@@ -32,12 +33,13 @@ func newSparseGramHessian(a *matrix.Matrix, g *gram.Whole, random *rand.Rand) *s
 		kernel.AddRow(g.Rows, d-1, h.sums, 1)
 	}
 	for j, diagonal := range g.Diagonal {
-		h.index[j], h.curvature[j] = int32(j), max(diagonal-h.sums[j]*(h.sums[j]/max(h.total, vec.Tiny)), centredFloor*diagonal)
+		h.index[j] = int32(j)
+		h.curvature[j] = max(diagonal-h.sums[j]*(h.sums[j]/max(h.total, vec.Tiny)), centredFloor*diagonal)
 	}
 	return h
 }
 
-// epochCost returns that of a sweep over the columns.
+// epochCost returns the cost of a sweep over the columns.
 func (h *sparseGramHessian) epochCost(columns []int32) float64 {
 	var entries int64
 	for _, j := range columns {
@@ -93,7 +95,9 @@ func (f operator) Apply(dst, v []float64) { f(dst, v) }
 // solve runs CG on the Schur complement of the intercept, with Jacobi's preconditioner. A sweep has just
 // made the intercept's entry of rhs vanish.
 func (h *sparseGramHessian) solve(ctx context.Context, p *subproblem, d, rhs, free []float64, tol float64) (cheap bool, err error) {
-	ridge, inverse, last := vec.New(len(d)), vec.New(len(d)), len(d)-1
+	ridge := vec.New(len(d))
+	inverse := vec.New(len(d))
+	last := len(d) - 1
 	for j, curvature := range h.curvature[:len(d)-h.a.Implicit()] {
 		ridge[j] = p.penalty.RidgeOf(j) + faceDamping*curvature
 		inverse[j] = free[j] / max(curvature+ridge[j], vec.Tiny)
@@ -110,6 +114,7 @@ func (h *sparseGramHessian) solve(ctx context.Context, p *subproblem, d, rhs, fr
 		d[last] = (rhs[last] - vec.Dot(h.sums, d)) / h.total
 	}
 	tally := h.a.Tally()
-	tally.Solves, tally.CGSteps = tally.Solves+1, tally.CGSteps+res.Iterations
+	tally.Solves++
+	tally.CGSteps += res.Iterations
 	return res.Iterations <= fewFaceSteps, ctx.Err()
 }

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	// maxRounds of a sweep and perhaps a solve on the face end one call, which the next takes up.
+	// maxRounds limits one call, and the next call goes on from there. A round is a sweep, and perhaps a solve on the face.
 	maxRounds = 100
-	// idleRounds in a row with no new least energy show that rounding has been reached.
+	// After idleRounds in a row with no new least energy, rounding is taken to prevent further progress.
 	idleRounds = 8
 	// projectedTrials is how many points a projected search tries before it stops at the first kink.
 	projectedTrials = 4
@@ -45,17 +45,20 @@ type subproblem struct {
 	model   Model
 	hessian hessian
 
-	index    []int32 // of the coefficients
+	index    []int32 // index lists the coefficients that the vectors below are over.
 	penalty  penalty.Separable
 	x        []float64
-	gradient []float64 // of the loss's model at x
+	gradient []float64 // gradient is the gradient of the loss's model at x.
 	faceSize int
-	lo, hi   []float64 // the closure of the face, during a solve on it
+	lo, hi   []float64 // During a solve on the face, lo and hi bound the closure of that face.
 }
 
 func (p *subproblem) restrict(h penalty.Separable, index []int32) {
 	gather := func(whole []float64) []float64 { return vec.Gather(whole, index) }
-	p.index, p.penalty, p.x, p.gradient = index, h.Map(gather), gather(p.model.X), gather(p.model.Gradient)
+	p.index = index
+	p.penalty = h.Map(gather)
+	p.x = gather(p.model.X)
+	p.gradient = gather(p.model.Gradient)
 	for k, x := range p.x {
 		if p.penalty.Differentiable(k, x) {
 			p.faceSize++
@@ -69,13 +72,17 @@ func (p *subproblem) minimize(ctx context.Context, tol float64, tooCostly func()
 	for round, idle := 0, 0; round < maxRounds && idle < idleRounds && ctx.Err() == nil; round++ {
 		energy, changes := p.hessian.sweep(p)
 		if round == 0 {
-			target, last, least = tol*tol*energy, math.Inf(1), energy
+			target = tol * tol * energy
+			last = math.Inf(1)
+			least = energy
 		}
 		if !(energy > target) || tooCostly() {
 			break
 		}
-		if idle++; energy < least {
-			idle, least = 0, energy
+		idle++
+		if energy < least {
+			idle = 0
+			least = energy
 		}
 		if p.hessian.prefersFace(p, changes, energy/last) {
 			if err := p.solveFace(ctx, math.Sqrt(target/energy)); err != nil {
@@ -94,10 +101,12 @@ func (p *subproblem) update(k int, g, curvature float64, energy *float64, change
 	x, ridge := p.x[k], p.penalty.RidgeOf(k)
 	curvature = max(curvature+ridge, vec.Tiny)
 	t := p.penalty.Prox(k, x, g+ridge*x, curvature)
-	if move = t - x; move == 0 || !vec.Finite(move) {
+	move = t - x
+	if move == 0 || !vec.Finite(move) {
 		return 0
 	}
-	p.x[k], *energy = t, *energy+curvature*move*move
+	p.x[k] = t
+	*energy += curvature * move * move
 	if lo, hi := p.penalty.Piece(k, x); !(t > lo && t < hi) {
 		*changes++
 		if lo < hi {
@@ -121,7 +130,8 @@ func (p *subproblem) solveFace(ctx context.Context, tol float64) error {
 		p.faceSize = 0
 		for k, x := range p.x {
 			p.lo[k], p.hi[k] = p.penalty.Piece(k, x)
-			if free[k], f.rhs[k] = 0, 0; p.lo[k] < p.hi[k] {
+			free[k], f.rhs[k] = 0, 0
+			if p.lo[k] < p.hi[k] {
 				free[k], f.rhs[k] = 1, -(p.gradient[k] + p.penalty.Derivative(k, x))
 				p.faceSize++
 			}
@@ -172,7 +182,8 @@ func (f *faceStep) search(p *subproblem, trials int) (cut, atFirstKink bool) {
 	}
 	kink *= 1 + 4*vec.Eps
 	for t := 1.0; ; t /= 3 {
-		if trials--; trials < 0 || t < kink {
+		trials--
+		if trials < 0 || t < kink {
 			t = min(kink, 1)
 		}
 		for k, x := range p.x {
@@ -186,7 +197,7 @@ func (f *faceStep) search(p *subproblem, trials int) (cut, atFirstKink bool) {
 		case t > kink && !(gain >= slope*kink*(1-kink/2)):
 			continue
 		case !(gain >= -4*vec.Eps*slope):
-			return false, false // the solve was lost in rounding
+			return false, false // Rounding errors have spoilt the direction.
 		}
 		copy(p.x, f.trial)
 		vec.AddScaled(p.gradient, p.gradient, 1, f.product)

@@ -101,7 +101,8 @@ func TestSparseSolvesAndThePlanBoundsItsFill(t *testing.T) {
 		}
 		want := src.Normal(n)
 		x := permute(testmat.Mul(a, want), order)
-		if f.Solve(x); !testmat.Near(x, permute(want, order), 1e-12) {
+		f.Solve(x)
+		if !testmat.Near(x, permute(want, order), 1e-12) {
 			t.Errorf("seed %d: wrong solution", seed)
 		}
 		entries := 0.0
@@ -147,7 +148,8 @@ func TestIncompleteIsExactOnABand(t *testing.T) {
 	}
 	want := src.Normal(n)
 	x := testmat.Mul(a, want)
-	if f.Solve(x); !testmat.Near(x, want, 1e-13) {
+	f.Solve(x)
+	if !testmat.Near(x, want, 1e-13) {
 		t.Error("wrong solution")
 	}
 }

@@ -39,7 +39,7 @@ func (b block) sub(i0, i1, j0, j1 int) block {
 type workers struct {
 	team      *team.Team
 	packs     [][]float64
-	threshold float64 // of a factorisation that skips, and otherwise 0
+	threshold float64 // threshold is the pivot at or below which a column is skipped. It is 0 if none may be.
 }
 
 func newWorkers(t *team.Team) workers { return workers{team: t, packs: make([][]float64, t.Threads())} }
@@ -121,7 +121,7 @@ func solveRows(a, l block, pack *[]float64) {
 // substitute is solveRows for a few columns. Rows are the inner loop, since they do
 // not wait for each other.
 func substitute(a, l block) {
-	const run = 64 // rows that stay in the first-level cache
+	const run = 64 // This many rows stay in the first-level cache.
 	for first := 0; first < a.rows; first += run {
 		for j := range a.cols {
 			coef := l.row(j)[:j]

@@ -14,22 +14,29 @@ type Incomplete struct {
 	// Matrix holds the entries to factor.
 	Matrix Lower
 
-	values, inverse []float64 // below the diagonal of L, and 1 over that diagonal
+	// values holds the entries of L below its diagonal, and inverse the reciprocals of that diagonal.
+	values, inverse []float64
 }
 
 // Factor factors the matrix whose diagonal entries all equal diagonal. It can fail on
 // a positive definite matrix; a larger diagonal cures that.
 func (f *Incomplete) Factor(ctx context.Context, diagonal float64, _ *team.Team) error {
-	n, offsets, rows := f.Matrix.Len(), f.Matrix.Offsets, f.Matrix.Nodes
-	f.values, f.inverse = append(f.values[:0], f.Matrix.Values...), slices.Grow(f.inverse[:0], n)[:n]
+	n := f.Matrix.Len()
+	offsets := f.Matrix.Offsets
+	rows := f.Matrix.Nodes
+	f.values = append(f.values[:0], f.Matrix.Values...)
+	f.inverse = slices.Grow(f.inverse[:0], n)[:n]
 	// Column k waits in the list of the row of its entry reached[k].
-	waiting, link, reached := slices.Repeat([]int32{-1}, n), make([]int32, n), make([]int, n)
+	waiting := slices.Repeat([]int32{-1}, n)
+	link := make([]int32, n)
+	reached := make([]int, n)
 	enqueue := func(k int32, at int) {
-		if reached[k] = at; at < offsets[k+1] {
+		reached[k] = at
+		if at < offsets[k+1] {
 			link[k], waiting[rows[at]] = waiting[rows[at]], k
 		}
 	}
-	column := vec.New(n) // entries outside the pattern are written, never read
+	column := vec.New(n) // Its entries outside the pattern are written, but never used.
 	for j := range n {
 		if j%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()

@@ -17,7 +17,8 @@ import (
 func skipByGonum(t *testing.T, a mat.Matrix, b []float64, rule Skipping) (skipped []bool, x []float64) {
 	var factor mat.Cholesky
 	var kept []int32
-	skipped, x = slices.Clone(rule.Skipped), make([]float64, len(b))
+	skipped = slices.Clone(rule.Skipped)
+	x = make([]float64, len(b))
 	solve := func(b []float64) *mat.VecDense {
 		var y mat.VecDense
 		if err := factor.SolveVecTo(&y, mat.NewVecDense(len(kept), permute(b, kept))); err != nil {
@@ -31,10 +32,12 @@ func skipByGonum(t *testing.T, a mat.Matrix, b []float64, rule Skipping) (skippe
 		if kept != nil {
 			pivot -= mat.Dot(solve(column), mat.NewVecDense(len(kept), permute(column, kept)))
 		}
-		if skipped[j] = skipped[j] || pivot <= rule.Threshold; skipped[j] {
+		skipped[j] = skipped[j] || pivot <= rule.Threshold
+		if skipped[j] {
 			continue
 		}
-		if kept = append(kept, int32(j)); len(kept) == 1 {
+		kept = append(kept, int32(j))
+		if len(kept) == 1 {
 			factor.Factorize(mat.NewSymDense(1, []float64{pivot}))
 		} else {
 			factor.ExtendVecSym(&factor, mat.NewVecDense(len(kept), permute(column, kept)))
@@ -71,7 +74,8 @@ func TestDenseSkippingFactorsTheOtherColumns(t *testing.T) {
 		if err := DenseSkipping(t.Context(), l, rule, team.New(2)); err != nil {
 			t.Fatal(err)
 		}
-		if SolveDense(b, l); !slices.Equal(rule.Skipped, wantSkipped) || !testmat.Near(b, want, 1e-11) {
+		SolveDense(b, l)
+		if !slices.Equal(rule.Skipped, wantSkipped) || !testmat.Near(b, want, 1e-11) {
 			t.Errorf("n = %d: wrong columns or solution", n)
 		}
 	}
@@ -97,7 +101,8 @@ func TestSparseSkippingFactorsTheOtherColumns(t *testing.T) {
 			if err := f.FactorSkipping(t.Context(), diagonal, rule, team.New(2)); err != nil {
 				t.Fatal(err)
 			}
-			if f.Solve(b); !slices.Equal(rule.Skipped, wantSkipped) || !testmat.Near(b, want, 1e-9) {
+			f.Solve(b)
+			if !slices.Equal(rule.Skipped, wantSkipped) || !testmat.Near(b, want, 1e-9) {
 				t.Errorf("seed %d: wrong columns or solution", seed)
 			}
 		}

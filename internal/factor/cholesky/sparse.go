@@ -16,12 +16,12 @@ type Sparse struct {
 	Matrix Lower
 
 	nodes []supernode
-	owner []int32 // the supernode of each column
+	owner []int32 // owner holds the supernode of each column.
 
 	// A finished supernode waits in the list of the next one that it has to update.
 	waiting, link []int32
-	reached       []int32 // where in its rows that update starts
-	position      []int32 // of each row in the supernode at hand
+	reached       []int32 // reached is the position in each supernode's rows at which that update starts.
+	position      []int32 // position locates each row within the supernode that is being factored.
 	update        []float64
 	workers       workers
 }
@@ -33,7 +33,8 @@ func (f *Sparse) Factor(ctx context.Context, diagonal float64, t *team.Team) err
 
 func (f *Sparse) factor(ctx context.Context, diagonal float64, rule Skipping, t *team.Team) error {
 	if f.reached == nil {
-		f.workers, f.reached = newWorkers(t), make([]int32, len(f.nodes))
+		f.workers = newWorkers(t)
+		f.reached = make([]int32, len(f.nodes))
 	}
 	f.workers.threshold = rule.Threshold
 	for s := range f.waiting {

@@ -53,7 +53,7 @@ func Invert(order []int32) []int32 {
 // supernode is a run of columns of L that share a pattern, stored as one dense block.
 type supernode struct {
 	first int32
-	rows  []int32 // its own columns, and then the rows below them
+	rows  []int32 // rows lists the supernode's own columns, and then the rows below them.
 	block
 }
 
@@ -82,7 +82,8 @@ func eliminationTree(g ordering.Graph, order []int32) []int32 {
 		for _, v := range g.Of(int(node)) {
 			for j := place[v]; j >= 0 && int(j) < i; {
 				next := ancestor[j]
-				if ancestor[j] = int32(i); next < 0 {
+				ancestor[j] = int32(i)
+				if next < 0 {
 					parent[j] = int32(i)
 				}
 				j = next
@@ -96,24 +97,32 @@ func eliminationTree(g ordering.Graph, order []int32) []int32 {
 // comes last, where it can share a supernode with its parent.
 func postorder(parent, order []int32) []int32 {
 	n := len(parent)
-	size, largest := make([]int32, n), slices.Repeat([]int32{-1}, n)
+	size := make([]int32, n)
+	largest := slices.Repeat([]int32{-1}, n)
 	for j, p := range parent {
-		if size[j]++; p >= 0 {
-			if size[p] += size[j]; largest[p] < 0 || size[j] >= size[largest[p]] {
+		size[j]++
+		if p >= 0 {
+			size[p] += size[j]
+			if largest[p] < 0 || size[j] >= size[largest[p]] {
 				largest[p] = int32(j)
 			}
 		}
 	}
 	// Parents come after children, so a backward sweep hands out the positions.
-	sorted, end, free, top := make([]int32, n), make([]int32, n), make([]int32, n), int32(n)
+	sorted := make([]int32, n)
+	end := make([]int32, n)
+	free := make([]int32, n)
+	top := int32(n)
 	for j := n - 1; j >= 0; j-- {
 		switch p := parent[j]; {
 		case p < 0:
-			end[j], top = top, top-size[j]
+			end[j] = top
+			top -= size[j]
 		case largest[p] == int32(j):
 			end[j] = end[p] - 1
 		default:
-			end[j], free[p] = free[p], free[p]-size[j]
+			end[j] = free[p]
+			free[p] -= size[j]
 		}
 		sorted[end[j]-1] = order[j]
 		if largest[j] >= 0 {
@@ -125,9 +134,12 @@ func postorder(parent, order []int32) []int32 {
 
 // columnCounts returns the entries in each column of L, by walking each row's subtree.
 func columnCounts(g ordering.Graph, order, parent []int32) []int32 {
-	place, counts, seen := Invert(order), make([]int32, g.Len()), make([]int32, g.Len())
+	place := Invert(order)
+	counts := make([]int32, g.Len())
+	seen := make([]int32, g.Len())
 	for i, node := range order {
-		counts[i], seen[i] = 1, int32(i)
+		counts[i] = 1
+		seen[i] = int32(i)
 		for _, v := range g.Of(int(node)) {
 			for j := place[v]; int(j) < i && int(seen[j]) != i; j = parent[j] {
 				seen[j] = int32(i)
@@ -148,7 +160,8 @@ func partition(parent, counts []int32) []int32 {
 		stored := width*float64(count) + width*(width-1)/2
 		entries += float64(count)
 		if j > 0 && (int(parent[j-1]) != j || width > maxWidth || stored-entries > stored*min(0.5, 0.03+4/width)) {
-			bounds, entries = append(bounds, int32(j)), float64(count)
+			bounds = append(bounds, int32(j))
+			entries = float64(count)
 		}
 	}
 	if len(counts) > 0 {
@@ -161,7 +174,8 @@ func partition(parent, counts []int32) []int32 {
 // of its children, and gives it storage.
 func (f *Sparse) layOut(bounds []int32) {
 	seen := slices.Repeat([]int32{-1}, len(f.owner))
-	f.waiting, f.link = slices.Repeat([]int32{-1}, len(f.nodes)), make([]int32, len(f.nodes))
+	f.waiting = slices.Repeat([]int32{-1}, len(f.nodes))
+	f.link = make([]int32, len(f.nodes))
 	var rows []int32
 	size := 0
 	for s := range f.nodes {
@@ -170,7 +184,8 @@ func (f *Sparse) layOut(bounds []int32) {
 		add := func(list []int32) {
 			for _, i := range list {
 				if i >= end && int(seen[i]) != s {
-					seen[i], rows = int32(s), append(rows, i)
+					seen[i] = int32(s)
+					rows = append(rows, i)
 				}
 			}
 		}

@@ -16,16 +16,19 @@ const (
 	maxDenseRows = 32
 	// supervariablePasses is the cost of finding the row supervariables, in passes.
 	supervariablePasses = 8
-	// Costs of the graph: of an entry of a pattern, and of a pair of entries.
+	// Building the graph costs transposeCost for each entry of a pattern, and unionCost for each pair of entries.
 	transposeCost, unionCost = 20, 3
-	// Costs of the ordering: of a node, an edge, and a list entry scanned.
+	// The ordering costs this much for each node, each edge, and each list entry that it scans.
 	nodeCost, edgeCost, scanCost = 200, 20, 3
-	// supervariableShare is the cost of a product of two entries within a supervariable, in pairCosts.
+	// supervariableShare is the cost of a product of two entries within a supervariable, as a share of PairCost.
 	supervariableShare = 0.25
 	// riskFactor multiplies the cost of an analysis that may well find the factor unaffordable.
 	riskFactor = 6
 	// bytesPerEdge covers the graph, the ordering's copy, and the matrix to factor.
 	bytesPerEdge = 14
+	// orderingGrowth raises the limit after an ordering has run out of it. It is large, since the work of a failed attempt
+	// is lost.
+	orderingGrowth = 8
 )
 
 // Analysis is the symbolic analysis of AᵀA. It has four steps, each taken only once it
@@ -38,19 +41,20 @@ type Analysis struct {
 	// so the analysis waits until that much would be spent.
 	RelatedCost float64
 
-	graphEstimate float64 // the least that the graph can cost; 0 until known
+	graphEstimate float64 // graphEstimate is the least that the graph can cost. It is 0 until that has been estimated.
 
-	supervariables *supervariables // all but the dense rows
-	entries, pairs float64         // in the supervariables' patterns
-	assembly       float64         // the cost of forming the system
-	envelope       float64         // the cost of a factor in the given order, which a better one seldom exceeds
+	supervariables *supervariables // supervariables groups all the rows but the dense ones.
+	entries, pairs float64         // These count the entries, and the pairs of entries, in the supervariables' patterns.
+	assembly       float64         // assembly is the cost of forming the system.
+	// envelope is the cost of a factor with the columns in their given order. A better order seldom costs more.
+	envelope float64
 
 	graph         *ordering.Graph
-	orderingLimit float64 // what the next attempt at an order may cost
+	orderingLimit float64 // orderingLimit is the most that the next attempt at an ordering may cost.
 	plan          *ordering.Plan
-	assembler     *assembler // in the order of the plan, made on first use
-	noGraph       bool       // the graph exceeds the memory budget, or cannot be built
-	noFactor      bool       // the complete factor exceeds the memory budget
+	assembler     *assembler // assembler forms the system in the order of the plan. It is made on first use.
+	noGraph       bool       // noGraph says that the graph exceeds the memory budget, or cannot be built.
+	noFactor      bool       // noFactor says that the complete factor exceeds the memory budget.
 }
 
 // NewAnalysis returns an analysis of a that has taken no step yet. It can take none unless one process stores all the rows,
@@ -94,7 +98,7 @@ func (p *Analysis) FactorCost() float64 {
 		return math.Inf(1)
 	case p.plan != nil:
 		return sparseFlopCost*p.plan.Flops + entryCost*p.plan.Entries
-	case p.graph != nil: // an ordering that has not come easily means much fill
+	case p.graph != nil: // An ordering that is slow to find is a sign of much fill.
 		return max(p.RelatedCost, riskFactor*riskFactor*p.orderingLimit)
 	}
 	return p.RelatedCost
@@ -103,7 +107,7 @@ func (p *Analysis) FactorCost() float64 {
 // Advance takes the next step of the analysis.
 func (p *Analysis) Advance(ctx context.Context) error {
 	switch {
-	case p.graphEstimate == 0: // the supervariables are of no use until the graph may be affordable
+	case p.graphEstimate == 0: // The supervariables are of no use until the graph may be affordable.
 		step := 1 + graphCost(estimateGroups(p.csr, p.denseLength()))
 		p.graphEstimate = max(step, min(riskFactor*step, p.sampledEnvelope()))
 	case p.supervariables == nil:
@@ -119,7 +123,7 @@ func (p *Analysis) Advance(ctx context.Context) error {
 		case ordering.ErrFill:
 			p.noFactor = true
 		case ordering.ErrEffort:
-			p.orderingLimit *= 8
+			p.orderingLimit *= orderingGrowth
 		}
 	}
 	return ctx.Err()
@@ -153,7 +157,7 @@ func (p *Analysis) findSupervariables() {
 		limit = d
 	}
 	p.supervariables = groupRows(p.a, limit)
-	rowWidth := make([]int32, d) // from each column back to its first neighbour
+	rowWidth := make([]int32, d) // rowWidth is the distance from each column back to its first neighbour.
 	var columns []int32
 	for g := range p.supervariables.Len() {
 		columns = p.supervariables.AppendPattern(columns[:0], g)
@@ -164,7 +168,8 @@ func (p *Analysis) findSupervariables() {
 		for _, j := range columns {
 			rowWidth[j] = max(rowWidth[j], j-first)
 		}
-		p.entries, p.pairs = p.entries+k, p.pairs+k*(k+1)/2
+		p.entries += k
+		p.pairs += k * (k + 1) / 2
 		p.assembly += PairCost * k * (k + 5) / 2 * (2 + supervariableShare*float64(len(p.supervariables.Rows(g))))
 	}
 	// Row j of the factor lies within the envelope, and so does each row that it meets.
@@ -185,7 +190,8 @@ func (p *Analysis) buildGraph(ctx context.Context) {
 		for _, e := range in.Column(int(j)) {
 			for _, k := range in.Pattern(e.Supervariable) {
 				if seen[k] != j {
-					seen[k], g.Nodes = j, append(g.Nodes, k)
+					seen[k] = j
+					g.Nodes = append(g.Nodes, k)
 				}
 			}
 		}
@@ -195,5 +201,6 @@ func (p *Analysis) buildGraph(ctx context.Context) {
 			return
 		}
 	}
-	p.graph, p.orderingLimit = &g, nodeCost*float64(d+1)+edgeCost*float64(len(g.Nodes))
+	p.graph = &g
+	p.orderingLimit = nodeCost*float64(d+1) + edgeCost*float64(len(g.Nodes))
 }

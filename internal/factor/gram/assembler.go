@@ -15,11 +15,11 @@ type assembler struct {
 	m          *matrix.Matrix
 	csr        kernel.CSR
 	patterns   incidence
-	rows       []int32 // of the matrix, grouped by supervariable
-	firstRow   []int32 // of each supervariable, in rows
-	firstValue []int   // of each supervariable, in values
+	rows       []int32 // rows lists the rows of the matrix, grouped by supervariable.
+	firstRow   []int32 // firstRow is where each supervariable starts in rows.
+	firstValue []int   // firstValue is where each supervariable starts in values.
 	values     []float64
-	weights    []float64 // of rows
+	weights    []float64 // weights has an entry for each entry of rows.
 }
 
 // newAssembler returns the assembler in which column j becomes column place[j].
@@ -32,16 +32,20 @@ func (s *supervariables) newAssembler(place []int32) *assembler {
 	for g, source := range order {
 		pattern = s.AppendPattern(pattern[:0], int(source))
 		a.rows = append(a.rows, s.Rows(int(source))...)
-		a.firstRow[g+1], a.patterns.starts[g+1] = int32(len(a.rows)), a.patterns.starts[g]+len(pattern)
+		a.firstRow[g+1] = int32(len(a.rows))
+		a.patterns.starts[g+1] = a.patterns.starts[g] + len(pattern)
 		a.firstValue[g+1] = a.firstValue[g] + len(pattern)*len(s.Rows(int(source)))
 	}
-	a.patterns.columns, a.values, a.weights = make([]int32, a.patterns.starts[n]), vec.New(a.firstValue[n]), vec.New(len(a.rows))
+	a.patterns.columns = make([]int32, a.patterns.starts[n])
+	a.values = vec.New(a.firstValue[n])
+	a.weights = vec.New(len(a.rows))
 	parts := s.m.Team().Parts(4 * len(a.values))
 	s.m.Team().Run(parts, func(p int) {
 		var pattern []int32
 		var keys []uint64
 		for g, end := team.Span(n, parts, p); g < end; g++ {
-			pattern, keys = s.AppendPattern(pattern[:0], int(order[g])), keys[:0]
+			pattern = s.AppendPattern(pattern[:0], int(order[g]))
+			keys = keys[:0]
 			for k, j := range pattern {
 				keys = append(keys, uint64(place[j])<<32|uint64(k))
 			}
@@ -59,7 +63,8 @@ func (s *supervariables) byFirstColumn(place []int32) []int32 {
 	first, next := make([]int32, s.Len()), make([]int32, len(place)+2)
 	var pattern []int32
 	for g := range first {
-		first[g], pattern = int32(len(place)), s.AppendPattern(pattern[:0], g)
+		first[g] = int32(len(place))
+		pattern = s.AppendPattern(pattern[:0], g)
 		for _, j := range pattern {
 			first[g] = min(first[g], place[j])
 		}
@@ -86,7 +91,7 @@ func (a *assembler) copySupervariable(g int, keys []uint64) {
 	for r, i := range members {
 		_, values := a.csr.Row(int(i))
 		for rank, key := range keys {
-			v := 1.0 // the intercept, or a matrix of ones
+			v := 1.0 // The intercept and a matrix of ones store no values.
 			if k := int(uint32(key)); k < len(values) {
 				v = values[k]
 			}
@@ -105,7 +110,7 @@ func (a *assembler) SetWeights(w []float64) {
 
 // AddColumn adds column j, from the diagonal down, to dst. It is safe for concurrent use.
 func (a *assembler) AddColumn(dst []float64, j int) {
-	const short = 12 // rows below which a plain loop beats the call of a kernel
+	const short = 12 // With fewer rows than this, a plain loop is faster than a call of a kernel.
 	var scaled [maxSupervariable]float64
 	for _, e := range a.patterns.Column(j) {
 		g := e.Supervariable

@@ -7,9 +7,9 @@ import "math"
 
 // Costs are counted in the time that a fused product spends on one stored entry.
 const (
-	FlopCost   = 0.025 // one operation of a dense factorisation
-	PairCost   = 0.7   // adding one product aᵢⱼaᵢₖ to a stored system
-	streamCost = 0.3   // one entry of a factor, in a triangular solve
+	FlopCost   = 0.025 // This is the cost of one operation of a dense factorisation.
+	PairCost   = 0.7   // This is the cost of adding one product aᵢⱼaᵢₖ to a stored system.
+	streamCost = 0.3   // This is the cost of one entry of a factor in a triangular solve.
 
 	// MemoryBudget is the most bytes that a factor may take.
 	MemoryBudget = 2 << 30

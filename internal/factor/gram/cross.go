@@ -20,7 +20,9 @@ func CrossCost(a *matrix.Matrix, columns, others []int32) (cost float64, byRows 
 	if len(columns) > 0 && !a.MayCopyByColumn() {
 		return math.Inf(1), false
 	}
-	n, count, dots := float64(a.Rows().Total), float64(len(columns)), a.Entries(others)
+	n := float64(a.Rows().Total)
+	count := float64(len(columns))
+	dots := a.Entries(others)
 	if dots > 0.99*n*float64(len(others)) {
 		dots *= denseDot
 	}

@@ -29,13 +29,15 @@ const (
 	// maxSupport and maxEliminated bound the columns and the entries of such an elimination, each
 	// of which takes about a microsecond for each column.
 	maxSupport, maxEliminated = 40, 4e6
+	// leastProjection is the share of a residual's squared norm that a projection has to remove to be worth a round.
+	leastProjection = 1e-2
 )
 
 // Residual subtracts from At its projection on the independent columns of B, the matrix of r. It
 // updates both t and z = At, given how to subtract from t the vector that stands for Bc. The
 // two matrices have the same rows.
 func (r *Rank) Residual(z, t []float64, a *matrix.Matrix, subtract func(t, c []float64)) {
-	const maxRounds = 4 // a round gains at least the digits of the rounding error over μ
+	const maxRounds = 4 // Each round multiplies the error by at most the ratio of the rounding error to μ.
 	c, weighted := vec.New(r.a.Cols()), z
 	if r.weights != nil {
 		weighted = vec.New(len(z))
@@ -46,8 +48,8 @@ func (r *Rank) Residual(z, t []float64, a *matrix.Matrix, subtract func(t, c []f
 		r.a.MulTrans(c, weighted)
 		e := slices.Clone(c)
 		r.Solve(c, e)
-		if !(vec.Dot(c, e) > 1e-2*before) {
-			return // what is left is mostly orthogonal to the columns
+		if !(vec.Dot(c, e) > leastProjection*before) {
+			return // What is left is mostly orthogonal to the columns.
 		}
 		subtract(t, c)
 		a.MulFaithful(z, t, 0)
@@ -78,9 +80,10 @@ func (r *Rank) ProveDependence(ctx context.Context, live []float64, budget float
 	}
 	d := NewDependence(r.a, live)
 	if float64(independent) == r.a.Rows().TotalWeight(d.live) {
-		return true, nil // the independent columns form a nonsingular square
+		return true, nil // The independent columns form a nonsingular square matrix, so they span all the others.
 	}
-	r.exactOn, open = d.live, d.withoutEmpty(open)
+	r.exactOn = d.live
+	open = d.withoutEmpty(open)
 	if float64(len(open))*dependencePasses*(r.a.Work()+r.solveCost/2) > budget {
 		return false, nil
 	}
@@ -115,8 +118,8 @@ const dependencePasses = 4
 // Dependence tests columns for exact dependence, on some of the rows.
 type Dependence struct {
 	a       *matrix.Matrix
-	live    []float64 // 1 for those rows, and 0 for the others
-	squares []float64 // of the columns' norms on them
+	live    []float64 // live is 1 for the rows that are tested, and 0 for the others.
+	squares []float64 // squares holds the squared norm of each column on those rows.
 	z       []float64
 }
 
@@ -226,7 +229,8 @@ func (d *Dependence) eliminate(j int, support []int32) bool {
 		return false
 	}
 	// Each process finds rows that span its own, and then all eliminate those together.
-	space, row := exact.NewNullSpace(len(support)), vec.New(len(support))
+	space := exact.NewNullSpace(len(support))
+	row := vec.New(len(support))
 	read := sub.Reader()
 	var spanning [][]float64
 	for i := 0; i < len(d.live) && space.Involves(at); i++ {

@@ -80,7 +80,8 @@ func TestOnlyExactDependenceIsProved(t *testing.T) {
 					t.Errorf("%s on %d processes: proved is %v, with the combination %v", c.name, processes, proved, nearest)
 				case !proved:
 					z := testmat.Mul(a, nearest[:d])
-					if floats.AddConst(nearest[d], z); !slices.Contains(nearest, 1) || floats.Norm(z, 2) > 1e-12*mat.Norm(a, 2) {
+					floats.AddConst(nearest[d], z)
+					if !slices.Contains(nearest, 1) || floats.Norm(z, 2) > 1e-12*mat.Norm(a, 2) {
 						t.Errorf("%s on %d processes: %v is not nearly a null vector", c.name, processes, nearest)
 					}
 				}

@@ -43,7 +43,8 @@ func Form(g []float64, a *matrix.Matrix, w []float64) {
 		parts := a.Team().Parts(ownWork)
 		a.Team().Run(parts, func(p int) {
 			lo, hi := team.Span(kernel.Strips(d), parts, p)
-			lo, hi = lo*kernel.StripCols, min(hi*kernel.StripCols, d)
+			lo *= kernel.StripCols
+			hi = min(hi*kernel.StripCols, d)
 			if lo < hi {
 				clear(g[lo*d : hi*d])
 				a.EachBlock(0, a.Rows().Len, func(first int, block kernel.CSR) { sum.add(g, block, w[first:], lo, hi) })

@@ -20,7 +20,7 @@ const (
 	smallFactor = 100
 	// sumsError covers the rounding of a sum of positive terms: that is below ε for each of at most 2³¹ columns.
 	sumsError = 1.01
-	// squaresUnderflow is the root of more than 2³¹ squares can lose to underflow.
+	// squaresUnderflow exceeds the square root of what a sum of 2³¹ squares can lose to underflow.
 	squaresUnderflow = 0x1p-500
 	// entryRoundings is more than an entry of SGS has beyond those of its sum: two products, the scales and the threads' parts.
 	entryRoundings = 20
@@ -38,11 +38,11 @@ type Rank struct {
 	factor    skippingFactor
 	solveCost float64
 
-	scale   []float64 // S
+	scale   []float64 // scale is the diagonal of S.
 	skipped []bool
-	exact   []bool    // the skipped columns that are proved to depend on the others
-	exactOn []float64 // is 0 in the rows that those proofs leave out
-	mu      float64   // μ
+	exact   []bool    // exact marks the skipped columns that are proved to depend on the others.
+	exactOn []float64 // exactOn is 0 in the rows that those proofs leave out.
+	mu      float64   // mu is μ, the proved lower bound on the eigenvalues.
 	// backward bounds the norm of the perturbation for which a solve with the factor is exact.
 	backward float64
 }
@@ -86,7 +86,8 @@ func NewRank(ctx context.Context, a *matrix.Matrix, weights []float64, o RankOpt
 	var entries float64
 	r.scale = r.factor.scales()
 	for j, s := range r.scale {
-		r.skipped[j], entries = s == 0 || r.exact[j], max(entries, a.MaxEntries(j))
+		r.skipped[j] = s == 0 || r.exact[j]
+		entries = max(entries, a.MaxEntries(j))
 	}
 	// Each entry of G is a sum, whose error is relative to that entry of |A|ᵀ diag(w) |A|. Once
 	// scaled, the norm of that matrix is at most the length of a row. The error of the factor is
@@ -169,11 +170,14 @@ func (r *Rank) Solve(dst, e []float64) { r.factor.Solve(dst, e) }
 func (r *Rank) InverseNorm(e, radius []float64) float64 {
 	s := vec.New(len(e))
 	r.Solve(s, e)
-	var ee, ss, es, rr float64 // products of the scaled vectors
+	var ee, ss, es, rr float64 // These are inner products of the scaled vectors e, s and radius.
 	for j, scale := range r.scale {
 		if !r.skipped[j] {
 			e, s, radius := scale*e[j], s[j]/scale, scale*(radius[j]+2*vec.Eps*math.Abs(e[j]))
-			ee, ss, es, rr = ee+e*e, ss+s*s, es+e*s, rr+radius*radius
+			ee += e * e
+			ss += s * s
+			es += e * s
+			rr += radius * radius
 		}
 	}
 	// The solve gives e = (M + Δ)s, with M = LLᵀ below SGS and ‖Δ‖ within twice the backward error.

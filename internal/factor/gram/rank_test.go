@@ -23,7 +23,8 @@ func operator(a *mat.Dense, group comm.Comm) *matrix.Matrix {
 	for i := range n {
 		for j, v := range a.RawRowView(i) {
 			if v != 0 {
-				csr.Indices, csr.Values = append(csr.Indices, int32(j)), append(csr.Values, v)
+				csr.Indices = append(csr.Indices, int32(j))
+				csr.Values = append(csr.Values, v)
 			}
 		}
 		csr.Offsets = append(csr.Offsets, int64(len(csr.Indices)))
@@ -138,7 +139,8 @@ func TestRankBoundsAreTrue(t *testing.T) {
 				if _, sparse := r.factor.(*Sparse); sparse != c.sparse {
 					t.Fatalf("seed %d: the factor is a %T", seed, r.factor)
 				}
-				if checkRank(t, src, r, a); t.Failed() {
+				checkRank(t, src, r, a)
+				if t.Failed() {
 					t.Fatalf("seed %d, with μ = %v", seed, r.mu)
 				}
 			}
@@ -154,7 +156,8 @@ func checkRank(t *testing.T, src testmat.Source, r *Rank, a *mat.Dense) {
 		return
 	}
 	g, kept := shiftedGram(r, a, 0)
-	if g.factor(); len(kept) < min(n-1, d+1)-2*(1+d/20) {
+	g.factor()
+	if len(kept) < min(n-1, d+1)-2*(1+d/20) {
 		t.Errorf("only %d columns are kept", len(kept))
 	}
 	// A row lies along the large eigenvalues, and a random vector has a part along the least.

@@ -12,7 +12,7 @@ import (
 const (
 	// bytesPerEntry of a supernodal factor allows for the zeros that it stores.
 	bytesPerEntry = 10
-	// Costs of a sparse factor: of an operation, an entry, and a column.
+	// A sparse factor costs this much for each operation, each entry and each column.
 	sparseFlopCost, entryCost, columnCost = 2 * FlopCost, 8, 60
 )
 
@@ -20,7 +20,7 @@ const (
 // diagonal. G leaves out the few dense rows of the matrix.
 type Sparse struct {
 	analysis *Analysis
-	complete *cholesky.Sparse // nil for an incomplete factor
+	complete *cholesky.Sparse // complete is nil for an incomplete factor.
 	factor   interface {
 		Factor(ctx context.Context, diagonal float64, t *team.Team) error
 		Solve(x []float64)
@@ -28,8 +28,8 @@ type Sparse struct {
 	matrix    cholesky.Lower
 	order     []int32
 	assembler *assembler
-	columns   [][]float64 // each thread's dense column
-	scale, x  []float64   // in the order of elimination
+	columns   [][]float64 // columns holds a dense column of scratch for each thread.
+	scale, x  []float64   // scale is S, and x is scratch. Both are in the order of elimination.
 }
 
 // SparseCost returns the cost of a sparse factor, which is infinite until the analysis has gone
@@ -38,7 +38,8 @@ func (p *Analysis) SparseCost(complete bool) Cost {
 	if p.graph == nil || complete && p.plan == nil {
 		return Cost{Update: math.Inf(1), Apply: math.Inf(1)}
 	}
-	d, edges := float64(p.graph.Len()), float64(len(p.graph.Nodes))/2
+	d := float64(p.graph.Len())
+	edges := float64(len(p.graph.Nodes)) / 2
 	c := Cost{Update: p.assembly + columnCost*d + entryCost*edges, Apply: 2*edges + 8*d}
 	if complete {
 		c.Update += p.FactorCost()
@@ -59,14 +60,17 @@ func (p *Analysis) NewSparse(complete bool) *Sparse {
 		if p.assembler == nil {
 			p.assembler = p.supervariables.newAssembler(cholesky.Invert(f.order))
 		}
-		f.factor, f.matrix, f.assembler = f.complete, f.complete.Matrix, p.assembler
+		f.factor = f.complete
+		f.matrix = f.complete.Matrix
+		f.assembler = p.assembler
 	} else {
 		f.order = make([]int32, d)
 		for j := range f.order {
 			f.order[j] = int32(j)
 		}
 		f.matrix = cholesky.LowerOf(*p.graph, f.order)
-		f.factor, f.assembler = &cholesky.Incomplete{Matrix: f.matrix}, p.supervariables.newAssembler(f.order)
+		f.factor = &cholesky.Incomplete{Matrix: f.matrix}
+		f.assembler = p.supervariables.newAssembler(f.order)
 	}
 	f.columns = make([][]float64, min(p.a.Team().Parts(int(p.assembly)), 2+int(p.pairs)/max(d, 1)))
 	for k := range f.columns {
@@ -78,7 +82,7 @@ func (p *Analysis) NewSparse(complete bool) *Sparse {
 // Assemble forms SGS for the given weights. diagonal returns the entry to use for column j, given
 // that of the rows which are not left out.
 func (f *Sparse) Assemble(weights []float64, diagonal func(j int, assembled float64) float64) {
-	const run = 16 // columns that a thread takes in turn, which evens out the work
+	const run = 16 // The threads take turns at this many columns, which evens out the work.
 	f.assembler.SetWeights(weights)
 	m, parts := f.matrix, len(f.columns)
 	f.analysis.a.Team().Run(parts, func(part int) {
@@ -86,9 +90,12 @@ func (f *Sparse) Assemble(weights []float64, diagonal func(j int, assembled floa
 		for first := part * run; first < m.Len(); first += parts * run {
 			for j := first; j < min(first+run, m.Len()); j++ {
 				f.assembler.AddColumn(column, j)
-				f.scale[j], column[j] = diagonal(int(f.order[j]), column[j]), 0
+				f.scale[j] = diagonal(int(f.order[j]), column[j])
+				column[j] = 0
 				for k := m.Offsets[j]; k < m.Offsets[j+1]; k++ {
-					m.Values[k], column[m.Nodes[k]] = column[m.Nodes[k]], 0
+					i := m.Nodes[k]
+					m.Values[k] = column[i]
+					column[i] = 0
 				}
 			}
 		}

@@ -18,7 +18,7 @@ const maxSupervariable = 128
 type supervariables struct {
 	m       *matrix.Matrix
 	csr     kernel.CSR
-	members []int32 // rows, grouped by supervariable
+	members []int32 // members lists the rows, grouped by supervariable.
 	starts  []int32
 }
 
@@ -27,7 +27,7 @@ func groupRows(m *matrix.Matrix, maxLen int) *supervariables {
 	m.CountWork(m.Work())
 	csr, _ := m.Stored()
 	n := csr.Rows()
-	type slot struct{ tag, id uint32 } // id, of a supervariable, counts from 1
+	type slot struct{ tag, id uint32 } // id is the number of a supervariable plus 1, or 0 in an empty slot.
 	table := make([]slot, 1<<bits.Len(uint(n+n/2)))
 	var first, sizes []int32
 	of := make([]int32, n)
@@ -47,7 +47,8 @@ func groupRows(m *matrix.Matrix, maxLen int) *supervariables {
 			}
 		}
 		if s := &table[at]; s.id == 0 || sizes[s.id-1] == maxSupervariable {
-			first, sizes = append(first, int32(i)), append(sizes, 0)
+			first = append(first, int32(i))
+			sizes = append(sizes, 0)
 			*s = slot{uint32(h), uint32(len(first))}
 		}
 		of[i] = int32(table[at].id - 1)
@@ -55,7 +56,9 @@ func groupRows(m *matrix.Matrix, maxLen int) *supervariables {
 	}
 	s := &supervariables{m: m, csr: csr, starts: make([]int32, len(sizes)+1)}
 	for g, size := range sizes {
-		s.starts[g+1], sizes[g] = s.starts[g]+size, s.starts[g]
+		start := s.starts[g]
+		s.starts[g+1] = start + size
+		sizes[g] = start // From here on, this is where the next member goes.
 	}
 	s.members = make([]int32, s.starts[len(sizes)])
 	for i, g := range of {
@@ -70,7 +73,7 @@ func groupRows(m *matrix.Matrix, maxLen int) *supervariables {
 // estimateGroups returns lower bounds on the entries, and the pairs of them, in the
 // patterns that groupRows finds. It tells rows apart by their lengths and last entries alone.
 func estimateGroups(csr kernel.CSR, maxLen int) (entries, pairs float64) {
-	const sample = 16 // entries, which are a cache line
+	const sample = 16 // This many indices fill a cache line.
 	seen := make([]bool, 4<<bits.Len(uint(csr.Rows())))
 	for i := range csr.Rows() {
 		pattern, _ := csr.Row(i)
@@ -134,7 +137,8 @@ func (s *supervariables) Incidence() *incidence {
 }
 
 func (in *incidence) transpose(cols int) {
-	in.offsets, in.entries = make([]int, cols+2), make([]incidenceEntry, len(in.columns))
+	in.offsets = make([]int, cols+2)
+	in.entries = make([]incidenceEntry, len(in.columns))
 	for _, j := range in.columns {
 		in.offsets[j+2]++
 	}

@@ -13,13 +13,14 @@ type Whole struct {
 	Diagonal []float64
 
 	a      *matrix.Matrix
-	bounds []int // The rows of each thread.
+	bounds []int // bounds divides the rows among the threads.
 }
 
 // NewWhole returns the Gram matrix of a readable matrix for the weights w, or nil if it would have more entries than the
 // matrix or there is no room for it. Only one with few columns can be formed across processes.
 func NewWhole(a *matrix.Matrix, w []float64) *Whole {
-	g, d := &Whole{a: a, Diagonal: vec.New(a.Cols())}, float64(a.Cols())
+	g := &Whole{a: a, Diagonal: vec.New(a.Cols())}
+	d := float64(a.Cols())
 	a.Diagonal(g.Diagonal, w)
 	switch {
 	case d*d <= a.Work() && a.HasRoom(d*d):

@@ -23,14 +23,14 @@ func (g Graph) Of(i int) []int32 { return g.Nodes[g.Offsets[i]:g.Offsets[i+1]] }
 
 // Plan is an elimination order, with upper bounds on what its factor costs.
 type Plan struct {
-	Order          []int32 // the nodes, first pivot first
+	Order          []int32 // Order lists the nodes in the order of their elimination.
 	Entries, Flops float64
 }
 
 // Limits say when to give up.
 type Limits struct {
-	Entries float64 // of the factor
-	Scans   float64 // list entries read in the search
+	Entries float64 // Entries is the most entries that the factor may have.
+	Scans   float64 // Scans is the most list entries that the search may read.
 }
 
 // The errors of a search that passed one of its limits.
@@ -79,32 +79,34 @@ type node struct {
 	// list holds a variable's elements and then its neighbours, or an element's members.
 	list     []int32
 	elements int32
-	weight   int32 // columns that a variable stands for; 0 once it is gone
-	degree   int32 // a bound on a variable's external degree, or an element's weight
-	outside  int32 // an element's weight beyond the new clique
-	live     bool  // an element that no other has absorbed
+	weight   int32 // weight counts the columns that a variable stands for. It is 0 once the variable is gone.
+	degree   int32 // degree bounds a variable's external degree. For an element it is the weight of its members.
+	outside  int32 // outside is the weight of an element's members that are not in the new clique.
+	live     bool  // live is true for an element that no other has absorbed.
 	mark     int
 
-	prev, next       int32 // in the degree's list; next also chains a hash bucket
-	nextMerged, last int32 // the columns merged into this one
+	prev, next int32 // prev and next link the variables of one degree. next also links those of a hash bucket.
+	// nextMerged links the columns that were merged into this one, and last is the end of that list.
+	nextMerged, last int32
 }
 
 // quotient is the graph of a partly eliminated matrix, in no more space than at first.
 type quotient struct {
 	nodes        []node
-	heads, hash  []int32 // the first variable of each degree, and of each hash bucket
+	heads, hash  []int32 // heads holds the first variable of each degree, and hash the first of each hash bucket.
 	dense        []int32
 	least, left  int32
 	stamp, scans int
-	clique       []int32 // the members of the element being made
+	clique       []int32 // clique lists the members of the element that is being made.
 	cliqueWeight int32
-	keys         []int32 // their hash buckets
+	keys         []int32 // keys holds the hash bucket of each member of the clique.
 }
 
 func newQuotient(g Graph) *quotient {
 	n := g.Len()
 	q := &quotient{nodes: make([]node, n), heads: slices.Repeat([]int32{none}, n+1), hash: slices.Repeat([]int32{none}, n)}
-	lists, crowded := slices.Clone(g.Nodes), max(16, int(10*math.Sqrt(float64(n))))
+	lists := slices.Clone(g.Nodes)
+	crowded := max(16, int(10*math.Sqrt(float64(n))))
 	for i := int32(n) - 1; i >= 0; i-- {
 		list := lists[g.Offsets[i]:g.Offsets[i+1]:g.Offsets[i+1]]
 		if len(list) > crowded {
@@ -139,7 +141,9 @@ func (q *quotient) eliminate() int32 {
 		q.link(v)
 	}
 	e := &q.nodes[p]
-	e.list, e.degree, e.live = append(e.list[:0], members...), q.cliqueWeight, true
+	e.list = append(e.list[:0], members...)
+	e.degree = q.cliqueWeight
+	e.live = true
 	return p
 }
 
@@ -148,7 +152,9 @@ func (q *quotient) gatherClique(p int32) {
 	x := &q.nodes[p]
 	q.left -= x.weight
 	q.stamp++
-	x.weight, q.clique, q.cliqueWeight = 0, q.clique[:0], 0
+	x.weight = 0
+	q.clique = q.clique[:0]
+	q.cliqueWeight = 0
 	add := func(variables []int32) {
 		for _, v := range variables {
 			if y := &q.nodes[v]; y.weight > 0 && y.mark != q.stamp {
@@ -162,7 +168,8 @@ func (q *quotient) gatherClique(p int32) {
 	for _, e := range x.list[:x.elements] {
 		if y := &q.nodes[e]; y.live {
 			add(y.list)
-			y.list, y.live = nil, false
+			y.list = nil
+			y.live = false
 		}
 	}
 	add(x.list[x.elements:])
@@ -190,7 +197,9 @@ func (q *quotient) update(v, p int32) int32 {
 	kept, degree, sum := x.list[:0], 0, 0
 	for _, e := range x.list[:x.elements] {
 		if y := &q.nodes[e]; y.live && y.outside > 0 {
-			kept, degree, sum = append(kept, e), degree+int(y.outside), sum+int(e)
+			kept = append(kept, e)
+			degree += int(y.outside)
+			sum += int(e)
 		} else {
 			y.live = false
 		}
@@ -198,7 +207,9 @@ func (q *quotient) update(v, p int32) int32 {
 	elements := len(kept)
 	for _, u := range x.list[x.elements:] {
 		if y := &q.nodes[u]; y.weight > 0 && y.mark != q.stamp {
-			kept, degree, sum = append(kept, u), degree+int(y.weight), sum+int(u)
+			kept = append(kept, u)
+			degree += int(y.weight)
+			sum += int(u)
 		}
 	}
 	if len(kept) == 0 {
@@ -210,7 +221,9 @@ func (q *quotient) update(v, p int32) int32 {
 	// There is room for p: either it, or an element that it absorbed, has left the list.
 	kept = append(kept, p)
 	kept[elements], kept[len(kept)-1] = p, kept[elements]
-	x.list, x.elements, x.degree = kept, int32(elements+1), int32(min(int(x.degree), degree))
+	x.list = kept
+	x.elements = int32(elements + 1)
+	x.degree = int32(min(int(x.degree), degree))
 	key := int32(sum % len(q.hash))
 	x.next, q.hash[key] = q.hash[key], v
 	return key
@@ -248,7 +261,8 @@ func (q *quotient) mergeIndistinguishable() {
 func (q *quotient) merge(into, v int32) {
 	x, y := &q.nodes[into], &q.nodes[v]
 	q.nodes[x.last].nextMerged, x.last = v, y.last
-	y.weight, y.list = 0, nil
+	y.weight = 0
+	y.list = nil
 }
 
 func (q *quotient) link(v int32) {
@@ -257,7 +271,8 @@ func (q *quotient) link(v int32) {
 	if x.next != none {
 		q.nodes[x.next].prev = v
 	}
-	q.heads[x.degree], q.least = v, min(q.least, x.degree)
+	q.heads[x.degree] = v
+	q.least = min(q.least, x.degree)
 }
 
 func (q *quotient) unlink(v int32) {

@@ -39,7 +39,8 @@ func newHessian(a *matrix.Matrix, outputs int, curvature Curvature) *hessian {
 			for j, v := range diagonal {
 				g[j*width+j] = v
 			}
-			h.curvature[c], h.blocks[c] = append(h.curvature[c], w), append(h.blocks[c], g)
+			h.curvature[c] = append(h.curvature[c], w)
+			h.blocks[c] = append(h.blocks[c], g)
 		}
 	}
 	return h

@@ -18,16 +18,16 @@ import (
 // for no penalty has none, and changes nothing.
 type barrier struct {
 	penalty penalty.Separable
-	kinks   []int     // the coefficients with a lasso term; the k-th has the constraints 2k and 2k + 1
-	bounds  []bound   // their constraints follow those of the kinks
-	fixed   []int     // the coefficients whose optimal value is known from the start
-	linear  []float64 // the slope of a lasso term whose kink is not strictly within the bounds
-	squares []float64 // of the columns' norms
+	kinks   []int     // kinks lists the coefficients with a lasso term. The k-th has the constraints 2k and 2k + 1.
+	bounds  []bound   // The constraints of the bounds follow those of the kinks.
+	fixed   []int     // fixed lists the coefficients whose optimal value is known from the start.
+	linear  []float64 // linear holds the slope of each lasso term whose kink is not strictly within the bounds.
+	squares []float64 // squares holds the squared norm of each column.
 	// leastLasso is the least weight of a kink, over the norm of its column.
 	leastLasso float64
 
 	pairs  complementarity
-	active []bool // for each constraint, whether the last predictor took it for active
+	active []bool // active marks the constraints that the last predictor took to be active.
 
 	// The penalty's gradient after a step dx is gradient + hessian∘dx. Both are nil for no penalty.
 	gradient, hessian []float64
@@ -43,13 +43,17 @@ type bound struct {
 // and its residual. The multipliers are set by [barrier.center].
 func newBarrier(from Start) (b *barrier, x, r []float64) {
 	h, a := from.Penalty, from.A
-	b, x, r = &barrier{penalty: h, leastLasso: math.Inf(1)}, slices.Clone(from.X), slices.Clone(from.Residual)
+	b = &barrier{penalty: h, leastLasso: math.Inf(1)}
+	x = slices.Clone(from.X)
+	r = slices.Clone(from.Residual)
 	if h.Absent() {
 		return b, x, r
 	}
 	b.squares = a.ColumnNorms(nil).Squares
-	b.linear, b.gradient, b.hessian = vec.New(len(x)), vec.New(len(x)), vec.New(len(x))
-	longestDual := 2 * math.Sqrt(float64(a.Rows().Total)) // no entry of a dual vector exceeds 2
+	b.linear = vec.New(len(x))
+	b.gradient = vec.New(len(x))
+	b.hessian = vec.New(len(x))
+	longestDual := 2 * math.Sqrt(float64(a.Rows().Total)) // No entry of a dual vector exceeds 2.
 	for j := range x {
 		if !h.Free(j) {
 			x[j] = b.add(j, x[j], from.Smoothing, longestDual)
@@ -79,8 +83,9 @@ func (b *barrier) add(j int, x, length, longestDual float64) float64 {
 		b.linear[j] = lasso
 	case hi <= 0:
 		b.linear[j] = -lasso
-	case lasso > vec.Eps*vec.Eps*norm: // a weaker one is far below the rounding error of Aᵀu
-		b.kinks, b.leastLasso = append(b.kinks, j), min(b.leastLasso, lasso/norm)
+	case lasso > vec.Eps*vec.Eps*norm: // A weaker lasso is far below the rounding error of Aᵀu.
+		b.kinks = append(b.kinks, j)
+		b.leastLasso = min(b.leastLasso, lasso/norm)
 	}
 	if vec.Finite(lo) {
 		b.bounds = append(b.bounds, bound{j, -1, lo})
@@ -105,7 +110,8 @@ func (b *barrier) center(x []float64, mu float64) {
 	for k, slack := range s {
 		y[k] = mu / slack
 	}
-	b.pairs, b.active = newComplementarity(rows.New(len(s), 1, comm.Alone{}), s, y), make([]bool, len(s))
+	b.pairs = newComplementarity(rows.New(len(s), 1, comm.Alone{}), s, y)
+	b.active = make([]bool, len(s))
 }
 
 // setScaling sets the hessian from the scaling of the pairs. The rows have the given weights.
@@ -121,9 +127,9 @@ func (b *barrier) setScaling(set *rows.Set, weights []float64) {
 	}
 	if b.fixed != nil {
 		// A curvature that swamps the rows' takes a coefficient out of the system.
-		swamping := set.MaxAbs(weights) / (vec.Eps * vec.Eps)
+		dominant := set.MaxAbs(weights) / (vec.Eps * vec.Eps)
 		for _, j := range b.fixed {
-			b.hessian[j] = swamping * b.squares[j]
+			b.hessian[j] = dominant * b.squares[j]
 		}
 	}
 }
@@ -156,7 +162,8 @@ func (b *barrier) recoverSlacks(dx []float64, corrector bool) {
 	}
 	for k, j := range b.kinks {
 		upper, lower, excess := d[2*k], d[2*k+1], q[2*k]+q[2*k+1]-b.penalty.Lasso[j]
-		ds[2*k], ds[2*k+1] = (excess-2*lower*dx[j])/(upper+lower), (excess+2*upper*dx[j])/(upper+lower)
+		ds[2*k] = (excess - 2*lower*dx[j]) / (upper + lower)
+		ds[2*k+1] = (excess + 2*upper*dx[j]) / (upper + lower)
 	}
 	for k, c := range b.bounds {
 		ds[2*len(b.kinks)+k] = -c.sign * dx[c.j]

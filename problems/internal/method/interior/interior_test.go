@@ -49,7 +49,8 @@ func plant(src testmat.Source, r, u []float64, scale float64) planted {
 func plantMinimax(src testmat.Source, scale float64) planted {
 	r, u := make([]float64, testRows), make([]float64, testRows)
 	for i := range r {
-		if r[i] = 1.9 * (src.Float64() - 0.5); i <= testCols {
+		r[i] = 1.9 * (src.Float64() - 0.5)
+		if i <= testCols {
 			r[i], u[i] = math.Copysign(1, r[i]), math.Copysign(1+src.Float64(), r[i])
 		}
 	}
@@ -61,8 +62,10 @@ func plantMinimax(src testmat.Source, scale float64) planted {
 func plantLeastDeviations(src testmat.Source, tilt, scale float64) planted {
 	r, u := src.Normal(testRows), make([]float64, testRows)
 	for i := range r {
-		if u[i] = tilt + math.Copysign(1, r[i]); i >= testRows-testCols {
-			r[i], u[i] = 0, tilt+src.Float64()-0.5
+		u[i] = tilt + math.Copysign(1, r[i])
+		if i >= testRows-testCols {
+			r[i] = 0
+			u[i] = tilt + src.Float64() - 0.5
 		}
 	}
 	return plant(src, r, u, scale)

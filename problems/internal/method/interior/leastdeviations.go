@@ -17,7 +17,7 @@ import (
 // Each tᵢ is eliminated, which leaves a system in A. Row i has the constraints i and n + i.
 // A penalty is added to the objective.
 type LeastDeviations struct {
-	x, r, dr   []float64 // r = Ax − b
+	x, r, dr   []float64 // r is the residual Ax − b, and dr is its direction.
 	tilt       float64
 	loss       func(r []float64) float64
 	weights, u []float64
@@ -34,7 +34,7 @@ func NewLeastDeviations(from Start, tilt float64) *LeastDeviations {
 	n := len(r)
 	s, y := vec.New(2*n), vec.New(2*n)
 	for i, v := range r {
-		// The multipliers that match the smoothed gradient, and slacks that centre them.
+		// The multipliers match the smoothed gradient, and the slacks put them on the central path.
 		s[i], s[n+i] = centeredSlacks(v, width)
 		y[i], y[n+i] = width/s[i], width/s[n+i]
 	}
@@ -100,7 +100,9 @@ func (m *LeastDeviations) direction(ctx context.Context, ds, q []float64, gap fl
 	set.Each(func(b rows.Block) {
 		for i := b.Lo; i < b.Hi; i++ {
 			upper, lower, excess := m.pairs.d[i], m.pairs.d[n+i], q[i]+q[n+i]-1
-			ds[i], ds[n+i] = (excess-2*lower*m.dr[i])/(upper+lower), (excess+2*upper*m.dr[i])/(upper+lower)
+			dr := m.dr[i]
+			ds[i] = (excess - 2*lower*dr) / (upper + lower)
+			ds[n+i] = (excess + 2*upper*dr) / (upper + lower)
 		}
 	})
 	return err

@@ -39,8 +39,8 @@ type program interface {
 type complementarity struct {
 	set    *rows.Set
 	s, y   []float64
-	d      []float64 // y/s
-	q      []float64 // the target of sᵢyᵢ, over sᵢ
+	d      []float64 // d is the scaling y/s.
+	q      []float64 // qᵢ is the target of sᵢyᵢ, divided by sᵢ.
 	ds, dy []float64
 }
 
@@ -61,13 +61,15 @@ func predictAndCorrect(ctx context.Context, lp program, c *complementarity, b *b
 	stepLengths := func() (primal, dual float64) {
 		primal, dual = c.recoverDual()
 		p, d := b.pairs.recoverDual()
-		if primal, dual = min(primal, p), min(dual, d); b.penalty.Ridge != nil {
-			return min(primal, dual), min(primal, dual) // x is then part of the dual constraints
+		primal, dual = min(primal, p), min(dual, d)
+		if b.penalty.Ridge != nil {
+			// With a ridge, x appears in the dual constraints, so both steps need one length.
+			return min(primal, dual), min(primal, dual)
 		}
 		return primal, dual
 	}
-	c.aimAtZero()
-	b.pairs.aimAtZero()
+	c.setPredictorTargets()
+	b.pairs.setPredictorTargets()
 	gap := c.gap() + b.pairs.gap()
 	if err := lp.setScaling(ctx, c.d); err != nil {
 		return 0, 0, err
@@ -79,9 +81,10 @@ func predictAndCorrect(ctx context.Context, lp program, c *complementarity, b *b
 	predicted := c.gapAfter(primal, dual) + b.pairs.gapAfter(primal, dual)
 	sigma := min(max(math.Pow(predicted/gap, 3), minCentering), 1)
 	// After a short predictor, the second-order term of the full step is too large.
-	mu, damping := sigma*gap/float64(c.set.Total+b.pairs.set.Total), min(1, 3*min(primal, dual))
-	c.aimAt(mu, damping)
-	b.pairs.aimAt(mu, damping)
+	mu := sigma * gap / float64(c.set.Total+b.pairs.set.Total)
+	damping := min(1, 3*min(primal, dual))
+	c.setCorrectorTargets(mu, damping)
+	b.pairs.setCorrectorTargets(mu, damping)
 	if err := lp.direction(ctx, c.ds, c.q, max(sigma, 0.1)*gap, true); err != nil {
 		return 0, 0, err
 	}
@@ -89,17 +92,18 @@ func predictAndCorrect(ctx context.Context, lp program, c *complementarity, b *b
 	return primal, dual, nil
 }
 
-// aimAtZero sets the scaling, and the targets of the predictor.
-func (c *complementarity) aimAtZero() {
+// setPredictorTargets sets the scaling, and the targets of the predictor.
+func (c *complementarity) setPredictorTargets() {
 	c.set.Each(func(b rows.Block) {
 		for i := b.Lo; i < b.Hi; i++ {
-			c.d[i], c.q[i] = c.y[i]/c.s[i], 0
+			c.d[i] = c.y[i] / c.s[i]
+			c.q[i] = 0
 		}
 	})
 }
 
-// aimAt sets the targets of the corrector: mu, less a share of the predictor's second-order term.
-func (c *complementarity) aimAt(mu, share float64) {
+// setCorrectorTargets sets the targets of the corrector: mu, less a share of the predictor's second-order term.
+func (c *complementarity) setCorrectorTargets(mu, share float64) {
 	c.set.Each(func(b rows.Block) {
 		for i := b.Lo; i < b.Hi; i++ {
 			c.q[i] = (mu - share*c.ds[i]*c.dy[i]) / c.s[i]

@@ -23,7 +23,7 @@ import (
 // added to the objective.
 type Minimax struct {
 	whole *matrix.Matrix
-	x, r  []float64 // r = Ax − b
+	x, r  []float64 // r is the residual Ax − b.
 	t     float64
 	loss  func(r []float64) float64
 	dx    []float64
@@ -35,15 +35,15 @@ type Minimax struct {
 	// set. It is still feasible, and the iterate's own are not.
 	unblocked []float64
 	barrier   *barrier
-	system    normalEquations // in B
-	columns   []int32         // of A, that the working set uses
+	system    normalEquations // system holds the normal equations of B.
+	columns   []int32         // columns lists the columns of A that the working set uses.
 
 	// proximal is a diagonal regulariser that replaces the constraints outside the working
 	// set: a share of the diagonal of their barrier's Hessian at μ = 1. It bounds the step
 	// along the null space of B.
 	proximal []float64
-	diagonal []float64 // μ·proximal, plus the barrier's Hessian
-	ridge    []float64 // the same in the columns of B
+	diagonal []float64 // diagonal is μ·proximal plus the barrier's Hessian.
+	ridge    []float64 // ridge holds the entries of diagonal for the columns of B.
 }
 
 // Reach is the width of the first working set, in temperatures. The softmax gives a
@@ -69,12 +69,13 @@ func NewMinimax(from Start) (*Minimax, error) {
 		for _, sign := range signs {
 			if below := largest - sign*v; below <= Reach*temperature || from.Thorough {
 				m.working.add(i, sign)
-				s, y = append(s, temperature+below), append(y, math.Exp(-below/temperature))
+				s = append(s, temperature+below)
+				y = append(y, math.Exp(-below/temperature))
 			}
 		}
 	}
 	set := a.Rows().Resized(len(s))
-	// The softmax's weights, mixed with central ones to keep the small ones off the boundary.
+	// The multipliers are the softmax's weights, mixed with central ones to keep the small ones off the boundary.
 	m.pairs = newComplementarity(set, s, y)
 	mu := m.pairs.mu()
 	for k := range y {
@@ -95,8 +96,11 @@ func (m *Minimax) rebuild(like *precond.Preconditioner, thorough bool) error {
 		return err
 	}
 	system := newNormalEquations(b, p, thorough)
-	system.mayFactorRows, system.mostWork, system.floor = m.system.mayFactorRows, m.system.mostWork, m.system.floor
-	m.system, m.pairs = system, newComplementarity(b.Rows(), m.pairs.s, m.pairs.y)
+	system.mayFactorRows = m.system.mayFactorRows
+	system.mostWork = m.system.mostWork
+	system.floor = m.system.floor
+	m.system = system
+	m.pairs = newComplementarity(b.Rows(), m.pairs.s, m.pairs.y)
 
 	curvature := m.dr
 	m.whole.Rows().Each(func(b rows.Block) {
@@ -128,7 +132,8 @@ func (m *Minimax) Step(ctx context.Context, _ float64) (more bool, err error) {
 			m.unblocked = vec.New(len(m.working.rows))
 			vec.AddScaled(m.unblocked[:size], m.pairs.y, dual, m.pairs.dy)
 		}
-		primal, dual = allowed, min(dual, allowed)
+		primal = allowed
+		dual = min(dual, allowed)
 	}
 	m.pairs.advance(primal, dual)
 	m.barrier.pairs.advance(primal, dual)
@@ -141,7 +146,8 @@ func (m *Minimax) Step(ctx context.Context, _ float64) (more bool, err error) {
 	mu := m.pairs.mu()
 	for k := size; k < len(m.working.rows); k++ {
 		slack := m.t - m.working.signs[k]*m.r[m.working.rows[k]]
-		m.pairs.s, m.pairs.y = append(m.pairs.s, slack), append(m.pairs.y, mu/max(slack, m.slackBefore(k, primal, dt)))
+		m.pairs.s = append(m.pairs.s, slack)
+		m.pairs.y = append(m.pairs.y, mu/max(slack, m.slackBefore(k, primal, dt)))
 	}
 	return true, m.rebuild(m.system.precond, false)
 }
@@ -176,7 +182,7 @@ func (m *Minimax) direction(ctx context.Context, ds, q []float64, gap float64, c
 	m.barrier.setGradient(m.x)
 	if m.barrier.gradient != nil {
 		for j, g := range m.barrier.gradient {
-			if g != 0 { // this is the step of a column that is not in B
+			if g != 0 { // This is the step of a column that is not in B. The others are overwritten below.
 				m.dx[j] = -g / m.diagonal[j]
 			}
 		}
@@ -227,7 +233,7 @@ func (m *Minimax) Dual(ctx context.Context, u []float64) error {
 	return nil
 }
 
-// multipliers returns those of the working set.
+// multipliers returns the multipliers of the working set.
 func (m *Minimax) multipliers() []float64 {
 	if m.unblocked != nil {
 		return m.unblocked

@@ -21,18 +21,18 @@ const (
 // reducedSystem solves Newton's equations AᵀDA·dx = −Aᵀg with only the rows whose curvature matters.
 type reducedSystem struct {
 	whole   *matrix.Matrix
-	shared  *precond.Preconditioner // for the whole
+	shared  *precond.Preconditioner // shared is the preconditioner of the whole matrix.
 	dropper matrix.RowDropper
 
-	rhs, diagonal []float64 // of the whole
+	rhs, diagonal []float64 // These are the right-hand side and the diagonal of the whole system.
 
-	// Of the last solve.
-	a                   *matrix.Matrix // the whole, or its rows of at least the least curvature
+	// The remaining fields describe the last solve.
+	a                   *matrix.Matrix // a is the whole matrix, or those of its rows whose curvature is not below least.
 	least               float64
 	precond             *precond.Preconditioner
 	ridge, keptDiagonal []float64
 	dx                  []float64
-	residual            []float64 // of the equations with no ridge
+	residual            []float64 // residual is the residual of the equations without the ridge.
 }
 
 func newReducedSystem(a *matrix.Matrix, p *precond.Preconditioner) reducedSystem {
@@ -53,13 +53,17 @@ func (s *reducedSystem) set(gradient, curvature []float64) {
 // curvature. CG stops when accept does.
 func (s *reducedSystem) solve(ctx context.Context, curvature []float64, least float64, accept func(residual []float64) bool) (along float64, err error) {
 	system := precond.System{Ridge: s.ridge, Diagonal: s.keptDiagonal}
-	if s.a, system.Weights = s.dropper.Drop(s.whole, curvature, least, maxKeptShare); s.a == s.whole {
-		s.least, s.precond, system.Diagonal = 0, s.shared, s.diagonal
+	s.a, system.Weights = s.dropper.Drop(s.whole, curvature, least, maxKeptShare)
+	if s.a == s.whole {
+		s.least = 0
+		s.precond = s.shared
+		system.Diagonal = s.diagonal
 		clear(s.ridge)
 	} else {
 		s.least = least
 		s.regularize(system.Weights)
-		if s.precond, err = s.precond.Fork((*sparse.Operator)(s.a)); err != nil {
+		s.precond, err = s.precond.Fork((*sparse.Operator)(s.a))
+		if err != nil {
 			return 0, err
 		}
 	}

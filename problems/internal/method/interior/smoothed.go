@@ -25,15 +25,15 @@ const (
 	// The radius stops shrinking at this share of the rows, whose solves cost little against a pass, or at this
 	// many for each column. Fewer leave some directions with no curvature at all.
 	fewShare, fewPerColumn = 0.04, 4.5
-	// A direction along which all the rows have uselessError times the curvature of those kept is given up.
-	uselessError = 3
+	// A direction along which all the rows have maxCurvatureRatio times the curvature of those kept is given up.
+	maxCurvatureRatio = 3
 
-	// mostImbalance is what CG may leave of an entry of Aᵀu, in typical entries of that column. A column with
+	// maxImbalance is what CG may leave of an entry of Aᵀu, in typical entries of that column. A column with
 	// few rows needs that as much as any, which a norm over all the columns would not see.
-	mostImbalance = 0.1
+	maxImbalance = 0.1
 
-	// patience is how many steps in a row may fail to halve the product of the bias and the gap.
-	patience = 8
+	// maxIdleSteps is how many steps in a row may fail to halve the product of the bias and the gap.
+	maxIdleSteps = 8
 )
 
 // SmoothedDeviations minimises the objective of [LeastDeviations], with no penalty, by the primal-dual Newton
@@ -46,7 +46,7 @@ const (
 type SmoothedDeviations struct {
 	a       *matrix.Matrix
 	loss    smoothedAbs
-	x, r, u []float64 // r = Ax − b
+	x, r, u []float64 // r is the residual Ax − b, and u estimates φ′(r).
 	dr      []float64
 	// dual is the smoothed loss's gradient, and after a step what the linear system predicts of it.
 	dual, curvature []float64
@@ -65,12 +65,13 @@ type SmoothedDeviations struct {
 
 // stepOutcome is what a step has learnt of the point that it reached.
 type stepOutcome struct {
-	value         float64
-	bias          float64 // the gap that the smoothing would leave, were the point its minimiser
-	gap           float64 // that the dual vector would prove, were it feasible
-	infeasibility float64 // what its projection would add to that, relatively
-	narrowing     float64 // that the width can take
-	useless       bool    // the step was given up
+	value float64
+	bias  float64 // bias is the gap that the smoothing would leave if the point minimised the smoothed loss.
+	gap   float64 // gap is the gap that the dual vector would prove if it were feasible.
+	// infeasibility is what projecting the dual vector would add to the gap, relative to the value.
+	infeasibility float64
+	narrowing     float64 // narrowing is the factor by which the width may fall next.
+	rejected      bool    // rejected says that the step was given up.
 }
 
 // Tall reports whether a has so many rows for its columns that [SmoothedDeviations] can leave some out.
@@ -83,7 +84,7 @@ func NewSmoothedDeviations(from Start, tilt float64) *SmoothedDeviations {
 		a: a, loss: smoothedAbs{a.Rows(), tilt, from.Smoothing / 2, leastRadius * from.Smoothing / 2},
 		x: slices.Clone(from.X), r: from.Residual, u: vec.New(n), dr: vec.New(n), dual: vec.New(n), curvature: vec.New(n),
 		system:   newReducedSystem(a, from.Precond),
-		perEntry: vec.New(a.Cols()), perRow: vec.New(a.Cols()), perAllowed: vec.New(a.Cols()), imbalance: mostImbalance,
+		perEntry: vec.New(a.Cols()), perRow: vec.New(a.Cols()), perAllowed: vec.New(a.Cols()), imbalance: maxImbalance,
 		last: stepOutcome{value: 1, bias: 1, narrowing: 1}, leastProgress: math.Inf(1),
 	}
 	// The moves that a row's entries ask for add up at random, and the greatest is a few times the typical one.
@@ -102,30 +103,32 @@ func (m *SmoothedDeviations) Step(ctx context.Context, goal float64) (more bool,
 	}
 	m.idle++
 	if progress := m.last.bias * m.Gap(); progress < m.leastProgress/2 {
-		m.leastProgress, m.idle = progress, 0
+		m.leastProgress = progress
+		m.idle = 0
 	}
-	return m.idle < patience, nil
+	return m.idle < maxIdleSteps, nil
 }
 
 func (m *SmoothedDeviations) step(ctx context.Context, goal float64) error {
-	feasibility := m.aim(goal)
+	feasibility := m.updateSmoothing(goal)
 	m.loss.linearize(m.dual, m.curvature, m.r, m.u)
 	m.system.set(m.dual, m.curvature)
-	fewest := m.setAllowance(feasibility)
+	fewest := m.setResidualLimits(feasibility)
 	kept, err := m.system.solve(ctx, m.curvature, m.loss.leastCurvature(), func(e []float64) bool { return largest(e, m.perAllowed) <= 1 })
 	if err != nil {
 		return err
 	}
 	m.a.Mul(m.dr, m.system.dx)
 	all := m.a.Rows().Sum(func(b rows.Block) float64 { return vec.Dot3(b.Of(m.dr), b.Of(m.curvature), b.Of(m.dr)) })
-	m.last.useless = m.system.least > 0 && all > uselessError*kept
-	if m.last.useless {
+	m.last.rejected = m.system.least > 0 && all > maxCurvatureRatio*kept
+	if m.last.rejected {
 		m.last.infeasibility = 1
 		return nil
 	}
 	t, decrease := m.loss.search(m.r, m.dr, m.a.Rows().Dot(m.dual, m.dr))
 	by := min(max(math.Cbrt(fewest/8), narrowing), fastNarrowing)
-	m.advance(t, 1/(1.5*by*by)) // a far row's distance from ±1 falls as the square of the width
+	// For a row far from its kink, the distance of u from ±1 falls as the square of the width.
+	m.advance(t, 1/(1.5*by*by))
 	m.last.narrowing = 1
 	switch {
 	case decrease == 0:
@@ -136,18 +139,18 @@ func (m *SmoothedDeviations) step(ctx context.Context, goal float64) error {
 	return nil
 }
 
-// aim sets the smoothing and the accuracy of the next step. It returns the infeasibility that the step may leave.
-func (m *SmoothedDeviations) aim(goal float64) (feasibility float64) {
+// updateSmoothing sets the smoothing and the accuracy of the next step. It returns the infeasibility that the step may leave.
+func (m *SmoothedDeviations) updateSmoothing(goal float64) (feasibility float64) {
 	last, g := m.last, &m.loss
 	switch excess := last.bias / last.value / (goal / 2); {
-	case last.useless:
+	case last.rejected:
 		g.radius *= narrowing
 	case excess <= 1 && last.gap <= goal*last.value:
 		return goal / 4
 	case excess <= 1:
 		m.imbalance = max(m.imbalance/4, goal)
 	default:
-		by := min(last.narrowing, 1.2*excess) // the bias falls about as fast as the width, or faster
+		by := min(last.narrowing, 1.2*excess) // The bias falls about as fast as the width, or faster.
 		g.width /= by
 		if few := max(fewShare*float64(g.rows.Total), fewPerColumn*float64(len(m.x))); float64(m.system.a.Rows().Total) > few {
 			g.radius = max(leastRadius*g.width, g.radius/by)
@@ -157,8 +160,8 @@ func (m *SmoothedDeviations) aim(goal float64) (feasibility float64) {
 	return math.Inf(1)
 }
 
-// setAllowance sets perAllowed. It returns the fewest rows that any column has near their kinks.
-func (m *SmoothedDeviations) setAllowance(feasibility float64) (fewest float64) {
+// setResidualLimits sets perAllowed. It returns the fewest rows that any column has near their kinks.
+func (m *SmoothedDeviations) setResidualLimits(feasibility float64) (fewest float64) {
 	fewest = math.Inf(1)
 	for j, h := range m.system.diagonal {
 		near := max(1, h*m.loss.width*m.perEntry[j]*m.perEntry[j])
@@ -184,7 +187,11 @@ func (m *SmoothedDeviations) advance(t, share float64) {
 	vec.AddScaled(m.x, m.x, t, m.system.dx)
 	set, tilt := m.a.Rows(), m.loss.tilt
 	sums := set.Sums(func(b rows.Block) rows.Sums {
-		r, u, dual, change, rest := b.Of(m.r), b.Of(m.u), b.Of(m.dual), b.Scratch(2), b.Scratch(3)
+		r := b.Of(m.r)
+		u := b.Of(m.u)
+		dual := b.Of(m.dual)
+		change := b.Scratch(2)
+		rest := b.Scratch(3)
 		vec.Mul(change, b.Of(m.curvature), b.Of(m.dr))
 		vec.AddScaled(rest, dual, 1, change)
 		vec.Affine(u, share, u, tilt)

@@ -79,7 +79,8 @@ func (g smoothedAbs) search(r, dr []float64, first float64) (t, decrease float64
 		default:
 			hi, above = t, slope
 		}
-		if t = 2 * lo; vec.Finite(hi) {
+		t = 2 * lo
+		if vec.Finite(hi) {
 			t = lo + (hi-lo)*min(max(below/(below-above), 0.1), 0.9)
 		}
 	}

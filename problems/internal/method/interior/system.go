@@ -15,7 +15,7 @@ import (
 
 const (
 	// infeasibleShare is the share of the gap that CG's residual may cost at worst, which is some ten times what it
-	// does. A predictor only sets the aim of the corrector, and may be predictorSlack times rougher.
+	// does. A predictor only sets the target of the corrector, and may be predictorSlack times rougher.
 	infeasibleShare, predictorSlack = 3, 3
 	// exactShare replaces infeasibleShare where a factor makes accuracy cheap. It covers
 	// the ill-conditioning that the residual's norm cannot see.
@@ -26,6 +26,8 @@ const (
 	exactSteps = 20
 	// woodburySteps also lets CG make up for woodburyFloor.
 	woodburySteps = 100
+	// roundingTol stops CG near the rounding level, where the rule based on the gap cannot be met.
+	roundingTol = 1e-14
 )
 
 // Start is where the interior-point phase begins: the minimiser of a smoothed loss.
@@ -91,14 +93,16 @@ func (s *normalEquations) set(ctx context.Context, weights, ridge []float64) err
 	vec.AddScaled(s.diagonal, s.diagonal, 1, s.ridge)
 	if s.mayFactorRows && s.byRows == nil {
 		if cost, ok := woodburyCost(s.a); ok && s.mostWork > cost {
-			s.byRows, s.a.Tally().FacePrecond = newWoodbury(s.a), int(precond.Dense)
+			s.byRows = newWoodbury(s.a)
+			s.a.Tally().FacePrecond = int(precond.Dense)
 		}
 	}
 	if s.byRows != nil {
 		if err := s.byRows.update(ctx, weights, s.ridge, s.diagonal); !errors.Is(err, cholesky.ErrIndefinite) {
 			return err
 		}
-		s.byRows, s.mayFactorRows = nil, false
+		s.byRows = nil
+		s.mayFactorRows = false
 	}
 	return s.solver.Set(ctx, precond.System{Weights: weights, Ridge: s.ridge, Diagonal: s.diagonal}, nil)
 }
@@ -111,19 +115,22 @@ func (s *normalEquations) Apply(dst, x []float64) {
 
 // solve sets dw from rhs, where a dual change of the given length would cost the gap.
 func (s *normalEquations) solve(ctx context.Context, length float64, corrector bool) error {
-	rule := krylov.Settings{Warm: corrector && !s.precond.Kind().Complete(), Tol: 1e-14}
+	rule := krylov.Settings{Warm: corrector && !s.precond.Kind().Complete(), Tol: roundingTol}
 	rule.Accept = func(residual []float64) bool {
 		return s.a.ColumnNorms(nil).ScaledNorm(residual) <= s.share(corrector)*length
 	}
 	if s.byRows != nil {
-		rule.Precond, rule.Warm, rule.MaxIter = s.byRows, false, woodburySteps
+		rule.Precond = s.byRows
+		rule.Warm = false
+		rule.MaxIter = woodburySteps
 		tally := s.a.Tally()
 		tally.Solves++
 		tally.CGSteps += s.cg.Solve(ctx, s.dw, s, s.rhs, rule).Iterations
 		return ctx.Err()
 	}
 	if s.precond.Kind().Complete() {
-		if rule.MaxIter = exactSteps; s.precond.Stale() {
+		rule.MaxIter = exactSteps
+		if s.precond.Stale() {
 			rule.MaxIter += s.precond.Patience()
 		}
 	}

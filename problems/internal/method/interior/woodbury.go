@@ -28,11 +28,11 @@ const (
 // A barrier's Θ spans so many decades that CG needs a complete factor, and K is the smaller to factor.
 type woodbury struct {
 	a, transposed *matrix.Matrix
-	inverse       []float64 // Θ⁻¹
+	inverse       []float64 // inverse is the diagonal of Θ⁻¹.
 	factor, z     []float64
 }
 
-// woodburyCost estimates that of an update, in the units of package gram. It takes the columns to be
+// woodburyCost estimates the cost of an update, in the units of package gram. It takes the columns to be
 // equally full. ok is false where the preconditioner does not apply.
 func woodburyCost(a *matrix.Matrix) (cost float64, ok bool) {
 	set := a.Rows()
@@ -49,7 +49,8 @@ func newWoodbury(a *matrix.Matrix) *woodbury {
 // update factors K for D = diag(weights) and Θ = diag(ridge). The system has the given diagonal.
 func (w *woodbury) update(ctx context.Context, weights, ridge, diagonal []float64) error {
 	for j, v := range diagonal {
-		if w.inverse[j] = 0; v > 0 {
+		w.inverse[j] = 0
+		if v > 0 {
 			w.inverse[j] = 1 / (ridge[j] + woodburyFloor*v)
 		}
 	}

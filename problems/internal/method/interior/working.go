@@ -17,7 +17,7 @@ var signs = [...]float64{1, -1}
 type workingSet struct {
 	rows   []int32
 	signs  []float64
-	member []uint8 // for each row of the matrix, a bit for each sign
+	member []uint8 // For each row of the matrix, member has a bit for each sign that is in the set.
 }
 
 func bit(sign float64) uint8 {
@@ -28,7 +28,8 @@ func bit(sign float64) uint8 {
 }
 
 func (w *workingSet) add(i int, sign float64) {
-	w.rows, w.signs = append(w.rows, int32(i)), append(w.signs, sign)
+	w.rows = append(w.rows, int32(i))
+	w.signs = append(w.signs, sign)
 	w.member[i] |= bit(sign)
 }
 

@@ -22,18 +22,21 @@ const (
 	// From manyRows on, the rows with one hash in hashShare show whether the whole table is
 	// worth building, to within a few percent.
 	manyRows, hashShare = 1 << 14, 16
+	// maxDistinctShare is the estimated share of different rows above which the search ends. Merging needs at most a half,
+	// and the rest allows for the estimate's error.
+	maxDistinctShare = 0.6
 )
 
 // Rows maps the given rows to the merged ones, which are in the order of their first members.
 type Rows struct {
-	Set *rows.Set // of the merged rows
+	Set *rows.Set // Set is the set of the merged rows.
 	// Weights holds the sums of the members' weights. They are rounded down, so a lower bound for the
 	// merged problem is one for the given one.
 	Weights []float64
 
-	first   []int32   // member of each merged row
-	of      []int32   // the merged row of each given one
-	weights []float64 // given; nil for all 1
+	first   []int32   // first holds the first member of each merged row.
+	of      []int32   // of holds the merged row of each given row.
+	weights []float64 // weights holds the weights of the given rows. Nil means all 1.
 }
 
 // Find merges the rows that agree in a and in each of the keys, of which any may be nil. It returns nil
@@ -43,17 +46,20 @@ func Find(a kernel.CSR, set *rows.Set, weights []float64, keys ...[]float64) *Ro
 	if set.Total < leastRows || set.MaxOf(repeatsInSample(a, keys)) < leastRepeats {
 		return nil
 	}
-	if set.Total >= manyRows && estimateDistinct(a, set, keys) > 0.6*float64(set.Total) {
+	if set.Total >= manyRows && estimateDistinct(a, set, keys) > maxDistinctShare*float64(set.Total) {
 		return nil
 	}
 	m := &Rows{of: make([]int32, set.Len), weights: weights}
 	t := newTable(a, keys)
 	for i := range m.of {
-		if m.of[i] = t.find(i); 4*len(t.first) > 3*set.Len && !set.Shared() {
+		m.of[i] = t.find(i)
+		if 4*len(t.first) > 3*set.Len && !set.Shared() {
 			return nil
 		}
 	}
-	if m.first, m.Set = t.first, set.Resized(len(t.first)); 2*m.Set.Total > set.Total {
+	m.first = t.first
+	m.Set = set.Resized(len(t.first))
+	if 2*m.Set.Total > set.Total {
 		return nil
 	}
 	m.Weights = m.sum(func(int) bool { return true })
@@ -62,7 +68,8 @@ func Find(a kernel.CSR, set *rows.Set, weights []float64, keys ...[]float64) *Ro
 
 // repeatsInSample counts the rows of a random sample that equal an earlier one.
 func repeatsInSample(a kernel.CSR, keys [][]float64) float64 {
-	random, sample := rand.New(rand.NewPCG(0, 0)), make([]int, min(a.Rows(), sampleFactor*int(math.Sqrt(float64(a.Rows())))))
+	random := rand.New(rand.NewPCG(0, 0))
+	sample := make([]int, min(a.Rows(), sampleFactor*int(math.Sqrt(float64(a.Rows())))))
 	for k := range sample {
 		sample[k] = random.IntN(a.Rows())
 	}
@@ -97,7 +104,8 @@ func (m *Rows) sum(has func(i int) bool) []float64 {
 	for i, g := range m.of {
 		if has(i) {
 			sum, err := exact.TwoSum(total[g], kernel.ValueAt(m.weights, i))
-			total[g], lost[g] = sum, lost[g]+err
+			total[g] = sum
+			lost[g] += err
 		}
 	}
 	for g, err := range lost {
@@ -122,7 +130,8 @@ func (m *Rows) Matrix(a kernel.CSR) kernel.CSR {
 	merged := kernel.CSR{Offsets: make([]int64, 1, len(m.first)+1)}
 	for _, i := range m.first {
 		indices, values := a.Row(int(i))
-		merged.Indices, merged.Values = append(merged.Indices, indices...), append(merged.Values, values...)
+		merged.Indices = append(merged.Indices, indices...)
+		merged.Values = append(merged.Values, values...)
 		merged.Offsets = append(merged.Offsets, int64(len(merged.Indices)))
 	}
 	return merged

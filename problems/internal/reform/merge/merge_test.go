@@ -16,7 +16,9 @@ func TestOnlyEqualRowsAreMergedAndWeightsRoundDown(t *testing.T) {
 	src, set := testmat.New(1), rows.New(n, 1, comm.Alone{})
 	a, key, weights := kernel.CSR{Offsets: []int64{0}}, make([]float64, n), src.Positive(n, 3)
 	for i := range n {
-		a.Offsets, a.Indices, a.Values = append(a.Offsets, int64(i+1)), append(a.Indices, int32(i%101)), append(a.Values, float64(i%3))
+		a.Offsets = append(a.Offsets, int64(i+1))
+		a.Indices = append(a.Indices, int32(i%101))
+		a.Values = append(a.Values, float64(i%3))
 		key[i] = float64(i % 2)
 	}
 	m := Find(a, set, weights, key, nil)

@@ -12,7 +12,7 @@ import (
 type table struct {
 	a      kernel.CSR
 	keys   [][]float64
-	slots  []int32 // a merged row plus 1, or 0
+	slots  []int32 // A slot holds the number of a merged row plus 1, or 0 if it is empty.
 	first  []int32
 	hashes []uint64
 }
@@ -29,10 +29,12 @@ func (t *table) find(i int) int32 {
 			return g
 		}
 	}
-	t.first, t.hashes = append(t.first, int32(i)), append(t.hashes, h)
+	t.first = append(t.first, int32(i))
+	t.hashes = append(t.hashes, h)
 	from := len(t.first) - 1
 	if 2*len(t.first) > len(t.slots) {
-		t.slots, from = make([]int32, 4*len(t.slots)), 0
+		t.slots = make([]int32, 4*len(t.slots))
+		from = 0
 	}
 	for g := from; g < len(t.first); g++ {
 		at := t.home(t.hashes[g])

@@ -46,7 +46,8 @@ func (col *column) addTo(x []exact.Expansion, y float64) {
 // left make up for each error. The first is not rounded if it is the intercept, since it has yet to
 // be shifted: low holds the rest of it for each output.
 func (b *Basis) FromBasis(y []float64, k int) (x []float64, low []exact.Expansion) {
-	x, low = slices.Clone(y), make([]exact.Expansion, k)
+	x = slices.Clone(y)
+	low = make([]exact.Expansion, k)
 	change := vec.New(len(b.columns))
 	for c := range k {
 		sums := make([]exact.Expansion, len(b.subset))

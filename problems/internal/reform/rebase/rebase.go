@@ -66,30 +66,30 @@ type Basis struct {
 	// first of each set has the coefficient 0.
 	Dropped [][]int32
 
-	subset    []int32   // of A's columns, which the vectors of T are over
-	columns   []*column // those of B in the subset, in the order in which T is triangular
+	subset    []int32   // subset lists the columns of A that the vectors of T are over.
+	columns   []*column // columns holds B's columns in the subset, in the order in which T is triangular.
 	dropped   []*column
-	factor    *gram.Dense // of their Gram matrix
-	intercept bool        // is the first of them
+	factor    *gram.Dense // factor is the Cholesky factor of the Gram matrix of columns.
+	intercept bool        // intercept says that the first of columns is the intercept.
 }
 
-// column is one of B, as a combination of the subset.
+// column is a column of B, as a combination of the subset.
 type column struct {
-	at      int       // in the subset
-	t       []float64 // nil for the column itself
+	at      int       // at is the column's position in the subset.
+	t       []float64 // t holds the coefficients of the combination. It is nil while the column is still that of A.
 	values  []float64
-	support []int32 // the columns of A that are significant in t
+	support []int32 // support lists the columns of A that are significant in t.
 }
 
 // search is the state of [Find].
 type search struct {
 	*Basis
 	problem    Problem
-	a          *matrix.Matrix // the subset, with the rows of the ridge
+	a          *matrix.Matrix // a holds the columns of the subset, with a further row for each ridge.
 	weights    []float64
-	dependence *gram.Dependence // on the rows of the data
-	uncentred  []float64        // the squared norms of the columns there, before they were centred
-	data       []float64        // 1 for those rows
+	dependence *gram.Dependence // dependence tests the columns on the rows of the data alone.
+	uncentred  []float64        // uncentred holds the columns' squared norms on those rows, before they were centred.
+	data       []float64        // data is 1 for the rows of the data that have weight, and 0 for the others.
 }
 
 // Find returns a basis in which the columns are well conditioned, or nil if they are so already or
@@ -144,21 +144,27 @@ func newSearch(p Problem) *search {
 		return math.Ceil(10 * p.A.MaxEntries(int(j)) / float64(p.A.Rows().Total))
 	}
 	slices.SortStableFunc(s.subset, func(i, j int32) int { return cmp.Compare(key(i), key(j)) })
-	sources, ridged := make([]matrix.Column, len(s.subset)), []int32(nil)
+	sources := make([]matrix.Column, len(s.subset))
+	ridged := []int32(nil)
 	s.weights, s.data = vec.New(p.A.Rows().Len), vec.New(p.A.Rows().Len)
 	for i := range s.weights {
 		s.weights[i] = kernel.ValueAt(p.Weights, i)
 		s.data[i] = min(math.Ceil(s.weights[i]), 1)
 	}
 	for at, j := range s.subset {
-		sources[at].Source, s.columns = j, append(s.columns, &column{at: at})
+		sources[at].Source = j
+		s.columns = append(s.columns, &column{at: at})
 		if ridge := p.Ridge(int(j)); ridge > 0 {
-			if ridged, s.Ridged = append(ridged, int32(at)), append(s.Ridged, j); p.A.Rows().Reducer.Rank() == 0 {
-				s.weights, s.data = append(s.weights, ridge), append(s.data, 0)
+			ridged = append(ridged, int32(at))
+			s.Ridged = append(s.Ridged, j)
+			if p.A.Rows().Reducer.Rank() == 0 {
+				s.weights = append(s.weights, ridge)
+				s.data = append(s.data, 0)
 			}
 		}
 	}
-	if s.a = p.A.Combine(sources, false); ridged != nil {
+	s.a = p.A.Combine(sources, false)
+	if ridged != nil {
 		s.a = s.a.WithUnitRows(ridged)
 	}
 	s.dependence = gram.NewDependence(s.a, s.data)
@@ -212,9 +218,10 @@ func (s *search) orthogonalize(col *column, rank *gram.Rank) bool {
 	}
 	guess := s.dependence.Guess(t)
 	switch {
-	case guess != nil && s.Ridged != nil: // what is left is the ridge
+	case guess != nil && s.Ridged != nil: // The data cancel exactly, so only the rows of the ridge are left.
 		copy(t, guess)
-		if s.a.MulFaithful(z, t, 0); set.MaxAbs(z) > 0 {
+		s.a.MulFaithful(z, t, 0)
+		if set.MaxAbs(z) > 0 {
 			return true
 		}
 	case guess != nil, s.Ridged == nil && s.dependence.Eliminate(col.at, t, z):
@@ -223,7 +230,8 @@ func (s *search) orthogonalize(col *column, rank *gram.Rank) bool {
 	default:
 		return true
 	}
-	col.values, s.dropped = nil, append(s.dropped, col)
+	col.values = nil
+	s.dropped = append(s.dropped, col)
 	return false
 }
 
@@ -255,7 +263,8 @@ func (s *search) finish(ctx context.Context, b *matrix.Matrix) (*Basis, error) {
 	}
 	for _, col := range slices.Concat(s.columns, s.dropped) {
 		if col.t != nil {
-			columns[s.subset[col.at]], col.values = matrix.Column{Source: -1, Values: col.values}, nil
+			columns[s.subset[col.at]] = matrix.Column{Source: -1, Values: col.values}
+			col.values = nil
 		}
 	}
 	s.B = a.Combine(columns, true)
