@@ -6,7 +6,12 @@ import (
 	"github.com/msbacon/msbacon-sparse/internal/kernel"
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/problems/internal/form"
+	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
 )
+
+func init() {
+	loss.RowOf = func(problem any) loss.Row { return problem.(Problem).spec().deviance }
+}
 
 // checkTargets returns an error for the first target with weight that is outside a loss's range. The
 // fault follows the target in the message.
@@ -40,10 +45,10 @@ func (st spec) withOffset(i int, z float64) float64 {
 	return z
 }
 
-// exactMeans tells the exact fits of a deviance with a log link and the variance function μᵏ. An
-// error in a score is a relative one in its mean, and the curvature at a perfect fit is b²⁻ᵏ.
-func (st spec) exactMeans(set *rows.Set, k float64) form.ExactFit {
-	curvature := set.WeightedSum(st.weights, func(i int) float64 { return math.Pow(st.targets[i], 2-k) })
+// exactMeans returns the rule for the exact fits of a deviance with a log link, where an error in a score is a
+// relative error in its mean. The function atFit returns the curvature of a row whose mean is its target b.
+func (st spec) exactMeans(set *rows.Set, atFit func(b float64) float64) form.ExactFit {
+	curvature := set.WeightedSum(st.weights, func(i int) float64 { return atFit(st.targets[i]) })
 	typical := set.Typical(st.weights, func(i int) float64 { return st.targets[i] })
 	return form.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },

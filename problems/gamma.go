@@ -20,7 +20,10 @@ type Gamma struct {
 }
 
 func (p Gamma) spec() spec {
-	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scaleGamma}
+	return spec{
+		targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, deviance: loss.Gamma{}, scale: scaleGamma,
+	}
 }
 
 func scaleGamma(st spec, set *rows.Set, _ bool) (*scaled, error) {
@@ -31,6 +34,6 @@ func scaleGamma(st spec, set *rows.Set, _ bool) (*scaled, error) {
 		return nil, err
 	}
 	t := sumOf(loss.Gamma{}, st, set)
-	t.problem.Exact = st.exactMeans(set, 2)
+	t.problem.Exact = st.exactMeans(set, func(float64) float64 { return 1 })
 	return t, nil
 }

@@ -18,7 +18,10 @@ type Poisson struct {
 }
 
 func (p Poisson) spec() spec {
-	return spec{targets: p.Targets, noun: "count", weights: p.Weights, offsets: p.Offsets, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scalePoisson}
+	return spec{
+		targets: p.Targets, noun: "count", weights: p.Weights, offsets: p.Offsets,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, deviance: loss.Poisson{}, scale: scalePoisson,
+	}
 }
 
 func scalePoisson(st spec, set *rows.Set, intercept bool) (*scaled, error) {
@@ -26,6 +29,6 @@ func scalePoisson(st spec, set *rows.Set, intercept bool) (*scaled, error) {
 		return nil, err
 	}
 	t := sumOf(loss.Poisson{}, st, set)
-	t.problem.Exact = st.exactMeans(set, 1)
+	t.problem.Exact = st.exactMeans(set, func(b float64) float64 { return b })
 	return t, nil
 }

@@ -38,6 +38,8 @@ type spec struct {
 	perColumn PerColumn
 	// paper says that the paper's schedule takes the loss.
 	paper bool
+	// deviance is the loss of a row, if it is half a deviance from which metrics and standard errors are derived.
+	deviance loss.Row
 	// scale makes the solver's form of a spec whose columns have been checked.
 	scale func(st spec, set *rows.Set, intercept bool) (*scaled, error)
 }

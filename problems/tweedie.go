@@ -3,6 +3,7 @@ package problems
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/msbacon/msbacon-sparse/internal/parallel/rows"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
@@ -23,8 +24,8 @@ type Tweedie struct {
 }
 
 func (p Tweedie) spec() spec {
+	k := cmp.Or(p.Power, 1.5)
 	scale := func(st spec, set *rows.Set, intercept bool) (*scaled, error) {
-		k := cmp.Or(p.Power, 1.5)
 		if !(k > 1 && k < 2) {
 			return nil, fmt.Errorf("problems: Power is %v, want a number above 1 and below 2", p.Power)
 		}
@@ -33,8 +34,11 @@ func (p Tweedie) spec() spec {
 		}
 		t := sumOf(loss.Tweedie{Power: k}, st, set)
 		t.problem.Loss = loss.TweedieSum{Sum: t.problem.Loss.(*loss.Sum)}
-		t.problem.Exact = st.exactMeans(set, k)
+		t.problem.Exact = st.exactMeans(set, func(b float64) float64 { return math.Pow(b, 2-k) })
 		return t, nil
 	}
-	return spec{targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets, penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, scale: scale}
+	return spec{
+		targets: p.Targets, noun: "target", weights: p.Weights, offsets: p.Offsets,
+		penalty: Penalty{p.L1, p.L2}, perColumn: p.PerColumn, deviance: loss.Tweedie{Power: k}, scale: scale,
+	}
 }

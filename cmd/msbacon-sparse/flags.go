@@ -89,19 +89,20 @@ func (f *jobFlags) setOptions(j *job) (err error) {
 
 // lossFlags choose the objective. A nil field is a flag that was not given.
 type lossFlags struct {
-	Loss  string   `placeholder:"NAME" help:"${losses} (default: one of the first two; lp for solve)."`
-	L1    *float64 `name:"l1" placeholder:"L1" help:"Add L1·‖x‖₁, which sets coefficients to exactly 0."`
-	L2    *float64 `name:"l2" placeholder:"L2" help:"Add (L2/2)·‖x‖² (default 1 for a classifier without --l1, else 0). It is 1/C in LIBLINEAR and scikit-learn."`
-	P     *float64 `name:"p" placeholder:"P" help:"Exponent of the lp loss, from 1 to inf (default 2). Alone, it selects lp."`
-	Delta *float64 `placeholder:"D" help:"The residual at which the huber loss turns linear (default 1)."`
-	Tau   *float64 `placeholder:"T" help:"The level of the quantile loss, between 0 and 1 (default 0.5)."`
-	Power *float64 `placeholder:"K" help:"The variance power of the tweedie loss, between 1 and 2 (default 1.5)."`
+	Loss string   `placeholder:"NAME" help:"${losses} (default: one of the first two; lp for solve)."`
+	L1   *float64 `name:"l1" placeholder:"L1" help:"Add L1·‖x‖₁, which sets coefficients to exactly 0."`
+	L2   *float64 `name:"l2" placeholder:"L2" help:"Add (L2/2)·‖x‖² (default 1 for a classifier without --l1, else 0). It is 1/C in LIBLINEAR and scikit-learn."`
+
+	Parameters parameterFlags `embed:""`
 }
 
 // numbers returns the parameters and penalties that were given, by the name of their flag.
 func (f *lossFlags) numbers() map[string]float64 {
+	flags := f.Parameters.byName()
+	flags["l1"] = f.L1
+	flags["l2"] = f.L2
 	given := map[string]float64{}
-	for name, v := range map[string]*float64{"l1": f.L1, "l2": f.L2, "p": f.P, "delta": f.Delta, "tau": f.Tau, "power": f.Power} {
+	for name, v := range flags {
 		if v != nil {
 			given[name] = *v
 		}

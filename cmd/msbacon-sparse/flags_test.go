@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -87,7 +88,7 @@ func TestEveryLossHasItsFlagsAndHelp(t *testing.T) {
 	for f := range family.Fitted() {
 		line, want := "fit d.svm -o m.json --loss "+f.Name, 0.0
 		if p := f.Parameter; p != nil {
-			want = p.Default * 1.125
+			want = cmp.Or(p.Default, 1) * 1.125
 			line += fmt.Sprintf(" --%s %v", p.Name, want)
 		}
 		invoke(t, exitOK, line)

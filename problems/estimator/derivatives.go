@@ -82,6 +82,7 @@ func (e *Estimator) rounding(fit *infer.Fit, r *problems.Result) float64 {
 // derivatives sets the rows' slopes and curvatures for a loss of one score, and returns Pearson's statistic.
 func (e *Estimator) derivatives(fit *infer.Fit, z []float64, slack float64) (pearson float64) {
 	moments := e.objective.Family.Moments
+	momentsAt := momentsOf(e.objective.Family, e.objective.Loss)
 	slopes, curvatures := make([]float64, len(z)), make([]float64, len(z))
 	unsaturated := slices.Clone(fit.Weights)
 	saturated := 0.0
@@ -90,7 +91,7 @@ func (e *Estimator) derivatives(fit *infer.Fit, z []float64, slack float64) (pea
 			continue
 		}
 		y := e.target(i)
-		slope, curvature, information := moments.At(e.objective.Loss, y, z[i])
+		slope, curvature, information := momentsAt(y, z[i])
 		// Far along the side to which a loss recedes, slope²/(2·curvature) is at most what is left of it.
 		isSaturated := moments.Recedes != nil && moments.Recedes(y) != 0 && w*slope*slope <= 2*curvature*slack
 		if e.errors == Classical {

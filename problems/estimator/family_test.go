@@ -25,6 +25,15 @@ func eachFamily(t *testing.T, test func(t *testing.T, f *family.Family)) {
 	}
 }
 
+// lossNamed returns a loss of the named family. A parameter that has no default is set to 1.5.
+func lossNamed(name string) model.Loss {
+	l := family.Loss{Name: name}
+	if p := family.Lookup(name).Parameter; p != nil && p.Default == 0 {
+		p.Set(&l, 1.5)
+	}
+	return model.Loss(l)
+}
+
 // twoGroups returns rows with x = 0 for the first half of the targets, and x = 1 for the rest.
 func twoGroups(t *testing.T, targets ...float64) *dataset.Data {
 	text := "x,y\n"
@@ -36,7 +45,7 @@ func twoGroups(t *testing.T, targets ...float64) *dataset.Data {
 
 // fitAndPredict fits with no penalty, and applies the model as saved and read back.
 func fitAndPredict(t *testing.T, f *family.Family, d *dataset.Data) (*model.Model, *Predictions) {
-	m, _, err := Fit(t.Context(), d, &Options{Loss: model.Loss{Name: f.Name}, Penalty: &model.Penalty{}, Settings: tight})
+	m, _, err := Fit(t.Context(), d, &Options{Loss: lossNamed(f.Name), Penalty: &model.Penalty{}, Settings: tight})
 	must(t, err)
 	var file bytes.Buffer
 	must(t, m.Write(&file))
@@ -105,7 +114,7 @@ func TestEveryDomainIsTheSolvers(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family) {
 		for _, y := range []float64{-1, 0, 0.5, 1, 2} {
 			want := f.Classes == family.Many || f.Classes == family.None && (f.Domain == nil || f.Domain(y))
-			if got := solverTakes(t, model.Loss{Name: f.Name}, twoGroups(t, 0.25, 0.75, 0.25, y), problems.Adaptive); got != want {
+			if got := solverTakes(t, lossNamed(f.Name), twoGroups(t, 0.25, 0.75, 0.25, y), problems.Adaptive); got != want {
 				t.Errorf("the solver takes a third target %v: %v; the row says %v", y, got, want)
 			}
 		}
@@ -115,7 +124,7 @@ func TestEveryDomainIsTheSolvers(t *testing.T) {
 func TestEveryScheduleIsTheSolvers(t *testing.T) {
 	losses := []model.Loss{{P: math.Nextafter(3, 0)}, {P: 3}}
 	for f := range family.Fitted() {
-		losses = append(losses, model.Loss{Name: f.Name})
+		losses = append(losses, lossNamed(f.Name))
 	}
 	for _, loss := range losses {
 		opts := Options{Loss: loss, Settings: problems.Settings{Schedule: problems.Paper}}

@@ -108,7 +108,7 @@ func literal(t *testing.T, f *family.Family, fields []string) string {
 	expected := map[string]bool{"L1": true, "L2": true, "PerColumn": true, "Offsets": f.TakesOffsets(), "Weights": true, "ClassWeights": f.Classes != family.None}
 	own := map[string]string{}
 	for _, p := range family.Parameters() {
-		field := strings.ToUpper(p.Name[:1]) + p.Name[1:]
+		field := p.Field()
 		expected[field] = p == f.Parameter || p == f.LimitOf
 		if p == f.LimitOf {
 			own[field] = "math.Inf(1)"

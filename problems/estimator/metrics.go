@@ -54,6 +54,7 @@ type accumulator struct {
 // add judges the scores z of the rows of d, if they have targets. Nil weights are all 1.
 func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 	m, f := a.model, a.family
+	term := metricOf(f, family.Loss(m.Loss))
 	outputs := len(m.Intercept)
 	coded := m.Labels != nil && hasCodes(d)
 	for i, y := range d.Y {
@@ -84,8 +85,8 @@ func (a *accumulator) add(d *dataset.Data, z, weights []float64) {
 			continue
 		}
 		a.known += w
-		if f.Metric != nil {
-			a.loss += w * f.Metric.Of(family.Loss(m.Loss), y, row)
+		if term != nil {
+			a.loss += w * term(y, row)
 		}
 	}
 }

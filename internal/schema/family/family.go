@@ -3,8 +3,8 @@
 //
 // A new loss is a row of the table, which names its struct in package problems. The row cannot
 // hold the struct itself, since package model reads the table and must not link the solver. So
-// "go generate ./problems/estimator" writes the code that fills each struct in, and the tests
-// of that package check every row against the solver.
+// "go generate ./..." writes the code that fills each struct in, and the flags of the parameters.
+// The tests of package estimator check every row against the solver.
 package family
 
 import (

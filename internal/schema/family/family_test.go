@@ -13,7 +13,7 @@ func TestRowsAreConsistent(t *testing.T) {
 			t.Errorf("two rows are named %s", f.Name)
 		case p != nil && !slices.Contains(Parameters(), p):
 			t.Errorf("%s: Parameters lacks %s", f.Name, p.Name)
-		case p != nil && (!p.Allows(p.Default) || p.Allows(0)):
+		case p != nil && (p.Default != 0 && !p.Allows(p.Default) || p.Allows(0)):
 			t.Errorf("%s: %s must allow its default, and not 0, which stands for that", f.Name, p.Name)
 		case f.Classes == None && f.Logits != nil, f.Classes != None && (f.InverseLink != nil || f.Domain != nil):
 			t.Errorf("%s is partly a classifier and partly a regression", f.Name)

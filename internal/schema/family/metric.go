@@ -19,6 +19,7 @@ type Metric struct {
 	Name string
 	// Of returns the term of a row with the scores z. For a classifier, y is the
 	// position of the row's class; otherwise it is a target in the loss's domain.
+	// If Of is nil, the term is the deviance, which is twice the solver's own loss.
 	Of func(l Loss, y float64, z []float64) float64
 }
 
@@ -57,31 +58,6 @@ var binomialDeviance = &Metric{"binomial_deviance", func(_ Loss, y float64, z []
 		sum += 2 * (1 - y) * (math.Log1p(-y) + softplus(z[0]))
 	}
 	return sum
-}}
-
-// poissonDeviance is 2(y log(y/μ) − (y − μ)), for μ = exp z.
-var poissonDeviance = &Metric{"poisson_deviance", func(_ Loss, y float64, z []float64) (sum float64) {
-	sum -= 2 * (y - math.Exp(z[0]))
-	if y > 0 {
-		sum += 2 * y * (math.Log(y) - z[0])
-	}
-	return sum
-}}
-
-// gammaDeviance is 2(y/μ − 1 − log(y/μ)), for μ = exp z.
-var gammaDeviance = &Metric{"gamma_deviance", func(_ Loss, y float64, z []float64) float64 {
-	t := math.Log(y) - z[0]
-	return 2 * (math.Expm1(t) - t)
-}}
-
-// tweedieDeviance is 2(μ^α/α + y·μ^−β/β − y^α/(αβ)), for μ = exp z, α = 2 − k and β = k − 1.
-var tweedieDeviance = &Metric{"tweedie_deviance", func(l Loss, y float64, z []float64) float64 {
-	alpha, beta := 2-l.Power, l.Power-1
-	if y == 0 {
-		return 2 * math.Exp(alpha*z[0]) / alpha
-	}
-	t := z[0] - math.Log(y)
-	return 2 * math.Pow(y, alpha) * (math.Expm1(alpha*t)/alpha + math.Expm1(-beta*t)/beta)
 }}
 
 // huberLoss is r²/2 up to |r| = δ, and then δ(|r| − δ/2), for r = y − z.

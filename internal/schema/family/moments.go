@@ -5,10 +5,12 @@ import "math"
 // Moments describes a row of weight 1 for the standard errors of a smooth loss.
 type Moments struct {
 	// At returns the slope and the curvature of the row's term at the score z, and the curvature's expected value. For a
-	// classifier, y is the position of the row's class. It is nil for a loss with a score for each class.
+	// classifier, y is the position of the row's class. If At is nil, a loss of one score has to be half a
+	// deviance, and they come from the solver's own derivatives.
 	At func(l Loss, y, z float64) (slope, curvature, information float64)
 	// Recedes returns −1 or +1 if the term of a row with the target y never rises as z goes to that side's infinity, so
-	// that the row can be separated, and otherwise 0. It is nil if that is so for no target, or if At is.
+	// that the row can be separated, and otherwise 0. It is nil if that is so for no target, or if each
+	// class has a score.
 	Recedes func(y float64) int
 	// Likelihood says that the loss is a negative log-likelihood, which classical errors need. If Dispersed, it is so
 	// up to a factor, which Pearson's statistic estimates. Student says that the tests then follow Student's t.
@@ -21,9 +23,6 @@ const flat = 1e-7
 
 var (
 	binomialMoments     = &Moments{At: binomialAt, Recedes: atEitherEnd, Likelihood: true}
-	poissonMoments      = &Moments{At: poissonAt, Recedes: atZero, Likelihood: true}
-	gammaMoments        = &Moments{At: gammaAt, Likelihood: true, Dispersed: true}
-	tweedieMoments      = &Moments{At: tweedieAt, Recedes: atZero, Likelihood: true, Dispersed: true}
 	normalMoments       = &Moments{At: normalAt, Likelihood: true, Dispersed: true, Student: true}
 	huberMoments        = &Moments{At: huberAt}
 	squaredHingeMoments = &Moments{At: squaredHingeAt, Recedes: atEitherEnd}
@@ -48,18 +47,6 @@ func binomialAt(_ Loss, y, z float64) (slope, curvature, information float64) {
 	return (1-y)*p - y*q, p * q, p * q
 }
 
-func poissonAt(_ Loss, y, z float64) (slope, curvature, information float64) {
-	return powerMoments(1, y, z)
-}
-
-func gammaAt(_ Loss, y, z float64) (slope, curvature, information float64) {
-	return powerMoments(2, y, z)
-}
-
-func tweedieAt(l Loss, y, z float64) (slope, curvature, information float64) {
-	return powerMoments(l.Power, y, z)
-}
-
 func normalAt(_ Loss, y, z float64) (slope, curvature, information float64) {
 	return z - y, 1, 1
 }
@@ -76,14 +63,4 @@ func squaredHingeAt(_ Loss, class, z float64) (slope, curvature, information flo
 		return 2 * (z - y), 2, 2
 	}
 	return 0, flat, 0
-}
-
-// powerMoments is for a log link and the variance function μᵏ.
-func powerMoments(k, y, z float64) (slope, curvature, information float64) {
-	information = math.Exp((2 - k) * z)
-	observed := 0.0
-	if y > 0 { // the other factor can overflow in a separated row
-		observed = y * math.Exp((1-k)*z)
-	}
-	return information - observed, (2-k)*information + (k-1)*observed, information
 }

@@ -36,13 +36,16 @@ func Resolve(name string, given map[string]float64) (Objective, error) {
 func (o *Objective) setParameter(given map[string]float64) error {
 	if p := o.Family.Parameter; p != nil {
 		v, ok := given[p.Name]
+		if !ok && p.Default == 0 {
+			return fmt.Errorf("the %s loss needs --%s", o.Loss.Name, p.Name)
+		}
 		if !ok {
 			v = p.Default
 		}
 		if err := p.check(v); err != nil {
 			return err
 		}
-		*p.field(&o.Loss) = v
+		p.Set(&o.Loss, v)
 		for f := range Fitted() {
 			if f.LimitOf == p && math.IsInf(v, 1) {
 				o.Family = f

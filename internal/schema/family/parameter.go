@@ -3,42 +3,56 @@ package family
 import (
 	"fmt"
 	"math"
+	"reflect"
+	"strings"
 )
 
-// Loss is a loss with its parameter. It converts to and from model.Loss.
-type Loss struct {
-	Name                 string
-	P, Delta, Tau, Power float64
-}
+//go:generate go test -run ^TestParametersAreGenerated$ -generate
 
 // A Parameter is a number that picks one loss from a family.
 type Parameter struct {
-	// Name is that of its flag and of its key in a model file. With a capital, it is that of its
-	// field in the loss's struct.
-	Name    string
+	// Name is that of its flag and of its key in a model file.
+	Name string
+	// Placeholder and Help describe its flag.
+	Placeholder, Help string
+	// Default is 0 if the parameter has to be given.
 	Default float64
 	// The parameter lies between low and high, which it may equal only if closed is set.
 	low, high float64
 	closed    bool
-	field     func(*Loss) *float64
 }
 
-var (
-	// By default, least squares.
-	exponent = &Parameter{Name: "p", Default: 2, low: 1, high: math.Inf(1), closed: true, field: func(l *Loss) *float64 { return &l.P }}
-	// The default suits residuals of unit scale.
-	delta = &Parameter{Name: "delta", Default: 1, high: math.Inf(1), field: func(l *Loss) *float64 { return &l.Delta }}
-	// By default, the median.
-	tau = &Parameter{Name: "tau", Default: 0.5, high: 1, field: func(l *Loss) *float64 { return &l.Tau }}
-	// By default, halfway between the Poisson and gamma losses.
-	power = &Parameter{Name: "power", Default: 1.5, low: 1, high: 2, field: func(l *Loss) *float64 { return &l.Power }}
-)
+// Field returns the name of the parameter's field in [Loss], in model.Loss and in the loss's struct.
+func (p *Parameter) Field() string { return strings.ToUpper(p.Name[:1]) + p.Name[1:] }
 
-// Parameters returns every parameter that some loss has.
-func Parameters() []*Parameter { return []*Parameter{exponent, delta, tau, power} }
+// Parameters returns every parameter that some loss has, in the order of the fields of [Loss].
+func Parameters() []*Parameter {
+	var all []*Parameter
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[Loss]()) {
+		if p := parameterOf(field.Name); p != nil {
+			all = append(all, p)
+		}
+	}
+	return all
+}
+
+// parameterOf returns the parameter that has the given field, or nil if there is none.
+func parameterOf(field string) *Parameter {
+	for _, f := range table {
+		if f.Parameter != nil && f.Parameter.Field() == field {
+			return f.Parameter
+		}
+	}
+	return nil
+}
 
 // Of returns the parameter's value in l, which is 0 if the loss does not have it.
-func (p *Parameter) Of(l Loss) float64 { return *p.field(&l) }
+func (p *Parameter) Of(l Loss) float64 { return reflect.ValueOf(l).FieldByName(p.Field()).Float() }
+
+// Set gives the parameter the value v in l.
+func (p *Parameter) Set(l *Loss, v float64) {
+	reflect.ValueOf(l).Elem().FieldByName(p.Field()).SetFloat(v)
+}
 
 // Allows reports whether v is in the parameter's range.
 func (p *Parameter) Allows(v float64) bool {

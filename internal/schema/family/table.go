@@ -19,25 +19,47 @@ var table = []*Family{
 	},
 	{
 		Name: "poisson", Problem: "Poisson", Domain: nonNegative, InverseLink: math.Exp,
-		Metric: poissonDeviance, Moments: poissonMoments,
+		Metric: &Metric{Name: "poisson_deviance"}, Moments: &Moments{Recedes: atZero, Likelihood: true},
 	},
 	{
 		Name: "gamma", Problem: "Gamma", Domain: positive, InverseLink: math.Exp,
-		Metric: gammaDeviance, Moments: gammaMoments,
+		Metric: &Metric{Name: "gamma_deviance"}, Moments: &Moments{Likelihood: true, Dispersed: true},
 	},
 	{
-		Name: "tweedie", Problem: "Tweedie", Parameter: power, Domain: nonNegative, InverseLink: math.Exp,
-		Metric: tweedieDeviance, Moments: tweedieMoments,
+		Name: "tweedie", Problem: "Tweedie", Domain: nonNegative, InverseLink: math.Exp,
+		Parameter: &Parameter{
+			Name: "power", Default: 1.5, low: 1, high: 2,
+			Placeholder: "K", Help: "The variance power of the tweedie loss, between 1 and 2 (default 1.5).",
+		},
+		Metric: &Metric{Name: "tweedie_deviance"}, Moments: &Moments{Recedes: atZero, Likelihood: true, Dispersed: true},
 	},
 	{Name: "squared", Problem: "Squared", Moments: normalMoments},
-	{Name: "huber", Problem: "Huber", Parameter: delta, Metric: huberLoss, Moments: huberMoments},
-	{Name: "quantile", Problem: "Quantile", Parameter: tau, Metric: pinballLoss},
+	{
+		Name: "huber", Problem: "Huber", Metric: huberLoss, Moments: huberMoments,
+		Parameter: &Parameter{
+			Name: "delta", Default: 1, high: math.Inf(1),
+			Placeholder: "D", Help: "The residual at which the huber loss turns linear (default 1).",
+		},
+	},
+	{
+		Name: "quantile", Problem: "Quantile", Metric: pinballLoss,
+		Parameter: &Parameter{
+			Name: "tau", Default: 0.5, high: 1,
+			Placeholder: "T", Help: "The level of the quantile loss, between 0 and 1 (default 0.5).",
+		},
+	},
 	{Name: "lp", Problem: "Lp", Parameter: exponent, PaperSchedule: func(o Objective) bool { return o.Loss.P >= 3 && o.L2 == 0 }},
 	{Name: "linf", Problem: "Lp", LimitOf: exponent, PaperSchedule: func(o Objective) bool { return o.L2 == 0 }},
 
 	{Name: OneVsRest, Classes: Many, Logits: oneVsRestLogits},
 	{Name: SVC, Classes: Many},
 	{Name: SVR},
+}
+
+// exponent is the parameter that two rows share.
+var exponent = &Parameter{
+	Name: "p", Default: 2, low: 1, high: math.Inf(1), closed: true,
+	Placeholder: "P", Help: "Exponent of the lp loss, from 1 to inf (default 2). Alone, it selects lp.",
 }
 
 // The losses that are taken where none is named.

@@ -61,8 +61,8 @@ func (Binomial) Domain(lo, hi, b []float64) {
 // successes and the failures.
 func (Binomial) Dual(value, size, u, b, _ []float64) {
 	for i, share := range b {
-		successes, first := poissonDual(u[i], share)
-		failures, second := poissonDual(-u[i], 1-share)
+		successes, first := PoissonDual(u[i], share)
+		failures, second := PoissonDual(-u[i], 1-share)
 		value[i], size[i] = successes+failures, first+second
 	}
 }

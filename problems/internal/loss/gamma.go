@@ -16,7 +16,7 @@ func (Gamma) Eval(value, gradient, ratio, z, b, t []float64) {
 	vec.Exp(ratio, t)
 	vec.Affine(gradient, -1, ratio, 1)
 	for i := range b {
-		value[i] = expRemainder(t[i], ratio[i])
+		value[i] = ExpRemainder(t[i], ratio[i])
 	}
 }
 
@@ -28,7 +28,7 @@ func (Gamma) Domain(lo, hi, _ []float64) {
 // Dual is −m log m − u − u log b for m = 1 − u. But for its last term, that is Poisson's for a count of 1.
 func (Gamma) Dual(value, size, u, b, _ []float64) {
 	for i, amount := range b {
-		unit, terms := poissonDual(-u[i], 1)
+		unit, terms := PoissonDual(-u[i], 1)
 		shift := u[i] * math.Log(amount)
 		value[i], size[i] = unit-shift, terms+math.Abs(shift)
 	}

@@ -1,5 +1,6 @@
 // Package loss holds the functions g of the scores z = Ax that a fit minimises: their values,
-// derivatives and convex conjugates. Each loss has a file.
+// derivatives and convex conjugates. Each loss has a file. A [Row] that the solver need not know by name may
+// instead lie beside its problem, in package problems.
 //
 // A loss knows nothing of the matrix, the penalty or the method. Its vectors have an entry for
 // each of this process's rows, and its sums are over the rows of all processes.

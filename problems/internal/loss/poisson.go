@@ -31,12 +31,12 @@ func (Poisson) Domain(lo, hi, b []float64) {
 
 func (Poisson) Dual(value, size, u, b, _ []float64) {
 	for i, count := range b {
-		value[i], size[i] = poissonDual(u[i], count)
+		value[i], size[i] = PoissonDual(u[i], count)
 	}
 }
 
-// poissonDual returns −(m log m − m + b − b log b) for m = b + u, and the size of its terms.
-func poissonDual(u, b float64) (value, size float64) {
+// PoissonDual returns −(m log m − m + b − b log b) for m = b + u, and the size of its terms.
+func PoissonDual(u, b float64) (value, size float64) {
 	m := b + u
 	var first, second float64
 	if b == 0 {

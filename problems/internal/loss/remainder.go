@@ -11,9 +11,9 @@ func expSeries(t float64) float64 {
 	return t * t * (1.0/2 + t*(1.0/6+t*(1.0/24+t*(1.0/120+t*(1.0/720+t*(1.0/5040+t/40320))))))
 }
 
-// expRemainder returns eᵗ − 1 − t, given eᵗ. Each deviance is made of such terms, where t is
+// ExpRemainder returns eᵗ − 1 − t, given eᵗ. Each deviance is made of such terms, where t is
 // the score's distance from a perfect fit.
-func expRemainder(t, exp float64) float64 {
+func ExpRemainder(t, exp float64) float64 {
 	if math.Abs(t) < seriesRadius {
 		return expSeries(t)
 	}

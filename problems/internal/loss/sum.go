@@ -25,6 +25,10 @@ type Row interface {
 	Traits() Traits
 }
 
+// RowOf returns the row of a problems.Problem that is half a deviance, and nil for any other. Package
+// problems sets it, so that package estimator can reach the row without an exported method.
+var RowOf func(problem any) Row
+
 // Traits are the facts about a [Row] that change how it is minimised.
 type Traits struct {
 	// Exponential says that ℓ may approach its infimum as exp(−|z|) does.

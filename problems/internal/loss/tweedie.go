@@ -46,7 +46,7 @@ func (l Tweedie) Eval(value, gradient, curvature, z, b, t []float64) {
 			value[i], gradient[i], curvature[i] = p/alpha, p, alpha*p
 			continue
 		}
-		value[i] = s * (expRemainder(alpha*t[i], p)/alpha + expRemainder(-beta*t[i], q)/beta)
+		value[i] = s * (ExpRemainder(alpha*t[i], p)/alpha + ExpRemainder(-beta*t[i], q)/beta)
 		gradient[i], curvature[i] = s*(p-q), s*(alpha*p+beta*q)
 	}
 }
@@ -72,7 +72,7 @@ func (l Tweedie) Dual(value, size, u, b, _ []float64) {
 	alpha, beta := l.exponents()
 	for i, amount := range b {
 		if amount == 0 {
-			dual, terms := poissonDual(u[i], 0)
+			dual, terms := PoissonDual(u[i], 0)
 			value[i], size[i] = dual/alpha, terms/alpha
 			continue
 		}
@@ -82,8 +82,8 @@ func (l Tweedie) Dual(value, size, u, b, _ []float64) {
 			rise, fall = beta, alpha
 		}
 		p, q := split(math.Abs(u[i])/scale, rise, fall)
-		first, firstTerms := poissonDual(p, 1)
-		second, secondTerms := poissonDual(q, 1)
+		first, firstTerms := PoissonDual(p, 1)
+		second, secondTerms := PoissonDual(q, 1)
 		value[i] = scale*(first/rise+second/fall) - u[i]*logB
 		// The errors of u and of the scale, which grows with log b, act through the slope |t|.
 		slope := math.Abs(math.Log1p(p)) / rise
