@@ -204,7 +204,7 @@ func (c *awkward) drawMatrix(src testmat.Source, n int) (signal []float64) {
 func (c *awkward) drawProblem(src testmat.Source, signal []float64) {
 	n := len(signal)
 	c.loss = pick(src, "logistic", "logistic", "multinomial", "squared-hinge", "binomial", "poisson", "gamma", "tweedie",
-		"squared", "squared", "huber", "quantile", "l1", "lp", "lp", "linf")
+		"negative-binomial", "squared", "squared", "huber", "quantile", "l1", "lp", "lp", "linf")
 	var w, offsets []float64
 	if src.IntN(4) == 0 {
 		w = src.Positive(n, pick(src, 1.0, 3, 6))
@@ -228,6 +228,11 @@ func (c *awkward) drawProblem(src testmat.Source, signal []float64) {
 	case "poisson":
 		p := c.drawPenalty(src)
 		c.problem = problems.Poisson{Targets: c.drawCounts(src, signal), Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+	case "negative-binomial":
+		p := c.drawPenalty(src)
+		theta := pick(src, 1e-6, 0.01, 1, 5, 1e3, 1e12)
+		c.problem = problems.NegativeBinomial{Targets: c.drawCounts(src, signal), Theta: theta, Weights: w, Offsets: offsets, L1: p.L1, L2: p.L2}
+		c.note("θ %g", theta)
 	case "squared-hinge":
 		labels, p := src.Labels(signal), c.drawPenalty(src)
 		labels[0], labels[1] = 1, -1

@@ -5,8 +5,8 @@
 // are sums over the rows, not means, and the intercept c is never penalised.
 //
 // The problems are the classifiers [Logistic], [Multinomial] and [SquaredHinge]; the generalised
-// linear models [Binomial], [Poisson], [Gamma] and [Tweedie]; [Squared], [Huber],
-// [Lp] and [Quantile]; and [Custom], for a loss of your own. [Path] fits
+// linear models [Binomial], [Poisson], [NegativeBinomial], [Gamma] and [Tweedie]; [Squared],
+// [Huber], [Lp] and [Quantile]; and [Custom], for a loss of your own. [Path] fits
 // a sequence of penalties, and [CrossValidate] chooses among them. A [Communicator] spreads
 // the rows over several processes.
 //

@@ -50,6 +50,7 @@ func anyModel(src testmat.Source) (*mat.Dense, problems.Problem) {
 		problems.Logistic{Labels: y, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Multinomial{Labels: classes, Weights: w, L1: l1, L2: l2},
 		problems.Poisson{Targets: counts, Weights: w, Offsets: offsets, L1: l1, L2: l2},
+		problems.NegativeBinomial{Targets: counts, Theta: pick(src, 1e-3, 0.5, 20, 1e12), Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.SquaredHinge{Labels: y, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Binomial{Targets: proportions, Weights: w, Offsets: offsets, L1: l1, L2: l2},
 		problems.Gamma{Targets: amounts, Weights: w, Offsets: offsets, L1: l1, L2: l2},
@@ -114,6 +115,7 @@ func TestInterceptsHaveTheirClosedForms(t *testing.T) {
 		"log odds":      {problems.Binomial{Targets: []float64{0, 0.5, 0.5, 1, 1}, Weights: []float64{1, 2, 2, 1, 2}}, math.Log(5.0 / 3)},
 		"gamma mean":    {problems.Gamma{Targets: []float64{2, 1, 1, 4, 9}, Offsets: []float64{math.Ln2, 0, 0, 0, 0}}, math.Log(3.2)},
 		"Tweedie mean":  {problems.Tweedie{Targets: b}, math.Log(3)},
+		"overdispersed": {problems.NegativeBinomial{Targets: b, Theta: 0.5}, math.Log(3)},
 		"hinge":         {problems.SquaredHinge{Labels: []float64{1, 1, 1, 1, 0}, ClassWeights: map[float64]float64{0: 2}}, 1.0 / 3},
 		"0.7-quantile":  {problems.Quantile{Targets: b, Tau: 0.7}, 4},
 		"Huber":         {problems.Huber{Targets: b, Delta: 2}, 2},
@@ -139,6 +141,7 @@ func TestOrdinaryDataGivesVerifiedBounds(t *testing.T) {
 	for _, h := range []problems.Penalty{{}, {L1: 2}, {L2: 1}} {
 		for _, p := range []problems.Problem{
 			problems.Binomial{Targets: proportions, L1: h.L1, L2: h.L2},
+			problems.NegativeBinomial{Targets: claims, Theta: 2, L1: h.L1, L2: h.L2},
 			problems.Gamma{Targets: amounts, L1: h.L1, L2: h.L2},
 			problems.Tweedie{Targets: claims, Power: 1.4, L1: h.L1, L2: h.L2},
 			problems.SquaredHinge{Labels: src.Labels(floats.ScaleTo(make([]float64, n), 4, z)), L1: h.L1, L2: h.L2},
@@ -159,6 +162,9 @@ func TestPerfectFitsAreExactOrSeparable(t *testing.T) {
 	sides := tabulate(n, func(i int) float64 { return max(0, math.Copysign(1, z[i])) })
 	for _, p := range []problems.Problem{
 		problems.Binomial{Targets: tabulate(n, func(i int) float64 { return 1 / (1 + math.Exp(-z[i])) })},
+		problems.NegativeBinomial{Targets: means, Theta: 1e-6},
+		problems.NegativeBinomial{Targets: means, Theta: 3},
+		problems.NegativeBinomial{Targets: means, Theta: 1e12},
 		problems.Gamma{Targets: means},
 		problems.Tweedie{Targets: means, Power: 1.7},
 		problems.SquaredHinge{Labels: sides},
@@ -198,6 +204,9 @@ func TestBadModelsAreErrors(t *testing.T) {
 		"row 2: proportion 2 is out":   problems.Binomial{Targets: []float64{0, 1, 2}},
 		"all the proportions are 1":    problems.Binomial{Targets: y, Weights: y},
 		"Power is 2":                   problems.Tweedie{Targets: y, Power: 2},
+		"Theta is 0":                   problems.NegativeBinomial{Targets: y},
+		"Theta is +Inf":                problems.NegativeBinomial{Targets: y, Theta: inf},
+		"row 1: count -1 is negative":  problems.NegativeBinomial{Targets: []float64{0, -1, 2}, Theta: 1},
 		"Tau is 1":                     problems.Quantile{Targets: y, Tau: 1},
 		"Delta is -1":                  problems.Huber{Targets: y, Delta: -1},
 		"L1 is NaN":                    problems.Squared{Targets: y, L1: math.NaN()},

@@ -102,6 +102,9 @@ func takeApart(p problems.Problem) (t terms) {
 		t = byRow(p.Weights, func(i int, z float64) float64 { return math.Exp(z) - b[i]*z - b[i] + xlogx(b[i]) },
 			func(i int, u float64) float64 { return u - xlogx(u+b[i]) + xlogx(b[i]) })
 		t.offsets = p.Offsets
+	case problems.NegativeBinomial:
+		t = takeApartNegativeBinomial(p)
+		t.offsets = p.Offsets
 	case problems.Binomial:
 		b := p.Targets
 		t = byRow(p.Weights, func(i int, z float64) float64 { return b[i]*softplus(-z) + (1-b[i])*softplus(z) - entropy(b[i]) },
@@ -140,6 +143,17 @@ func takeApart(p problems.Problem) (t terms) {
 		return takeApartSoftmax(p)
 	}
 	return t
+}
+
+func takeApartNegativeBinomial(p problems.NegativeBinomial) terms {
+	b, theta := p.Targets, p.Theta
+	loss := func(i int, z float64) float64 {
+		return xlogx(b[i]) - b[i]*z + (b[i]+theta)*(softplus(z-math.Log(theta))-math.Log1p(b[i]/theta))
+	}
+	dual := func(i int, u float64) float64 {
+		return xlogx(b[i]) - xlogx(b[i]+u) - (theta-u)*math.Log1p(-u/theta)
+	}
+	return byRow(p.Weights, loss, dual)
 }
 
 // takeApartTweedie finds the least of ℓ(z) − uz by bisection on its derivative.

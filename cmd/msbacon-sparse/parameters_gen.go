@@ -8,6 +8,7 @@ type parameterFlags struct {
 	Delta *float64 `name:"delta" placeholder:"D" help:"The residual at which the huber loss turns linear (default 1)."`
 	Tau   *float64 `name:"tau" placeholder:"T" help:"The level of the quantile loss, between 0 and 1 (default 0.5)."`
 	Power *float64 `name:"power" placeholder:"K" help:"The variance power of the tweedie loss, between 1 and 2 (default 1.5)."`
+	Theta *float64 `name:"theta" placeholder:"THETA" help:"The θ of the negative-binomial loss, whose variance is μ + μ²/θ. It has no default."`
 }
 
 // byName returns each field by the name of its flag.
@@ -17,5 +18,6 @@ func (f *parameterFlags) byName() map[string]*float64 {
 		"delta": f.Delta,
 		"tau":   f.Tau,
 		"power": f.Power,
+		"theta": f.Theta,
 	}
 }

@@ -92,13 +92,13 @@ func TestCentringKeepsTheScoresOfEveryLoss(t *testing.T) {
 	die := func(random *rand.Rand, _ int) float64 { return float64(random.IntN(3)) }
 	targets := map[string]func(*rand.Rand, int) float64{
 		"logistic": coin, "squared-hinge": coin, "binomial": coin, "multinomial": die, "poisson": counts, "gamma": counts,
-		"tweedie": counts, "squared": counts, "huber": counts, "quantile": counts, "linf": counts,
+		"negative-binomial": counts, "tweedie": counts, "squared": counts, "huber": counts, "quantile": counts, "linf": counts,
 	}
 	for name, target := range targets {
 		for ranks := 1; ranks <= 3; ranks += 2 {
 			t.Run(fmt.Sprint(name, ranks), func(t *testing.T) {
 				text := shops(target)
-				onRanks(t, ranks, text, Options{Loss: model.Loss{Name: name}, Penalty: new(model.Penalty)}, func(e *Estimator) {
+				onRanks(t, ranks, text, Options{Loss: lossNamed(name), Penalty: new(model.Penalty)}, func(e *Estimator) {
 					r, err := e.Fit(t.Context())
 					must(t, err)
 					raw, err := problems.Fit(t.Context(), e.data.X, e.problem(), &e.settings)

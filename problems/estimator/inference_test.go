@@ -84,6 +84,8 @@ func TestErrorsAgreeWithFiniteDifferences(t *testing.T) {
 				return floats.LogSumExp(z) - z[int(y)]
 			}, true},
 		{"gamma", []string{""}, (*rand.Rand).ExpFloat64, func(y float64, z []float64) float64 { return y*math.Exp(-z[0]) + z[0] }, false},
+		{"negative-binomial", []string{""}, func(r *rand.Rand) float64 { return float64(r.IntN(5)) },
+			func(y float64, z []float64) float64 { return (y+1.5)*math.Log(math.Exp(z[0])+1.5) - y*z[0] }, false},
 		{"tweedie", []string{""}, (*rand.Rand).ExpFloat64,
 			func(y float64, z []float64) float64 { return 2*math.Exp(z[0]/2) + 2*y*math.Exp(-z[0]/2) }, false},
 		{"squared", []string{""}, (*rand.Rand).NormFloat64, func(y float64, z []float64) float64 { return (y - z[0]) * (y - z[0]) / 2 }, false},
@@ -107,7 +109,7 @@ func TestErrorsAgreeWithFiniteDifferences(t *testing.T) {
 				if kind == Classical && !c.likelihood {
 					continue
 				}
-				terms := termsOf(t, int(kind), write(t, text), dataset.Options{Aside: []string{"w"}}, Options{Loss: model.Loss{Name: c.loss}, Weights: Vector{Name: "w"}, Errors: kind})
+				terms := termsOf(t, int(kind), write(t, text), dataset.Options{Aside: []string{"w"}}, Options{Loss: lossNamed(c.loss), Weights: Vector{Name: "w"}, Errors: kind})
 				var x, got []float64
 				for _, class := range c.classes {
 					for _, name := range []string{interceptName, "x", "kind=q"} {

@@ -22,6 +22,8 @@ func (e *Estimator) problem() problems.Problem {
 		return problems.Binomial{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "poisson":
 		return problems.Poisson{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
+	case "negative-binomial":
+		return problems.NegativeBinomial{Targets: e.data.Y, Theta: o.Loss.Theta, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "gamma":
 		return problems.Gamma{Targets: e.data.Y, Weights: e.weights, Offsets: e.offsets, L1: o.L1, L2: o.L2, PerColumn: e.perColumn}
 	case "tweedie":

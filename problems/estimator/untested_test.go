@@ -36,7 +36,7 @@ func lacksResiduals(t Term) bool { return t.NoResiduals }
 
 // The other terms must be those of a fit without the separated rows.
 func TestSeparatedTermsHaveNoTest(t *testing.T) {
-	for loss, classes := range map[string]int{"logistic": 2, "binomial": 2, "squared-hinge": 2, "poisson": 4, "tweedie": 4, "multinomial": 3} {
+	for loss, classes := range map[string]int{"logistic": 2, "binomial": 2, "squared-hinge": 2, "poisson": 4, "negative-binomial": 4, "tweedie": 4, "multinomial": 3} {
 		random := rand.New(rand.NewPCG(9, 10))
 		text := "y,x,dose,site\n"
 		for i := range 200 {
@@ -52,7 +52,7 @@ func TestSeparatedTermsHaveNoTest(t *testing.T) {
 				continue
 			}
 			t.Run(fmt.Sprint(loss, kind), func(t *testing.T) {
-				opts := Options{Loss: model.Loss{Name: loss}, Errors: kind}
+				opts := Options{Loss: lossNamed(loss), Errors: kind}
 				got := termsOf(t, int(kind), write(t, separated), dataset.Options{}, opts)
 				expectFlagged(t, got, isSeparated, names...)
 				want := termsOf(t, 1, write(t, text), dataset.Options{}, opts)

@@ -91,6 +91,8 @@ type Loss struct {
 	Tau float64 `json:"tau,omitzero"`
 	// Power is the variance power of "tweedie", and zero for other losses.
 	Power float64 `json:"power,omitzero"`
+	// Theta is the θ of "negative-binomial", whose variance is μ + μ²/θ, and zero for other losses.
+	Theta float64 `json:"theta,omitzero"`
 }
 
 // Penalty is the term L1·‖x‖₁ + (L2/2)·‖x‖² of the objective. [PerColumn] may weight its terms.

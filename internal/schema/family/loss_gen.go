@@ -4,6 +4,6 @@ package family
 
 // Loss is a loss with its parameter. It converts to and from model.Loss.
 type Loss struct {
-	Name                 string
-	P, Delta, Tau, Power float64
+	Name                        string
+	P, Delta, Tau, Power, Theta float64
 }

@@ -22,6 +22,14 @@ var table = []*Family{
 		Metric: &Metric{Name: "poisson_deviance"}, Moments: &Moments{Recedes: atZero, Likelihood: true},
 	},
 	{
+		Name: "negative-binomial", Problem: "NegativeBinomial", Domain: nonNegative, InverseLink: math.Exp,
+		Parameter: &Parameter{
+			Name: "theta", high: math.Inf(1),
+			Placeholder: "THETA", Help: "The θ of the negative-binomial loss, whose variance is μ + μ²/θ. It has no default.",
+		},
+		Metric: &Metric{Name: "negative_binomial_deviance"}, Moments: &Moments{Recedes: atZero, Likelihood: true},
+	},
+	{
 		Name: "gamma", Problem: "Gamma", Domain: positive, InverseLink: math.Exp,
 		Metric: &Metric{Name: "gamma_deviance"}, Moments: &Moments{Likelihood: true, Dispersed: true},
 	},

@@ -73,6 +73,44 @@ func (l binomial) gradient(u, h []float64, i int, z []float64) {
 
 func (binomial) curvatureAtFit(int) float64 { return 0.25 }
 
+// negativeBinomial holds θ, the counts b, and each row's constant b log b + θ log θ − (b + θ) log(b + θ).
+type negativeBinomial struct {
+	theta     float64
+	logTheta  *big.Float
+	counts    []float64
+	constants vector
+}
+
+func newNegativeBinomial(counts []float64, theta float64) negativeBinomial {
+	l := negativeBinomial{theta, log(number(theta)), counts, numbers(counts)}
+	for i, b := range l.constants {
+		l.constants[i] = sub(add(xlogx(b), xlogx(number(theta))), xlogx(add(b, number(theta))))
+	}
+	return l
+}
+
+// value is the binomial loss of b successes and θ failures, at the log odds z − log θ.
+func (l negativeBinomial) value(z vector, weights []float64) *big.Float {
+	return weightedSum(weights, func(i int) *big.Float {
+		scores := vector{l.logTheta, z[i]}
+		successes := times(l.counts[i], crossEntropy(scores, 1))
+		failures := times(l.theta, crossEntropy(scores, 0))
+		return abs(add(add(successes, failures), l.constants[i]))
+	})
+}
+
+func (l negativeBinomial) gradient(u, h []float64, i int, z []float64) {
+	odds := math.Exp(z[0]) / l.theta
+	success := 1 / (1 + 1/odds)
+	failure := 1 / (1 + odds)
+	u[0] = l.theta*success - l.counts[i]*failure
+	if h != nil {
+		h[0] = (l.theta + l.counts[i]) * success * failure
+	}
+}
+
+func (l negativeBinomial) curvatureAtFit(i int) float64 { return max(min(l.counts[i], l.theta), 1) }
+
 // gamma holds the logarithms of the targets.
 type gamma vector
 

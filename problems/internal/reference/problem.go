@@ -52,6 +52,8 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 		q.loss, q.outputs = multinomial(classes), slices.Max(classes)+1
 	case problems.Poisson:
 		q.loss = newPoisson(keep(p.Targets, p.Weights, p.Offsets))
+	case problems.NegativeBinomial:
+		q.loss = newNegativeBinomial(keep(p.Targets, p.Weights, p.Offsets), p.Theta)
 	case problems.Binomial:
 		q.loss = newBinomial(keep(p.Targets, p.Weights, p.Offsets))
 	case problems.Gamma:

@@ -54,6 +54,7 @@ func TestMinimumDoesNotDependOnTheBasis(t *testing.T) {
 		{hard, problems.Multinomial{Labels: classes, Weights: w}},
 		{hard, problems.Poisson{Targets: counts, Offsets: offsets}},
 		{hard, problems.Binomial{Targets: floats.ScaleTo(make([]float64, n), 0.5, classes), Weights: w}},
+		{hard, problems.NegativeBinomial{Targets: counts, Theta: 0.7, Weights: w, Offsets: offsets}},
 		{hard, problems.Gamma{Targets: src.Positive(n, 1), Offsets: offsets}},
 		{hard, problems.Tweedie{Targets: counts, Power: 1.2, Weights: w}},
 		{hard, problems.SquaredHinge{Labels: src.Labels(b), Weights: w}},
