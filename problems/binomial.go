@@ -38,19 +38,20 @@ func scaleBinomial(st spec, set *rows.Set, intercept bool) (*scaled, error) {
 	}
 	variance := func(i int) float64 { return b[i] * (1 - b[i]) }
 	curvature := set.WeightedSum(st.weights, variance)
-	if curvature == 0 { // only zeros and ones: the logistic loss, whose classes may be separable
+	if curvature == 0 { // With only zeros and ones this is the logistic loss, whose classes may be separable.
 		st.targets = vec.New(set.Len)
 		for i := range b {
 			st.targets[i] = math.Copysign(1, b[i]-0.5)
 		}
 		return sumOf(loss.Logistic{}, st, set), nil
 	}
-	t, typical := sumOf(loss.Binomial{}, st, set), set.Typical(st.weights, variance)
+	t := sumOf(loss.Binomial{}, st, set)
+	typical := set.Typical(st.weights, variance)
 	t.problem.Exact = form.ExactFit{
 		Level: func(relative float64) float64 { return relative * relative * curvature / 2 },
 		Miss: func(i int, z, terms float64) form.Miss {
 			z = st.withOffset(i, z)
-			residual := b[i]/(1+math.Exp(z)) - (1-b[i])/(1+math.Exp(-z)) // b − 1/(1 + e⁻ᶻ), accurate near 1 too
+			residual := b[i]/(1+math.Exp(z)) - (1-b[i])/(1+math.Exp(-z)) // This form of b − 1/(1 + e⁻ᶻ) is accurate near 1 too.
 			return form.Miss{Residual: math.Abs(residual), Target: b[i], Scale: max(typical, variance(i)*(1+terms))}
 		},
 		Weights: st.weights,

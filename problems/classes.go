@@ -13,10 +13,10 @@ import (
 
 // labelled is the labels of a classification, and the weights of its rows.
 type labelled struct {
-	labels  []float64 // ascending
-	of      []int32   // the class of each row
-	weights []float64 // class weights included; nil for all 1
-	totals  []float64 // the weight of each class
+	labels  []float64 // They are in ascending order.
+	of      []int32   // This is the class of each row.
+	weights []float64 // They include the class weights, and are nil if all are 1.
+	totals  []float64 // This is the weight of each class.
 }
 
 // classify sorts the rows into at most the given number of classes.
@@ -63,16 +63,18 @@ func (c *labelled) reweigh(byLabel map[float64]float64, balanced bool) error {
 	if len(byLabel) == 0 && !balanced {
 		return nil
 	}
-	factors, total := slices.Repeat([]float64{1}, len(c.labels)), 0.0
+	factors := slices.Repeat([]float64{1}, len(c.labels))
 	for _, label := range slices.Sorted(maps.Keys(byLabel)) {
 		k, found := slices.BinarySearch(c.labels, label)
 		if !found {
 			return badData(-1, "a class weight is given for label %v, which no row has", label)
 		}
-		if factors[k] = byLabel[label]; factors[k] == 0 || badWeight(factors[k]) {
+		factors[k] = byLabel[label]
+		if factors[k] == 0 || badWeight(factors[k]) {
 			return fmt.Errorf("problems: the weight of class %v is %v, want %g to %g", label, factors[k], 1/weightRange, weightRange)
 		}
 	}
+	total := 0.0
 	for _, w := range c.totals {
 		total += w
 	}
@@ -99,7 +101,8 @@ func distinct(set *rows.Set, labels []float64, most int) ([]float64, error) {
 	}
 	if err := agree(set.Reducer, fault.orNil()); err != nil {
 		return nil, err
-	} else if len(all) > most {
+	}
+	if len(all) > most {
 		return nil, tooManyClasses(-1, all[most], all, most)
 	}
 	return all, nil
@@ -108,7 +111,8 @@ func distinct(set *rows.Set, labels []float64, most int) ([]float64, error) {
 func tooManyClasses(row int, label float64, found []float64, most int) *DataError {
 	if most == 2 && classes.AreProportions(found) {
 		return badData(row, "label %v is a third class, and the loss takes two; the binomial loss takes proportions", label)
-	} else if most == 2 {
+	}
+	if most == 2 {
 		return badData(row, "label %v is a third class, and the loss takes two", label)
 	}
 	return badData(row, "more than %d classes: the target looks continuous", most)

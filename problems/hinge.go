@@ -29,8 +29,10 @@ func (p SquaredHinge) spec() spec {
 		if err != nil {
 			return nil, err
 		}
-		st.targets, st.weights = c.signs(), c.weights
-		t, total := sumOf(loss.SquaredHinge{}, st, set), c.totals[0]+c.totals[1]
+		st.targets = c.signs()
+		st.weights = c.weights
+		t := sumOf(loss.SquaredHinge{}, st, set)
+		total := c.totals[0] + c.totals[1]
 		t.classes = c.labels
 		t.problem.Exact = form.ExactFit{
 			Level: func(relative float64) float64 { return relative * relative * total },

@@ -45,7 +45,10 @@ func (p Huber) spec() spec {
 		h := loss.Huber{Delta: cmp.Or(p.Delta, 1)}
 		b := solve.Centre(set, st.targets, st.offsets, st.weights, intercept)
 		t := sumOf(h, spec{targets: b.Centred, weights: st.weights}, set)
-		t.problem.Shift, t.problem.Median, t.problem.Spread, t.problem.Addends = b.Shift, b.Constant(intercept), b.Spread, b.Addends
+		t.problem.Shift = b.Shift
+		t.problem.Median = b.Constant(intercept)
+		t.problem.Spread = b.Spread
+		t.problem.Addends = b.Addends
 		t.problem.Exact = form.ExactFit{
 			Level: func(relative float64) float64 {
 				return set.WeightedSum(st.weights, func(i int) float64 { return h.At(b.Negligible(i, relative)) })

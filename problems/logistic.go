@@ -30,7 +30,8 @@ func (p Logistic) spec() spec {
 		if err != nil {
 			return nil, err
 		}
-		st.targets, st.weights = c.signs(), c.weights
+		st.targets = c.signs()
+		st.weights = c.weights
 		t := sumOf(loss.Logistic{}, st, set)
 		t.classes = c.labels
 		return t, nil

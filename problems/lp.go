@@ -71,11 +71,12 @@ func scaleNorm(st spec, set *rows.Set, intercept bool, p float64, costs loss.Cos
 	t := solve.Centre(set, st.targets, st.offsets, st.weights, intercept)
 	b := slices.Clone(t.Centred)
 	vec.Mul(b[:len(st.weights)], b, st.weights)
-	size, spread := set.MaxAbs(b), t.Spread
+	size := set.MaxAbs(b)
+	spread := t.Spread
 	if st.weights != nil {
 		spread *= set.Typical(nil, func(i int) float64 { return st.weights[i] })
 	}
-	if p == 1 { // an outlier must not leave the other targets too small to square
+	if p == 1 { // An outlier must not leave the other targets too small to square.
 		size = max(min(size, 0x1p100*spread), 0x1p-900*size)
 	}
 	unit := matrix.PowerOfTwo(cmp.Or(size, 1))

@@ -38,14 +38,15 @@ func (Binomial) Eval(value, gradient, curvature, z, b, logB []float64) {
 		if z[i] < 0 {
 			success, failure = failure, success
 		}
-		gradient[i], curvature[i] = rest*success-share*failure, success*failure
+		gradient[i] = rest*success - share*failure
+		curvature[i] = success * failure
 	}
 }
 
 // complement returns 1 − b rounded down, so that the domain is never overstated.
 func complement(b float64) float64 {
 	rest := 1 - b
-	if 1-rest < b { // exact
+	if 1-rest < b { // This subtraction is exact.
 		return rest - vec.Eps/2
 	}
 	return rest
@@ -63,7 +64,8 @@ func (Binomial) Dual(value, size, u, b, _ []float64) {
 	for i, share := range b {
 		successes, first := PoissonDual(u[i], share)
 		failures, second := PoissonDual(-u[i], 1-share)
-		value[i], size[i] = successes+failures, first+second
+		value[i] = successes + failures
+		size[i] = first + second
 	}
 }
 

@@ -16,7 +16,7 @@ type Custom struct {
 	Loss      trustregion.Loss
 	Constants Regularity
 
-	z  []float64 // of the last call of Expand
+	z  []float64 // This is the point of the last call of Expand.
 	at trustregion.Derivatives
 	g  float64
 }
@@ -75,7 +75,8 @@ func (c *Custom) Room(h, u []float64) float64 {
 func (c *Custom) Clip(u []float64) (clipped bool) {
 	for i, v := range u {
 		if lo, hi := c.Domain(i); !(v >= lo && v <= hi) {
-			u[i], clipped = min(max(v, lo), hi), true
+			u[i] = min(max(v, lo), hi)
+			clipped = true
 		}
 	}
 	return clipped

@@ -25,12 +25,13 @@ func (Gamma) Domain(lo, hi, _ []float64) {
 	vec.Fill(hi, 1)
 }
 
-// Dual is −m log m − u − u log b for m = 1 − u. But for its last term, that is Poisson's for a count of 1.
+// Dual is −m log m − u − u log b for m = 1 − u. Without its last term, that is Poisson's for a count of 1.
 func (Gamma) Dual(value, size, u, b, _ []float64) {
 	for i, amount := range b {
 		unit, terms := PoissonDual(-u[i], 1)
 		shift := u[i] * math.Log(amount)
-		value[i], size[i] = unit-shift, terms+math.Abs(shift)
+		value[i] = unit - shift
+		size[i] = terms + math.Abs(shift)
 	}
 }
 

@@ -13,7 +13,9 @@ type SquaredHinge struct{}
 func (SquaredHinge) Eval(value, gradient, curvature, z, y, _ []float64) {
 	for i, label := range y {
 		slack := max(0, 1-label*z[i])
-		value[i], gradient[i], curvature[i] = slack*slack, -2*label*slack, 0
+		value[i] = slack * slack
+		gradient[i] = -2 * label * slack
+		curvature[i] = 0
 		if slack > 0 {
 			curvature[i] = 2
 		}
@@ -33,7 +35,8 @@ func (SquaredHinge) Domain(lo, hi, y []float64) {
 // Dual is |u| − u²/4.
 func (SquaredHinge) Dual(value, size, u, _, _ []float64) {
 	for i, v := range u {
-		value[i], size[i] = math.Abs(v)-v*v/4, math.Abs(v)+v*v/2
+		value[i] = math.Abs(v) - v*v/4
+		size[i] = math.Abs(v) + v*v/2
 	}
 }
 

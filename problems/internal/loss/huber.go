@@ -27,7 +27,9 @@ func (h Huber) Eval(value, gradient, curvature, z, b, _ []float64) {
 	}
 	for i, target := range b {
 		r := z[i] - target
-		value[i], gradient[i], curvature[i] = h.At(r), min(max(r, -h.Delta), h.Delta), 0
+		value[i] = h.At(r)
+		gradient[i] = min(max(r, -h.Delta), h.Delta)
+		curvature[i] = 0
 		if gradient[i] == r {
 			curvature[i] = 1
 		}
@@ -43,7 +45,7 @@ func (Huber) Dual(value, size, u, b, _ []float64) {
 	vec.AddScaled(value, b, 0.5, u)
 	vec.Mul(value, value, u)
 	vec.Scale(value, -1, value)
-	vec.Abs(size, value) // |ub| is at most that plus u²/2
+	vec.Abs(size, value) // The term |ub| is at most this plus u²/2.
 	vec.AddProduct(size, size, u, u)
 	vec.AddProduct(size, size, u, u)
 }
@@ -61,7 +63,9 @@ type scaledHuber struct {
 func (h scaledHuber) Eval(value, gradient, curvature, z, b, tmp []float64) {
 	h.Huber.Eval(value, gradient, curvature, z, b, tmp)
 	for i := range value {
-		value[i], gradient[i], curvature[i] = h.scale*value[i], h.scale*gradient[i], h.scale*curvature[i]
+		value[i] *= h.scale
+		gradient[i] *= h.scale
+		curvature[i] *= h.scale
 	}
 }
 

@@ -43,7 +43,7 @@ func (Logistic) Domain(lo, hi, y []float64) {
 func (Logistic) Dual(value, size, u, _, p []float64) {
 	vec.Abs(p, u)
 	vec.Affine(size, -1, p, 1)
-	vec.Min(p, p, size) // exact, and the entropy is symmetric
+	vec.Min(p, p, size) // The lesser of p and 1 − p is exact, and both have the same entropy.
 	vec.Scale(value, -1, p)
 	vec.Log1p(value, value)
 	vec.Affine(size, 1, p, -1)
@@ -53,7 +53,7 @@ func (Logistic) Dual(value, size, u, _, p []float64) {
 	vec.Mul(size, size, p)
 	vec.AddScaled(value, value, -1, size)
 	vec.Scale(p, 2, u)
-	vec.AddProduct(size, value, p, p) // near 1, the slope is up to 37
+	vec.AddProduct(size, value, p, p) // Near |u| = 1, the slope is up to 37.
 }
 
 func (Logistic) Link(mean float64) float64 { return math.Log((1 + mean) / (1 - mean)) }

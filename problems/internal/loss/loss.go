@@ -91,6 +91,6 @@ type Regular interface {
 
 // Regularity holds the constants of a smooth loss that the paper's schedule needs.
 type Regularity struct {
-	Concordance float64 // M, of quasi-self-concordance
-	Smoothness  float64 // L
+	Concordance float64 // Concordance is the constant M of quasi-self-concordance.
+	Smoothness  float64 // Smoothness is the bound L on the curvature.
 }

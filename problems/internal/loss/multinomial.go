@@ -16,9 +16,9 @@ import (
 // others, or those from pᵧ, since pᵧ is often within rounding of 1.
 type Multinomial struct {
 	Rows    *rows.Set
-	Class   []int32   // of each row
-	Weights []float64 // nil for all 1
-	Totals  []float64 // the weight of each class
+	Class   []int32   // Class holds the class of each row.
+	Weights []float64 // Weights is nil if all are 1.
+	Totals  []float64 // Totals holds the weight of each class.
 }
 
 func (g *Multinomial) classes() int { return len(g.Totals) }
@@ -38,7 +38,8 @@ func (g *Multinomial) Eval(d *trustregion.Derivatives, z []float64) float64 {
 	value := g.Rows.Sum(func(b rows.Block) (sum float64) {
 		for i := b.Lo; i < b.Hi; i++ {
 			z, y, w := g.row(z, i)
-			u, top := d.Gradient[i*g.classes():][:g.classes()], 0
+			u := d.Gradient[i*g.classes():][:g.classes()]
+			top := 0
 			for c, v := range z {
 				if v > z[top] {
 					top = c
@@ -91,23 +92,28 @@ func (g *Multinomial) Value(z []float64) float64 {
 func (g *Multinomial) Dual(u []float64) float64 {
 	slack := sumError(g.Rows) + float64(g.classes())*vec.Eps
 	sums := g.Rows.Sums(func(b rows.Block) rows.Sums {
-		entropy, size := b.Scratch(0), 0.0
+		entropy := b.Scratch(0)
+		size := 0.0
 		for i := b.Lo; i < b.Hi; i++ {
 			u, y, w := g.row(u, i)
 			var sum, rest float64
 			for c, v := range u {
 				if c != y && v > 0 {
-					sum, rest = sum-v*math.Log(max(v/w, vec.Tiny)), rest+v
+					sum -= v * math.Log(max(v/w, vec.Tiny))
+					rest += v
 				} else if c != y && v != 0 {
 					return rows.Sums{math.Inf(-1)}
 				}
 			}
 			if rest > w*(1-g.margin()/2) {
 				return rows.Sums{math.Inf(-1)}
-			} else if rest > 0 {
-				sum, size = sum-(w-rest)*math.Log1p(-rest/w), size+rest*(1+36*rest/w) // near pᵧ = 0, the slope is up to 37
 			}
-			entropy[i-b.Lo], size = sum, size+sum
+			if rest > 0 {
+				sum -= (w - rest) * math.Log1p(-rest/w)
+				size += rest * (1 + 36*rest/w) // Near pᵧ = 0, the slope is up to 37.
+			}
+			entropy[i-b.Lo] = sum
+			size += sum
 		}
 		return rows.Sums{vec.FoldSum(entropy), size}
 	})
@@ -129,9 +135,11 @@ func (g *Multinomial) Room(h, u []float64) float64 {
 			u, y, w := g.row(u, i)
 			own := 1 + u[y]/max(w, vec.Tiny) - g.margin()
 			for c, v := range u {
-				if h[i*len(u)+c] = 0; c != y && v > 0 && own > g.margin() {
+				h[i*len(u)+c] = 0
+				if c != y && v > 0 && own > g.margin() {
 					slope := math.Abs(math.Log(own*w)-math.Log(v)) + 2
-					h[i*len(u)+c], sum = v*own, sum+v*own*slope*slope
+					h[i*len(u)+c] = v * own
+					sum += v * own * slope * slope
 				}
 			}
 		}
@@ -143,11 +151,13 @@ func (g *Multinomial) Clip(u []float64) bool {
 	return g.Rows.Max(func(b rows.Block) (clipped float64) {
 		for i := b.Lo; i < b.Hi; i++ {
 			u, y, w := g.row(u, i)
-			if u[y] = 0; slices.Min(u) < 0 {
+			u[y] = 0
+			if slices.Min(u) < 0 {
 				vec.AtLeast(u, u, 0)
 				clipped = 1
 			}
-			if balance(u, y); u[y] < -w*(1-g.margin()) {
+			balance(u, y)
+			if u[y] < -w*(1-g.margin()) {
 				vec.Scale(u, -w*(1-1.5*g.margin())/u[y], u)
 				clipped = 1
 			}

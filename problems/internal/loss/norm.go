@@ -124,7 +124,7 @@ func (g *Norm) Dual(u []float64) float64 {
 }
 
 func (g *Norm) Radius(value float64) float64 {
-	spread := math.Pow(float64(g.Rows.Total), max(0, 0.5-1/g.P)) // the most that ‖r‖₂/‖r‖ₚ can be
+	spread := math.Pow(float64(g.Rows.Total), max(0, 0.5-1/g.P)) // This is the most that ‖r‖₂/‖r‖ₚ can be.
 	return g.Rows.Norm(g.Targets, 2) + spread*value/min(g.Costs.Below, g.Costs.Above)
 }
 
@@ -150,6 +150,7 @@ func (g *Norm) Linearize(d *trustregion.Derivatives, z []float64) {
 	if g.P < 2 {
 		smooth = RoundedNorm{g.Residuals, g.P, size / math.Pow(float64(g.Rows.Total), 1/g.P) / sharpness, g.Costs.Tilt()}
 	}
-	vec.Scale(d.Gradient, 1/max(math.Sqrt(2*smooth.Eval(d, z)), vec.Tiny), d.Gradient)
+	halfSquare := smooth.Eval(d, z)
+	vec.Scale(d.Gradient, 1/max(math.Sqrt(2*halfSquare), vec.Tiny), d.Gradient)
 	vec.Fill(d.Diagonal, g.Rows.Dot(d.Gradient, d.Gradient)/size)
 }

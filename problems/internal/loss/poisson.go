@@ -18,7 +18,8 @@ func (Poisson) Eval(value, gradient, mean, z, b, logB []float64) {
 	vec.Log(logB, logB)
 	for i, count := range b {
 		t := z[i] - logB[i]
-		if value[i] = gradient[i] - count*t; math.Abs(t) < seriesRadius && count > 0 {
+		value[i] = gradient[i] - count*t
+		if math.Abs(t) < seriesRadius && count > 0 {
 			value[i] = count * expSeries(t)
 		}
 	}
@@ -42,7 +43,8 @@ func PoissonDual(u, b float64) (value, size float64) {
 	if b == 0 {
 		first = m * math.Log(max(m, vec.Tiny))
 	} else {
-		first, second = m*math.Log1p(max(u/b, -1+vec.Eps)), u*math.Log(b)
+		first = m * math.Log1p(max(u/b, -1+vec.Eps))
+		second = u * math.Log(b)
 	}
 	return u - first - second, 4*math.Abs(u) + math.Abs(first) + math.Abs(second)
 }

@@ -29,7 +29,8 @@ func (a pair) times(b pair) pair {
 func (a pair) exp() pair {
 	_, size := math.Frexp(a.hi)
 	squarings := max(size+8, 0)
-	x, sum := pair{math.Ldexp(a.hi, -squarings), math.Ldexp(a.lo, -squarings)}, pair{hi: 1}
+	x := pair{math.Ldexp(a.hi, -squarings), math.Ldexp(a.lo, -squarings)}
+	sum := pair{hi: 1}
 	for k := 10.0; k > 0; k-- {
 		inverse := pair{1 / k, math.FMA(-1/k, k, 1) / k}
 		sum = sum.times(x).times(inverse).plus(pair{hi: 1})
@@ -54,10 +55,12 @@ func (g *Sum) binomialValue(z, low []float64) float64 {
 	var value, gradient, curvature, scratch [1]float64
 	var total float64
 	for i, b := range g.Targets {
-		w, score := kernel.ValueAt(g.Weights, i), pair{z[i], low[i]}
+		w := kernel.ValueAt(g.Weights, i)
+		score := pair{z[i], low[i]}
 		if w == 0 {
 			continue
-		} else if g.Offsets != nil {
+		}
+		if g.Offsets != nil {
 			score = score.plus(pair{hi: g.Offsets[i]})
 		}
 		if math.Abs(score.hi-g.Row.Link(b)) < nearLink && b > 1e-200 {

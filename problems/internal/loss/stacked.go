@@ -16,9 +16,9 @@ import (
 // otherwise. The conjugate is the true one in any case.
 type Stacked struct {
 	top   Smooth
-	split int       // the length of its scores
-	set   *rows.Set // of the data
-	k     int       // outputs
+	split int       // This is the number of scores that top takes.
+	set   *rows.Set // These are the rows of the data.
+	k     int       // This is the number of outputs.
 	rows  []PenaltyRow
 	scale float64
 }
@@ -87,7 +87,8 @@ func (g *Stacked) Eval(d *trustregion.Derivatives, z []float64) float64 {
 	value := g.top.Eval(top, z[:g.split])
 	g.setProduct(d, top.Product)
 	return value + g.sum(func(at int, r PenaltyRow) float64 {
-		d.Gradient[at], d.Diagonal[at] = math.Copysign(r.limit(), z[at])+r.Ridge*z[at], r.Ridge
+		d.Gradient[at] = math.Copysign(r.limit(), z[at]) + r.Ridge*z[at]
+		d.Diagonal[at] = r.Ridge
 		return r.value(z[at])
 	})
 }
@@ -114,9 +115,11 @@ func (g *Stacked) Radius(value float64) float64 {
 // Room gives a further score the room r, so that its share of a correction is a change of z.
 // With several outputs the first is the reference, and takes up the changes of the others.
 func (g *Stacked) Room(h, u []float64) float64 {
-	return math.Hypot(g.top.Room(h[:g.split], u[:g.split]), math.Sqrt(g.sum(func(at int, r PenaltyRow) float64 {
+	top := g.top.Room(h[:g.split], u[:g.split])
+	further := g.sum(func(at int, r PenaltyRow) float64 {
 		first := at - (at-g.split)%g.k
-		if h[at] = r.Ridge; r.Ridge == 0 || g.k > 1 && at == first {
+		h[at] = r.Ridge
+		if r.Ridge == 0 || g.k > 1 && at == first {
 			h[at] = 0
 			return 0
 		}
@@ -125,7 +128,8 @@ func (g *Stacked) Room(h, u []float64) float64 {
 			slope += math.Abs(u[first]) / r.Ridge
 		}
 		return r.Ridge * slope * slope
-	})))
+	})
+	return math.Hypot(top, math.Sqrt(further))
 }
 
 func (g *Stacked) Reference(i int) int {

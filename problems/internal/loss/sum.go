@@ -69,7 +69,7 @@ func (g *Sum) evalBlock(b rows.Block, gradient, curvature, z []float64) float64 
 		return vec.Sum(value)
 	}
 	w := b.Of(g.Weights)
-	if !vec.Finite(vec.Sum(value)) { // a row of weight 0 may overflow freely
+	if !vec.Finite(vec.Sum(value)) { // A row of weight 0 is allowed to overflow.
 		for i := range w {
 			if w[i] == 0 {
 				value[i], gradient[i], curvature[i] = 0, 0, 0
@@ -86,7 +86,9 @@ func (g *Sum) domain(b rows.Block) (lo, hi []float64) {
 	lo, hi = b.Scratch(5), b.Scratch(6)
 	g.Row.Domain(lo, hi, b.Of(g.Targets))
 	for i, w := range b.Of(g.Weights) {
-		if lo[i], hi[i] = w*lo[i], w*hi[i]; w == 0 {
+		lo[i] *= w
+		hi[i] *= w
+		if w == 0 {
 			lo[i], hi[i] = 0, 0
 		}
 	}
@@ -125,12 +127,14 @@ func (g *Sum) Dual(u []float64) float64 {
 // dualTerms sets each row's term of −g*(u), and the size to which its error is relative. It
 // reports whether u is in the domain, and uses temporaries 5 to 7.
 func (g *Sum) dualTerms(b rows.Block, value, size, u []float64) (inside bool) {
-	inside, unweighted := true, u
+	inside = true
+	unweighted := u
 	if !g.Row.Traits().Unbounded || g.Weights != nil {
 		lo, hi := g.domain(b)
 		unweighted = b.Scratch(7)
 		clamp(unweighted, u, lo, hi)
-		if inside = vec.Equal(unweighted, u); g.Weights != nil {
+		inside = vec.Equal(unweighted, u)
+		if g.Weights != nil {
 			vec.AtLeast(lo, b.Of(g.Weights), vec.Tiny)
 			vec.Div(unweighted, unweighted, lo)
 			g.Row.Domain(lo, hi, b.Of(g.Targets))
@@ -143,7 +147,8 @@ func (g *Sum) dualTerms(b rows.Block, value, size, u []float64) (inside bool) {
 		vec.Mul(size, size, b.Of(g.Weights))
 	}
 	for i, offset := range b.Of(g.Offsets) {
-		value[i], size[i] = value[i]+u[i]*offset, size[i]+math.Abs(u[i]*offset)
+		value[i] += u[i] * offset
+		size[i] += math.Abs(u[i] * offset)
 	}
 	return inside
 }
@@ -157,10 +162,13 @@ func roomIn(v, lo, hi float64) float64 {
 // at most 4c/hᵢ within half of the room.
 func (g *Sum) Room(h, u []float64) float64 {
 	return 4 * math.Sqrt(g.Rows.Sum(func(b rows.Block) (sum float64) {
-		u, h, value, size, centre, fall := b.Of(u), b.Of(h), b.Scratch(0), b.Scratch(1), b.Scratch(3), b.Scratch(4)
+		u, h := b.Of(u), b.Of(h)
+		value, size := b.Scratch(0), b.Scratch(1)
+		centre, fall := b.Scratch(3), b.Scratch(4)
 		lo, hi := g.domain(b)
 		for i, v := range u {
-			if h[i] = roomIn(v, lo[i], hi[i]); math.IsInf(h[i], 1) {
+			h[i] = roomIn(v, lo[i], hi[i])
+			if math.IsInf(h[i], 1) {
 				h[i] = math.Abs(v) + vec.Tiny
 			}
 		}
@@ -187,7 +195,8 @@ func (g *Sum) Clip(u []float64) bool {
 	return g.Rows.Max(func(b rows.Block) float64 {
 		nearest := b.Scratch(0)
 		lo, hi := g.domain(b)
-		if clamp(nearest, b.Of(u), lo, hi); vec.Equal(nearest, b.Of(u)) {
+		clamp(nearest, b.Of(u), lo, hi)
+		if vec.Equal(nearest, b.Of(u)) {
 			return 0
 		}
 		copy(b.Of(u), nearest)
@@ -214,7 +223,9 @@ func (g *Sum) Start(intercept []float64) {
 	sums := g.Rows.Sums(func(b rows.Block) (s rows.Sums) {
 		for i := b.Lo; i < b.Hi; i++ {
 			w := kernel.ValueAt(g.Weights, i)
-			if s[0], s[1] = s[0]+w, s[1]+w*g.Targets[i]; g.Offsets != nil {
+			s[0] += w
+			s[1] += w * g.Targets[i]
+			if g.Offsets != nil {
 				s[2] += w * g.Offsets[i]
 			}
 		}
@@ -236,7 +247,8 @@ func (g *Sum) Separates(z []float64) bool {
 	}) <= 0
 }
 
-// Asymptotes reads the signs off the range of ℓ′: a loss falls for ever where that range ends at 0, unless it gets there.
+// Asymptotes reads the signs off the range of ℓ′. If that range ends at 0, a loss with an exponential tail falls for ever
+// towards that end. Any other loss reaches its minimum.
 func (g *Sum) Asymptotes(signs []float64) {
 	clear(signs)
 	if !g.Row.Traits().Exponential {

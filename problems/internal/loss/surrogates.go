@@ -13,7 +13,7 @@ import (
 // length of a Newton step and not its direction, so the line search makes up for it. With a
 // penalty it changes the direction too, and [FullHessian] supplies it.
 
-// Surrogate is such a loss.
+// Surrogate is a smooth loss that stands in for a norm.
 type Surrogate interface {
 	trustregion.Loss
 	// rankOne returns γ at a point where the loss has the given value.
@@ -60,7 +60,7 @@ func (g FullHessian) Product(d *trustregion.Derivatives, value float64) func(dst
 // Root is √(2q + width²), where q is half the square of a norm. It is that norm, to which a penalty
 // can be added, rounded where it has a kink: at an exact fit.
 type Root struct {
-	Square Surrogate // q
+	Square Surrogate // Square is q.
 	Rows   *rows.Set
 	Width  float64
 }
@@ -89,8 +89,9 @@ func (g SquaredNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
 		vec.PowAbs(power, r, g.P-2)
 		return vec.Dot3(r, power, r)
 	})
-	sum = max(sum, 1) // the largest term is 1, unless all are 0
-	size, rescale := top*math.Pow(sum, 1/g.P), math.Pow(sum, 2/g.P-1)
+	sum = max(sum, 1) // The largest term is 1, unless all are 0.
+	size := top * math.Pow(sum, 1/g.P)
+	rescale := math.Pow(sum, 2/g.P-1)
 	g.Rows.Each(func(b rows.Block) {
 		r, power := g.of(b, z), b.Of(d.Diagonal)
 		vec.Scale(r, rescale, r)
@@ -121,7 +122,8 @@ func (g RoundedNorm) Eval(d *trustregion.Derivatives, z []float64) float64 {
 		vec.Affine(b.Of(d.Gradient), 1, b.Of(d.Gradient), g.Tilt)
 		return vec.Dot(square, power) + g.Tilt*vec.Sum(r)
 	})
-	size, rescale := g.Width*math.Pow(sum, 1/g.P), math.Pow(sum, 2/g.P-1)
+	size := g.Width * math.Pow(sum, 1/g.P)
+	rescale := math.Pow(sum, 2/g.P-1)
 	g.Rows.Each(func(b rows.Block) {
 		vec.Scale(b.Of(d.Gradient), rescale*g.Width, b.Of(d.Gradient))
 		vec.Scale(b.Of(d.Diagonal), rescale, b.Of(d.Diagonal))
@@ -137,7 +139,8 @@ type Softmax struct {
 }
 
 func (g Softmax) Eval(d *trustregion.Derivatives, z []float64) float64 {
-	top, floor := g.Largest(z), math.Log(vec.Vanishing)
+	top := g.Largest(z)
+	floor := math.Log(vec.Vanishing)
 	sum := g.Rows.Sum(func(b rows.Block) float64 {
 		r, up, down := g.of(b, z), b.Scratch(1), b.Scratch(2)
 		vec.Affine(up, 1, r, -top)

@@ -12,7 +12,7 @@ const (
 	// splitTol is the relative Newton step at which a split is done. The error left is about its
 	// square, and the dual value is stationary in it.
 	splitTol = 1e-7
-	// maxSplitSteps is for a power within rounding of 1 or 2. About four steps are the rule.
+	// maxSplitSteps is reached only by a power within rounding of 1 or 2. Most splits take about four steps.
 	maxSplitSteps = 60
 )
 
@@ -31,8 +31,9 @@ func (l Tweedie) Eval(value, gradient, curvature, z, b, t []float64) {
 	alpha, beta := l.exponents()
 	scale, rising, falling := value, gradient, curvature
 	for i, amount := range b {
-		if t[i] = max(amount, vec.Tiny); amount == 0 {
-			t[i] = 1 // for a scale of 1, and t = z
+		t[i] = max(amount, vec.Tiny)
+		if amount == 0 {
+			t[i] = 1 // This makes the scale 1, and t equal to z.
 		}
 	}
 	vec.Log(scale, t)
@@ -43,11 +44,14 @@ func (l Tweedie) Eval(value, gradient, curvature, z, b, t []float64) {
 	for i, amount := range b {
 		s, p, q := scale[i], rising[i], falling[i]
 		if amount == 0 {
-			value[i], gradient[i], curvature[i] = p/alpha, p, alpha*p
+			value[i] = p / alpha
+			gradient[i] = p
+			curvature[i] = alpha * p
 			continue
 		}
 		value[i] = s * (ExpRemainder(alpha*t[i], p)/alpha + ExpRemainder(-beta*t[i], q)/beta)
-		gradient[i], curvature[i] = s*(p-q), s*(alpha*p+beta*q)
+		gradient[i] = s * (p - q)
+		curvature[i] = s * (alpha*p + beta*q)
 	}
 }
 
@@ -59,7 +63,9 @@ func expOf(dst []float64, a float64, x []float64) {
 
 func (Tweedie) Domain(lo, hi, b []float64) {
 	for i, amount := range b {
-		if lo[i], hi[i] = math.Inf(-1), math.Inf(1); amount == 0 {
+		lo[i] = math.Inf(-1)
+		hi[i] = math.Inf(1)
+		if amount == 0 {
 			lo[i] = 0
 		}
 	}
@@ -73,12 +79,14 @@ func (l Tweedie) Dual(value, size, u, b, _ []float64) {
 	for i, amount := range b {
 		if amount == 0 {
 			dual, terms := PoissonDual(u[i], 0)
-			value[i], size[i] = dual/alpha, terms/alpha
+			value[i] = dual / alpha
+			size[i] = terms / alpha
 			continue
 		}
 		logB := math.Log(amount)
-		scale, rise, fall := math.Exp(alpha*logB), alpha, beta
-		if u[i] < 0 { // the exponentials trade places under t → −t
+		scale := math.Exp(alpha * logB)
+		rise, fall := alpha, beta
+		if u[i] < 0 { // The two exponentials trade places when t changes its sign.
 			rise, fall = beta, alpha
 		}
 		p, q := split(math.Abs(u[i])/scale, rise, fall)
@@ -100,7 +108,8 @@ func split(v, rise, fall float64) (p, q float64) {
 		step := (math.Log1p(p) - rise*t) / (rise + fall*(1+q)/(1+p))
 		t += step
 		q = math.Expm1(-fall * t)
-		if p = v + q; !(step > splitTol*t) {
+		p = v + q
+		if !(step > splitTol*t) {
 			break
 		}
 	}

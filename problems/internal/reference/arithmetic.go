@@ -70,7 +70,10 @@ func dot(x, y vector) *big.Float {
 	sum, spare, term := zero(), zero(), zero()
 	for i := range x {
 		if x[i].Sign() != 0 && y[i].Sign() != 0 {
-			sum, spare = spare.Add(sum, term.Mul(x[i], y[i])), sum // math/big allocates for a sum in place
+			// The sum goes to a spare number, since math/big allocates for a sum in place.
+			term.Mul(x[i], y[i])
+			spare.Add(sum, term)
+			sum, spare = spare, sum
 		}
 	}
 	return sum

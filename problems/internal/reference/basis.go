@@ -13,7 +13,7 @@ const dependentPivot = 0x1p-180
 
 // factor is a Cholesky factor that skips dependent columns: G = LLᵀ, with a column of L for each pivot.
 type factor struct {
-	l      []vector // row j ends at the last pivot up to j
+	l      []vector // Row j ends at the last pivot up to j.
 	pivots []int
 }
 
@@ -23,7 +23,8 @@ func factorize(g []vector) factor {
 	for j := range g {
 		row := f.forward(g[j])
 		if left := sub(g[j][j], dot(row, row)); left.Cmp(times(dependentPivot, g[j][j])) > 0 {
-			row, f.pivots = append(row, zero().Sqrt(left)), append(f.pivots, j)
+			row = append(row, zero().Sqrt(left))
+			f.pivots = append(f.pivots, j)
 		}
 		f.l = append(f.l, row)
 	}
@@ -66,7 +67,7 @@ func (f factor) transposeMul(x vector) vector {
 // basis is A = QLᵀ, by CholeskyQR in extended precision. Only Q is rounded to float64.
 type basis struct {
 	factor
-	q *mat.Dense // nil if A is 0
+	q *mat.Dense // It is nil if A is 0.
 }
 
 func orthonormalize(rows []vector) *basis {

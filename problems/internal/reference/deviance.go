@@ -23,13 +23,14 @@ func newPoisson(counts []float64) poisson {
 
 func (l poisson) value(z vector, weights []float64) *big.Float {
 	return weightedSum(weights, func(i int) *big.Float {
-		return abs(add(sub(exp(z[i]), times(l.counts[i], z[i])), l.constants[i])) // rounding may put a 0 below 0
+		return abs(add(sub(exp(z[i]), times(l.counts[i], z[i])), l.constants[i])) // Rounding may make a value of 0 negative.
 	})
 }
 
 func (l poisson) gradient(u, h []float64, i int, z []float64) {
 	mean := math.Exp(z[0])
-	if u[0] = mean - l.counts[i]; h != nil {
+	u[0] = mean - l.counts[i]
+	if h != nil {
 		h[0] = mean
 	}
 }
@@ -65,8 +66,11 @@ func (l binomial) value(z vector, weights []float64) *big.Float {
 }
 
 func (l binomial) gradient(u, h []float64, i int, z []float64) {
-	b, success, failure := l.proportions[i], 1/(1+math.Exp(-z[0])), 1/(1+math.Exp(z[0]))
-	if u[0] = (1-b)*success - b*failure; h != nil {
+	b := l.proportions[i]
+	success := 1 / (1 + math.Exp(-z[0]))
+	failure := 1 / (1 + math.Exp(z[0]))
+	u[0] = (1-b)*success - b*failure
+	if h != nil {
 		h[0] = success * failure
 	}
 }
@@ -131,7 +135,8 @@ func (l gamma) value(z vector, weights []float64) *big.Float {
 
 func (l gamma) gradient(u, h []float64, i int, z []float64) {
 	t := rounded(l[i]) - z[0]
-	if u[0] = -math.Expm1(t); h != nil {
+	u[0] = -math.Expm1(t)
+	if h != nil {
 		h[0] = math.Exp(t)
 	}
 }
@@ -155,14 +160,17 @@ func newTweedie(targets []float64, k float64) tweedie {
 
 func (l tweedie) value(z vector, weights []float64) *big.Float {
 	return weightedSum(weights, func(i int) *big.Float {
-		rising, falling := exp(times(l.alpha, z[i])), times(l.targets[i], exp(times(-l.beta, z[i])))
+		rising := exp(times(l.alpha, z[i]))
+		falling := times(l.targets[i], exp(times(-l.beta, z[i])))
 		return abs(sub(add(quo(rising, number(l.alpha)), quo(falling, number(l.beta))), l.constants[i]))
 	})
 }
 
 func (l tweedie) gradient(u, h []float64, i int, z []float64) {
-	rising, falling := math.Exp(l.alpha*z[0]), math.Exp(math.Log(l.targets[i])-l.beta*z[0])
-	if u[0] = rising - falling; h != nil {
+	rising := math.Exp(l.alpha * z[0])
+	falling := math.Exp(math.Log(l.targets[i]) - l.beta*z[0])
+	u[0] = rising - falling
+	if h != nil {
 		h[0] = l.alpha*rising + l.beta*falling
 	}
 }

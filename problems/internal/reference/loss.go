@@ -64,7 +64,8 @@ func (l logistic) value(z vector, weights []float64) *big.Float {
 func (l logistic) gradient(u, h []float64, i int, z []float64) {
 	y := float64(2*l[i] - 1)
 	wrong := 1 / (1 + math.Exp(y*z[0]))
-	if u[0] = -y * wrong; h != nil {
+	u[0] = -y * wrong
+	if h != nil {
 		h[0] = wrong / (1 + math.Exp(-y*z[0]))
 	}
 }
@@ -112,10 +113,12 @@ func (l squaredHinge) value(z vector, weights []float64) *big.Float {
 
 func (l squaredHinge) gradient(u, h []float64, i int, z []float64) {
 	y := float64(2*l[i] - 1)
-	if u[0] = -2 * y * max(0, 1-y*z[0]); h == nil {
+	u[0] = -2 * y * max(0, 1-y*z[0])
+	if h == nil {
 		return
 	}
-	if h[0] = 2; u[0] == 0 {
+	h[0] = 2
+	if u[0] == 0 {
 		h[0] = tailCurvature
 	}
 }
@@ -145,7 +148,8 @@ func (l huber) gradient(u, h []float64, _ int, z []float64) {
 	if h == nil {
 		return
 	}
-	if h[0] = 1; u[0] != z[0] {
+	h[0] = 1
+	if u[0] != z[0] {
 		h[0] = tailCurvature * u[0] / z[0]
 	}
 }

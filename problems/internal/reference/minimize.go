@@ -45,7 +45,7 @@ func (p *Problem) Minimize(ctx context.Context, start Point) (Point, error) {
 		if next.Value.Cmp(before) < 0 {
 			best = next
 		}
-		if times(16, best.Value).Cmp(before) > 0 { // the errors are small against the new value too
+		if times(16, best.Value).Cmp(before) > 0 { // The errors are then small against the new value too.
 			break
 		}
 	}

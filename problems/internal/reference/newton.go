@@ -46,7 +46,8 @@ func (p *Problem) newton(l smooth, from Point) vector {
 // derivatives returns the loss's gradient and damped Hessian along the columns of Q, output by output.
 func (p *Problem) derivatives(l smooth, z []float64) (g []float64, h *mat.Dense) {
 	k, r := p.outputs, len(p.basis().pivots)
-	g, h = make([]float64, k*r), mat.NewDense(k*r, k*r, nil)
+	g = make([]float64, k*r)
+	h = mat.NewDense(k*r, k*r, nil)
 	u, curvature := make([]float64, k), make([]float64, k*k)
 	for i, w := range p.weights {
 		q := p.basis().q.RawRowView(i)
@@ -63,7 +64,7 @@ func (p *Problem) derivatives(l smooth, z []float64) (g []float64, h *mat.Dense)
 	shift := damping * h.Trace()
 	for j := range g {
 		h.Set(j, j, h.At(j, j)+shift)
-		for m := range j { // the condition number would magnify any asymmetry in LHLᵀ
+		for m := range j { // The condition number would magnify any asymmetry in LHLᵀ.
 			h.Set(m, j, h.At(j, m))
 		}
 	}
@@ -84,11 +85,12 @@ func (p *Problem) model(l smooth, x vector, z []float64) (m *quadratic, ok bool)
 	m = &quadratic{gradient: make(vector, len(x)), hessian: make([]vector, len(x)), penalties: p.penalties}
 	for i := range x {
 		row, first := lower[i/k], i%k*r
-		half := make(vector, len(g)) // row i of LH
+		half := make(vector, len(g)) // This is row i of LH.
 		for j := range half {
 			half[j] = dot(row, hessian[j][first:])
 		}
-		m.gradient[i], m.hessian[i] = dot(row, gradient[first:]), make(vector, len(x))
+		m.gradient[i] = dot(row, gradient[first:])
+		m.hessian[i] = make(vector, len(x))
 		for j := range i + 1 {
 			m.hessian[i][j] = dot(lower[j/k], half[j%k*r:])
 			m.hessian[j][i] = m.hessian[i][j]
@@ -118,7 +120,8 @@ func (p *Problem) slope(l smooth, x, step vector, z, dz []float64) func(t float6
 	first, second := zero(), zero()
 	for j, h := range p.penalties {
 		chord, ridge := mul(h.l1, sub(abs(add(x[j], step[j])), abs(x[j]))), mul(h.l2, step[j])
-		first, second = add(first, add(chord, mul(ridge, x[j]))), add(second, mul(ridge, step[j]))
+		first = add(first, add(chord, mul(ridge, x[j])))
+		second = add(second, mul(ridge, step[j]))
 	}
 	linear, curvature := rounded(first), rounded(second)
 	k := p.outputs
@@ -138,7 +141,8 @@ func (p *Problem) slope(l smooth, x, step vector, z, dz []float64) func(t float6
 func lineSearch(slope func(t float64) float64) float64 {
 	lo, hi := 1.0, 1.0
 	for lo > 0 && !(slope(lo) <= 0) {
-		lo, hi = lo/4, lo
+		hi = lo
+		lo /= 4
 	}
 	for k := 0; k < bisections && lo < hi; k++ {
 		if t := (lo + hi) / 2; slope(t) <= 0 {

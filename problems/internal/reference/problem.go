@@ -17,14 +17,14 @@ import (
 
 // Problem is a problem with its data. It holds only the rows that have weight.
 type Problem struct {
-	rows             []vector // of A, each followed by a 1 if there is an intercept
-	cols, outputs    int      // cols leaves out the intercept
+	rows             []vector // These are the rows of A, each followed by a 1 if there is an intercept.
+	cols, outputs    int      // The intercept is not counted in cols.
 	weights, offsets []float64
-	targets          []float64 // of a loss of the residual, and otherwise 0
+	targets          []float64 // They are 0 unless the loss is a function of the residual.
 	loss             loss
-	penalties        []penalty                                       // of each coefficient but the intercepts
-	refit            func(context.Context) (*problems.Result, error) // by the solver, as closely as it can
-	basis            func() *basis                                   // made on first use
+	penalties        []penalty                                       // Each coefficient but the intercepts has one.
+	refit            func(context.Context) (*problems.Result, error) // It runs the solver to a tight tolerance.
+	basis            func() *basis                                   // It makes the basis on first use.
 }
 
 // New returns the problem p over a. It panics on a custom loss, and on class weights.
@@ -39,7 +39,9 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 				kept = append(kept, i)
 			}
 		}
-		q.weights, q.offsets, q.targets = gather(weights, kept, 1), gather(offsets, kept, 0), make([]float64, len(kept))
+		q.weights = gather(weights, kept, 1)
+		q.offsets = gather(offsets, kept, 0)
+		q.targets = make([]float64, len(kept))
 		return gather(targets, kept, 0)
 	}
 	switch p := p.(type) {
@@ -49,7 +51,8 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 	case problems.Multinomial:
 		refuseClassWeights(p.ClassWeights, p.Balanced)
 		classes := classesOf(keep(p.Labels, p.Weights, nil))
-		q.loss, q.outputs = multinomial(classes), slices.Max(classes)+1
+		q.loss = multinomial(classes)
+		q.outputs = slices.Max(classes) + 1
 	case problems.Poisson:
 		q.loss = newPoisson(keep(p.Targets, p.Weights, p.Offsets))
 	case problems.NegativeBinomial:
@@ -70,9 +73,11 @@ func New(a mat.Matrix, p problems.Problem, intercept bool) *Problem {
 		q.targets = keep(p.Targets, p.Weights, p.Offsets)
 		q.loss = huber{cmp.Or(p.Delta, 1)}
 	case problems.Quantile:
-		q.targets, q.loss = keep(p.Targets, p.Weights, p.Offsets), quantile{cmp.Or(p.Tau, 0.5)}
+		q.targets = keep(p.Targets, p.Weights, p.Offsets)
+		q.loss = quantile{cmp.Or(p.Tau, 0.5)}
 	case problems.Lp:
-		q.targets, q.loss = keep(p.Targets, p.Weights, p.Offsets), lp{p.P}
+		q.targets = keep(p.Targets, p.Weights, p.Offsets)
+		q.loss = lp{p.P}
 	default:
 		panic(fmt.Sprintf("reference: no loss for %T", p))
 	}
@@ -125,8 +130,8 @@ type Point struct {
 	// Value is the objective, to some 30 digits.
 	Value *big.Float
 
-	x vector // as problems.Coefficients has them, followed by the intercepts if they are fitted
-	z vector // the loss's argument
+	x vector // These are laid out as in problems.Coefficients, and followed by any intercepts.
+	z vector // This is the loss's argument.
 }
 
 // At returns the point with the given coefficients.
@@ -182,7 +187,7 @@ func (p *Problem) ExactLevel(x Point, relative, rounding float64) float64 {
 		}
 		errors[i] = relative*math.Abs(p.targets[i]-centre) + rounding*terms
 	}
-	if l, ok := p.loss.(attained); ok { // an error in the score is a relative one
+	if l, ok := p.loss.(attained); ok { // An error in the score is a relative error in the mean.
 		var level float64
 		for i, e := range errors {
 			level += p.weights[i] * l.curvatureAtFit(i) * (relative + e) * (relative + e) / 2

@@ -13,13 +13,13 @@ const proximalShift = 4 * dependentPivot
 type quadratic struct {
 	gradient  vector
 	hessian   []vector
-	penalties []penalty // of the leading entries of y; their ridge is part of g and H
+	penalties []penalty // They apply to the leading entries of y. Their ridge is part of g and H.
 }
 
 // minimize returns the minimiser y, by a primal active-set method from an x within the bounds.
 func (m *quadratic) minimize(x vector) vector {
 	y, g := x, m.gradient
-	face := slices.Repeat([]*piece{{number(math.Inf(-1)), number(math.Inf(1)), zero()}}, len(x)) // nil fixes an entry
+	face := slices.Repeat([]*piece{{number(math.Inf(-1)), number(math.Inf(1)), zero()}}, len(x)) // A nil piece fixes its entry.
 	for j, h := range m.penalties {
 		face[j] = h.pieceAround(x[j])
 	}
@@ -35,15 +35,19 @@ func (m *quadratic) minimize(x vector) vector {
 				end = on.lo
 			}
 			if reach := abs(quo(sub(end, y[j]), step[j])); reach.Cmp(t) < 0 {
-				t, blocking, stop = reach, j, end
+				t = reach
+				blocking = j
+				stop = end
 			}
 		}
-		y, g = y.plus(t, step), slices.Clone(g)
+		y = y.plus(t, step)
+		g = slices.Clone(g)
 		for j, row := range m.hessian {
 			g[j] = add(g[j], mul(t, dot(step, row)))
 		}
 		if blocking >= 0 {
-			y[blocking], face[blocking] = stop, nil
+			y[blocking] = stop
+			face[blocking] = nil
 		} else if j, on := m.entering(y, g, face); on != nil {
 			face[j] = on
 		} else {
@@ -67,7 +71,9 @@ func (m *quadratic) faceStep(g vector, face []*piece) vector {
 			row = append(row, m.hessian[j][k])
 		}
 		row = append(row, add(m.hessian[j][j], times(proximalShift, m.hessian[j][j])))
-		free, h, b = append(free, j), append(h, row), append(b, times(-1, add(g[j], on.slope)))
+		free = append(free, j)
+		h = append(h, row)
+		b = append(b, times(-1, add(g[j], on.slope)))
 	}
 	f, step := factorize(h), zeros(len(g))
 	for k, v := range f.backward(f.forward(b)) {
@@ -84,7 +90,9 @@ func (m *quadratic) entering(y, g vector, face []*piece) (entry int, best *piece
 		for _, direction := range [...]int{-1, 1} {
 			if on := h.pieceFrom(y[j], direction); face[j] == nil && on != nil {
 				if slope := float64(direction) * rounded(add(g[j], on.slope)); slope < steepest {
-					entry, best, steepest = j, on, slope
+					entry = j
+					best = on
+					steepest = slope
 				}
 			}
 		}
