@@ -154,3 +154,21 @@ func TestProgressGivesTheBestPoint(t *testing.T) {
 		}})
 	}
 }
+
+// A weighted norm has not yet needed the norms of its unweighted columns when the first process asks for a checkpoint.
+func TestOneRankAloneMayAskForTheBestPoint(t *testing.T) {
+	src := testmat.New(1)
+	a := src.Matrix(60, 2, 1)
+	a.SetCol(0, tabulate(60, func(i int) float64 { return 1e9 + float64(i) }))
+	whole := problems.Lp{Targets: src.Normal(60), Weights: src.Positive(60, 1), P: 3}
+	commtest.Run(3, func(c comm.Comm) {
+		a, p := shard(a, whole, c.Rank())
+		settings := problems.Settings{Comm: c}
+		if c.Rank() == 0 {
+			settings.Progress = func(it problems.Iteration) { it.Best() }
+		}
+		if res, err := problems.Fit(t.Context(), a, p, &settings); err != nil || res.Status != problems.Converged {
+			t.Errorf("rank %d: %+v, %v", c.Rank(), res, err)
+		}
+	})
+}

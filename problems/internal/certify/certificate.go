@@ -73,6 +73,9 @@ func (c *Certificate) Judge(ctx context.Context, claim Claim) (v Verdict, err er
 // Conclude gives the verdict that is reported. The objective is that of the last point judged, computed afresh once its
 // coefficients have been rounded for the user.
 func (c *Certificate) Conclude(objective, tolerance float64) Verdict {
+	if c.form.Surrogate {
+		return Verdict{Gap: 1, Verified: true} // Only the bound 0 is known for the user's problem.
+	}
 	if c.verified.value >= (1-tolerance)*objective {
 		c.conditional = proof{}
 	}

@@ -92,10 +92,9 @@ func (m *Moments) InterceptSlope(x []float64) float64 {
 
 // Expansion is the loss at one point, as the moments give it.
 type Expansion struct {
-	Value    float64
-	Gradient []float64
-	// Error is the likely rounding error of the value.
-	Error float64
+	value       float64
+	gradient    []float64
+	likelyError float64 // That of the value, from rounding.
 
 	moments *Moments
 	step    []float64 // δ
@@ -104,23 +103,27 @@ type Expansion struct {
 
 // At expands the loss at x, with low added to its intercept.
 func (m *Moments) At(x []float64, low float64) Expansion {
-	e := Expansion{moments: m, step: vec.New(len(x)), Gradient: vec.New(len(x))}
+	e := Expansion{moments: m, step: vec.New(len(x)), gradient: vec.New(len(x))}
 	vec.AddScaled(e.step, x, -1, m.anchor)
 	if m.a.Intercept() {
 		e.step[len(x)-1] += low
 	}
-	vec.Abs(e.Gradient, e.step)
-	e.reach = vec.Dot(e.Gradient, m.norms)
-	m.gram.Mul(e.Gradient, e.step)
-	e.Value = m.square/2 + vec.Dot(m.gradient, e.step) + vec.Dot(e.Gradient, e.step)/2
-	vec.AddScaled(e.Gradient, e.Gradient, 1, m.gradient)
+	vec.Abs(e.gradient, e.step)
+	e.reach = vec.Dot(e.gradient, m.norms)
+	m.gram.Mul(e.gradient, e.step)
+	e.value = m.square/2 + vec.Dot(m.gradient, e.step) + vec.Dot(e.gradient, e.step)/2
+	vec.AddScaled(e.gradient, e.gradient, 1, m.gradient)
 	size := math.Sqrt(m.square) + e.reach
-	e.Error = math.Sqrt(m.gamma*vec.Eps)*e.reach*size + vec.Eps*m.targetNorm*size
+	e.likelyError = math.Sqrt(m.gamma*vec.Eps)*e.reach*size + vec.Eps*m.targetNorm*size
 	return e
 }
 
+// Value returns the loss, and Gradient a copy of its gradient.
+func (e Expansion) Value() float64      { return e.value }
+func (e Expansion) Gradient() []float64 { return slices.Clone(e.gradient) }
+
 // Precise reports whether the value is good enough for an objective.
-func (e Expansion) Precise() bool { return e.Error <= PlainError*e.Value }
+func (e Expansion) Precise() bool { return e.likelyError <= PlainError*e.value }
 
 // SubmitExpansion is [Certificate.Submit] for the vector that an expansion at x stands for. Its bound is verified at once. The
 // moments have to be those of the form, and prove nothing unless its penalty covers every column but the intercept.
@@ -130,16 +133,16 @@ func (c *Certificate) SubmitExpansion(e Expansion, x []float64) {
 		panic("certify: the moments are those of another loss")
 	}
 	size := math.Sqrt(m.square) + e.reach
-	products := penalty.Enclosure{Mid: e.Gradient, Radius: vec.New(len(x))}
+	products := penalty.Enclosure{Mid: e.gradient, Radius: vec.New(len(x))}
 	// The projection moves r₀ + Aδ by at most the part of this that is not for rounding, and shortens it.
 	uncertainty, mean := m.gamma*size, 0.0
 	if last := len(x) - 1; m.a.Intercept() {
-		uncertainty += m.gamma*size + math.Abs(e.Gradient[last])/m.norms[last]
-		products.Skip, mean = []int32{int32(last)}, e.Gradient[last]/m.gram.Diagonal[last]
+		uncertainty += m.gamma*size + math.Abs(e.gradient[last])/m.norms[last]
+		products.Skip, mean = []int32{int32(last)}, e.gradient[last]/m.gram.Diagonal[last]
 	}
 	uncertainty *= roundUp
 	vec.Scale(products.Radius, uncertainty, m.norms)
-	half, against := e.Value+m.gamma*size*size, m.against+vec.Dot(m.targetProducts, e.step)+uncertainty*m.targetNorm
+	half, against := e.value+m.gamma*size*size, m.against+vec.Dot(m.targetProducts, e.step)+uncertainty*m.targetNorm
 	for _, t := range [...]float64{1, h.Shrinkage(products, x)} {
 		term := h.Dual(products, t)
 		value := term - t*(t*half+against) - lastRoundings*(half+math.Abs(against)+math.Abs(term))

@@ -20,8 +20,8 @@ type Method interface {
 	Run(ctx context.Context, f form.Form, w *Workspace, from form.Point, visit Visitor) (form.Point, error)
 }
 
-// ErrOverflow reports an objective that float64 cannot hold at the first point.
-var ErrOverflow = errors.New("the objective overflows at the start: rescale the targets or the offsets")
+// ErrOverflow reports a value that float64 cannot hold.
+var ErrOverflow = errors.New("the objective or a coefficient overflows: rescale the data, or the offsets")
 
 // A Visitor is shown an iterate, which holds only until it returns.
 type Visitor func(*Iterate) Request

@@ -42,7 +42,7 @@ func (m *Moments) Run(ctx context.Context, f form.Form, w *Workspace, from form.
 	for step := 0; ; step++ {
 		at := m.expand(f, x)
 		it := Iterate{Stage: "covariance updates", X: x, Latest: true, Step: step > 0, Pace: Linear}
-		it.Value = max(at.Value, vec.Tiny) + f.Penalty.Value(x)
+		it.Value = max(at.Value(), vec.Tiny) + f.Penalty.Value(x)
 		it.Offers = offer(Now, nil, func() dual.Estimate { return dual.Estimate{X: x, Expansion: &at} })
 		if !r.report(&it) || step == maxMomentSteps {
 			return form.Point{X: x, Warm: true}, nil
@@ -53,7 +53,7 @@ func (m *Moments) Run(ctx context.Context, f form.Form, w *Workspace, from form.
 			lastGap = gap
 		}
 		f.A.Tally().OracleCalls++
-		model := proximal.Model{X: slices.Clone(x), Gradient: at.Gradient}
+		model := proximal.Model{X: slices.Clone(x), Gradient: at.Gradient()}
 		if err := m.solver.Minimize(ctx, x, model, forcing(r.request.Goal/r.request.Gap/2)); err != nil {
 			return from, err
 		}

@@ -105,8 +105,15 @@ func (m Softmax) Run(ctx context.Context, f form.Form, w *Workspace, from form.P
 	takesAll := func(t float64) bool { return fewRows && s.loss.Largest(s.scores()) <= 2*t }
 	t := s.request.Least / (stageRatio * math.Log(2*float64(s.loss.Rows.Total)))
 	for ; t > vec.Eps*max(f.Exact.Zero, vec.Eps*s.request.Least) && !s.request.Stop; t /= stageRatio {
+		smallGains := 0
 		err := s.closely(ctx, name, loss.Softmax{Residuals: s.loss.Residuals, T: t}, func(gain, _ float64) bool {
-			return gain <= stageAccuracy*t/s.oracle.Value() || takesAll(t)
+			if gain > stageAccuracy*t/s.oracle.Value() {
+				smallGains = 0
+				return takesAll(t)
+			}
+			// One short step proves little, and a hand-over far from the minimiser picks the wrong rows.
+			smallGains++
+			return smallGains > 1 || takesAll(t) || !m.HandOver || !s.fewRowsMatter(t)
 		})
 		if err != nil || s.request.Stop || takesAll(t) || m.HandOver && s.fewRowsMatter(t) {
 			return s.end(t), err

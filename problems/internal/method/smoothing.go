@@ -27,7 +27,6 @@ type smoothing struct {
 	from      form.Point
 	surrogate loss.Surrogate // The oracle's loss.
 	value     float64        // The objective at the oracle's centre.
-	previous  []float64      // The lifted answer of the stage before the last.
 
 	gain     float64   // That of the last step, relative to the norm.
 	stepDual []float64 // Its dual point, or nil.
@@ -85,25 +84,24 @@ func (s *smoothing) perRow(norm float64) float64 {
 	return norm / math.Pow(float64(s.loss.Rows.Total), 1/s.loss.P)
 }
 
-// begin moves the oracle to the surrogate g, and extrapolates from the two stages before it.
+// begin moves the oracle to the surrogate g, and extrapolates the move of the last stage.
 func (s *smoothing) begin(g loss.Surrogate) {
 	s.surrogate, s.gain, s.enough = g, 1, 0
-	first, made := s.oracle == nil, false
-	if first {
+	made := false
+	if s.oracle == nil {
 		s.oracle, made = s.workspace.oracleAt(s.form, g, s.from.X)
 	}
-	here := slices.Clone(s.oracle.Center())
+	earlier := s.workspace.stageStart
+	s.workspace.stageStart = slices.Clone(s.oracle.Center())
 	switch {
-	case s.previous != nil:
+	case earlier != nil:
 		// If the minimiser is linear in the smoothing, this is the step to the next one. The search may go as far as the last.
-		vec.AddScaled(s.previous, here, -1, s.previous)
-		vec.Scale(s.previous, 1.0/stageRatio, s.previous)
-		s.search(s.previous, stageRatio)
+		step := vec.New(len(earlier))
+		vec.AddScaled(step, s.oracle.Center(), -1, earlier)
+		vec.Scale(step, 1.0/stageRatio, step)
+		s.search(step, stageRatio)
 	case !made:
 		s.oracle.SetLoss(g)
-	}
-	if !first {
-		s.previous = here
 	}
 }
 

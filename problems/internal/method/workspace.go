@@ -23,6 +23,8 @@ type Workspace struct {
 	a      *matrix.Matrix
 	loss   loss.Loss
 	oracle *trustregion.Oracle // It is nil until a method needs one.
+	// stageStart is the lifted point at which the oracle's last stage on a smoothed norm began, or nil.
+	stageStart []float64
 	// carries says that the oracle takes proximal steps on a smooth loss, and so can serve another penalty.
 	carries bool
 }
@@ -51,6 +53,7 @@ func (w *Workspace) MoveTo(ctx context.Context, f form.Form) (same bool, err err
 		w.oracle.SetPenalty(f.Penalty.Ridge, f.Penalty.Lasso)
 	} else {
 		w.oracle = nil
+		w.stageStart = nil
 	}
 	w.a, w.loss, w.carries = f.A, f.Loss, carries
 	return same, nil

@@ -40,6 +40,7 @@ func (e *env) attempt(ctx context.Context, task reform.Task, methods []method.Me
 	e.check(e.tools.moveTo(ctx, f))
 	for _, m := range methods {
 		a.gaps = newGapCheck(f, e.goal(f))
+		a.stalls = stallTest{}
 		next, err := m.Run(ctx, f, e.tools.methods, from, func(it *method.Iterate) method.Request { return a.visit(ctx, it) })
 		e.meter.charge(e.meter.stage)
 		e.check(err)
@@ -70,7 +71,7 @@ func (a *attempt) visit(ctx context.Context, it *method.Iterate) method.Request 
 	}
 	a.stalls.record(it, a.best.Verdict.Gap)
 	return method.Request{
-		Stop: a.done || a.ended(), Stalled: a.stalls.stalled,
+		Stop: a.done || a.ended() || a.stalls.creeps >= maxCreeps, Stalled: a.stalls.stalled,
 		Goal: a.goal(a.best.Form), Accuracy: a.accuracy(), Least: a.best.Value, Gap: a.best.Verdict.Gap,
 		Trigger: a.gaps.trigger, Setbacks: a.gaps.setbacks,
 		Polishing: a.polish.active, CGSteps: a.polish.stepsLeft(a.meter.passes()),
@@ -93,16 +94,18 @@ func (a *attempt) consider(ctx context.Context, offer method.Offer, stage string
 	if offer.When != method.Now {
 		a.lastOffer = offer
 	}
-	switch {
-	case a.best.Separates || a.ended():
-	case offer.When == method.Last:
+	needless := a.best.Verdict.Converged && offer.When != method.Last
+	if needless || a.best.Separates || a.ended() {
+		return
+	}
+	switch offer.When {
+	case method.Last:
 		a.lastOffer = method.Offer{}
 		a.prove(ctx, offer, true)
 		a.done = a.best.Verdict.Converged
-	case a.best.Verdict.Converged:
-	case offer.When == method.Now:
+	case method.Now:
 		a.prove(ctx, offer, false)
-	case offer.When == method.IfNear:
+	case method.IfNear:
 		estimate := offer.Gap()
 		a.meter.charge(stage)
 		if a.gaps.due(estimate) {
@@ -133,8 +136,7 @@ func (a *attempt) prove(ctx context.Context, offer method.Offer, thorough bool) 
 // decide ends the attempt once it has converged and has been polished, if it is to be.
 func (a *attempt) decide(ctx context.Context, it *method.Iterate) {
 	switch verdict := a.best.Verdict; {
-	case a.done:
-	case a.best.Separates || verdict.Exact:
+	case a.done || a.best.Separates || verdict.Exact:
 		a.done = true
 	case a.polish.active && misled(a.best):
 		copy(a.best.X, a.polish.startX)

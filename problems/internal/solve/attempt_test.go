@@ -132,3 +132,34 @@ func TestNothingThatEndsARetryIsRolledBack(t *testing.T) {
 		t.Errorf("after an overflow the error is %v", f.err)
 	}
 }
+
+func TestAMethodThatCreepsIsStopped(t *testing.T) {
+	f, task := leastSquaresFit(t, Options{})
+	creeper := scripted(func(_ context.Context, g form.Form, visit method.Visitor) error {
+		request, merit := method.Request{}, 1e6
+		for stage := 0; !request.Stop && stage < 100; stage++ {
+			request = visit(&method.Iterate{Stage: "test", Merit: merit})
+			for !request.Stalled {
+				it := step(g, 0, 0, 0)
+				merit--
+				it.Merit = merit
+				request = visit(it)
+			}
+		}
+		return nil
+	})
+	f.attempt(t.Context(), task, []method.Method{creeper})
+	if want := maxCreeps * 2 * window; f.meter.iterations != want {
+		t.Errorf("it took %d steps, want %d", f.meter.iterations, want)
+	}
+}
+
+func TestAPathDropsAStartThatIsFarOff(t *testing.T) {
+	e := newExample(30, 2)
+	p := e.squared()
+	path := e.workspace(p, Options{}).Path(p, nil)
+	path.history = []solution{{x: []float64{1e200, -1e200, 0}}}
+	if res, err := path.Fit(t.Context(), penalty.Strength{L2: 1}); err != nil || res.Status != Converged {
+		t.Errorf("got %+v: %v", res, err)
+	}
+}

@@ -87,9 +87,11 @@ func (e *env) check(err error) {
 
 // withGrace returns ctx, or a context with a little more time if that has ended.
 func (e *env) withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
-	if ctx.Err() == nil {
+	err := ctx.Err()
+	if err == nil {
 		return ctx, func() {}
 	}
+	e.check(err)
 	extended, cancel := context.WithTimeout(context.WithoutCancel(ctx), grace)
 	return e.rows.Agree(extended), cancel
 }

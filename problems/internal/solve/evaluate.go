@@ -19,7 +19,7 @@ func (f *fit) evaluate(o reform.Outcome, c Coefficients) (scores func() []float6
 	penalty := f.form.Penalty.Value(x)
 	if m := f.tools.moments; m != nil && o.Form.Origin == nil {
 		if at := m.At(x, low[0]); at.Precise() {
-			return func() []float64 { return f.form.Scores(x) }, at.Value + penalty
+			return func() []float64 { return f.form.Scores(x) }, at.Value() + penalty
 		}
 	}
 	var z []float64

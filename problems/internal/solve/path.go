@@ -20,6 +20,9 @@ import (
 // over a parabola.
 const memory = 3
 
+// farStep is the change in the logarithm of the penalty beyond which the solutions so far say little of the next.
+const farStep = 1.5
+
 // Path is a sequence of fits of one problem, each of which starts from those before it.
 type Path struct {
 	space   *Workspace
@@ -37,6 +40,8 @@ type Path struct {
 type solution struct {
 	x  []float64
 	at float64
+	// settled says that the fit has converged to finite coefficients.
+	settled bool
 }
 
 // Path begins a sequence of fits of p. The start may be nil.
@@ -78,7 +83,8 @@ func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, err
 	}
 
 	x, _ := outcome.Form.ToUser(outcome.X)
-	p.history = slices.Insert(p.history[:min(len(p.history), memory-1)], 0, solution{x, at})
+	latest := solution{x, at, res.Status == Converged && !outcome.Diverges}
+	p.history = slices.Insert(p.history[:min(len(p.history), memory-1)], 0, latest)
 	w.reported = w.reported.plus(1, res.Summary.Stats)
 	w.since = time.Time{}
 	return res, nil
@@ -87,13 +93,19 @@ func (p *Path) Fit(ctx context.Context, strength penalty.Strength) (*Result, err
 // firstPoint returns the start of a fit whose penalty has the given logarithm.
 func (p *Path) firstPoint(f *fit, at float64) (form.Point, error) {
 	if len(p.history) > 0 {
-		return form.Point{X: p.predict(at, f.form.Penalty), Warm: true}, nil
+		// A check costs two passes, so only a start that may be far off gets one.
+		x, last := p.predict(at, f.form.Penalty), p.history[0]
+		if last.settled && math.Abs(at-last.at) < farStep || helps(f.form, x) {
+			return form.Point{X: x, Warm: true}, nil
+		}
+		p.history, p.start = nil, nil
+		return coldStart(f.form), nil
 	}
 	if p.start == nil {
 		return coldStart(f.form), nil
 	}
 	from, err := p.space.startAt(p.problem, f.form, *p.start)
-	if err != nil || f.options.Paper || p.space.helps(p.problem, f.form, from.X) {
+	if err != nil || f.options.Paper || helps(f.form, from.X) {
 		return from, err
 	}
 	f.warn("the start was worse than no model, so it was ignored")
@@ -123,7 +135,7 @@ func (p *Path) equip(ctx context.Context, f *fit, from form.Point) (err error) {
 func (p *Path) predict(at float64, h penalty.Separable) []float64 {
 	lasso := !h.Smooth()
 	history, ahead := p.history[:1], at-p.history[0].at
-	for n := 1; n < len(p.history) && math.Abs(ahead) < 1.5; n++ {
+	for n := 1; n < len(p.history) && math.Abs(ahead) < farStep; n++ {
 		if ratio := ahead / (p.history[n-1].at - p.history[n].at); !(ratio > 0.5 && ratio < 2) || lasso && n == 2 {
 			break
 		}

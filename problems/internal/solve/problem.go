@@ -1,13 +1,13 @@
 package solve
 
 import (
-	"errors"
 	"time"
 
 	"github.com/msbacon/msbacon-sparse/internal/penalty"
 	"github.com/msbacon/msbacon-sparse/precond"
 	"github.com/msbacon/msbacon-sparse/problems/internal/form"
 	"github.com/msbacon/msbacon-sparse/problems/internal/loss"
+	"github.com/msbacon/msbacon-sparse/problems/internal/method"
 )
 
 // Problem is a loss as the solver sees it.
@@ -116,4 +116,4 @@ const (
 )
 
 // ErrOverflow reports a result that float64 cannot hold.
-var ErrOverflow = errors.New("the objective or a coefficient overflows: rescale the data")
+var ErrOverflow = method.ErrOverflow

@@ -76,6 +76,7 @@ func (f *fit) result(ctx context.Context, o reform.Outcome) (*Result, error) {
 func (f *fit) snapshot(o reform.Outcome) *Result {
 	p, basis := f.problem, f.space.basis
 	x, low := o.Form.ToUser(o.X)
+	f.form.Penalty.Clamp(x) // The objective of a point outside the bounds would be no upper bound.
 	movable := func(k int) bool { return f.nudges && f.form.Penalty.SmoothAt(k*p.Outputs) }
 	intercept := vec.New(p.Outputs)
 	for c := range intercept {

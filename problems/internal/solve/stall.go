@@ -15,11 +15,15 @@ const (
 	// window is a run of steps that has to halve either the gap or the gain of the run
 	// before it. A descent that does neither would take for ever.
 	window = 300
+	// maxCreeps such stages end a method, whose later stages would only be stiffer.
+	maxCreeps = 3
 )
 
 // stallTest tells when the descent of a stage has stopped getting anywhere.
 type stallTest struct {
 	stalled bool
+	// creeps counts the stages of the method that have failed in a whole window.
+	creeps int
 	// last is the standing after the last step, and opening that at the start of the window.
 	last, opening standing
 	windowGain    float64 // That of the last window.
@@ -32,7 +36,7 @@ type standing struct{ merit, gap float64 }
 func (s *stallTest) record(it *method.Iterate, gap float64) {
 	if !it.Step {
 		start := standing{it.Merit, 1}
-		*s = stallTest{last: start, opening: start, windowGain: math.Inf(1)}
+		*s = stallTest{creeps: s.creeps, last: start, opening: start, windowGain: math.Inf(1)}
 		return
 	}
 	s.steps++
@@ -46,6 +50,9 @@ func (s *stallTest) record(it *method.Iterate, gap float64) {
 		gain := s.opening.merit - it.Merit
 		converges := gain > 0 && gain < s.windowGain/2 || gap < s.opening.gap/2
 		s.stalled = !converges
+		if s.stalled {
+			s.creeps++
+		}
 		s.opening, s.windowGain = s.last, gain
 	}
 }

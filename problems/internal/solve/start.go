@@ -28,12 +28,10 @@ func (w *Workspace) startAt(p *Problem, f form.Form, start Coefficients) (form.P
 	return form.Point{X: x, Warm: true}, nil
 }
 
-// helps reports whether the start x is at least as good as the model with no columns. From a
-// far worse one the loss may overflow, and the scores keep the rounding errors of the way back.
-func (w *Workspace) helps(p *Problem, f form.Form, x []float64) bool {
+// helps reports whether the start x is at least as good as a cold one. From a far worse one the loss may overflow, and the
+// scores keep the rounding errors of the way back.
+func helps(f form.Form, x []float64) bool {
+	cold := f.Start(coldStart(f))
 	value := f.Objective(x, f.Scores(x))
-	if vec.MaxAbs(coldStart(f).X) > 0 { // The bounds exclude that model.
-		return vec.Finite(value)
-	}
-	return vec.Finite(value) && !(value > f.Loss.Value(w.nullScores(p)))
+	return vec.Finite(value) && !(value > f.Objective(cold, f.Scores(cold)))
 }

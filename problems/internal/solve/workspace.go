@@ -62,6 +62,10 @@ func (w *Workspace) setViews(p *Problem) {
 	w.a = form.MethodMatrix(w.columns, p.RowScale, p.Outputs)
 	w.remembering = w.a.Remembering()
 	w.rowScale = p.RowScale
+	if w.rows.Shared() && w.basis.Shift != nil {
+		// One process alone may ask for a checkpoint. Its intercept needs these, which all have to compute together.
+		w.columns.ColumnNorms(nil)
+	}
 }
 
 // ScaleRows prepares the workspace for fits of p, whose RowScale may differ from the last problem's.
