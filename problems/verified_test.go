@@ -35,8 +35,9 @@ const (
 	exactResidual, exactRounding = 1e-12, 8 * 0x1p-52
 	// solvableCondition is the condition number below which default settings should converge.
 	solvableCondition = 1e12
-	// missShare is the share of those fits that may fail to.
-	missShare = 1e-3
+	// missShare is the share of those fits that may fail to. A norm has a kink at an exact fit, and cannot take its
+	// penalty into another basis, so near such a fit or beside ill-conditioned columns it stalls more often.
+	missShare, normMissShare = 1e-3, 2e-2
 	// A fit that creeps is ended, and so counts as a miss, after some hundred times the usual time.
 	patience, patiencePerRow = time.Second, 300 * time.Microsecond
 )
@@ -173,7 +174,7 @@ func TestVerifiedBoundsAreTrue(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	var total convergence
+	var total, ofSmooth, ofNorms convergence
 	outcomes, faults := map[string]int{}, map[string]int{}
 	byLoss, byKind := map[string]convergence{}, map[string]convergence{}
 	for _, v := range verdicts {
@@ -188,6 +189,11 @@ func TestVerifiedBoundsAreTrue(t *testing.T) {
 			byLoss[v.loss] = byLoss[v.loss].with(v)
 			byKind[v.kind] = byKind[v.kind].with(v)
 		}
+		if isNorm := slices.Contains([]string{"quantile", "l1", "lp", "linf"}, v.loss); v.due && isNorm {
+			ofNorms = ofNorms.with(v)
+		} else if v.due {
+			ofSmooth = ofSmooth.with(v)
+		}
 		if v.missed {
 			t.Logf("missed %s", v.about)
 		}
@@ -198,13 +204,21 @@ func TestVerifiedBoundsAreTrue(t *testing.T) {
 	t.Logf("of %d problems, false claims: %v", len(all), faults)
 	t.Logf("with default settings and a condition number below %g: %v", solvableCondition, total)
 
-	// The misses are about Poisson: allow four standard deviations, and two more for a small sample.
-	expected := missShare * float64(total.due)
-	if missed := total.missed - total.unroundable; float64(missed) > expected+4*math.Sqrt(expected)+2 {
-		t.Errorf("%d of %d did not converge, though float64 coefficients can", missed, total.due)
-	}
+	checkMisses(t, "smooth losses", ofSmooth, missShare)
+	checkMisses(t, "norms", ofNorms, normMissShare)
 	if verified := outcomes["converged verified"]; 2*verified < total.due {
 		t.Errorf("only %d fits converged with a verified bound, of %d that should", verified, total.due)
+	}
+}
+
+// checkMisses takes their number as Poisson. It allows four standard deviations, and two more for a small sample.
+func checkMisses(t *testing.T, of string, c convergence, share float64) {
+	t.Helper()
+	expected := share * float64(c.due)
+	missed := c.missed - c.unroundable
+	t.Logf("%s: %v", of, c)
+	if float64(missed) > expected+4*math.Sqrt(expected)+2 {
+		t.Errorf("%s: %d of %d did not converge, though float64 coefficients can", of, missed, c.due)
 	}
 }
 
