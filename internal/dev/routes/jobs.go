@@ -58,7 +58,6 @@ func several(count int, each func(seed uint64) Job) Job {
 			}
 			total.Passes += cost.Passes
 			total.Steps += cost.Steps
-			total.Iterations += cost.Iterations
 			total.Unproved += cost.Unproved
 		}
 		return total, nil

@@ -28,7 +28,7 @@ type Job func(ctx context.Context) (Cost, error)
 
 // Cost is what a job has taken, and how well it has done.
 type Cost struct {
-	Passes, Steps, Iterations float64
+	Passes, Steps float64
 	// Unproved counts the fits that have not converged with a verified bound.
 	Unproved float64
 	// Error is the distance from a known answer, for a job that has one.
@@ -41,7 +41,6 @@ type Cost struct {
 func (c *Cost) add(fit *problems.Result) {
 	c.Passes += fit.Stats.MatrixPasses
 	c.Steps += float64(fit.Stats.CGIterations)
-	c.Iterations += float64(fit.Stats.OuterIterations)
 	if fit.Status != problems.Converged || fit.Proof != problems.Verified {
 		c.Unproved++
 	}
@@ -66,10 +65,9 @@ type Measure struct {
 }
 
 var (
-	passes     = Measure{"matrix passes", func(c Cost) float64 { return c.Passes }}
-	steps      = Measure{"CG steps", func(c Cost) float64 { return c.Steps }}
-	iterations = Measure{"iterations", func(c Cost) float64 { return c.Iterations }}
-	unproved   = Measure{"fits unproved", func(c Cost) float64 { return c.Unproved }}
-	distance   = Measure{"error", func(c Cost) float64 { return c.Error }}
-	megabytes  = Measure{"MB allocated", func(c Cost) float64 { return math.Round(c.Bytes/1e5) / 10 }}
+	passes    = Measure{"matrix passes", func(c Cost) float64 { return c.Passes }}
+	steps     = Measure{"CG steps", func(c Cost) float64 { return c.Steps }}
+	unproved  = Measure{"fits unproved", func(c Cost) float64 { return c.Unproved }}
+	distance  = Measure{"error", func(c Cost) float64 { return c.Error }}
+	megabytes = Measure{"MB allocated", func(c Cost) float64 { return math.Round(c.Bytes/1e5) / 10 }}
 )
