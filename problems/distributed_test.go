@@ -38,7 +38,8 @@ func shard(a *mat.Dense, p problems.Problem, rank int) (mat.Matrix, problems.Pro
 }
 
 func TestShardsProveWhatOneProcessDoes(t *testing.T) {
-	for seed := range seeds(300 / 3) {
+	// At the seed 238 the search between x and v lands on the optimum, so that no step follows to report it.
+	for _, seed := range append(slices.Collect(seeds(300/3)), 238) {
 		src := testmat.New(seed)
 		a, p := anyModel(src)
 		s := problems.Settings{NoIntercept: src.IntN(3) == 0, Precond: pick(src, precond.Auto, precond.Sparse, precond.Block), MaxIter: 200}

@@ -57,7 +57,7 @@ type stage struct {
 	name string
 	// rule adjusts CG's stopping rules before each step.
 	rule func(*krylov.Settings)
-	// after completes the iterate that a step has led to, and reports whether the stage is done.
+	// after completes the iterate that a step has led to, and reports whether the stage is done. The step may be empty.
 	after func(step trustregion.Step, it *Iterate) (done bool)
 }
 
@@ -73,17 +73,25 @@ func (d *descent) descend(ctx context.Context, s stage) error {
 			*rule = krylov.Settings{Tol: polishTol, MaxIter: d.request.CGSteps}
 		}
 	}}
+	reported := d.oracle.Value()
+	reportCenter := func(step trustregion.Step, it *Iterate) (more bool) {
+		done := s.after(step, it)
+		reported = d.oracle.Value()
+		it.X, it.Merit = d.x(), reported
+		return d.report(it) && !done && !d.request.Stalled
+	}
 	err := msbacon.Minimize(ctx, d.oracle, schedule, func(last *msbacon.Iteration) bool {
 		d.steps++
-		it := Iterate{Stage: s.name, Step: true}
-		done := s.after(last.Step, &it)
-		it.X, it.Merit = d.x(), d.oracle.Value()
-		return d.report(&it) && !done && !d.request.Stalled
+		return reportCenter(last.Step, &Iterate{Stage: s.name, Step: true})
 	})
-	if errors.Is(err, msbacon.ErrStalled) {
-		return nil
+	if !errors.Is(err, msbacon.ErrStalled) {
+		return err
 	}
-	return err
+	if d.oracle.Value() < reported {
+		// The search for the ball's centre has gone all the way, and has left the step nothing to do.
+		reportCenter(trustregion.Step{}, &Iterate{Stage: s.name})
+	}
+	return nil
 }
 
 // tighten makes CG more exact after each setback, and as a stage drags on. The usual cause of both is a direction that

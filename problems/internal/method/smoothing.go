@@ -95,11 +95,16 @@ func (s *smoothing) begin(g loss.Surrogate) {
 	s.workspace.stageStart = slices.Clone(s.oracle.Center())
 	switch {
 	case earlier != nil:
-		// If the minimiser is linear in the smoothing, this is the step to the next one. The search may go as far as the last.
+		// If the minimiser is linear in the smoothing, this is the step to the next one. With no kinks in the way, the search may go
+		// as far as the last.
 		step := vec.New(len(earlier))
 		vec.AddScaled(step, s.oracle.Center(), -1, earlier)
 		vec.Scale(step, 1.0/stageRatio, step)
-		s.search(step, stageRatio)
+		limit := 1.0
+		if s.form.Penalty.Absent() {
+			limit = stageRatio
+		}
+		s.search(step, limit)
 	case !made:
 		s.oracle.SetLoss(g)
 	}
@@ -149,7 +154,7 @@ func (s *smoothing) minimize(ctx context.Context, name string, g loss.Surrogate,
 	return s.descend(ctx, stage{name, s.rule, func(step trustregion.Step, it *Iterate) bool {
 		before, earlier := s.oracle.Value()+step.Decrease, 0.0
 		second := paired && s.steps%2 == 0
-		if second {
+		if second && step.Move != nil {
 			s.search(step.Move, math.Inf(1))
 		}
 		if paired && s.steps > 1 {
